@@ -1,0 +1,38 @@
+#![doc = include_str!("../README.md")]
+#![cfg_attr(not(feature = "std"), no_std)]
+#![deny(unsafe_code)]
+
+extern crate alloc;
+
+#[cfg(feature = "std")]
+mod buffer;
+mod error;
+#[allow(unsafe_code)]
+mod kernel;
+mod order;
+mod reader;
+#[cfg(feature = "stream")]
+mod stream;
+mod value;
+pub mod varint;
+mod writer;
+
+#[cfg(feature = "std")]
+pub use buffer::Buffer;
+pub use error::Error;
+pub use kernel::Kernel;
+pub use order::{Lsb, Msb, Order};
+pub use reader::Reader;
+#[cfg(feature = "stream")]
+pub use stream::{StreamReader, StreamWriter};
+pub use value::Value;
+pub use writer::Writer;
+
+/// The bits that one word surely holds after it is moved to any place inside a byte.
+pub const WINDOW: u32 = 56;
+
+/// A word with its low `width` bits set. Widths above 64 count as 64.
+#[inline(always)]
+pub const fn mask(width: u32) -> u64 {
+    if width < 64 { (1 << width) - 1 } else { u64::MAX }
+}

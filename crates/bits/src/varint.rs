@@ -1,0 +1,51 @@
+//! Unsigned LEB128: seven bits a byte, lowest first, top bit set on all but the last byte.
+
+use crate::Error;
+
+/// The most bytes that a varint takes.
+pub const MAX_LEN: usize = 10;
+
+/// The number of bytes in the shortest spelling of `value`.
+#[inline]
+pub const fn len(value: u64) -> usize {
+    (value | 1).ilog2() as usize / 7 + 1
+}
+
+/// The shortest spelling of `value`.
+#[inline]
+pub fn bytes(value: u64) -> impl ExactSizeIterator<Item = u8> {
+    let len = len(value);
+    (0..len).map(move |i| (value >> (7 * i)) as u8 & 0x7f | u8::from(i + 1 < len) << 7)
+}
+
+/// Reads the varint at the start of `bytes`: its value and its length. Spellings that are longer
+/// than needed are accepted, up to [`MAX_LEN`].
+///
+/// # Errors
+/// The bytes end inside the varint, or it is above 64 bits.
+#[inline]
+pub fn read(bytes: &[u8]) -> Result<(u64, usize), Error> {
+    let mut rest = bytes.iter();
+    let value = read_with(|| rest.next().copied().ok_or(Error::Truncated), Error::Overflow)?;
+    Ok((value, bytes.len() - rest.len()))
+}
+
+/// Reads a varint from any source of bytes.
+///
+/// # Errors
+/// Those of `next`, or `overflow` for a varint above 64 bits.
+#[inline]
+pub fn read_with<E>(mut next: impl FnMut() -> Result<u8, E>, overflow: E) -> Result<u64, E> {
+    let mut value = 0;
+    for shift in (0..64).step_by(7) {
+        let byte = next()?;
+        if shift == 63 && byte > 1 {
+            break;
+        }
+        value |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Ok(value);
+        }
+    }
+    Err(overflow)
+}

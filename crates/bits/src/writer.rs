@@ -1,0 +1,116 @@
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+use crate::{Order, WINDOW, mask, varint};
+
+/// Appends fields to a vector. The last partial byte is written only by [`finish`](Self::finish)
+/// or [`align`](Self::align).
+#[derive(Debug)]
+#[must_use]
+pub struct Writer<'a, O> {
+    out: &'a mut Vec<u8>,
+    pending: Pending<O>,
+}
+
+/// The fewer than eight bits that do not fill a byte yet.
+#[derive(Clone, Copy, Debug)]
+struct Pending<O> {
+    bits: u64,
+    count: u32,
+    order: PhantomData<O>,
+}
+
+impl<O: Order> Pending<O> {
+    /// Adds a field of at most [`WINDOW`] bits. Returns a word, and how many of its bytes are done.
+    #[inline(always)]
+    fn push(&mut self, field: u64, width: u32) -> ([u8; 8], usize) {
+        let total = self.count + width;
+        let word = if O::HIGHEST_FIRST {
+            self.bits = self.bits << width | field;
+            (self.bits << 1 << (63 - total)).to_be_bytes()
+        } else {
+            let word = self.bits | field << self.count;
+            self.bits = word >> (total & !7);
+            word.to_le_bytes()
+        };
+        self.count = total % 8;
+        (word, total as usize / 8)
+    }
+}
+
+impl<'a, O: Order> Writer<'a, O> {
+    /// Starts after the bytes that `out` already holds.
+    #[inline]
+    pub fn new(out: &'a mut Vec<u8>) -> Self {
+        Self { out, pending: Pending { bits: 0, count: 0, order: PhantomData } }
+    }
+
+    /// Writes the low `width` bits of `value`.
+    ///
+    /// # Panics
+    /// If `width` is above 64.
+    #[inline]
+    pub fn write(&mut self, value: u64, width: u32) {
+        assert!(width <= 64, "a field of {width} bits is wider than 64");
+        if width <= WINDOW {
+            self.write_short(value, width);
+        } else if O::HIGHEST_FIRST {
+            self.write_short(value >> 32, width - 32);
+            self.write_short(value, 32);
+        } else {
+            self.write_short(value, 32);
+            self.write_short(value >> 32, width - 32);
+        }
+    }
+
+    #[inline]
+    fn write_short(&mut self, value: u64, width: u32) {
+        let (word, done) = self.pending.push(value & mask(width), width);
+        let len = self.out.len();
+        self.out.extend_from_slice(&word);
+        self.out.truncate(len + done);
+    }
+
+    /// Writes `(value, width)` fields, faster than [`write`](Self::write) one by one. Each width
+    /// must be at most [`WINDOW`] and each value must fit in its width, or the output is garbage.
+    #[inline(always)]
+    pub fn write_all(&mut self, fields: impl IntoIterator<Item = (u64, u32)>) {
+        const STAGE: usize = 256;
+        let (mut stage, mut used, mut pending) = ([0u8; STAGE + 8], 0, self.pending);
+        for (value, width) in fields {
+            debug_assert!(width <= WINDOW && value <= mask(width));
+            if used >= STAGE {
+                self.out.extend_from_slice(&stage[..used]);
+                used = 0;
+            }
+            let (word, done) = pending.push(value, width);
+            stage[used..used + 8].copy_from_slice(&word);
+            used += done;
+        }
+        self.out.extend_from_slice(&stage[..used]);
+        self.pending = pending;
+    }
+
+    /// Writes a varint as 8-bit fields.
+    pub fn write_varint(&mut self, value: u64) {
+        varint::bytes(value).for_each(|byte| self.write_short(byte.into(), 8));
+    }
+
+    /// The whole bytes so far. The caller may take them away, to keep memory bounded.
+    #[inline]
+    pub fn bytes(&mut self) -> &mut Vec<u8> {
+        self.out
+    }
+
+    /// Writes zeros up to a byte boundary.
+    #[inline]
+    pub fn align(&mut self) {
+        self.write_short(0, self.pending.count.wrapping_neg() % 8);
+    }
+
+    /// Pads the last byte with zeros and writes it.
+    #[inline]
+    pub fn finish(mut self) {
+        self.align();
+    }
+}

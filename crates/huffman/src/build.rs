@@ -1,0 +1,134 @@
+//! The three ways to a tree.
+
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use crate::{Error, Tree};
+
+impl Tree {
+    /// Joins the two lightest entries until one is left, the lighter on bit 0. Among equal weights
+    /// the entry that has waited longest goes first: leaves in order, then parents in order.
+    ///
+    /// # Errors
+    /// There are no weights, or more than 2^30.
+    pub fn oldest_first(weights: &[u32]) -> Result<Self, Error> {
+        let mut tree = Self::leaves(weights.len())?;
+        let symbols = weights.len() as u32;
+        let mut leaves: Vec<u32> = (0..symbols).collect();
+        leaves.sort_by_key(|&leaf| weights[leaf as usize]);
+        // Parents are made in order of weight, so two queues do the work of a heap.
+        let mut sums: Vec<u64> = Vec::with_capacity(weights.len());
+        let (mut next_leaf, mut next_parent) = (0, 0);
+        for _ in 1..symbols {
+            let mut take = || {
+                let parent = sums.get(next_parent).copied().unwrap_or(u64::MAX);
+                match leaves.get(next_leaf).map(|&leaf| (leaf, u64::from(weights[leaf as usize]))) {
+                    Some((leaf, weight)) if weight <= parent => {
+                        next_leaf += 1;
+                        (leaf, weight)
+                    }
+                    _ => {
+                        next_parent += 1;
+                        (symbols + next_parent as u32 - 1, parent)
+                    }
+                }
+            };
+            let (zero, one) = (take(), take());
+            tree.join(zero.0, one.0);
+            sums.push(zero.1 + one.1);
+        }
+        Ok(tree)
+    }
+
+    /// Joins the two least entries by (weight, height) until one is left. Remaining ties fall as
+    /// they do in a binary heap that is built bottom-up and moves an entry only when it must.
+    ///
+    /// # Errors
+    /// There are no weights, or more than 2^30.
+    pub fn shortest_first(weights: &[u64]) -> Result<Self, Error> {
+        let mut tree = Self::leaves(weights.len())?;
+        let leaves =
+            weights.iter().zip(0..).map(|(&weight, node)| Entry { key: (weight.into(), 0), node });
+        let mut heap = Heap(leaves.collect());
+        (0..weights.len() / 2).rev().for_each(|at| heap.sink(at));
+        while heap.0.len() > 1 {
+            let (zero, one) = (heap.take(), heap.take());
+            let key = (zero.key.0 + one.key.0, zero.key.1.max(one.key.1) + 1);
+            heap.insert(Entry { key, node: tree.join(zero.node, one.node) });
+        }
+        Ok(tree)
+    }
+
+    /// The code whose codewords have these lengths and count up in order of (length, symbol).
+    ///
+    /// # Errors
+    /// The lengths are incomplete or oversubscribed, or there are none or more than 2^30.
+    pub fn canonical(lengths: &[u32]) -> Result<Self, Error> {
+        let mut tree = Self::leaves(lengths.len())?;
+        let mut leaves: Vec<u32> = (0..lengths.len() as u32).collect();
+        leaves.sort_by_key(|&leaf| Reverse(lengths[leaf as usize]));
+        let length = |&leaf: &u32| lengths[leaf as usize];
+        let levels = || leaves.chunk_by(|a, b| length(a) == length(b));
+
+        // From the root down: `free` counts the codewords of length `depth` that are not taken.
+        let (mut free, mut depth) = (1u64, 0);
+        for level in levels().rev() {
+            free = free.saturating_mul(1 << (length(&level[0]) - depth).min(32));
+            free = free.checked_sub(level.len() as u64).ok_or(Error::Oversubscribed)?;
+            depth = length(&level[0]);
+        }
+        if free > 0 {
+            return Err(Error::Incomplete);
+        }
+
+        // From the deepest level up: a level is its leaves, then the parents of the level below.
+        let (mut levels, mut parents) = (levels().peekable(), 0..0);
+        for depth in (1..=depth).rev() {
+            let level = levels.next_if(|level| length(&level[0]) == depth).unwrap_or_default();
+            let (mut nodes, first) = (level.iter().copied().chain(parents), tree.root() + 1);
+            while let (Some(zero), Some(one)) = (nodes.next(), nodes.next()) {
+                tree.join(zero, one);
+            }
+            parents = first..tree.root() + 1;
+        }
+        Ok(tree)
+    }
+}
+
+struct Entry {
+    /// Weight, then height.
+    key: (u128, u32),
+    node: u32,
+}
+
+/// Not `BinaryHeap`, whose treatment of ties is unspecified.
+struct Heap(Vec<Entry>);
+
+impl Heap {
+    fn take(&mut self) -> Entry {
+        let least = self.0.swap_remove(0);
+        self.sink(0);
+        least
+    }
+
+    fn sink(&mut self, mut at: usize) {
+        while let Some(left) = self.0.get(2 * at + 1) {
+            let right_is_less = self.0.get(2 * at + 2).is_some_and(|right| right.key < left.key);
+            let child = 2 * at + 1 + usize::from(right_is_less);
+            if self.0[child].key >= self.0[at].key {
+                break;
+            }
+            self.0.swap(at, child);
+            at = child;
+        }
+    }
+
+    fn insert(&mut self, entry: Entry) {
+        let mut at = self.0.len();
+        self.0.push(entry);
+        while at > 0 && self.0[(at - 1) / 2].key > self.0[at].key {
+            self.0.swap(at, (at - 1) / 2);
+            at = (at - 1) / 2;
+        }
+    }
+}

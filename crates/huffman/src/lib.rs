@@ -1,0 +1,14 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+mod build;
+mod decode;
+mod error;
+mod tree;
+
+pub use decode::Decoder;
+pub use error::Error;
+pub use tree::{Code, Tree};
