@@ -1,0 +1,72 @@
+/// Why a set could not be encoded or decoded. Indexes count values from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The encoder's input is not ascending.
+    #[error("the input is not sorted: {value} at index {index} is below the value before it")]
+    Unsorted {
+        /// Where the value stands.
+        index: u64,
+        /// The value.
+        value: u64,
+    },
+    /// The encoder's input holds a value twice.
+    #[error("the input is not a set: {value} at index {index} repeats the value before it")]
+    Repeated {
+        /// Where the second one stands.
+        index: u64,
+        /// The value.
+        value: u64,
+    },
+    /// The second pass over the encoder's input does not fit the first.
+    #[error("the input changed between the encoder's two passes")]
+    Changed,
+    /// The data ends before the first gap.
+    #[error("the data ends inside the header")]
+    TruncatedHeader,
+    /// The data ends inside a gap or the end marker.
+    #[error("the data ends early, after {index} values")]
+    Truncated {
+        /// How many values are whole.
+        index: u64,
+    },
+    /// The count is above 64 bits, or the data is too short for so many values.
+    #[error("the header counts more values than the data can hold")]
+    Count,
+    /// The codeword lengths are not a complete prefix code.
+    #[error("the codeword lengths in the header are not a complete prefix code")]
+    Codebook,
+    /// A value does not fit in the type that it is decoded to.
+    #[error("the value at index {index} is above {max}")]
+    Overflow {
+        /// Where the value stands.
+        index: u64,
+        /// The largest value of the type.
+        max: u64,
+    },
+    /// The last gap is not followed by 0xAA and zero bits.
+    #[error("the end marker after the last value is wrong")]
+    EndMarker,
+    /// There are bytes after the set.
+    #[error("the set ends at byte {offset}, but the data goes on")]
+    Trailing {
+        /// The length of the set.
+        offset: u64,
+    },
+    /// The set has more values than [`Limits`](crate::Limits) allow, or than memory can hold.
+    #[error("the set has {count} values, above the limit of {limit}")]
+    Limit {
+        /// The number of values, saturating.
+        count: u64,
+        /// The limit in force.
+        limit: u64,
+    },
+}
+
+/// The error becomes the payload of an `InvalidData` error.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        Self::new(std::io::ErrorKind::InvalidData, error)
+    }
+}

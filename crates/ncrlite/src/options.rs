@@ -1,0 +1,97 @@
+use alloc::vec::Vec;
+
+use crate::{Error, Kernel};
+
+/// Settings, with a method for each operation that they affect. None of them changes the bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Options {
+    pub(crate) limits: Limits,
+    pub(crate) density: Density,
+    pub(crate) lanes: Lanes,
+    pub(crate) kernel: Kernel,
+}
+
+impl Options {
+    /// Sets how much may be collected into memory.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Sets the density of a [`View`](crate::View)'s index.
+    pub fn density(self, density: Density) -> Self {
+        Self { density, ..self }
+    }
+
+    /// Sets how many lanes decode one stream.
+    pub fn lanes(self, lanes: Lanes) -> Self {
+        Self { lanes, ..self }
+    }
+
+    /// Sets the instruction set, in place of the fastest one.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+}
+
+/// Bounds on what is collected into memory: decoded values, and the results of set operations.
+/// Views, iterators and the streaming decoder collect nothing and have no limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Limits {
+    values: u64,
+}
+
+impl Limits {
+    /// Sets the most values in a set. The default is 100 million, or 800 MB as `u64`.
+    pub fn values(self, values: u64) -> Self {
+        Self { values }
+    }
+
+    /// Checks a set of `count` values, and makes room for `len` items in `out`.
+    pub(crate) fn reserve<T>(self, count: u64, len: u64, out: &mut Vec<T>) -> Result<usize, Error> {
+        usize::try_from(len)
+            .ok()
+            .filter(|len| {
+                count <= self.values && out.try_reserve_exact(len.saturating_sub(out.len())).is_ok()
+            })
+            .ok_or(Error::Limit { count, limit: self.values })
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { values: 100_000_000 }
+    }
+}
+
+/// How closely a [`View`](crate::View)'s index samples the set. A sample takes about 7 bytes, and a
+/// query decodes half the values between two samples on average.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Density {
+    pub(crate) interval: u32,
+}
+
+impl Density {
+    /// One sample for every `interval` values; 0 counts as 1. The default is 36.
+    pub fn every(interval: u32) -> Self {
+        Self { interval: interval.max(1) }
+    }
+}
+
+impl Default for Density {
+    fn default() -> Self {
+        Self::every(36)
+    }
+}
+
+/// How many places in the stream one thread decodes at once. Results and errors are the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lanes {
+    /// Several, wherever that pays. It takes up to 150 kB of scratch memory.
+    #[default]
+    Several,
+    /// One: the serial decoder.
+    One,
+}

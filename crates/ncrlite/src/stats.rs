@@ -1,0 +1,99 @@
+use alloc::{vec, vec::Vec};
+
+use crate::decode::Runs;
+use crate::encode::Census;
+use crate::header::Body;
+use crate::{Code, Error, Options};
+
+/// What an encoded set holds, and where its bits go. The five sizes add up to its length.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The number of values, k.
+    pub count: u64,
+    /// The largest value, N − 1.
+    pub largest: Option<u64>,
+    /// The codeword of each class up to the highest. It is empty for fewer than two values.
+    pub codebook: Vec<Code>,
+    /// The bits of the count, and of the value in a set of one.
+    pub count_bits: u64,
+    /// The bits of the codeword lengths.
+    pub codebook_bits: u64,
+    /// The bits of all gaps' codewords.
+    pub codeword_bits: u64,
+    /// The bits of all gaps' fields.
+    pub field_bits: u64,
+    /// The bits of the end marker and the padding.
+    pub end_bits: u64,
+}
+
+/// Checks a set and describes it, in constant memory.
+///
+/// # Errors
+/// The bytes are not exactly one set.
+pub fn inspect(bytes: &[u8]) -> Result<Stats, Error> {
+    let (mut runs, mut census) = (Runs::new(bytes, &Options::default())?, Census::default());
+    while let Some((first, last)) = runs.next()? {
+        census.add_run(first, last).ok_or(Error::Count)?;
+    }
+    let (count, header_bits) = (runs.header.count, runs.header.bits);
+    let codebook = match runs.header.body {
+        Body::Gaps(codebook) => codebook.codes,
+        Body::Run { .. } => vec![Code::default(); usize::from(count > 1)],
+    };
+    let count_bits = match bits::varint::read(bytes) {
+        Ok((2.., len)) => 8 * len as u64,
+        _ => header_bits,
+    };
+    let classes = || codebook.iter().zip(census.classes).zip(0..);
+    let codeword_bits = classes().map(|((code, gaps), _)| gaps * u64::from(code.len)).sum();
+    let field_bits = classes().map(|((_, gaps), class)| gaps * class).sum();
+    Ok(Stats {
+        count,
+        largest: (count > 0).then_some(census.last),
+        count_bits,
+        codebook_bits: header_bits - count_bits,
+        codeword_bits,
+        field_bits,
+        end_bits: 8 * bytes.len() as u64 - header_bits - codeword_bits - field_bits,
+        codebook,
+    })
+}
+
+impl Stats {
+    /// The highest class, for two values or more.
+    pub fn highest_class(&self) -> Option<usize> {
+        self.codebook.len().checked_sub(1)
+    }
+
+    /// The length of the set in bits.
+    pub fn total_bits(&self) -> u64 {
+        self.count_bits + self.codebook_bits + self.codeword_bits + self.field_bits + self.end_bits
+    }
+
+    /// lg C(N, k): the bits that any code needs on average for k values below N.
+    #[cfg(feature = "std")]
+    pub fn bound_bits(&self) -> f64 {
+        use core::f64::consts::{LN_2, TAU};
+        let universe = self.largest.map_or(0, |largest| u128::from(largest) + 1);
+        let fewer = u128::from(self.count).min(universe.saturating_sub(self.count.into()));
+        if fewer < 64 {
+            return (0..fewer)
+                .fold(0.0, |sum, i| sum + ((universe - i) as f64 / (i + 1) as f64).log2());
+        }
+        // Stirling's series, arranged so that no two large terms cancel.
+        let (n, k, rest) = (universe as f64, fewer as f64, (universe - fewer) as f64);
+        let entropy = k * (n / k).ln() - rest * (-k / n).ln_1p();
+        (entropy + 0.5 * (n / (TAU * k * rest)).ln() + (1.0 / n - 1.0 / k - 1.0 / rest) / 12.0)
+            / LN_2
+    }
+
+    /// How far the length is above [`bound_bits`](Self::bound_bits), as a fraction of it. It is
+    /// negative for clustered sets, and `None` where the bound is 0: for k = 0 and k = N.
+    #[cfg(feature = "std")]
+    pub fn overhead(&self) -> Option<f64> {
+        Some(self.bound_bits())
+            .filter(|&bound| bound > 0.0)
+            .map(|bound| self.total_bits() as f64 / bound - 1.0)
+    }
+}

@@ -1,0 +1,181 @@
+//! Encoding to `io::Write` and decoding from `io::Read`, in constant memory.
+
+use std::io::{self, Read, Write};
+
+use bits::{Buffer, Lsb, Reader};
+
+use crate::decode::{BATCH, Progress};
+use crate::encode::{Census, Encoder, Plan};
+use crate::gaps::Cursor;
+use crate::header::Header;
+use crate::{Error, Options, Value};
+
+/// Encodes strictly ascending values to a writer. It goes over them twice and keeps no copy.
+///
+/// # Errors
+/// Those of the writer, or an `InvalidData` error that holds an [`Error`]: the values are not
+/// ascending, in which case nothing is written, or the second pass does not fit the first.
+pub fn encode_to<T: Value>(
+    values: impl IntoIterator<Item = T> + Clone,
+    writer: impl Write,
+) -> io::Result<()> {
+    Options::default().encode_to(values, writer)
+}
+
+impl Options {
+    /// [`encode_to`] with these options.
+    ///
+    /// # Errors
+    /// As for [`encode_to`].
+    pub fn encode_to<T: Value>(
+        &self,
+        values: impl IntoIterator<Item = T> + Clone,
+        mut writer: impl Write,
+    ) -> io::Result<()> {
+        let (mut census, mut again) = (Census::default(), Census::default());
+        in_batches(values.clone(), |batch| Ok(census.add(batch, self.kernel)?))?;
+        let (plan, mut bytes) = (Plan::new(&census), Vec::new());
+        let mut encoder = Encoder::start(&census, &plan, &mut bytes);
+        in_batches(values, |batch| {
+            if again.add(batch, self.kernel).is_err()
+                || again.classes.iter().zip(&census.classes).any(|(a, b)| a > b)
+            {
+                return Err(Error::Changed.into());
+            }
+            encoder.write(batch, self.kernel);
+            writer.write_all(encoder.writer.bytes().drain(..).as_slice())
+        })?;
+        if again != census {
+            return Err(Error::Changed.into());
+        }
+        encoder.finish();
+        writer.write_all(&bytes)
+    }
+
+    /// [`Decoder::new`] with these options.
+    ///
+    /// # Errors
+    /// As for [`Decoder::new`].
+    pub fn decoder<R: Read, T: Value>(&self, reader: R) -> io::Result<Decoder<R, T>> {
+        let (mut input, mut position) = (Buffer::new(reader), 0);
+        let header = Header::read(|width| -> io::Result<u64> {
+            let bytes = input.fill((position + u64::from(width)).div_ceil(8) as usize)?;
+            let field = Reader::<Lsb>::at(bytes, position)
+                .read(width)
+                .map_err(|_| Error::TruncatedHeader)?;
+            position += u64::from(width);
+            release(&mut input, &mut position);
+            Ok(field)
+        })?;
+        let progress = Progress::new(Cursor::start(position), self);
+        Ok(Decoder { input, header, progress, batch: Vec::new(), taken: 0, failed: false })
+    }
+}
+
+fn in_batches<T: Value>(
+    values: impl IntoIterator<Item = T>,
+    mut visit: impl FnMut(&[T]) -> io::Result<()>,
+) -> io::Result<()> {
+    let (mut values, mut batch) = (values.into_iter().fuse(), Vec::new());
+    loop {
+        batch.clear();
+        batch.extend(values.by_ref().take(BATCH));
+        if batch.is_empty() {
+            return Ok(());
+        }
+        visit(&batch)?;
+    }
+}
+
+/// Drops the whole bytes before the bit `position`, which then counts from the new window.
+fn release<R: Read>(input: &mut Buffer<R>, position: &mut u64) {
+    input.consume((*position / 8) as usize);
+    *position %= 8;
+}
+
+/// Decodes a set from a reader in under 400 kB, in batches or as an iterator. It buffers the reader.
+///
+/// Values come out before the end of the set has been checked, so act on them only after the last
+/// call has succeeded. A fault in the data is an `InvalidData` error that holds an [`Error`].
+#[derive(Debug)]
+pub struct Decoder<R, T = u64> {
+    input: Buffer<R>,
+    header: Header,
+    progress: Progress,
+    batch: Vec<T>,
+    /// How much of the batch has been handed out.
+    taken: usize,
+    /// Whether the iterator has given an error, and so has ended.
+    failed: bool,
+}
+
+impl<R: Read> Decoder<R> {
+    /// Reads the header. [`Options::decoder`] makes a decoder for `u32`.
+    ///
+    /// # Errors
+    /// Those of the reader, or a faulty header.
+    pub fn new(reader: R) -> io::Result<Self> {
+        Options::default().decoder(reader)
+    }
+}
+
+impl<R: Read, T: Value> Decoder<R, T> {
+    /// The number of values that the header claims.
+    pub fn total(&self) -> u64 {
+        self.header.count
+    }
+
+    /// The next values, at least one, or `None` after the last.
+    ///
+    /// # Errors
+    /// Those of the reader, after which the call can be repeated, or a fault in the data. Bytes
+    /// after the set are a fault.
+    pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
+        if self.taken == self.batch.len() {
+            self.refill()?;
+        }
+        let from = core::mem::replace(&mut self.taken, self.batch.len());
+        Ok(Some(&self.batch[from..]).filter(|batch| !batch.is_empty()))
+    }
+
+    fn refill(&mut self) -> io::Result<()> {
+        release(&mut self.input, &mut self.progress.cursor.position);
+        let offset = self.input.offset();
+        let bytes = self.input.fill(Buffer::<R>::CAPACITY / 2)?;
+        let (before, len) = (self.progress.cursor.index, self.progress.left(&self.header, BATCH));
+        self.batch.resize(len, T::default());
+        let result = self.progress.fill(&self.header, bytes, &mut self.batch);
+        self.batch.truncate((self.progress.cursor.index - before) as usize);
+        self.taken = 0;
+        if !self.batch.is_empty() {
+            // An error is either the end of the window, or is met again by the next call.
+            return Ok(());
+        }
+        result?;
+        Ok(self.header.read_last_end(bytes, self.progress.cursor.position).map_err(|error| {
+            match error {
+                Error::Trailing { offset: within } => Error::Trailing { offset: offset + within },
+                error => error,
+            }
+        })?)
+    }
+}
+
+/// The iterator ends after its first error.
+impl<R: Read, T: Value> Iterator for Decoder<R, T> {
+    type Item = io::Result<T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<io::Result<T>> {
+        if self.taken == self.batch.len()
+            && !self.failed
+            && let Err(error) = self.refill()
+        {
+            self.failed = true;
+            return Some(Err(error));
+        }
+        let value = *self.batch.get(self.taken)?;
+        self.taken += 1;
+        Some(Ok(value))
+    }
+}
