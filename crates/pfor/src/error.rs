@@ -1,0 +1,128 @@
+/// Why values could not be encoded or decoded. An offset is that of the block at fault, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The data ends early.
+    #[error("the data ends inside the part that starts at byte {offset}")]
+    Truncated {
+        /// Where the header or the block starts.
+        offset: u64,
+    },
+    /// The list's first byte names no version, mode and variant that this release knows.
+    #[error("the first byte, {0:#04x}, is not that of a version 1 pfor list")]
+    Version(u8),
+    /// The count is above 64 bits or what the data can hold, or it gives a width to no block.
+    #[error("the count in the header does not fit the data")]
+    Count,
+    /// A patch's index is outside its block.
+    #[error("a patch of the block at byte {offset} is outside the block")]
+    PatchIndex {
+        /// Where the block starts.
+        offset: u64,
+    },
+    /// A constant, a patched value or a sum is above `u32`.
+    #[error("a value of the block at byte {offset} is above 32 bits")]
+    Overflow {
+        /// Where the block starts.
+        offset: u64,
+    },
+    /// There are bytes, or bits that are not zero, after the last value.
+    #[error("the list ends at byte {offset}, but the data goes on")]
+    Trailing {
+        /// The first byte that holds more than the list.
+        offset: u64,
+    },
+    /// The delta mode or a cursor was asked for, and the values are not ascending.
+    #[error("the values are not ascending: {value} at index {index} is below the value before it")]
+    Unsorted {
+        /// Where the value stands.
+        index: u64,
+        /// The value.
+        value: u32,
+    },
+    /// A value is wider than the width asked for, or than [`Range::Lucene`](crate::Range) allows.
+    #[error("{value} at index {index} does not fit in {width} bits")]
+    TooWide {
+        /// Where the value stands.
+        index: u64,
+        /// The value.
+        value: u32,
+        /// The most bits allowed.
+        width: u32,
+    },
+    /// The caller's width is above 32.
+    #[error("a width of {0} bits is above 32")]
+    Width(u32),
+    /// The caller's slice has the wrong length.
+    #[error("a slice has {found} items where {needed} are needed")]
+    Length {
+        /// The slice's length.
+        found: usize,
+        /// A length that would do.
+        needed: usize,
+    },
+}
+
+impl Error {
+    /// Makes an offset count from `base` bytes earlier.
+    #[cold]
+    pub(crate) fn after(mut self, base: u64) -> Self {
+        if let Self::Truncated { offset }
+        | Self::PatchIndex { offset }
+        | Self::Overflow { offset }
+        | Self::Trailing { offset } = &mut self
+        {
+            *offset += base;
+        }
+        self
+    }
+}
+
+/// The error becomes the payload of an `InvalidData` error.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        Self::new(std::io::ErrorKind::InvalidData, error)
+    }
+}
+
+pub(crate) const TRUNCATED: Error = Error::Truncated { offset: 0 };
+pub(crate) const OVERFLOW: Error = Error::Overflow { offset: 0 };
+
+/// Checks that `width` is one, and that every value fits in it.
+#[inline(always)]
+pub(crate) fn check_width(values: &[u32], width: u32) -> Result<(), Error> {
+    if width > 32 {
+        return Err(Error::Width(width));
+    }
+    if width == 32 || values.iter().fold(0, |all, value| all | value) >> width == 0 {
+        return Ok(());
+    }
+    let wide = values.iter().zip(0..).find(|&(value, _)| value >> width != 0);
+    wide.map_or(Ok(()), |(&value, index)| Err(Error::TooWide { index, value, width }))
+}
+
+/// Checks that `values`, which start at `index` and follow `last`, are ascending.
+pub(crate) fn check_order(values: &[u32], last: u32, index: u64) -> Result<(), Error> {
+    let Some(&first) = values.first() else { return Ok(()) };
+    if last <= first && values.is_sorted() {
+        return Ok(());
+    }
+    let mut pairs = [last].into_iter().chain(values.iter().copied()).zip(values).zip(index..);
+    pairs
+        .find(|&((before, &value), _)| value < before)
+        .map_or(Ok(()), |((_, &value), index)| Err(Error::Unsorted { index, value }))
+}
+
+/// Checks the length of a caller's slice.
+#[inline]
+pub(crate) fn check_len(found: usize, needed: usize) -> Result<(), Error> {
+    if found == needed { Ok(()) } else { Err(Error::Length { found, needed }) }
+}
+
+/// The first `needed` bytes of a caller's buffer.
+#[inline]
+pub(crate) fn room(out: &mut [u8], needed: usize) -> Result<&mut [u8], Error> {
+    let found = out.len();
+    out.get_mut(..needed).ok_or(Error::Length { found, needed })
+}
