@@ -1,0 +1,134 @@
+use alloc::vec::Vec;
+
+use crate::header::{Header, check_end, chunk_size};
+use crate::kernel::{self, LANES};
+use crate::{CHUNK, Error, Options, Value, group};
+
+/// The values that the kernel decodes at once.
+pub(crate) const BATCH: usize = LANES * CHUNK;
+
+/// Decodes a list of `u32`. It allocates for two values at most for every three bytes of input.
+///
+/// # Errors
+/// The bytes are not exactly one list, or the list has a wide group.
+pub fn decode(bytes: &[u8]) -> Result<Vec<u32>, Error> {
+    Options::default().decode(bytes)
+}
+
+/// As [`decode`], to `u32` or `u64`, replacing the contents of `out` and reusing its memory.
+///
+/// # Errors
+/// The bytes are not exactly one list, or it has a wide group and `T` is `u32`. `out` is then empty.
+pub fn decode_into<T: Value>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
+    Options::default().decode_into(bytes, out)
+}
+
+impl Options {
+    /// [`decode`] with these options, to `u32` or `u64`.
+    ///
+    /// # Errors
+    /// As for [`decode_into`].
+    pub fn decode<T: Value>(&self, bytes: &[u8]) -> Result<Vec<T>, Error> {
+        let mut out = Vec::new();
+        self.decode_into(bytes, &mut out).map(|()| out)
+    }
+
+    /// [`decode_into`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decode_into`].
+    pub fn decode_into<T: Value>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
+        let mut decode = || {
+            let header = Header::parse(bytes)?;
+            let len = header.count as usize;
+            out.resize(len.next_multiple_of(4), T::default());
+            let end = self.variant(header.variant).decode_part(bytes, header.size, len, out)?;
+            out.truncate(len);
+            check_end(bytes, end)
+        };
+        decode().inspect_err(|_| out.clear())
+    }
+
+    /// Decodes `len` values from the chunk boundary `at`, and returns where they end. What `len` has
+    /// beyond whole chunks is the end of the list. `out` has room for the last group's repeats.
+    #[inline]
+    pub(crate) fn decode_part<T: Value>(
+        &self,
+        bytes: &[u8],
+        mut at: usize,
+        len: usize,
+        out: &mut [T],
+    ) -> Result<usize, Error> {
+        let (chunks, rest) = out[..len.next_multiple_of(4)].split_at_mut(len - len % CHUNK);
+        for batch in chunks.chunks_mut(BATCH) {
+            at = self.decode_chunks(bytes, at, batch)?;
+        }
+        if let Some(last) = (len % CHUNK).checked_sub(1) {
+            at = self.decode_groups(bytes, at, rest)?;
+            let (group, last) = (&rest[rest.len() - 4..], last % 4);
+            if (1..4)
+                .fold(false, |differs, place| differs | (group[place.max(last)] != group[last]))
+            {
+                return Err(Error::Count);
+            }
+        }
+        Ok(at)
+    }
+
+    fn decode_chunks<T: Value>(
+        &self,
+        bytes: &[u8],
+        mut at: usize,
+        out: &mut [T],
+    ) -> Result<usize, Error> {
+        if out.len() == BATCH
+            && let Some(end) = as_u32::<T, BATCH>(out, |out| {
+                kernel::decode_chunks(self, bytes, at, out.first_chunk_mut()?)
+            })
+        {
+            return Ok(end);
+        }
+        for chunk in out.chunks_exact_mut(CHUNK) {
+            let offset = at as u64;
+            let end = at + chunk_size(bytes, at).ok_or(Error::Truncated { offset })?;
+            if self.decode_groups(bytes, at + 2, chunk)? != end {
+                return Err(Error::ChunkLength { offset });
+            }
+            at = end;
+        }
+        Ok(at)
+    }
+
+    #[inline]
+    fn decode_groups<T: Value>(
+        &self,
+        bytes: &[u8],
+        mut at: usize,
+        out: &mut [T],
+    ) -> Result<usize, Error> {
+        if let Some(end) = as_u32::<T, CHUNK>(out, |out| {
+            kernel::decode_groups(self, bytes, at, out.as_chunks_mut().0)
+        }) {
+            return Ok(end);
+        }
+        for values in out.as_chunks_mut().0 {
+            (*values, at) = group::decode(self.variant, bytes, at)?;
+        }
+        Ok(at)
+    }
+}
+
+/// Lets a 32-bit kernel fill `out`, of at most `N` values, whatever their type.
+#[inline(always)]
+fn as_u32<T: Value, const N: usize>(
+    out: &mut [T],
+    kernel: impl FnOnce(&mut [u32]) -> Option<usize>,
+) -> Option<usize> {
+    if let Some(out) = T::narrow_mut(out) {
+        return kernel(out);
+    }
+    let mut narrow = [0; N];
+    let end = kernel(&mut narrow[..out.len()])?;
+    out.iter_mut().zip(&narrow).for_each(|(slot, &value)| *slot = value.into());
+    Some(end)
+}

@@ -1,0 +1,134 @@
+//! One group in portable code. The kernels give way to this module wherever anything is wrong.
+
+use core::ops::Deref;
+
+use crate::order::{ranks, sort, unsort};
+use crate::{Error, Options, Value, Variant, wide};
+
+/// The bytes of one encoded group: 6 to 18 of them, or 7 to 35 for a wide group.
+#[derive(Clone, Copy, Debug)]
+pub struct Group {
+    pub(crate) bytes: [u8; wide::MAX_SIZE],
+    pub(crate) size: u8,
+}
+
+impl Deref for Group {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..usize::from(self.size)]
+    }
+}
+
+impl AsRef<[u8]> for Group {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+pub(crate) const MIN_SIZE: usize = 6;
+pub(crate) const MAX_SIZE: usize = 18;
+
+/// Single groups. These methods do not allocate, and need no byte beyond the group.
+impl Options {
+    /// Encodes four `u32` or `u64`. The group is wide only if a value is above 32 bits.
+    #[inline]
+    pub fn encode_group<T: Value>(&self, values: [T; 4]) -> Group {
+        let values: [u64; 4] = values.map(Into::into);
+        if values.iter().fold(0, |all, value| all | value) > u32::MAX.into() {
+            return wide::encode(self.variant, values);
+        }
+        let mut bytes = [0; wide::MAX_SIZE];
+        let size = encode(self.variant, values.map(|value| value as u32), &mut bytes) as u8;
+        Group { bytes, size }
+    }
+
+    /// Decodes the group at the start of `bytes`, and returns its length too.
+    ///
+    /// # Errors
+    /// The group is faulty, or it is wide and `T` is `u32`.
+    #[inline]
+    pub fn decode_group<T: Value>(&self, bytes: &[u8]) -> Result<([T; 4], usize), Error> {
+        decode(self.variant, bytes, 0)
+    }
+}
+
+/// Writes a 32-bit group and returns its length. It may scribble on all of [`MAX_SIZE`] bytes.
+#[inline(always)]
+pub(crate) fn encode(variant: Variant, values: [u32; 4], out: &mut [u8]) -> usize {
+    let (out, (sorted, code)) = (&mut out[..MAX_SIZE], sort(variant, values));
+    // The offsets are 0, then 2^(4i) − 1 from the variant's first i on, so the bit length finds them.
+    let nibbles = (u64::from(sorted[0]) + 1).ilog2() as usize / 4;
+    let index =
+        if variant == Variant::Standard { nibbles.min(7) } else { nibbles.saturating_sub(1) };
+    let (mut before, mut sizes, mut end) = (variant.offsets()[index], 0, 2);
+    for (place, value) in sorted.into_iter().enumerate() {
+        let gap = value - core::mem::replace(&mut before, value);
+        let extra = (gap | 1).ilog2() as usize / 8;
+        out[end..end + 4].copy_from_slice(&gap.to_le_bytes());
+        (sizes, end) = (sizes | extra << (2 * place), end + extra + 1);
+    }
+    (out[0], out[1]) = ((index as u8) << 5 | code, sizes as u8);
+    end
+}
+
+/// The length of a 32-bit group, by its second byte.
+pub(crate) static SIZES: [u8; 256] = {
+    let (mut table, mut sizes) = ([0; 256], 0);
+    while sizes < 256 {
+        table[sizes] =
+            (MIN_SIZE + (sizes & 3) + (sizes >> 2 & 3) + (sizes >> 4 & 3) + (sizes >> 6)) as u8;
+        sizes += 1;
+    }
+    table
+};
+
+/// Decodes the group at `at`, and returns where it ends too.
+#[inline(always)]
+pub(crate) fn decode<T: Value>(
+    variant: Variant,
+    bytes: &[u8],
+    at: usize,
+) -> Result<([T; 4], usize), Error> {
+    let offset = at as u64;
+    let Some(&[first, sizes]) = bytes.get(at..at + 2) else {
+        return Err(Error::Truncated { offset });
+    };
+    let Some(ranks) = ranks(variant, first) else {
+        return if T::MAX == u64::MAX {
+            wide::decode(variant, bytes, at)
+        } else {
+            Err(Error::Wide { offset })
+        };
+    };
+    let end = at + usize::from(SIZES[usize::from(sizes)]);
+    let group = bytes.get(at..end).ok_or(Error::Truncated { offset })?;
+    let word = |from: usize| u32::from_le_bytes(group[from..from + 4].as_chunks().0[0]);
+
+    // Loads stay inside the group: the first gap is read forwards, the others back from their ends.
+    let spare = |place: usize| 3 - usize::from(sizes >> (2 * place) & 3);
+    let mut sum = u64::from(variant.offsets()[usize::from(first >> 5)])
+        + u64::from(word(2) & u32::MAX >> (8 * spare(0)));
+    let (mut sorted, mut gap_end) = ([T::truncate(sum); 4], 6 - spare(0));
+    for (place, value) in sorted.iter_mut().enumerate().skip(1) {
+        gap_end += 4 - spare(place);
+        sum += u64::from(word(gap_end - 4) >> (8 * spare(place)));
+        *value = T::truncate(sum);
+    }
+    if sum > u32::MAX.into() {
+        Err(Error::Overflow { offset })
+    } else {
+        Ok((unsort(sorted, ranks), end))
+    }
+}
+
+/// The length of the group at the start of `bytes`, which have been checked.
+#[inline(always)]
+pub(crate) fn size<T: Value>(bytes: &[u8]) -> usize {
+    if T::MAX == u64::MAX && ranks(Variant::Standard, bytes[0]).is_none() {
+        wide::size(bytes[1], bytes[2])
+    } else {
+        SIZES[usize::from(bytes[1])].into()
+    }
+}

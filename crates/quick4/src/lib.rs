@@ -1,0 +1,35 @@
+#![doc = include_str!("../README.md")]
+#![cfg_attr(not(feature = "std"), no_std)]
+#![deny(unsafe_code)]
+
+extern crate alloc;
+
+mod decode;
+mod encode;
+mod error;
+mod group;
+mod header;
+mod iter;
+mod kernel;
+mod options;
+mod order;
+#[cfg(feature = "std")]
+mod stream;
+mod vector;
+mod view;
+mod wide;
+
+pub use bits::{Kernel, Value};
+pub use decode::{decode, decode_into};
+pub use encode::{encode, encode_into};
+pub use error::Error;
+pub use group::Group;
+pub use iter::Iter;
+pub use options::{Options, Variant};
+#[cfg(feature = "std")]
+pub use stream::Decoder;
+pub use vector::Vector;
+pub use view::View;
+
+/// The values in a chunk. A whole chunk starts with its length, so several can be decoded at once.
+const CHUNK: usize = 128;

@@ -1,0 +1,67 @@
+//! The wide group, for four values of which one at least is above 32 bits.
+
+use bits::{Lsb, Reader, mask};
+
+use crate::order::{ranks, sort, unsort};
+use crate::{Error, Group, Value, Variant};
+
+const HEADER: usize = 3;
+pub(crate) const MAX_SIZE: usize = HEADER + 4 * 8;
+
+pub(crate) fn encode(variant: Variant, values: [u64; 4]) -> Group {
+    let (sorted, code) = sort(variant, values);
+    let index = (sorted[0].saturating_add(1).ilog2() / 8).min(7);
+    let (mut bytes, mut before, mut end) = ([0; MAX_SIZE], mask(8 * index), HEADER);
+    let mut fields = u16::from(code >> 1 & 3) << 12;
+    for (place, value) in sorted.into_iter().enumerate() {
+        let gap = value - core::mem::replace(&mut before, value);
+        let extra = (gap | 1).ilog2() as u16 / 8;
+        bytes[end..end + 8].copy_from_slice(&gap.to_le_bytes());
+        (fields, end) = (fields | extra << (3 * place), end + usize::from(extra) + 1);
+    }
+    // `aa` stands in the place of `bb` too, which is what marks the group as wide.
+    bytes[0] = (index as u8) << 5 | code & 0b11001 | code >> 2 & 0b110;
+    bytes[1..HEADER].copy_from_slice(&fields.to_le_bytes());
+    Group { bytes, size: end as u8 }
+}
+
+fn gap_sizes(fields: u16) -> [usize; 4] {
+    [0, 3, 6, 9].map(|shift| usize::from(fields >> shift & 7) + 1)
+}
+
+/// The length of a wide group, by its second and third bytes.
+pub(crate) fn size(second: u8, third: u8) -> usize {
+    HEADER + gap_sizes(u16::from_le_bytes([second, third])).iter().sum::<usize>()
+}
+
+/// Decodes the wide group at `at` into a 64-bit `T`, and returns where it ends too.
+pub(crate) fn decode<T: Value>(
+    variant: Variant,
+    bytes: &[u8],
+    at: usize,
+) -> Result<([T; 4], usize), Error> {
+    let offset = at as u64;
+    let Some(&[first, second, third]) = bytes.get(at..at + HEADER) else {
+        return Err(Error::Truncated { offset });
+    };
+    let ranks = ranks(variant, first & 0b11001 | third >> 3 & 0b110)
+        .filter(|_| third >> 6 == 0)
+        .ok_or(Error::Malformed { offset })?;
+    let end = at + size(second, third);
+    if end > bytes.len() {
+        return Err(Error::Truncated { offset });
+    }
+    let (mut sum, mut from, mut sorted) =
+        (mask(8 * u32::from(first >> 5)), at + HEADER, [T::default(); 4]);
+    for (value, size) in sorted.iter_mut().zip(gap_sizes(u16::from_le_bytes([second, third]))) {
+        // On a byte boundary, a window is a whole word.
+        let gap = Reader::<Lsb>::at(bytes, 8 * from as u64).window() & mask(8 * size as u32);
+        sum = sum.checked_add(gap).ok_or(Error::Overflow { offset })?;
+        (*value, from) = (T::truncate(sum), from + size);
+    }
+    if sum > u32::MAX.into() {
+        Ok((unsort(sorted, ranks), end))
+    } else {
+        Err(Error::Malformed { offset })
+    }
+}

@@ -1,0 +1,58 @@
+use quick4::{Options, Value, Vector};
+
+use crate::{Values, check};
+
+fn agrees_with_vec<T: Value>(steps: Vec<(u8, usize, Values)>) {
+    let (mut vector, mut model) = (Vector::<T>::new(), Vec::new());
+    for (kind, number, Values(values)) in steps {
+        let values: Vec<_> = values.into_iter().take(300).map(T::truncate).collect();
+        let index = number % (model.len() + 2);
+        match kind % 6 {
+            0 => values.iter().for_each(|&value| vector.push(value)),
+            1 => vector.extend(&values),
+            2 => vector.extend_from_slice(&values),
+            3 => (0..number % 9).for_each(|_| assert_eq!(vector.pop(), model.pop())),
+            4 => {
+                vector.truncate(index);
+                model.truncate(index);
+            }
+            _ => vector = Vector::from_bytes(&vector.to_bytes()).unwrap(),
+        }
+        model.extend(values.iter().filter(|_| kind % 6 < 3));
+
+        assert_eq!((vector.len(), vector.is_empty()), (model.len(), model.is_empty()));
+        assert_eq!(
+            (vector.get(index), vector.last()),
+            (model.get(index).copied(), model.last().copied())
+        );
+        assert!(vector.iter().eq(model.iter().copied()));
+        assert!(
+            vector
+                .iter()
+                .step_by(1 + number % 200)
+                .eq(model.iter().copied().step_by(1 + number % 200))
+        );
+        assert_eq!(vector.iter().skip(index).max(), model.iter().copied().skip(index).max());
+        assert_eq!(vector.to_vec(), model);
+        assert_eq!(vector.to_bytes(), Options::default().encode(&model));
+        assert_eq!(vector, Vector::from(&model[..]));
+    }
+    vector.clear();
+    assert_eq!(vector, Vector::default());
+}
+
+#[test]
+fn random_operations_agree_with_vec() {
+    check(100, agrees_with_vec::<u32> as fn(_));
+    check(100, agrees_with_vec::<u64> as fn(_));
+}
+
+#[test]
+fn a_short_vector_holds_its_list_and_no_more() {
+    let vector: Vector = (1_000_000..1_000_020).collect();
+    assert_eq!(size_of::<Vector>(), size_of::<Vec<u32>>());
+    assert_eq!(
+        (vector.heap_size(), Vector::<u32>::new().heap_size()),
+        (vector.to_bytes().len(), 0)
+    );
+}
