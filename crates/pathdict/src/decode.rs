@@ -1,0 +1,131 @@
+use bits::{Msb, Reader};
+use huffman::Decoder;
+
+use crate::encode::rank_tree;
+use crate::graph::Graph;
+use crate::words::WordList;
+use crate::{Error, Limit, Options, PathSet, Stats};
+
+/// Spells out every path of a set, in the order of [`PathSet::iter`]. To answer questions, open a
+/// [`PathSet`] instead.
+///
+/// # Errors
+/// The bytes are not a set, or it is beyond the default [`Limits`](crate::Limits).
+pub fn decode(bytes: &[u8]) -> Result<Vec<String>, Error> {
+    Options::default().decode(bytes)
+}
+
+/// As [`decode`], replacing the contents of `out` and reusing its memory.
+///
+/// # Errors
+/// As for [`decode`]. `out` is then empty.
+pub fn decode_into(bytes: &[u8], out: &mut Vec<String>) -> Result<(), Error> {
+    Options::default().decode_into(bytes, out)
+}
+
+impl Options {
+    /// [`decode`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decode`].
+    pub fn decode(&self, bytes: &[u8]) -> Result<Vec<String>, Error> {
+        let mut out = Vec::new();
+        self.decode_into(bytes, &mut out).map(|()| out)
+    }
+
+    /// [`decode_into`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decode_into`].
+    pub fn decode_into(&self, bytes: &[u8], out: &mut Vec<String>) -> Result<(), Error> {
+        out.clear();
+        let set = self.open(bytes)?;
+        self.limits.check(Limit::Paths, set.len())?;
+        self.limits.check(Limit::TextBytes, set.stats().text_bytes)?;
+        out.extend(&set);
+        Ok(())
+    }
+
+    /// [`PathSet::new`] with these options.
+    ///
+    /// # Errors
+    /// As for [`PathSet::new`].
+    pub fn open(&self, bytes: &[u8]) -> Result<PathSet, Error> {
+        if bytes.is_empty() {
+            return Ok(PathSet::default());
+        }
+        let list = WordList::read(bytes, &self.limits)?;
+        let (count, count_bytes) = read_count(&bytes[list.size..]).ok_or(Error::TruncatedHeader)?;
+        let mut reader = Reader::<Msb>::at(bytes, 8 * (list.size + count_bytes) as u64);
+        // Every node has an end code.
+        if count < 3 || count > reader.remaining() {
+            return Err(Error::NodeCount(count));
+        }
+        self.limits.check(Limit::Nodes, count)?;
+        let (starts, edges) = read_nodes(&mut reader, count as usize, &list.numbers)?;
+        check_zeros(bytes, reader)?;
+
+        let edge_count = edges.len();
+        let graph = Graph::new(list.words, &starts, edges)?;
+        let extent = graph.measure(&self.limits)?;
+        let stats = Stats {
+            variant: list.variant,
+            words: list.numbers.len(),
+            nodes: graph.len(),
+            edges: edge_count,
+            depth: extent.depth as usize,
+            word_list_bytes: list.size,
+            count_bytes,
+            node_bytes: bytes.len() - list.size - count_bytes,
+            inflated_bytes: list.inflated_size,
+            text_bytes: extent.text_bytes,
+        };
+        Ok(PathSet { graph, len: extent.paths, stats })
+    }
+}
+
+/// The node count, saturating, and its length.
+fn read_count(bytes: &[u8]) -> Option<(u64, usize)> {
+    let (&first, rest) = bytes.split_first()?;
+    let Some(len) = first.checked_sub(0x80) else { return Some((first.into(), 1)) };
+    let count = rest
+        .get(..len.into())?
+        .iter()
+        .fold(0u64, |count, &byte| count.saturating_mul(256).saturating_add(byte.into()));
+    Some((count, 1 + usize::from(len)))
+}
+
+/// The edges of all nodes, in the form that [`Graph::new`] takes.
+fn read_nodes(
+    reader: &mut Reader<'_, Msb>,
+    count: usize,
+    numbers: &[u32],
+) -> Result<(Vec<usize>, Vec<u64>), Error> {
+    // Three quarters of the symbols have codes of up to a bit more than a fixed length would take.
+    let decoder = |symbols: usize| Decoder::<Msb>::new(rank_tree(symbols), symbols.ilog2() + 2);
+    let (words, nodes) = (decoder(numbers.len() + 1), decoder(count - 1));
+    let (mut starts, mut edges) =
+        (Vec::with_capacity(count + 1), Vec::with_capacity(count + 2 * numbers.len()));
+    starts.push(0);
+    for node in 0..count {
+        let truncated = |_| Error::Truncated { node };
+        while let Some(&word) = numbers.get(words.decode(reader).map_err(truncated)? as usize) {
+            edges.push(
+                u64::from(word) << 32 | u64::from(nodes.decode(reader).map_err(truncated)? + 1),
+            );
+        }
+        starts.push(edges.len());
+    }
+    Ok((starts, edges))
+}
+
+fn check_zeros(bytes: &[u8], mut reader: Reader<'_, Msb>) -> Result<(), Error> {
+    let padding = reader.align();
+    let end = (reader.position() / 8) as usize;
+    let stray = if padding == 0 {
+        bytes[end..].iter().position(|&byte| byte != 0).map(|at| end + at)
+    } else {
+        Some(end - 1)
+    };
+    stray.map_or(Ok(()), |offset| Err(Error::Trailing { offset: offset as u64 }))
+}

@@ -1,0 +1,149 @@
+use std::io::Write;
+
+use bits::{Msb, Writer};
+use flate2::Compression;
+use flate2::write::{DeflateEncoder, ZlibEncoder};
+use huffman::{Code, Tree};
+
+use crate::minimize::{Minimal, minimize};
+use crate::{Builder, Encoded, Error, Fold, Limit, Options, Variant};
+
+/// Encodes paths, in any order and with repeats, in the standard variant, which keeps them all.
+///
+/// # Errors
+/// A path has a zero byte or no segment, or the set is beyond the default [`Limits`](crate::Limits).
+pub fn encode(paths: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<u8>, Error> {
+    Options::default().encode(paths).map(|encoded| encoded.bytes)
+}
+
+/// As [`encode`], replacing the contents of `out` and reusing its memory.
+///
+/// # Errors
+/// As for [`encode`]. `out` is then empty.
+pub fn encode_into(
+    paths: impl IntoIterator<Item = impl AsRef<str>>,
+    out: &mut Vec<u8>,
+) -> Result<(), Error> {
+    Options::default().encode_into(paths, out).map(drop)
+}
+
+impl Options {
+    /// [`encode`] with these options. It also tells what the variant folded.
+    ///
+    /// # Errors
+    /// As for [`encode`].
+    pub fn encode(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Encoded, Error> {
+        let mut bytes = Vec::new();
+        self.encode_into(paths, &mut bytes).map(|folded| Encoded { bytes, folded })
+    }
+
+    /// [`encode_into`] with these options. Returns what the variant folded.
+    ///
+    /// # Errors
+    /// As for [`encode_into`].
+    pub fn encode_into(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<str>>,
+        out: &mut Vec<u8>,
+    ) -> Result<Vec<Fold>, Error> {
+        out.clear();
+        let mut builder = self.builder();
+        paths.into_iter().try_for_each(|path| builder.insert(path.as_ref()))?;
+        builder.write(out)
+    }
+}
+
+impl Builder {
+    /// Writes nothing if it fails.
+    pub(crate) fn write(&self, out: &mut Vec<u8>) -> Result<Vec<Fold>, Error> {
+        let Minimal { words, mut nodes, root, folded } = minimize(&self.sorted(), &self.options)?;
+        if root.is_empty() {
+            return Ok(folded);
+        }
+        // A tree needs two leaves.
+        nodes.resize(nodes.len().max(2), Box::default());
+        self.options.limits.check(Limit::Nodes, nodes.len() as u64 + 1)?;
+
+        let (mut word_uses, mut node_uses) = (vec![0u64; words.len()], vec![0u64; nodes.len()]);
+        for &[word, node] in nodes.iter().flatten().chain(&root) {
+            word_uses[word as usize] += 1;
+            node_uses[node as usize] += 1;
+        }
+        let (mut word_order, node_order) =
+            (least_used_first(&word_uses), least_used_first(&node_uses));
+        let (word_codes, node_codes) = (rank_codes(words.len() + 1), rank_codes(nodes.len()));
+        // Among equally long codes the order costs the nodes nothing, and sorted words deflate better.
+        let mut start = 0;
+        for class in word_codes[..words.len()].chunk_by(|a, b| a.len == b.len) {
+            word_order[start..start + class.len()]
+                .sort_unstable_by_key(|&word| words[word as usize]);
+            start += class.len();
+        }
+
+        let mut text = Vec::new();
+        word_order.iter().for_each(|&word| text.extend_from_slice(words[word as usize]));
+        deflate(self.options.variant, &text, out).expect("writing to memory cannot fail");
+        write_count(nodes.len() as u64 + 1, out);
+
+        let end = word_codes[words.len()];
+        let (word_codes, node_codes) =
+            (by_id(&word_order, &word_codes), by_id(&node_order, &node_codes));
+        let mut writer = Writer::<Msb>::new(out);
+        for links in
+            [&root[..]].into_iter().chain(node_order.iter().map(|&node| &*nodes[node as usize]))
+        {
+            let codes = links
+                .iter()
+                .flat_map(|&[word, node]| [word_codes[word as usize], node_codes[node as usize]]);
+            codes.chain([end]).for_each(|code| writer.write(code.bits, code.len));
+        }
+        writer.finish();
+        Ok(folded)
+    }
+}
+
+/// The tree for `symbols` weights 1, 2, 3 and so on.
+pub(crate) fn rank_tree(symbols: usize) -> Tree {
+    Tree::oldest_first(&Vec::from_iter(1..=symbols as u32))
+        .expect("the limits keep a tree within 2^30 symbols")
+}
+
+fn rank_codes(symbols: usize) -> Vec<Code> {
+    rank_tree(symbols).codes().expect("2^30 ranks give codes of under 64 bits")
+}
+
+fn least_used_first(uses: &[u64]) -> Vec<u32> {
+    let mut order = Vec::from_iter(0..uses.len() as u32);
+    order.sort_by_key(|&id| uses[id as usize]);
+    order
+}
+
+fn by_id(order: &[u32], by_rank: &[Code]) -> Vec<Code> {
+    let mut codes = vec![Code::default(); order.len()];
+    order.iter().zip(by_rank).for_each(|(&id, &code)| codes[id as usize] = code);
+    codes
+}
+
+fn deflate(variant: Variant, text: &[u8], out: &mut Vec<u8>) -> std::io::Result<()> {
+    match variant {
+        Variant::Standard => {
+            let mut encoder = DeflateEncoder::new(out, Compression::best());
+            encoder.write_all(text).and_then(|()| encoder.try_finish())
+        }
+        Variant::Candlepin => {
+            let mut encoder = ZlibEncoder::new(out, Compression::best());
+            encoder.write_all(text).and_then(|()| encoder.try_finish())
+        }
+    }
+}
+
+fn write_count(count: u64, out: &mut Vec<u8>) {
+    let digits = &count.to_be_bytes()[count.leading_zeros() as usize / 8..];
+    if count >= 0x80 {
+        out.push(0x80 + digits.len() as u8);
+    }
+    out.extend_from_slice(digits);
+}

@@ -1,0 +1,74 @@
+use crate::Limit;
+
+/// Why paths could not be encoded or decoded. Words and nodes count from 0, in stored order.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// This path has no segment: it is empty, or only slashes.
+    #[error("the path {0:?} has no segment, and cannot be stored")]
+    BarePath(String),
+    /// This path holds a zero byte.
+    #[error("the path {0:?} holds a zero byte, and cannot be stored")]
+    ZeroByte(String),
+    /// The data ends inside the word list or the node count.
+    #[error("the data ends before the first node")]
+    TruncatedHeader,
+    /// The data ends inside a node.
+    #[error("the data ends inside node {node}")]
+    Truncated {
+        /// The node.
+        node: usize,
+    },
+    /// The word list is not a DEFLATE stream, or its checksum is wrong.
+    #[error("the word list is not valid DEFLATE, or has a wrong checksum")]
+    Deflate,
+    /// A word is empty, is not UTF-8, holds a slash or lacks its zero byte.
+    #[error("word {index} is empty, not UTF-8, holds a slash or has no end")]
+    Word {
+        /// The word.
+        index: usize,
+    },
+    /// There are over 65,536 words, and more than the nodes have bits to use.
+    #[error("the word list has {0} words, more than the nodes can use")]
+    WordCount(usize),
+    /// The node count is below 3, or above what the data can hold.
+    #[error("the node count, {0}, is below 3 or above what the data can hold")]
+    NodeCount(u64),
+    /// The root has no edges.
+    #[error("the root has no edges")]
+    EmptyRoot,
+    /// A node can be reached from itself.
+    #[error("node {node} is on a cycle")]
+    Cycle {
+        /// The node.
+        node: usize,
+    },
+    /// Two edges of a node have the same word, and both lead to nodes with edges.
+    #[error("node {node} continues twice with the same word")]
+    Ambiguous {
+        /// The node.
+        node: usize,
+    },
+    /// Something other than zeros follows the last node.
+    #[error("byte {offset} comes after the last node, and is not zero")]
+    Trailing {
+        /// The first byte that holds more than the set.
+        offset: u64,
+    },
+    /// The set is beyond one of the [`Limits`](crate::Limits).
+    #[error("the set is above the limit of {limit} {what}")]
+    Limit {
+        /// Which limit.
+        what: Limit,
+        /// Its value.
+        limit: u64,
+    },
+    /// The bytes hold no certificate that can be read, for this reason.
+    #[error("cannot read the certificate: {0}")]
+    Certificate(String),
+    /// The certificate has no extension 1.3.6.1.4.1.2312.9.7.
+    #[error(
+        "the certificate is not a version 3 entitlement: it has no extension 1.3.6.1.4.1.2312.9.7"
+    )]
+    NotEntitlement,
+}

@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod builder;
+mod decode;
+mod encode;
+mod error;
+mod graph;
+mod iter;
+mod matching;
+mod minimize;
+mod options;
+mod set;
+mod words;
+#[cfg(feature = "x509")]
+mod x509;
+
+pub use builder::{Builder, Encoded, Fold};
+pub use decode::{decode, decode_into};
+pub use encode::{encode, encode_into};
+pub use error::Error;
+pub use iter::Iter;
+pub use matching::Grant;
+pub use options::{Limit, Limits, Options, Rules, Variant};
+pub use set::{Child, Edge, PathSet, Stats};

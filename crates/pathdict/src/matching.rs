@@ -1,0 +1,178 @@
+//! Requests against the graph.
+//!
+//! A request can be at several nodes at once, because a `$` edge is tried beside a literal one.
+//! All of them advance together, a segment at a time and each node once, so nothing backtracks.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use crate::builder::segments;
+use crate::graph::{END, Link, ROOT};
+use crate::words::{find, key};
+use crate::{PathSet, Rules};
+
+/// Why a request is allowed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Grant {
+    /// It is at or below this stored path.
+    Path(String),
+    /// By [`Rules::Listing`], it is the listing of this directory, spelled as in the stored paths.
+    Listing(String),
+}
+
+/// Where a walk succeeded: after `depth` segments at `node`, by a last word or by the listing rule.
+struct Success {
+    depth: usize,
+    node: u32,
+    word: Option<u32>,
+}
+
+impl PathSet {
+    /// Whether a stored path is a prefix of `request`, segment by segment, where a stored segment
+    /// that starts with `$` matches any one segment.
+    ///
+    /// Repeated slashes, `.` and `..` are resolved first, and `..` at the root stays there. Nothing
+    /// is percent-decoded and no query is cut off, so pass the very path that you will serve.
+    ///
+    /// It allocates only if the request holds `..` or is at more than 8 nodes at once.
+    pub fn allows(&self, request: &str) -> bool {
+        self.allows_with(request, Rules::default())
+    }
+
+    /// As [`allows`](Self::allows), by the given rules.
+    pub fn allows_with(&self, request: &str, rules: Rules) -> bool {
+        self.walk(request, rules, |_, _, _| {}).is_some()
+    }
+
+    /// As [`allows_with`](Self::allows_with), giving the reason: a shortest stored path if any.
+    pub fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
+        let mut steps = HashMap::new();
+        let Success { depth, mut node, word } =
+            self.walk(request, rules, |depth, from, link| {
+                steps.entry((depth, link.next)).or_insert((from, link.word));
+            })?;
+        let mut words = Vec::from_iter(word);
+        for depth in (0..depth).rev() {
+            let (from, word) = steps[&(depth, node)];
+            words.push(word);
+            node = from;
+        }
+        let path: String =
+            words.iter().rev().flat_map(|&word| ["/", self.graph.words.get(word)]).collect();
+        Some(match word {
+            Some(_) => Grant::Path(path),
+            None => Grant::Listing(if path.is_empty() { "/".into() } else { path }),
+        })
+    }
+
+    /// Tells `trace` of each link that it takes, with the depth and the node that the link leaves.
+    #[inline(always)]
+    fn walk(
+        &self,
+        request: &str,
+        rules: Rules,
+        mut trace: impl FnMut(usize, u32, &Link),
+    ) -> Option<Success> {
+        if self.is_empty() {
+            return None;
+        }
+        let request = resolve(request);
+        let (mut rest, mut depth) = (request.as_bytes(), 0);
+        let (mut here, mut next) = (&mut Nodes::default(), &mut Nodes::default());
+        here.insert(ROOT);
+        while let Some((segment, key)) = next_segment(&mut rest) {
+            let nodes = here.distinct();
+            for &node in nodes {
+                let literal = self.graph.find(node, segment, key).map(|(link, _)| link);
+                for link in literal.into_iter().chain(self.graph.variables(node)) {
+                    if link.next == END {
+                        return Some(Success { depth, node, word: Some(link.word) });
+                    }
+                    trace(depth, node, link);
+                    next.insert(link.next);
+                }
+            }
+            if rules == Rules::Listing
+                && segment == b"listing"
+                && next_segment(&mut { rest }).is_none()
+            {
+                return Some(Success { depth, node: nodes[0], word: None });
+            }
+            if next.len == 0 {
+                break;
+            }
+            here.clear();
+            (here, next, depth) = (next, here, depth + 1);
+        }
+        None
+    }
+}
+
+/// The request without `..`, which must be settled first: it can undo a match, from far behind it.
+#[inline]
+fn resolve(request: &str) -> Cow<'_, str> {
+    if !request.contains("..") {
+        return request.into();
+    }
+    let mut kept = Vec::new();
+    for segment in segments(request) {
+        match segment {
+            "." => {}
+            ".." => drop(kept.pop()),
+            _ => kept.push(segment),
+        }
+    }
+    kept.join("/").into()
+}
+
+/// Takes the next segment other than `.` off `rest`, and gives its key too.
+#[inline(always)]
+fn next_segment<'a>(rest: &mut &'a [u8]) -> Option<(&'a [u8], u64)> {
+    while !rest.is_empty() {
+        let (from, len) = (*rest, find(rest, b'/'));
+        *rest = from.get(len + 1..).unwrap_or_default();
+        if len > 1 || len == 1 && from[0] != b'.' {
+            return Some((&from[..len], key(from, len)));
+        }
+    }
+    None
+}
+
+/// A set of nodes that is on the stack while it is small.
+#[derive(Default)]
+struct Nodes {
+    few: [u32; 8],
+    len: usize,
+    many: Vec<u32>,
+}
+
+impl Nodes {
+    #[inline(always)]
+    fn insert(&mut self, node: u32) {
+        if self.few[..self.len].iter().any(|&known| known == node) {
+            return;
+        }
+        match self.few.get_mut(self.len) {
+            Some(slot) => (*slot, self.len) = (node, self.len + 1),
+            None => self.many.push(node),
+        }
+    }
+
+    #[inline(always)]
+    fn distinct(&mut self) -> &[u32] {
+        if self.many.is_empty() {
+            return &self.few[..self.len];
+        }
+        self.many.sort_unstable();
+        self.many.dedup();
+        self.many.splice(..0, self.few);
+        &self.many
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        self.len = 0;
+        self.many.clear();
+    }
+}

@@ -1,0 +1,99 @@
+//! The minimal graph of sorted paths, in one pass.
+//!
+//! Only the nodes along the latest path are open. A node is complete once a path leaves it, and is
+//! then merged with its equal if there is one.
+
+use std::collections::HashMap;
+
+use crate::builder::spell;
+use crate::{Error, Fold, Limit, Options, Variant};
+
+/// A word and the node it leads to.
+pub(crate) type Link = [u32; 2];
+
+/// Everything is numbered in order of first use, so nothing depends on the hash tables' order.
+pub(crate) struct Minimal<'a> {
+    pub(crate) words: Vec<&'a [u8]>,
+    /// The nodes but the root. Node 0 has no edges.
+    pub(crate) nodes: Vec<Box<[Link]>>,
+    pub(crate) root: Vec<Link>,
+    pub(crate) folded: Vec<Fold>,
+}
+
+struct Open {
+    /// The word that leads here, and where it ends in the latest path.
+    word: u32,
+    end: usize,
+    first_link: usize,
+}
+
+#[derive(Default)]
+struct Nodes {
+    open: Vec<Open>,
+    /// The edges so far of the root and of each open node.
+    links: Vec<Link>,
+    complete: HashMap<Box<[Link]>, u32>,
+}
+
+impl Nodes {
+    /// Completes the nodes that lie beyond the first `shared` bytes of the latest path.
+    fn close(&mut self, shared: usize) {
+        while let Some(node) = self.open.pop_if(|node| node.end > shared) {
+            let (links, new) = (&self.links[node.first_link..], self.complete.len() as u32 + 1);
+            let id = self.complete.get(links).copied().unwrap_or_else(|| {
+                self.complete.insert(links.into(), new);
+                new
+            });
+            self.links.truncate(node.first_link);
+            self.links.push([node.word, id]);
+        }
+    }
+}
+
+/// `paths` are the builder's, sorted and distinct.
+pub(crate) fn minimize<'a>(paths: &[&'a [u8]], options: &Options) -> Result<Minimal<'a>, Error> {
+    let (mut words, mut ids, mut word_bytes) = (Vec::new(), HashMap::new(), 0);
+    let (mut nodes, mut folded, mut latest) = (Nodes::default(), Vec::new(), &[][..]);
+    for &path in paths {
+        let shared = shared_len(latest, path);
+        if options.variant == Variant::Candlepin && shared > 0 && shared == latest.len() {
+            folded.push(Fold { path: spell(path), into: spell(latest) });
+            continue;
+        }
+        options.limits.check(Limit::PathBytes, path.len() as u64)?;
+        nodes.close(shared);
+        let mut end = nodes.open.last().map_or(0, |node| node.end);
+        for segment in path[end..].split_inclusive(|&byte| byte == 0) {
+            let word = *ids.entry(segment).or_insert_with(|| {
+                words.push(segment);
+                word_bytes += segment.len() as u64;
+                words.len() as u32 - 1
+            });
+            end += segment.len();
+            if end < path.len() {
+                nodes.open.push(Open { word, end, first_link: nodes.links.len() });
+            } else {
+                nodes.links.push([word, 0]);
+            }
+        }
+        options.limits.check(Limit::Depth, nodes.open.len() as u64 + 1)?;
+        options.limits.check(Limit::WordBytes, word_bytes)?;
+        options.limits.check(Limit::Nodes, nodes.complete.len() as u64)?;
+        latest = path;
+    }
+    nodes.close(0);
+    let mut numbered = vec![Box::default(); nodes.complete.len() + 1];
+    nodes.complete.into_iter().for_each(|(links, id)| numbered[id as usize] = links);
+    Ok(Minimal { words, nodes: numbered, root: nodes.links, folded })
+}
+
+fn shared_len(a: &[u8], b: &[u8]) -> usize {
+    let whole = 8 * a
+        .as_chunks::<8>()
+        .0
+        .iter()
+        .zip(b.as_chunks::<8>().0)
+        .take_while(|(a, b)| a == b)
+        .count();
+    whole + a[whole..].iter().zip(&b[whole..]).take_while(|(a, b)| a == b).count()
+}

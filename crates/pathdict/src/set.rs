@@ -1,0 +1,154 @@
+use crate::builder::segments;
+use crate::graph::{END, Graph, Link, ROOT};
+use crate::words::key;
+use crate::{Error, Iter, Options, Variant};
+
+/// A decoded set of paths. It stays a graph, so its size follows the payload's and not the paths'.
+///
+/// It borrows nothing, and is `Send + Sync`: open it once and share it.
+#[derive(Clone, Debug, Default)]
+pub struct PathSet {
+    pub(crate) graph: Graph,
+    pub(crate) len: u64,
+    pub(crate) stats: Stats,
+}
+
+/// What a payload holds, as stored. The three sections add up to its length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The variant, by the framing of the word list.
+    pub variant: Variant,
+    /// The number of words.
+    pub words: usize,
+    /// The number of nodes, with the root.
+    pub nodes: usize,
+    /// The number of edges.
+    pub edges: usize,
+    /// The most segments in a path.
+    pub depth: usize,
+    /// The bytes of the first section, the word list.
+    pub word_list_bytes: usize,
+    /// The bytes of the second section, the node count.
+    pub count_bytes: usize,
+    /// The bytes of the third section, the nodes.
+    pub node_bytes: usize,
+    /// The bytes of the word list when inflated.
+    pub inflated_bytes: usize,
+    /// The bytes of all paths when spelled out, saturating.
+    pub text_bytes: u64,
+}
+
+/// A segment that can follow a prefix: see [`PathSet::children`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Child<'a> {
+    /// The segment.
+    pub name: &'a str,
+    /// Whether a stored path ends with it.
+    pub is_path: bool,
+    /// Whether stored paths go on below it.
+    pub has_children: bool,
+}
+
+/// An edge of the graph: see [`PathSet::edges`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edge<'a> {
+    /// The node that it leaves. The root is node 0.
+    pub from: usize,
+    /// Its segment.
+    pub word: &'a str,
+    /// The node that it leads to, unless a path ends with it.
+    pub to: Option<usize>,
+}
+
+impl PathSet {
+    /// Opens a payload of either variant. No bytes are the empty set.
+    ///
+    /// # Errors
+    /// The bytes are not a set, or it is beyond the default [`Limits`](crate::Limits).
+    pub fn new(bytes: &[u8]) -> Result<Self, Error> {
+        Options::default().open(bytes)
+    }
+
+    /// The number of paths, saturating.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether there are no paths.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Whether exactly this path is stored, slashes aside. `$`, `.` and `..` mean nothing here; to
+    /// check a request, use [`allows`](Self::allows).
+    pub fn contains(&self, path: &str) -> bool {
+        self.follow(path).is_some_and(|(is_path, _)| is_path)
+    }
+
+    /// The segments that follow exactly this prefix in stored paths, in byte order.
+    pub fn children(&self, prefix: &str) -> impl Iterator<Item = Child<'_>> + use<'_> {
+        let links = self
+            .follow(prefix)
+            .and_then(|(_, node)| node)
+            .map_or(&[][..], |node| self.graph.links(node));
+        links.chunk_by(|a, b| a.word == b.word).map(|same| Child {
+            name: self.graph.words.get(same[0].word),
+            is_path: same[0].next == END,
+            has_children: same[same.len() - 1].next != END,
+        })
+    }
+
+    /// The paths, spelled out one at a time, in byte order segment by segment. A small payload can
+    /// hold more than anyone can wait for, so look at [`len`](Self::len) first.
+    pub fn iter(&self) -> Iter<'_> {
+        Iter::new(&self.graph)
+    }
+
+    /// The edges that can be reached from the root, each once.
+    pub fn edges(&self) -> impl Iterator<Item = Edge<'_>> {
+        let (mut nodes, mut seen, mut done) = (vec![ROOT], vec![false; self.graph.len()], 0);
+        while let Some(&node) = nodes.get(done) {
+            let targets = self.graph.links(node).iter().map(|link| link.next);
+            nodes.extend(
+                targets.filter(|&next| {
+                    next != END && !std::mem::replace(&mut seen[next as usize], true)
+                }),
+            );
+            done += 1;
+        }
+        nodes.into_iter().flat_map(move |node| {
+            self.graph.links(node).iter().map(move |link| Edge {
+                from: node as usize,
+                word: self.graph.words.get(link.word),
+                to: (link.next != END).then_some(link.next as usize),
+            })
+        })
+    }
+
+    /// The sizes of the payload's parts.
+    pub fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    /// Whether `path` is stored, and the node below it.
+    fn follow(&self, path: &str) -> Option<(bool, Option<u32>)> {
+        segments(path).map(str::as_bytes).try_fold((false, Some(ROOT)), |(_, node), segment| {
+            let (link, rest) = self.graph.find(node?, segment, key(segment, segment.len()))?;
+            let last: &Link =
+                rest.first().filter(|second| second.word == link.word).unwrap_or(link);
+            Some((link.next == END, Some(last.next).filter(|&next| next != END)))
+        })
+    }
+}
+
+impl<'a> IntoIterator for &'a PathSet {
+    type Item = String;
+    type IntoIter = Iter<'a>;
+
+    fn into_iter(self) -> Iter<'a> {
+        self.iter()
+    }
+}
