@@ -118,7 +118,7 @@ impl Progress {
                 }
             }
             Body::Gaps(codebook) => with_group_len!(codebook, K => match rounds {
-                Some(rounds) => kernel.run(#[inline(always)] || rounds.fill::<K, T>(codebook, bytes, cursor, out)),
+                Some(rounds) => kernel.run(#[inline(always)] || rounds.fill::<K, T>(*kernel, codebook, bytes, cursor, out)),
                 None => kernel.run(#[inline(always)] || codebook.serial::<K, T>(bytes, cursor, u64::MAX, out)),
             }),
         }

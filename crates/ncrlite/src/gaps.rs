@@ -9,27 +9,35 @@ use bits::{Lsb, Reader, Value, WINDOW};
 use huffman::{Code, Decoder, Tree};
 
 use crate::Error;
+use crate::kernel::LONGEST_GAP;
 
 const TABLE_LEN: usize = 1 << 10;
 
-/// What the next bits of the stream say about the next gap.
-#[derive(Clone, Copy, Debug)]
-#[repr(align(16))]
-struct Entry {
-    /// The gap's highest bit.
-    top: u64,
-    /// The length of the codeword.
-    len: u8,
-    /// The length of the codeword and the field.
-    total: u8,
-}
+/// The shape of a gap in the stream. The low byte is the length of its codeword and field, and the
+/// high byte is 63 less its class: the two shifts that [`Shape::gap`] needs.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(transparent)]
+pub(crate) struct Shape(u16);
 
-/// Stands for codewords that are longer than the table and gaps that are longer than a window.
-const ESCAPE: Entry = Entry { top: 0, len: 0, total: 63 };
+impl Shape {
+    /// For codewords that are longer than the table, and gaps that are too long for it.
+    const ESCAPE: Self = Self(63);
+
+    pub(crate) fn new(len: u32, class: u32) -> Self {
+        Self(((len + class) | (63 - class) << 8) as u16)
+    }
+
+    /// The gap at the bottom of `window`. Its field goes to the top, under a 1, and down again.
+    #[inline(always)]
+    pub(crate) fn gap(self, window: u64) -> u64 {
+        (window.wrapping_shl(!u32::from(self.0)) | 1 << 63).wrapping_shr(u32::from(self.0) >> 8)
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Codebook {
-    table: [Entry; TABLE_LEN],
+    /// By the next bits of the stream.
+    table: [Shape; TABLE_LEN],
     escapes: Decoder<Lsb>,
     /// Each class's codeword.
     pub(crate) codes: Vec<Code>,
@@ -84,19 +92,19 @@ impl Codebook {
         let group_len =
             [6, 4, 3, 2].into_iter().find(|&len| len as u64 * mean_bits <= 49 << 32).unwrap_or(1);
         let mut codebook = Box::new(Self {
-            table: [ESCAPE; TABLE_LEN],
+            table: [Shape::ESCAPE; TABLE_LEN],
             escapes: Decoder::new(tree, 0),
             codes,
             group_len,
         });
+        // Where lanes are of use, the table holds no gap that they cannot take.
+        let longest = if group_len > 1 { LONGEST_GAP } else { WINDOW };
         // The table for `len` bits is the one for a bit less, twice, plus the codewords of `len` bits.
         for len in 1..=TABLE_LEN.ilog2() {
             codebook.table.copy_within(..1 << (len - 1), 1 << (len - 1));
             for (code, class) in codebook.codes.iter().zip(0..) {
-                if code.len == len && len + class <= WINDOW {
-                    let entry =
-                        Entry { top: 1 << class, len: len as u8, total: (len + class) as u8 };
-                    codebook.table[code.field::<Lsb>() as usize] = entry;
+                if code.len == len && len + class <= longest {
+                    codebook.table[code.field::<Lsb>() as usize] = Shape::new(len, class);
                 }
             }
         }
@@ -113,13 +121,19 @@ impl Codebook {
             .unwrap_or(1)
     }
 
+    /// Moves `window` past one gap, and returns the gap's shape.
+    #[inline(always)]
+    pub(crate) fn pass(&self, window: &mut u64) -> Shape {
+        let shape = self.table[*window as usize % TABLE_LEN];
+        *window = window.wrapping_shr(shape.0.into());
+        shape
+    }
+
     /// Takes one gap off the bottom of `window`.
     #[inline(always)]
-    pub(crate) fn take(&self, window: &mut u64) -> u64 {
-        let entry = &self.table[*window as usize % TABLE_LEN];
-        let bits = *window & !u64::MAX.wrapping_shl(entry.total.into());
-        *window = window.wrapping_shr(entry.total.into());
-        bits.wrapping_shr(entry.len.into()) | entry.top
+    fn take(&self, window: &mut u64) -> u64 {
+        let before = *window;
+        self.pass(window).gap(before)
     }
 
     /// The gap at `position` and the position after it, unless the data ends first.
@@ -175,7 +189,7 @@ impl Codebook {
         sound
     }
 
-    /// Fills `out`, or stops at a group's end once the cursor has reached the position `until`.
+    /// Fills `out`, or shighs at a group's end once the cursor has reached the position `until`.
     /// After an error too, the cursor tells how many values are good.
     #[inline(always)]
     pub(crate) fn serial<const K: usize, T: Value>(

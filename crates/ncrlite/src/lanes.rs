@@ -4,40 +4,45 @@
 //! starts lanes at guessed positions further on and runs them side by side. A lane that starts in
 //! the middle of a gap reads nonsense, but a prefix code usually falls back into step by itself.
 //! The serial decoder then goes through the round. Where it arrives at a position at which a lane
-//! began a group, the rest of that lane is known to be right and is copied. Where it does not, it
+//! began a group, the rest of that lane is known to be right and is taken. Where it does not, it
 //! decodes the stretch itself, so a wrong guess costs time and nothing else.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
-use bits::Value;
-
-use crate::Error;
-use crate::gaps::{Codebook, Cursor, bits_taken, open_window};
+use crate::gaps::{Codebook, Cursor, Shape, bits_taken, open_window};
+use crate::kernel::{LONGEST_GAP, add_up};
+use crate::{Error, Kernel, Value};
 
 const LANES: usize = 4;
-/// The gaps a lane decodes in a round. Rounds start short, so that a failure costs little.
-const SHORTEST: usize = 240;
-const LONGEST: usize = 2040;
+/// The gaps a lane passes in a round. Rounds start short, so that a failure costs little.
+const SHORTEST: usize = 200;
+const LONGEST: usize = 1200;
 /// Fewer values than this would not repay a failed round.
-const WORTHWHILE: usize = 3072;
+const WORTHWHILE: usize = 6144;
 /// How many single steps the serial decoder takes in search of a lane.
 const PATIENCE: usize = 96;
 /// How many gaps a lane should run into the next one, to be in step with it by its own end.
 const OVERLAP: usize = 32;
-/// With a higher class than this, a lane's sum could wrap.
-const HIGHEST_CLASS: usize = 63 - 2 - LONGEST.ilog2() as usize;
+/// The position of a lane that has met a gap which it cannot take. It lies beyond all data.
+const LOST: u64 = 1 << 62;
 
-/// The lanes' memory, and what they have learnt about the stream.
+/// What the lanes have learnt about the stream, and their memory.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rounds {
-    /// For each lane, the running sum of its gaps.
-    sums: Vec<u64>,
-    /// For each group, where it ends in each lane.
-    ends: Vec<[u64; LANES]>,
+    round: Option<Box<Round>>,
     lane_len: usize,
     /// How many values to decode serially before the next round, and after the next failure.
     pause: usize,
     penalty: usize,
+}
+
+/// The lanes only find where gaps begin. The kernel makes values of those that prove right.
+#[derive(Clone, Debug)]
+struct Round {
+    windows: [[u32; LONGEST]; LANES],
+    shapes: [[Shape; LONGEST]; LANES],
+    /// Where each group begins in each lane, and where the last one ends.
+    positions: Vec<[u64; LANES]>,
 }
 
 impl Rounds {
@@ -45,16 +50,16 @@ impl Rounds {
     #[inline(always)]
     pub(crate) fn fill<const K: usize, T: Value>(
         &mut self,
+        kernel: Kernel,
         codebook: &Codebook,
         bytes: &[u8],
         cursor: &mut Cursor,
         out: &mut [T],
     ) -> Result<(), Error> {
-        let usable = out.len() >= WORTHWHILE && codebook.codes.len() <= HIGHEST_CLASS + 1;
-        let first = cursor.index;
         // The stretch before a round gives the bits a gap by which its lanes are spaced.
-        let mut before = *cursor;
-        self.pause = if usable { self.pause.max(OVERLAP * 3) } else { out.len() };
+        let (first, mut before) = (cursor.index, *cursor);
+        self.pause =
+            self.pause.max(if K > 1 && out.len() >= WORTHWHILE { OVERLAP * 3 } else { out.len() });
         loop {
             let out = &mut out[(cursor.index - first) as usize..];
             if out.is_empty() {
@@ -72,126 +77,138 @@ impl Rounds {
             let spacing = (cursor.position - before.position) * (lane_len - OVERLAP) as u64
                 / (cursor.index - before.index);
             before = *cursor;
-            let starts = core::array::from_fn(|lane| cursor.position + lane as u64 * spacing);
-            self.run::<K>(codebook, bytes, starts, lane_len);
-            let copied = self.join::<K, T>(codebook, bytes, cursor, starts, lane_len, out)?;
-            if copied >= lane_len * 7 / 4 {
-                (self.lane_len, self.penalty) = ((lane_len * 4).min(LONGEST), 0);
+
+            let round = self.round.get_or_insert_with(Round::new);
+            round.positions.resize(lane_len / K + 1, [0; LANES]);
+            round.positions[0] =
+                core::array::from_fn(|lane| cursor.position + lane as u64 * spacing);
+            kernel.run(
+                #[inline(always)]
+                || round.run::<K>(codebook, bytes),
+            );
+            if round.join::<K, T>(kernel, codebook, bytes, cursor, out)? >= lane_len * LANES / 2 {
+                (self.lane_len, self.penalty) = ((lane_len * 8).min(LONGEST), 0);
             } else {
                 self.penalty = self.penalty.saturating_mul(2).max(WORTHWHILE);
                 (self.lane_len, self.pause) = (SHORTEST, self.penalty);
             }
         }
     }
+}
 
-    /// Decodes `lane_len` gaps from each of `positions`, checking nothing.
+impl Round {
+    fn new() -> Box<Self> {
+        Box::new(Self {
+            windows: [[0; LONGEST]; LANES],
+            shapes: [[Shape::default(); LONGEST]; LANES],
+            positions: Vec::new(),
+        })
+    }
+
+    /// Takes each lane from its first position through its groups, checking nothing.
     #[inline(always)]
-    fn run<const K: usize>(
-        &mut self,
-        codebook: &Codebook,
-        bytes: &[u8],
-        mut positions: [u64; LANES],
-        lane_len: usize,
-    ) {
-        let groups = lane_len / K;
-        if self.ends.len() < groups {
-            self.ends.resize(groups, [0; LANES]);
-            self.sums.resize(LANES * lane_len, 0);
-        }
-        let mut lanes = self.sums.as_chunks_mut::<K>().0.chunks_exact_mut(groups);
-        let lanes: [_; LANES] =
-            core::array::from_fn(|_| &mut lanes.next().expect("sized above")[..groups]);
-        let mut sums = [0u64; LANES];
-        for (group, ends) in self.ends[..groups].iter_mut().enumerate() {
-            for lane in 0..LANES {
-                let (mut window, mut sum) = (open_window(bytes, positions[lane]), sums[lane]);
-                let out = &mut lanes[lane][group];
-                for slot in out.iter_mut() {
-                    sum = sum.wrapping_add(codebook.take(&mut window));
-                    *slot = sum;
+    fn run<const K: usize>(&mut self, codebook: &Codebook, bytes: &[u8]) {
+        let (groups, mut group) = (self.positions.len() - 1, 0);
+        while group < groups {
+            // This loop calls nothing, so that its state can stay in registers.
+            let (mut positions, ends) = (self.positions[group], &mut self.positions[1..=groups]);
+            'fast: while group < groups.min(LONGEST / K) {
+                let mut windows = [0; LANES];
+                for lane in 0..LANES {
+                    let start = usize::try_from(positions[lane] / 8).unwrap_or(usize::MAX);
+                    let Some(word) = bytes.get(start..start.wrapping_add(8)) else { break 'fast };
+                    windows[lane] = open_window(word, positions[lane] % 8);
                 }
-                (positions[lane], sums[lane]) = match bits_taken(window) {
-                    Some(used) => (positions[lane] + used, sum),
-                    None => long_group(codebook, bytes, positions[lane], sums[lane], out),
-                };
-                ends[lane] = positions[lane];
+                for gap in 0..K {
+                    for (lane, window) in windows.iter_mut().enumerate() {
+                        self.windows[lane].as_chunks_mut::<K>().0[group][gap] = *window as u32;
+                        self.shapes[lane].as_chunks_mut::<K>().0[group][gap] =
+                            codebook.pass(window);
+                    }
+                }
+                for lane in 0..LANES {
+                    let Some(used) = bits_taken(windows[lane]) else { break 'fast };
+                    positions[lane] += used;
+                }
+                (ends[group], group) = (positions, group + 1);
+            }
+            if group < groups {
+                self.run_slowly::<K>(codebook, bytes, group);
+                group += 1;
             }
         }
+    }
+
+    /// Redoes a group that did not fit in one window, or is near the end of the data.
+    #[cold]
+    fn run_slowly<const K: usize>(&mut self, codebook: &Codebook, bytes: &[u8], group: usize) {
+        let mut positions = self.positions[group];
+        for at in group * K..(group + 1) * K {
+            for (lane, position) in positions.iter_mut().enumerate() {
+                let gap;
+                (gap, *position) = codebook
+                    .gap(bytes, *position)
+                    .filter(|(gap, _)| gap.ilog2() < LONGEST_GAP)
+                    .unwrap_or((1, LOST));
+                (self.windows[lane][at], self.shapes[lane][at]) =
+                    (gap as u32, Shape::new(0, gap.ilog2()));
+            }
+        }
+        self.positions[group + 1] = positions;
     }
 
     /// Takes the serial decoder through the round. Returns how many values came from the lanes.
     #[inline(always)]
     fn join<const K: usize, T: Value>(
         &self,
+        kernel: Kernel,
         codebook: &Codebook,
         bytes: &[u8],
         cursor: &mut Cursor,
-        starts: [u64; LANES],
-        lane_len: usize,
         out: &mut [T],
     ) -> Result<usize, Error> {
-        let (first, ends, mut copied) = (cursor.index, &self.ends[..lane_len / K], 0);
+        let (first, groups, mut taken) = (cursor.index, self.positions.len() - 1, 0);
         let filled = |cursor: &Cursor| (cursor.index - first) as usize;
-        for (lane, sums) in self.sums.chunks_exact(lane_len).take(LANES).enumerate() {
-            let boundary = |group: usize| {
-                group.checked_sub(1).map_or(starts[lane], |before| ends[before][lane])
-            };
+        for lane in 0..LANES {
+            let boundary = |group: usize| self.positions[group][lane];
             let done = filled(cursor);
-            codebook.serial::<K, T>(bytes, cursor, starts[lane], &mut out[done..])?;
+            codebook.serial::<K, T>(bytes, cursor, boundary(0), &mut out[done..])?;
 
             let mut from = 0;
             for _ in 0..PATIENCE {
-                while from < ends.len() && boundary(from) < cursor.position {
+                while from < groups && boundary(from) < cursor.position {
                     from += 1;
                 }
-                if boundary(from) <= cursor.position || filled(cursor) == out.len() {
+                let done = filled(cursor);
+                if boundary(from) <= cursor.position || done == out.len() {
                     break;
                 }
-                let done = filled(cursor);
                 out[done] = codebook.step(bytes, cursor)?;
             }
             if boundary(from) != cursor.position {
                 continue;
             }
 
-            // Copy no group that runs past the count, the data or the type.
+            // Take no group that runs past the count, the data or the type.
             let out = &mut out[filled(cursor)..];
-            let mut to = ends.len().min(from + out.len() / K);
+            let mut to = groups.min(from + out.len() / K);
             while to > from && boundary(to) > bytes.len() as u64 * 8 {
                 to -= 1;
             }
-            let base = if from == 0 { 0 } else { sums[from * K - 1] };
-            let sums = &sums[from * K..to * K];
-            let last = sums.last().and_then(|sum| cursor.last.checked_add(sum - base));
-            let Some(last) = last.filter(|&last| last <= T::MAX) else { continue };
-            let shift = cursor.last.wrapping_sub(base);
-            for (value, sum) in out.iter_mut().zip(sums) {
-                *value = T::truncate(sum.wrapping_add(shift));
+            let (gaps, len) = (from * K..to * K, (to - from) * K);
+            let last = add_up(
+                kernel,
+                cursor.last,
+                &self.windows[lane][gaps.clone()],
+                &self.shapes[lane][gaps],
+                &mut out[..len],
+            );
+            // A lane's gaps sum to far less than 2^64, so a sum that wrapped has gone down.
+            if cursor.last < last && last <= T::MAX {
+                *cursor = Cursor { position: boundary(to), index: cursor.index + len as u64, last };
+                taken += len;
             }
-            *cursor =
-                Cursor { position: boundary(to), index: cursor.index + sums.len() as u64, last };
-            copied += sums.len();
         }
-        Ok(copied)
+        Ok(taken)
     }
-}
-
-/// Redoes a group that did not fit in one window. Returns the lane's position and sum after it.
-#[cold]
-fn long_group(
-    codebook: &Codebook,
-    bytes: &[u8],
-    mut position: u64,
-    mut sum: u64,
-    out: &mut [u64],
-) -> (u64, u64) {
-    for slot in out {
-        // A lane that runs off the data stays off it, so `join` drops the group.
-        let gap;
-        (gap, position) =
-            codebook.gap(bytes, position).unwrap_or((0, position.max(bytes.len() as u64 * 8) + 1));
-        sum += gap;
-        *slot = sum;
-    }
-    (position, sum)
 }

@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 #![cfg_attr(not(feature = "std"), no_std)]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 extern crate alloc;
 
@@ -12,6 +12,8 @@ mod gaps;
 mod header;
 mod index;
 mod iter;
+#[allow(unsafe_code)]
+mod kernel;
 mod lanes;
 mod options;
 mod stats;

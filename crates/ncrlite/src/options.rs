@@ -89,7 +89,7 @@ impl Default for Density {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Lanes {
-    /// Several, wherever that pays. It takes up to 150 kB of scratch memory.
+    /// Several, wherever that pays. It takes up to 100 kB of scratch memory.
     #[default]
     Several,
     /// One: the serial decoder.

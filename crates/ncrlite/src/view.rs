@@ -103,7 +103,7 @@ impl<'a> View<'a> {
         Iter::new(self, self.rank(value))
     }
 
-    /// The bytes that the index takes. Beside it, a view holds a decode table of 16 kB.
+    /// The bytes that the index takes. Beside it, a view holds a decode table of 2 kB.
     pub fn index_size(&self) -> usize {
         self.index.heap_size()
     }
