@@ -166,7 +166,7 @@ impl Blocks<'_> {
                 }
             } else {
                 if is_direct::<S>(block.width) {
-                    words::unpack::<V, S, 1>(block.width, block.packed, out);
+                    words::unpack::<V, S>(block.width, 1, block.packed, out);
                 } else {
                     unpack::<V, S>(&block, &mut collapsed, out);
                 }
@@ -195,7 +195,7 @@ fn unpack<V: Vector, S: Shape>(
             sink.put(8 * eight, V::splat(block.constant));
         }
     } else {
-        words::unpack::<V, S, 1>(block.width, block.packed, &mut collapsed.0);
+        words::unpack::<V, S>(block.width, 1, block.packed, &mut collapsed.0);
         expand::<V, S>(block.width, &collapsed.0, sink);
     }
 }

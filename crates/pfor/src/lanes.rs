@@ -52,19 +52,15 @@ fn expand_lanes<V: Vector, S: Shape, const P: usize>(
     sink: &mut (impl Sink<V> + ?Sized),
 ) {
     let (collapsed, mask) = (&collapsed[..S::LEN * P / 32], V::splat(u32::MAX >> (32 - P)));
-    let vectors_a_run = S::LEN * P / 256 / S::WORD;
+    let run_len = S::LEN * P / 32 / S::WORD;
     // For 64-bit words: the high and the low cells of each eight, parted while the first run is read.
     let mut parted = [[mask; 2]; 8];
-    unroll!(I in S::LEN / 8 => {
-        let (run, at) = (I / vectors_a_run, I % vectors_a_run);
-        let cells = if const { S::WORD == 1 } {
-            V::load(&collapsed[8 * at..])
-        } else {
-            if run == 0 {
-                parted[at] = part(&collapsed[16 * at..]);
-            }
-            parted[at][run * P / 32]
-        };
+    unroll!(I if const { I < S::LEN / 8 } => {
+        let (run, at) = (8 * I / run_len, 8 * I % run_len);
+        if const { S::WORD == 2 && 8 * I < S::LEN * P / 64 } {
+            parted[at / 8] = part(&collapsed[2 * at..]);
+        }
+        let cells = if const { S::WORD == 1 } { V::load(&collapsed[at..]) } else { parted[at / 8][run * P / 32] };
         sink.put(8 * I, cells.shr((32 - P - run * P % 32) as u32).and(mask));
     });
 }

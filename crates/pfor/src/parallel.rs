@@ -67,11 +67,6 @@ impl Options {
     }
 }
 
-/// Whether to take two blocks at a time, one in each half of a vector.
-const fn pairs<V: Vector, S: Shape>() -> bool {
-    V::WIDE && S::LEN == 128
-}
-
 struct Unpack<'a> {
     packed: &'a Packed,
     width: usize,
@@ -84,27 +79,12 @@ impl Work for Unpack<'_> {
     #[inline(always)]
     fn run<V: Vector, S: Shape>(self) {
         let Self { packed, width, out } = self;
-        let (packed_len, collapsed_len) = (S::LEN * width / 32, S::LEN * lane_bits(width) / 32);
+        let collapsed_len = S::LEN * lane_bits(width) / 32;
         let mut scratch = Scratch::<BATCH>::new();
         for (batch, out) in out.chunks_mut(BATCH).enumerate() {
             let (packed, blocks) = (&packed[batch * (BATCH / 32 * width)..], out.len() / S::LEN);
             let collapsed = if is_direct::<S>(width) { &mut *out } else { &mut scratch.0 };
-            let mut block = 0;
-            while const { pairs::<V, S>() } && block + 2 <= blocks {
-                words::unpack::<V, S, 2>(
-                    width,
-                    &packed[block * packed_len..],
-                    &mut collapsed[block * collapsed_len..],
-                );
-                block += 2;
-            }
-            for block in block..blocks {
-                words::unpack::<V, S, 1>(
-                    width,
-                    &packed[block * packed_len..],
-                    &mut collapsed[block * collapsed_len..],
-                );
-            }
+            words::unpack::<V, S>(width, blocks, packed, collapsed);
             if !is_direct::<S>(width) {
                 for (block, out) in out.chunks_exact_mut(S::LEN).enumerate() {
                     expand::<V, S>(width, &scratch.0[block * collapsed_len..], out);
@@ -127,7 +107,7 @@ impl Work for Pack<'_> {
     #[inline(always)]
     fn run<V: Vector, S: Shape>(self) -> u32 {
         let Self { values, width, packed } = self;
-        let (packed_len, collapsed_len) = (S::LEN * width / 32, S::LEN * lane_bits(width) / 32);
+        let collapsed_len = S::LEN * lane_bits(width) / 32;
         let (mut scratch, mut all) = (Scratch::<BATCH>::new(), V::splat(0));
         for (batch, values) in values.chunks(BATCH).enumerate() {
             let (packed, blocks) =
@@ -140,22 +120,7 @@ impl Work for Pack<'_> {
                 });
             }
             let collapsed = if is_direct::<S>(width) { values } else { &scratch.0 };
-            let mut block = 0;
-            while const { pairs::<V, S>() } && block + 2 <= blocks {
-                words::pack::<V, S, 2>(
-                    width,
-                    &collapsed[block * collapsed_len..],
-                    &mut packed[block * packed_len..],
-                );
-                block += 2;
-            }
-            for block in block..blocks {
-                words::pack::<V, S, 1>(
-                    width,
-                    &collapsed[block * collapsed_len..],
-                    &mut packed[block * packed_len..],
-                );
-            }
+            words::pack::<V, S>(width, blocks, collapsed, packed);
         }
         all.union()
     }

@@ -143,6 +143,6 @@ impl Survey {
             body[..WIDTH_32.len()].copy_from_slice(&WIDTH_32);
         }
         let collapsed = if is_direct::<S>(width) { values } else { &scratch.0 };
-        words::pack::<V, S, 1>(width, collapsed, body[self.first_bytes()..].as_chunks_mut().0);
+        words::pack::<V, S>(width, 1, collapsed, body[self.first_bytes()..].as_chunks_mut().0);
     }
 }

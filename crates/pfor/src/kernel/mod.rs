@@ -55,7 +55,7 @@ impl Cell for [u8; 4] {
 /// Eight cells, as two halves of four. In the comments `a` is `self`, and a pattern of four cells
 /// holds for each half on its own.
 pub(crate) trait Vector: Copy {
-    /// Whether both halves take one instruction, so that packing two blocks at once pays.
+    /// Whether the vector is one register, so that unrolling pays.
     const WIDE: bool;
 
     /// Calls `work` as a function of its own, with this vector's instructions enabled.
@@ -143,16 +143,16 @@ fn run<V: Vector, S: Shape, W: Work>(work: W) -> W::Output {
     )
 }
 
-/// `for $I in 0..$count`, for at most 32 turns, with `$I` as a constant. The compiler's own
-/// unrolling gives up on bodies of this size, and the shifts and masks must become immediates.
+/// Runs `$body` for each constant `$I` below 32 for which the constant `$wanted` holds. The
+/// compiler's own unrolling gives up on bodies of this size.
 macro_rules! unroll {
-    ($I:ident in $count:expr => $body:block) => {
-        unroll!($I, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31)
+    ($I:ident if $wanted:expr => $body:block) => {
+        unroll!($I, $wanted, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31)
     };
-    ($I:ident, $count:expr, $body:block, $($turn:literal)*) => {{
-        $(if const { $count > $turn } {
+    ($I:ident, $wanted:expr, $body:block, $($turn:literal)*) => {{
+        $({
             const $I: usize = $turn;
-            $body
+            if $wanted $body
         })*
     }};
 }

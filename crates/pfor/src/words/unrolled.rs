@@ -1,72 +1,32 @@
-//! The inner half of parallel packing: between collapsed words (see `lanes`) and packed words.
+//! A function for each width, in which every shift and mask is an immediate.
 //!
-//! The first k·m collapsed words, the *head*, are one shift away from the packed words. The rest,
-//! the *tail*, is a bit string across the r = P − k·b low bits of each lane. That string repeats its
-//! pattern with a *period* of b packed words, or r collapsed ones, and 128 values (a *unit*) have
-//! 128 / W periods. So a *row*, the same word of each period, is half a vector, all of whose lanes
-//! move alike. The other half carries a second unit where there is one.
+//! 128 values, a *unit*, have 128 / W periods, so their rows are half a vector each. The other half
+//! carries a second unit where there is one. Rows are transposed in and out a square at a time.
 
+use super::{Packed, Piece, TAILS, in_every_lane};
 use crate::kernel::{Cell, Shape, Vector, unroll};
 use crate::lanes::lane_bits;
 
-pub(crate) type Packed = [[u8; 4]];
+/// Piece `I` of a tail, and the squares to load before it and to store after it. As a type of its
+/// own it is worked out once for all its users, which halves the compiler's time.
+struct Step<S, const B: usize, const PACK: bool, const I: usize>(S);
 
-/// A stretch of the bit string that lies within one packed row and one collapsed row.
-#[derive(Clone, Copy)]
-struct Piece {
-    /// Its row, and its lowest bit in the lane, on the side that is read and on the side written.
-    from: (usize, u32),
-    to: (usize, u32),
-    /// Its bits on the side written, in every lane.
-    mask: u32,
-    /// The rows from here on are to be loaded before this piece, or stored after it.
-    load: Option<usize>,
-    store: Option<usize>,
+impl<S: Shape, const B: usize, const PACK: bool, const I: usize> Step<S, B, PACK, I> {
+    const PIECE: Piece = TAILS[PACK as usize][B - 1].pieces[I];
+    const EXISTS: bool = I < TAILS[PACK as usize][B - 1].len;
+    const LOADS: bool =
+        Self::PIECE.opens && (Self::PIECE.from as usize).is_multiple_of(4 / S::WORD);
+    const STORES: bool = Self::PIECE.closes
+        && ((Self::PIECE.to as usize + 1).is_multiple_of(4 / S::WORD)
+            || I + 1 == TAILS[PACK as usize][B - 1].len);
 }
 
-/// How the tail moves in one direction at width `B`, in words of `WORD` cells.
-struct Tail {
-    pieces: [Piece; 32],
-    len: usize,
-    from_rows: usize,
-    to_rows: usize,
-}
-
-impl Tail {
-    const fn new(word: usize, width: usize, pack: bool) -> Self {
-        let spare = lane_bits(width) % width;
-        // A side with rows of `from` bits has `to` rows.
-        let (from, to) = if pack { (width, spare) } else { (spare, width) };
-        let mut pieces = [Piece { from: (0, 0), to: (0, 0), mask: 0, load: None, store: None }; 32];
-        let (mut len, mut start, square) = (0, 0, 4 / word);
-        while start < from * to {
-            let (from_row, to_row) = (start / from, start / to);
-            let (from_end, to_end) = ((from_row + 1) * from, (to_row + 1) * to);
-            let end = if from_end < to_end { from_end } else { to_end };
-            let (loads, stores) =
-                (start % (from * square) == 0, end % (to * square) == 0 || end == from * to);
-            pieces[len] = Piece {
-                from: (from_row, (from_end - end) as u32),
-                to: (to_row, (to_end - end) as u32),
-                mask: in_every_lane(width, end - start) << (to_end - end),
-                load: if loads { Some(square_start(from_row, square, to)) } else { None },
-                store: if stores { Some(square_start(to_row, square, from)) } else { None },
-            };
-            (len, start) = (len + 1, end);
-        }
-        Self { pieces, len, from_rows: to, to_rows: from }
-    }
-}
-
-/// Rows are transposed a square at a time. The last square overlaps the one before it, so that it
-/// stays within the period.
-const fn square_start(row: usize, square: usize, rows: usize) -> usize {
-    let start = row / square * square;
-    if start + square <= rows { start } else { rows.saturating_sub(square) }
-}
-
-const fn in_every_lane(width: usize, low_bits: usize) -> u32 {
-    u32::MAX / bits::mask(lane_bits(width) as u32) as u32 * bits::mask(low_bits as u32) as u32
+/// The first row of the square that holds `row`. The last square overlaps the one before it, so that
+/// it stays within the period.
+#[inline(always)]
+fn square<S: Shape>(row: u8, rows: usize) -> usize {
+    let side = 4 / S::WORD;
+    (usize::from(row) / side * side).min(rows.saturating_sub(side))
 }
 
 /// The constants of `BLOCKS` consecutive blocks at width `B`.
@@ -84,8 +44,6 @@ impl<S: Shape, const B: usize, const BLOCKS: usize> Layout<S, B, BLOCKS> {
     const TAIL: usize = Self::PLACES * Self::PACKED;
     const HEAD_STRIDE: usize = if BLOCKS == 1 { 4 * B } else { Self::COLLAPSED };
     const TAIL_STRIDE: usize = if BLOCKS == 1 { 4 * Self::SPARE } else { Self::COLLAPSED };
-    const UNPACK: Tail = Tail::new(S::WORD, B, false);
-    const PACK: Tail = Tail::new(S::WORD, B, true);
 
     #[inline(always)]
     fn shift(place: usize) -> u32 {
@@ -206,27 +164,26 @@ impl<S: Shape, const B: usize, const BLOCKS: usize> Layout<S, B, BLOCKS> {
         mut store: impl FnMut(usize, V),
     ) {
         let (mut from, mut to) = ([V::splat(0); 32], [V::splat(0); 32]);
-        let (from_rows, to_rows) = const { (Self::way(PACK).from_rows, Self::way(PACK).to_rows) };
-        unroll!(I in Self::way(PACK).len => {
-            let piece = const { Self::way(PACK).pieces[I] };
-            if const { Self::way(PACK).pieces[I].load.is_some() } {
-                load_rows::<V, S>(&mut from, piece.load.unwrap_or(0), from_rows, &load);
+        let (from_rows, to_rows) = if PACK { (Self::SPARE, B) } else { (B, Self::SPARE) };
+        unroll!(I if Step::<S, B, PACK, I>::EXISTS => {
+            let piece = Step::<S, B, PACK, I>::PIECE;
+            if Step::<S, B, PACK, I>::LOADS {
+                load_rows::<V, S>(&mut from, square::<S>(piece.from, from_rows), from_rows, &load);
             }
-            let moved = if const { Self::way(PACK).pieces[I].to.1 > Self::way(PACK).pieces[I].from.1 } {
-                from[piece.from.0].shl(piece.to.1 - piece.from.1)
-            } else {
-                from[piece.from.0].shr(piece.from.1 - piece.to.1)
-            };
-            to[piece.to.0] = to[piece.to.0].or(moved.and(V::splat(piece.mask)));
-            if const { Self::way(PACK).pieces[I].store.is_some() } {
-                store_rows::<V, S>(&to, piece.store.unwrap_or(0), to_rows, &mut store);
+            carry_out(piece, &from, &mut to);
+            if Step::<S, B, PACK, I>::STORES {
+                store_rows::<V, S>(&to, square::<S>(piece.to, to_rows), to_rows, &mut store);
             }
         });
     }
+}
 
-    const fn way(pack: bool) -> Tail {
-        if pack { Self::PACK } else { Self::UNPACK }
-    }
+#[inline(always)]
+fn carry_out<V: Vector>(piece: Piece, from: &[V; 32], to: &mut [V; 32]) {
+    let (row, out) = (from[usize::from(piece.from % 32)], &mut to[usize::from(piece.to % 32)]);
+    let distance = piece.shift.unsigned_abs().into();
+    *out = out.or((if piece.shift > 0 { row.shl(distance) } else { row.shr(distance) })
+        .and(V::splat(piece.mask)));
 }
 
 #[inline(always)]
@@ -323,45 +280,35 @@ fn store_units<V: Vector, C: Cell>(
     }
 }
 
-/// An array of `$function` at the widths 1 to 32.
+/// `$function` at each width, for `$blocks` blocks at once.
 macro_rules! by_width {
-    ($function:ident) => {
-        by_width!($function, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32)
-    };
-    ($function:ident, $($width:literal)*) => {
-        [$(|from, to| V::outline(from, to, #[inline(always)] |from, to| Layout::<S, $width, BLOCKS>::$function::<V>(from, to))),*]
+    ($function:ident, $blocks:literal: $($width:literal)*) => {
+        const { &[$(|from, to| V::outline(from, to, #[inline(always)] |from, to| Layout::<S, $width, $blocks>::$function::<V>(from, to))),*] }
     };
 }
 
-/// Unpacks `BLOCKS` consecutive blocks, of 256 values in all at most, at a width of 1 to 32.
-#[inline(always)]
-pub(crate) fn unpack<V: Vector, S: Shape, const BLOCKS: usize>(
-    width: usize,
-    packed: &Packed,
-    collapsed: &mut [u32],
-) {
-    let table: &[fn(&Packed, &mut [u32]); 32] = const { &by_width!(unpack) };
-    table[width - 1](packed, collapsed);
+/// Defines the function that takes blocks from `$from` to `$to`. Where the tail is long, two blocks
+/// of 128 go at once.
+macro_rules! direction {
+    ($function:ident, $from:ty, $to:ty, $cells:expr) => {
+        #[inline(always)]
+        pub(super) fn $function<V: Vector, S: Shape>(width: usize, blocks: usize, from: &$from, to: &mut $to) {
+            let (from_len, to_len) = $cells(S::LEN * width / 32, S::LEN * lane_bits(width) / 32);
+            let mut block = 0;
+            if const { S::LEN == 128 } {
+                let pairs: &[fn(&$from, &mut $to)] = by_width!($function, 2: 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
+                while let Some(pair) = pairs.get(width.wrapping_sub(17)).filter(|_| block + 2 <= blocks) {
+                    pair(&from[block * from_len..], &mut to[block * to_len..]);
+                    block += 2;
+                }
+            }
+            let singles: &[fn(&$from, &mut $to)] = by_width!($function, 1: 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32);
+            for block in block..blocks {
+                singles[width - 1](&from[block * from_len..], &mut to[block * to_len..]);
+            }
+        }
+    };
 }
 
-/// The inverse of [`unpack`]. Bits above the width must be zero, unless P is 32.
-#[inline(always)]
-pub(crate) fn pack<V: Vector, S: Shape, const BLOCKS: usize>(
-    width: usize,
-    collapsed: &[u32],
-    packed: &mut Packed,
-) {
-    let table: &[fn(&[u32], &mut Packed); 32] = const { &by_width!(pack) };
-    table[width - 1](collapsed, packed);
-}
-
-/// Room for collapsed words, on a cache line so that no vector straddles two.
-#[repr(align(64))]
-pub(crate) struct Scratch<const CELLS: usize = { crate::MAX_BLOCK_LEN }>(pub(crate) [u32; CELLS]);
-
-impl<const CELLS: usize> Scratch<CELLS> {
-    #[inline(always)]
-    pub(crate) fn new() -> Self {
-        Self([0; CELLS])
-    }
-}
+direction!(unpack, Packed, [u32], |packed, collapsed| (packed, collapsed));
+direction!(pack, [u32], Packed, |packed, collapsed| (collapsed, packed));
