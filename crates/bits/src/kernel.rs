@@ -3,38 +3,52 @@ use core::fmt;
 /// An instruction set for inner loops. Every kernel gives the same results and the same errors.
 ///
 /// A value of this type is proof that the processor can run it. The default is the fastest one.
+/// A crate that has no loops for a kernel uses those of the next one down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Kernel {
-    avx2: bool,
+pub struct Kernel(Level);
+
+/// Each level includes the ones before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Level {
+    Portable,
+    Avx2,
+    Avx512,
 }
 
 impl Kernel {
     /// Safe Rust that runs anywhere.
-    pub const PORTABLE: Self = Self { avx2: false };
+    pub const PORTABLE: Self = Self(Level::Portable);
 
-    /// Every kernel that this processor can run, the portable one first.
+    /// Every kernel that this processor can run, from the portable one to the fastest.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Self::PORTABLE].into_iter().chain(Some(Self::default()).filter(|best| best.avx2))
+        let levels = [Level::Portable, Level::Avx2, Level::Avx512];
+        levels.into_iter().filter(|&level| level <= Self::default().0).map(Self)
     }
 
-    /// Whether this kernel uses AVX2, and with it BMI1, BMI2, LZCNT and POPCNT.
+    /// Whether this kernel may use AVX2, and with it BMI1, BMI2, LZCNT and POPCNT.
     #[inline(always)]
-    pub fn is_avx2(self) -> bool {
-        self.avx2
+    pub fn has_avx2(self) -> bool {
+        self.0 >= Level::Avx2
     }
 
-    /// Calls `work` with this kernel's instructions enabled for all the code that is inlined into
-    /// it. Mark the closure and its inner loops `#[inline(always)]`.
+    /// Whether this kernel may also use AVX-512 F, BW, VL and VBMI.
+    #[inline(always)]
+    pub fn has_avx512(self) -> bool {
+        self.0 >= Level::Avx512
+    }
+
+    /// Calls `work` with the instructions of [`has_avx2`](Self::has_avx2) enabled, if it may, for all
+    /// the code that is inlined into it. Mark the closure and its inner loops `#[inline(always)]`.
     #[doc(hidden)]
     #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
+        if self.has_avx2() {
             #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
             fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
                 work()
             }
-            // SAFETY: `avx2` is set only by `has_avx2`, which checks these very features.
+            // SAFETY: levels come only from `detect`, which checks these very features.
             return unsafe { with_avx2(work) };
         }
         work()
@@ -44,35 +58,41 @@ impl Kernel {
 impl Default for Kernel {
     #[inline]
     fn default() -> Self {
-        Self { avx2: has_avx2() }
+        #[cfg(feature = "std")]
+        return Self(*{
+            static BEST: std::sync::LazyLock<Level> = std::sync::LazyLock::new(detect);
+            &*BEST
+        });
+        #[cfg(not(feature = "std"))]
+        Self(detect())
     }
 }
 
 impl fmt::Display for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if self.avx2 { "avx2" } else { "portable" })
+        f.pad(match self.0 {
+            Level::Portable => "portable",
+            Level::Avx2 => "avx2",
+            Level::Avx512 => "avx512",
+        })
     }
 }
 
-#[cfg(all(feature = "std", target_arch = "x86_64"))]
+/// Asks the processor, or without `std` the build's target features.
 #[inline]
-fn has_avx2() -> bool {
-    use std::{arch::is_x86_feature_detected as has, sync::LazyLock};
-    static AVX2: LazyLock<bool> = LazyLock::new(|| {
-        has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt")
-    });
-    *AVX2
-}
-
-#[cfg(not(all(feature = "std", target_arch = "x86_64")))]
-#[inline]
-fn has_avx2() -> bool {
-    cfg!(all(
-        target_arch = "x86_64",
-        target_feature = "avx2",
-        target_feature = "bmi1",
-        target_feature = "bmi2",
-        target_feature = "lzcnt",
-        target_feature = "popcnt",
-    ))
+fn detect() -> Level {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    macro_rules! has {
+        ($($feature:tt),*) => { $(std::arch::is_x86_feature_detected!($feature))&&* };
+    }
+    #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
+    macro_rules! has {
+        ($($feature:tt),*) => { cfg!(all(target_arch = "x86_64", $(target_feature = $feature),*)) };
+    }
+    let avx2 = has!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt");
+    match (avx2, has!("avx512f", "avx512bw", "avx512vl", "avx512vbmi")) {
+        (true, true) => Level::Avx512,
+        (true, false) => Level::Avx2,
+        (false, _) => Level::Portable,
+    }
 }

@@ -19,7 +19,7 @@ pub(crate) fn add_up<T: Value>(
     #[cfg(not(target_arch = "x86_64"))]
     let done = 0;
     #[cfg(target_arch = "x86_64")]
-    let done = if kernel.is_avx2() {
+    let done = if kernel.has_avx2() {
         // SAFETY: the kernel is proof that the processor has AVX2.
         last = unsafe {
             avx2::add_up(last, windows.as_chunks().0, shapes.as_chunks().0, out.as_chunks_mut().0)

@@ -4,8 +4,8 @@ use crate::block::{Block, read_u32};
 use crate::error::OVERFLOW;
 use crate::header::{Coding, Header, check_end};
 use crate::kernel::{Shape, Vector, Work, dispatch};
-use crate::lanes::{Sink, expand, is_direct};
-use crate::words::{self, Scratch};
+use crate::lanes::{expand, is_direct};
+use crate::words::Scratch;
 use crate::{Error, Options};
 
 /// Decodes a list. It allocates at most 512 bytes for each byte of input, plus one block.
@@ -133,86 +133,90 @@ impl Work for Blocks<'_> {
     #[inline(always)]
     fn run<V: Vector, S: Shape>(self) -> Self::Output {
         match self.coding {
-            Coding::Plain => self.decode::<V, S, { Coding::Plain as u8 }>(),
-            Coding::Frame => self.decode::<V, S, { Coding::Frame as u8 }>(),
-            Coding::Delta => self.decode::<V, S, { Coding::Delta as u8 }>(),
+            Coding::Plain => self.decode::<V, S>(Coding::Plain),
+            Coding::Frame => self.decode::<V, S>(Coding::Frame),
+            Coding::Delta => self.decode::<V, S>(Coding::Delta),
         }
     }
 }
 
 impl Blocks<'_> {
     #[inline(always)]
-    fn decode<V: Vector, S: Shape, const CODING: u8>(self) -> Result<usize, Error> {
+    fn decode<V: Vector, S: Shape>(self, coding: Coding) -> Result<usize, Error> {
         let Self { bytes, mut last, out, .. } = self;
-        let coding = const { Coding::ALL[CODING as usize] };
-        let (mut collapsed, mut highs, mut offset): (Scratch, Scratch, _) =
-            (Scratch::new(), Scratch::new(), 0);
+        let (mut collapsed, mut offset): (Scratch, _) = (Scratch::new(), 0);
+        // Gaps are added up one block behind the unpacking. They are still in the nearest cache by
+        // then, and their loads no longer wait for the stores of their patches.
+        let mut behind: Option<Gaps<'_>> = None;
         for out in out.chunks_exact_mut(S::LEN) {
-            let at = |error: Error| error.after(offset as u64);
-            let (base, start) = if coding == Coding::Frame {
-                read_u32(&bytes[offset..]).map_err(at)?
-            } else {
-                (0, 0)
-            };
-            let block = Block::parse(&bytes[offset + start..], S::LEN).map_err(at)?;
-            // A block of gaps below 2^24 sums to less than 2^32, so a sum that wrapped has gone down.
-            if coding == Coding::Delta && block.width <= 16 && block.constant < 1 << 24 {
-                block.patch::<S>(&mut highs.0);
-                let mut sums = Sums { highs: &highs.0, carry: [V::splat(last), V::splat(0)], out };
-                unpack::<V, S>(&block, &mut collapsed, &mut sums);
-                block.patches.iter().for_each(|patch| highs.0[usize::from(patch[0])] = 0);
-                if out[S::LEN - 1] < last {
-                    return Err(at(OVERFLOW));
-                }
-            } else {
-                if is_direct::<S>(block.width) {
-                    words::unpack::<V, S>(block.width, 1, block.packed, out);
-                } else {
-                    unpack::<V, S>(&block, &mut collapsed, out);
-                }
-                block.patch::<S>(out);
-                match coding {
-                    Coding::Plain => {}
-                    Coding::Frame => add_base(base, out).map_err(at)?,
-                    Coding::Delta => add_up(last, out).map_err(at)?,
-                }
+            // This doubles the speed of lists that outgrow the cache.
+            (0..S::LEN / 16)
+                .for_each(|line| V::prefetch(out.as_ptr().wrapping_add(512 + 16 * line)));
+            let unpacked = unpack::<V, S>(&bytes[offset..], coding, &mut collapsed, out);
+            if let Some(gaps) = behind.take() {
+                last = gaps.add_up::<V, S>(last)?;
             }
-            (last, offset) = (out[S::LEN - 1], offset + start + block.size);
+            let (size, small) = unpacked.map_err(|error| error.after(offset as u64))?;
+            if coding == Coding::Delta {
+                behind = Some(Gaps { cells: out, small, offset });
+            }
+            offset += size;
+        }
+        if let Some(gaps) = behind {
+            gaps.add_up::<V, S>(last)?;
         }
         Ok(offset)
     }
 }
 
-/// Gives the sink a block's kept values.
+/// Decodes one block, as far as its gaps in delta mode. Returns its length, and whether the numbers
+/// in it are sure to be below 2^24.
 #[inline(always)]
 fn unpack<V: Vector, S: Shape>(
-    block: &Block<'_>,
+    bytes: &[u8],
+    coding: Coding,
     collapsed: &mut Scratch,
-    sink: &mut (impl Sink<V> + ?Sized),
-) {
+    out: &mut [u32],
+) -> Result<(usize, bool), Error> {
+    let (base, start) = if coding == Coding::Frame { read_u32(bytes)? } else { (0, 0) };
+    let block = Block::parse(&bytes[start..], S::LEN)?;
     if block.width == 0 {
-        for eight in 0..S::LEN / 8 {
-            sink.put(8 * eight, V::splat(block.constant));
-        }
+        out.fill(block.constant);
+    } else if is_direct::<S>(block.width) {
+        V::unpack_words::<S>(block.width, 1, block.packed, out);
     } else {
-        words::unpack::<V, S>(block.width, 1, block.packed, &mut collapsed.0);
-        expand::<V, S>(block.width, &collapsed.0, sink);
+        V::unpack_words::<S>(block.width, 1, block.packed, &mut collapsed.0);
+        expand::<V, S>(block.width, &collapsed.0, out);
     }
+    block.patch::<S>(out);
+    if base != 0 {
+        add_base(base, out)?;
+    }
+    Ok((start + block.size, block.width <= 16 && block.constant < 1 << 24))
 }
 
-/// Patches gaps and adds them up on their way to memory.
-struct Sums<'a, V> {
-    /// The patches in place, and zeros.
-    highs: &'a [u32; crate::MAX_BLOCK_LEN],
-    carry: [V; 2],
-    out: &'a mut [u32],
+/// A block that has been unpacked.
+struct Gaps<'a> {
+    cells: &'a mut [u32],
+    /// All are below 2^24, so that their sum can wrap only once.
+    small: bool,
+    offset: usize,
 }
 
-impl<V: Vector> Sink<V> for Sums<'_, V> {
+impl Gaps<'_> {
+    /// Turns the gaps after `last` into values, and returns the last of those.
     #[inline(always)]
-    fn put(&mut self, index: usize, gaps: V) {
-        gaps.or(V::load(&self.highs[index..]))
-            .running_sums(&mut self.carry)
-            .store(&mut self.out[index..]);
+    fn add_up<V: Vector, S: Shape>(self, last: u32) -> Result<u32, Error> {
+        let (values, mut carry) = (&mut self.cells[..S::LEN], [V::splat(last), V::splat(0)]);
+        for cells in values.chunks_exact_mut(V::LEN) {
+            V::load(cells).running_sums(&mut carry).store(cells);
+        }
+        // A sum that wraps goes down.
+        let rises = if self.small {
+            last <= values[S::LEN - 1]
+        } else {
+            last <= values[0] && values.is_sorted()
+        };
+        if rises { Ok(values[S::LEN - 1]) } else { Err(OVERFLOW.after(self.offset as u64)) }
     }
 }

@@ -3,7 +3,7 @@
 use crate::error::{TRUNCATED, check_len, check_width, room};
 use crate::kernel::{Shape, Vector, Work, dispatch};
 use crate::lanes::{collapse, expand, is_direct, lane_bits};
-use crate::words::{self, Packed, Scratch};
+use crate::words::{Packed, Scratch};
 use crate::{Error, Options};
 
 /// The values whose first half of the work is done before their second half starts. A load that
@@ -84,7 +84,7 @@ impl Work for Unpack<'_> {
         for (batch, out) in out.chunks_mut(BATCH).enumerate() {
             let (packed, blocks) = (&packed[batch * (BATCH / 32 * width)..], out.len() / S::LEN);
             let collapsed = if is_direct::<S>(width) { &mut *out } else { &mut scratch.0 };
-            words::unpack::<V, S>(width, blocks, packed, collapsed);
+            V::unpack_words::<S>(width, blocks, packed, collapsed);
             if !is_direct::<S>(width) {
                 for (block, out) in out.chunks_exact_mut(S::LEN).enumerate() {
                     expand::<V, S>(width, &scratch.0[block * collapsed_len..], out);
@@ -120,7 +120,7 @@ impl Work for Pack<'_> {
                 });
             }
             let collapsed = if is_direct::<S>(width) { values } else { &scratch.0 };
-            words::pack::<V, S>(width, blocks, collapsed, packed);
+            V::pack_words::<S>(width, blocks, collapsed, packed);
         }
         all.union()
     }

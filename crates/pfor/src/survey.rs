@@ -5,7 +5,7 @@ use bits::varint;
 use crate::block::{MAX_PATCHES, WIDTH_32};
 use crate::kernel::{Shape, Vector};
 use crate::lanes::{collapse, is_direct};
-use crate::words::{self, Scratch};
+use crate::words::Scratch;
 
 /// The bit length of `value`, at least 1.
 #[inline(always)]
@@ -13,12 +13,12 @@ pub(crate) fn need(value: u32) -> usize {
     (value | 1).ilog2() as usize + 1
 }
 
-/// The OR of a block's values, in any of eight cells.
+/// The OR of a block's values, in any of the cells.
 #[inline(always)]
 pub(crate) fn union<V: Vector>(values: &[u32]) -> V {
     let mut all = V::splat(0);
-    for eight in values.as_chunks::<8>().0 {
-        all = all.or(V::load(eight));
+    for cells in values.chunks_exact(V::LEN) {
+        all = all.or(V::load(cells));
     }
     all
 }
@@ -41,13 +41,13 @@ impl Survey {
         // Only the top eight bits can become patches, so they are all that is looked at.
         let low = widest.saturating_sub(8);
         let mut tops = [V::splat(0); 8];
-        let tops = &mut tops[..S::LEN / 32];
-        for (top, cells) in tops.iter_mut().zip(values.as_chunks::<32>().0) {
+        let tops = &mut tops[..S::LEN / (4 * V::LEN)];
+        for (top, cells) in tops.iter_mut().zip(values.chunks_exact(4 * V::LEN)) {
             let [a, b, c, d] = [
                 V::load(cells),
-                V::load(&cells[8..]),
-                V::load(&cells[16..]),
-                V::load(&cells[24..]),
+                V::load(&cells[V::LEN..]),
+                V::load(&cells[2 * V::LEN..]),
+                V::load(&cells[3 * V::LEN..]),
             ];
             *top = V::narrow([
                 a.shr(low as u32),
@@ -62,9 +62,10 @@ impl Survey {
         while survey.width > low.max(1) {
             let (mut patched, mut patches, lift) =
                 (survey.patched, 0, (8 + low - survey.width) as u32);
-            for (bits, [first, second]) in patched.iter_mut().zip(tops.as_chunks().0) {
-                *bits |= u64::from(first.shl(lift).top_bits())
-                    | u64::from(second.shl(lift).top_bits()) << 32;
+            for (bits, tops) in patched.iter_mut().zip(tops.chunks_exact(16 / V::LEN)) {
+                for (half, top) in tops.iter().enumerate() {
+                    *bits |= top.shl(lift).top_bits() << (32 * half);
+                }
                 patches += bits.count_ones() as usize;
             }
             if patches > MAX_PATCHES {
@@ -81,11 +82,12 @@ impl Survey {
             for &top in &tops[1..] {
                 (any, all) = (any.or(top), all.and(top));
             }
-            let (mut cells, kept, mask) = ([0u32; 16], values[0] & mask, mask * 0x0101_0101);
+            let (mut cells, kept, mask) = ([0u32; 32], values[0] & mask, mask * 0x0101_0101);
             any.store(&mut cells);
-            all.store(&mut cells[8..]);
-            let differences =
-                cells.iter().fold(0, |found, cell| found | cell & mask ^ (kept * 0x0101_0101));
+            all.store(&mut cells[V::LEN..]);
+            let differences = cells[..2 * V::LEN]
+                .iter()
+                .fold(0, |found, cell| found | cell & mask ^ (kept * 0x0101_0101));
             survey.constant = (differences == 0).then_some(kept);
         }
         survey
@@ -143,6 +145,6 @@ impl Survey {
             body[..WIDTH_32.len()].copy_from_slice(&WIDTH_32);
         }
         let collapsed = if is_direct::<S>(width) { values } else { &scratch.0 };
-        words::pack::<V, S>(width, 1, collapsed, body[self.first_bytes()..].as_chunks_mut().0);
+        V::pack_words::<S>(width, 1, collapsed, body[self.first_bytes()..].as_chunks_mut().0);
     }
 }

@@ -7,6 +7,10 @@ use core::arch::x86_64::*;
 
 use super::{Cell, Shape, Vector, Work};
 use crate::Kernel;
+use crate::words::{
+    Packed,
+    transposed::{self, Halves},
+};
 
 #[derive(Clone, Copy)]
 struct Avx2(__m256i);
@@ -14,7 +18,7 @@ struct Avx2(__m256i);
 /// Gives the work back if the kernel is another.
 #[inline]
 pub(super) fn try_run<S: Shape, W: Work>(kernel: Kernel, work: W) -> Result<W::Output, W> {
-    if kernel.is_avx2() { Ok(super::run::<Avx2, S, W>(work)) } else { Err(work) }
+    if kernel.has_avx2() { Ok(super::run::<Avx2, S, W>(work)) } else { Err(work) }
 }
 
 /// For intrinsics that touch no memory.
@@ -26,7 +30,7 @@ macro_rules! avx2 {
 }
 
 impl Vector for Avx2 {
-    const WIDE: bool = true;
+    const LEN: usize = 8;
 
     #[inline(always)]
     fn outline<A, B, R>(a: A, b: B, work: impl FnOnce(A, B) -> R) -> R {
@@ -56,25 +60,6 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn load_halves<C: Cell>(low: &[C], high: Option<&[C]>) -> Self {
-        match high {
-            Some(high) => Self(avx2!(_mm256_set_m128i(load_half(high), load_half(low)))),
-            None => Self(avx2!(_mm256_castsi128_si256(load_half(low)))),
-        }
-    }
-
-    #[inline(always)]
-    fn store_half<C: Cell>(self, half: usize, cells: &mut [C]) {
-        let half = avx2!(if half == 0 {
-            _mm256_castsi256_si128(self.0)
-        } else {
-            _mm256_extracti128_si256::<1>(self.0)
-        });
-        // SAFETY: four cells are 16 bytes, and any bits are a valid cell.
-        unsafe { cells[..4].as_mut_ptr().cast::<__m128i>().write_unaligned(half) }
-    }
-
-    #[inline(always)]
     fn shl(self, bits: u32) -> Self {
         Self(avx2!(_mm256_sllv_epi32(self.0, Self::splat(bits).0)))
     }
@@ -95,34 +80,22 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn add(self, b: Self) -> Self {
-        Self(avx2!(_mm256_add_epi32(self.0, b.0)))
-    }
-
-    #[inline(always)]
-    fn zip(self, b: Self) -> [Self; 2] {
-        avx2!([Self(_mm256_unpacklo_epi32(self.0, b.0)), Self(_mm256_unpackhi_epi32(self.0, b.0))])
-    }
-
-    #[inline(always)]
-    fn zip_pairs(self, b: Self) -> [Self; 2] {
-        avx2!([Self(_mm256_unpacklo_epi64(self.0, b.0)), Self(_mm256_unpackhi_epi64(self.0, b.0))])
-    }
-
-    #[inline(always)]
-    fn unzip(self, b: Self) -> [Self; 2] {
+    fn deinterleave(cells: &[u32]) -> [Self; 2] {
+        let a = Self::load_halves(cells, Some(&cells[8..]));
+        let b = Self::load_halves(&cells[4..], Some(&cells[12..]));
         avx2!({
-            let (a, b) = (_mm256_castsi256_ps(self.0), _mm256_castsi256_ps(b.0));
+            let (a, b) = (_mm256_castsi256_ps(a.0), _mm256_castsi256_ps(b.0));
             let (even, odd) = (_mm256_shuffle_ps::<0x88>(a, b), _mm256_shuffle_ps::<0xdd>(a, b));
             [Self(_mm256_castps_si256(even)), Self(_mm256_castps_si256(odd))]
         })
     }
 
     #[inline(always)]
-    fn zip_halves(self, b: Self) -> [Self; 2] {
+    fn interleave(self, b: Self) -> [Self; 2] {
+        let [a, b] = self.zip(b);
         avx2!([
-            Self(_mm256_permute2x128_si256::<0x20>(self.0, b.0)),
-            Self(_mm256_permute2x128_si256::<0x31>(self.0, b.0))
+            Self(_mm256_permute2x128_si256::<0x20>(a.0, b.0)),
+            Self(_mm256_permute2x128_si256::<0x31>(a.0, b.0))
         ])
     }
 
@@ -151,8 +124,23 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn top_bits(self) -> u32 {
-        avx2!(_mm256_movemask_epi8(self.0)) as u32
+    fn top_bits(self) -> u64 {
+        (avx2!(_mm256_movemask_epi8(self.0)) as u32).into()
+    }
+
+    #[inline(always)]
+    fn prefetch(address: *const u32) {
+        avx2!(_mm_prefetch::<_MM_HINT_T0>(address.cast()));
+    }
+
+    #[inline(always)]
+    fn unpack_words<S: Shape>(width: usize, blocks: usize, packed: &Packed, collapsed: &mut [u32]) {
+        transposed::unpack::<Self, S>(width, blocks, packed, collapsed);
+    }
+
+    #[inline(always)]
+    fn pack_words<S: Shape>(width: usize, blocks: usize, collapsed: &[u32], packed: &mut Packed) {
+        transposed::pack::<Self, S>(width, blocks, collapsed, packed);
     }
 
     /// Eight values are `width` bytes, and four of them lie within 16. Each value takes its first
@@ -186,6 +174,44 @@ impl Vector for Avx2 {
             done += 1;
         }
         done * 8
+    }
+}
+
+impl Halves for Avx2 {
+    #[inline(always)]
+    fn load_halves<C: Cell>(low: &[C], high: Option<&[C]>) -> Self {
+        match high {
+            Some(high) => Self(avx2!(_mm256_set_m128i(load_half(high), load_half(low)))),
+            None => Self(avx2!(_mm256_castsi128_si256(load_half(low)))),
+        }
+    }
+
+    #[inline(always)]
+    fn store_half<C: Cell>(self, half: usize, cells: &mut [C]) {
+        let half = avx2!(if half == 0 {
+            _mm256_castsi256_si128(self.0)
+        } else {
+            _mm256_extracti128_si256::<1>(self.0)
+        });
+        // SAFETY: four cells are 16 bytes, and any bits are a valid cell.
+        unsafe { cells[..4].as_mut_ptr().cast::<__m128i>().write_unaligned(half) }
+    }
+
+    #[inline(always)]
+    fn zip(self, b: Self) -> [Self; 2] {
+        avx2!([Self(_mm256_unpacklo_epi32(self.0, b.0)), Self(_mm256_unpackhi_epi32(self.0, b.0))])
+    }
+
+    #[inline(always)]
+    fn zip_pairs(self, b: Self) -> [Self; 2] {
+        avx2!([Self(_mm256_unpacklo_epi64(self.0, b.0)), Self(_mm256_unpackhi_epi64(self.0, b.0))])
+    }
+}
+
+impl Avx2 {
+    #[inline(always)]
+    fn add(self, b: Self) -> Self {
+        Self(avx2!(_mm256_add_epi32(self.0, b.0)))
     }
 }
 

@@ -3,8 +3,12 @@
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
 mod portable;
 
+use crate::words::Packed;
 use crate::{Kernel, Variant};
 
 /// A variant as constants.
@@ -52,11 +56,10 @@ impl Cell for [u8; 4] {
     }
 }
 
-/// Eight cells, as two halves of four. In the comments `a` is `self`, and a pattern of four cells
-/// holds for each half on its own.
+/// [`LEN`](Self::LEN) cells. In the comments `a` is `self`.
 pub(crate) trait Vector: Copy {
-    /// Whether the vector is one register, so that unrolling pays.
-    const WIDE: bool;
+    /// 8 or 16.
+    const LEN: usize;
 
     /// Calls `work` as a function of its own, with this vector's instructions enabled.
     fn outline<A, B, R>(a: A, b: B, work: impl FnOnce(A, B) -> R) -> R;
@@ -65,32 +68,29 @@ pub(crate) trait Vector: Copy {
     /// Loads and stores take the start of a slice, and panic if it is too short.
     fn load<C: Cell>(cells: &[C]) -> Self;
     fn store<C: Cell>(self, cells: &mut [C]);
-    /// Without `high`, the high half is unspecified.
-    fn load_halves<C: Cell>(low: &[C], high: Option<&[C]>) -> Self;
-    fn store_half<C: Cell>(self, half: usize, cells: &mut [C]);
 
     fn shl(self, bits: u32) -> Self;
     fn shr(self, bits: u32) -> Self;
     fn and(self, b: Self) -> Self;
     fn or(self, b: Self) -> Self;
-    fn add(self, b: Self) -> Self;
 
-    /// `a0 b0 a1 b1` and `a2 b2 a3 b3`.
-    fn zip(self, b: Self) -> [Self; 2];
-    /// `a0 a1 b0 b1` and `a2 a3 b2 b3`.
-    fn zip_pairs(self, b: Self) -> [Self; 2];
-    /// `a0 a2 b0 b2` and `a1 a3 b1 b3`.
-    fn unzip(self, b: Self) -> [Self; 2];
-    /// Both low halves, and both high halves.
-    fn zip_halves(self, b: Self) -> [Self; 2];
+    /// The even and the odd ones among two vectors' worth of cells.
+    fn deinterleave(cells: &[u32]) -> [Self; 2];
+    /// `a0 b0 a1 b1` and so on, over both results.
+    fn interleave(self, b: Self) -> [Self; 2];
 
-    /// The running sums of the eight cells, wrapping, on top of those of earlier calls with the same
+    /// The running sums of the cells, wrapping, on top of those of earlier calls with the same
     /// `carry`. That starts as `[splat(first), splat(0)]`.
     fn running_sums(self, carry: &mut [Self; 2]) -> Self;
-    /// 32 values below 256, as the bytes of one vector.
+    /// Four vectors of values below 256, as the bytes of one.
     fn narrow(vectors: [Self; 4]) -> Self;
     /// The top bit of each byte.
-    fn top_bits(self) -> u32;
+    fn top_bits(self) -> u64;
+
+    /// Unpacks whole blocks at a width of 1 to 32, in the way of `words` that suits this vector.
+    fn unpack_words<S: Shape>(width: usize, blocks: usize, packed: &Packed, collapsed: &mut [u32]);
+    /// The inverse. Bits above the width must be zero, unless P is 32.
+    fn pack_words<S: Shape>(width: usize, blocks: usize, collapsed: &[u32], packed: &mut Packed);
 
     /// Unpacks as many eights of linearly packed values as suits, and returns how many values.
     #[inline(always)]
@@ -98,12 +98,16 @@ pub(crate) trait Vector: Copy {
         0
     }
 
-    /// The OR of the eight cells.
+    /// A hint that the cache line at `address`, which need not be valid, is soon to be used.
+    #[inline(always)]
+    fn prefetch(_address: *const u32) {}
+
+    /// The OR of the cells.
     #[inline(always)]
     fn union(self) -> u32 {
-        let mut cells = [0u32; 8];
+        let mut cells = [0u32; 16];
         self.store(&mut cells);
-        cells.into_iter().fold(0, |all, cell| all | cell)
+        cells[..Self::LEN].iter().fold(0, |all, cell| all | cell)
     }
 }
 
@@ -125,7 +129,9 @@ pub(crate) fn dispatch<W: Work>(kernel: Kernel, variant: Variant, work: W) -> W:
 #[inline]
 fn on_kernel<S: Shape, W: Work>(kernel: Kernel, work: W) -> W::Output {
     #[cfg(target_arch = "x86_64")]
-    let work = match avx2::try_run::<S, W>(kernel, work) {
+    let work = match avx512::try_run::<S, W>(kernel, work)
+        .or_else(|work| avx2::try_run::<S, W>(kernel, work))
+    {
         Ok(output) => return output,
         Err(work) => work,
     };
@@ -142,18 +148,3 @@ fn run<V: Vector, S: Shape, W: Work>(work: W) -> W::Output {
         |work, ()| work.run::<V, S>(),
     )
 }
-
-/// Runs `$body` for each constant `$I` below 32 for which the constant `$wanted` holds. The
-/// compiler's own unrolling gives up on bodies of this size.
-macro_rules! unroll {
-    ($I:ident if $wanted:expr => $body:block) => {
-        unroll!($I, $wanted, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31)
-    };
-    ($I:ident, $wanted:expr, $body:block, $($turn:literal)*) => {{
-        $({
-            const $I: usize = $turn;
-            if $wanted $body
-        })*
-    }};
-}
-pub(crate) use unroll;

@@ -1,6 +1,7 @@
 //! A vector in safe Rust, for the compiler to map onto whatever the target has.
 
-use super::{Cell, Vector};
+use super::{Cell, Shape, Vector};
+use crate::words::{Packed, looped};
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable([u32; 8]);
@@ -18,16 +19,8 @@ macro_rules! cells {
     };
 }
 
-impl Portable {
-    /// Each half picks from the same half of `self` (0 to 3) and of `b` (4 to 7).
-    #[inline(always)]
-    fn pick(self, b: Self, from: [usize; 4]) -> Self {
-        cells!(i => if from[i % 4] < 4 { self.0[i / 4 * 4 + from[i % 4]] } else { b.0[i / 4 * 4 + from[i % 4] - 4] })
-    }
-}
-
 impl Vector for Portable {
-    const WIDE: bool = false;
+    const LEN: usize = 8;
 
     #[inline(never)]
     fn outline<A, B, R>(a: A, b: B, work: impl FnOnce(A, B) -> R) -> R {
@@ -47,26 +40,9 @@ impl Vector for Portable {
 
     #[inline(always)]
     fn store<C: Cell>(self, cells: &mut [C]) {
-        let cells = &mut cells[..8];
-        self.store_half(0, cells);
-        self.store_half(1, &mut cells[4..]);
-    }
-
-    #[inline(always)]
-    fn load_halves<C: Cell>(low: &[C], high: Option<&[C]>) -> Self {
-        let (low, high) = (&low[..4], &high.unwrap_or(low)[..4]);
-        cells!(i => if i < 4 { low[i % 4].get() } else { high[i % 4].get() })
-    }
-
-    #[inline(always)]
-    fn store_half<C: Cell>(self, half: usize, cells: &mut [C]) {
-        let (cells, at) = (&mut cells[..4], 4 * half);
-        [cells[0], cells[1], cells[2], cells[3]] = [
-            C::new(self.0[at]),
-            C::new(self.0[at + 1]),
-            C::new(self.0[at + 2]),
-            C::new(self.0[at + 3]),
-        ];
+        for (cell, value) in cells[..8].iter_mut().zip(&self.0) {
+            *cell = C::new(*value);
+        }
     }
 
     #[inline(always)]
@@ -90,28 +66,15 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn add(self, b: Self) -> Self {
-        cells!(i => self.0[i].wrapping_add(b.0[i]))
+    fn deinterleave(cells: &[u32]) -> [Self; 2] {
+        let cells = &cells[..16];
+        [cells!(i => cells[2 * i]), cells!(i => cells[2 * i + 1])]
     }
 
     #[inline(always)]
-    fn zip(self, b: Self) -> [Self; 2] {
-        [self.pick(b, [0, 4, 1, 5]), self.pick(b, [2, 6, 3, 7])]
-    }
-
-    #[inline(always)]
-    fn zip_pairs(self, b: Self) -> [Self; 2] {
-        [self.pick(b, [0, 1, 4, 5]), self.pick(b, [2, 3, 6, 7])]
-    }
-
-    #[inline(always)]
-    fn unzip(self, b: Self) -> [Self; 2] {
-        [self.pick(b, [0, 2, 4, 6]), self.pick(b, [1, 3, 5, 7])]
-    }
-
-    #[inline(always)]
-    fn zip_halves(self, b: Self) -> [Self; 2] {
-        [Self::load_halves(&self.0, Some(&b.0)), Self::load_halves(&self.0[4..], Some(&b.0[4..]))]
+    fn interleave(self, b: Self) -> [Self; 2] {
+        let both = [self.0, b.0];
+        [cells!(i => both[i % 2][i / 2]), cells!(i => both[i % 2][4 + i / 2])]
     }
 
     #[inline(always)]
@@ -132,8 +95,20 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn top_bits(self) -> u32 {
+    fn top_bits(self) -> u64 {
         // The multiplication moves the four top bits of a cell next to each other, at its top.
-        cells!(i => (self.0[i] & 0x8080_8080).wrapping_mul(0x0020_4081) >> 28 << (4 * i)).union()
+        cells!(i => (self.0[i] & 0x8080_8080).wrapping_mul(0x0020_4081) >> 28 << (4 * i))
+            .union()
+            .into()
+    }
+
+    #[inline(always)]
+    fn unpack_words<S: Shape>(width: usize, blocks: usize, packed: &Packed, collapsed: &mut [u32]) {
+        looped::unpack::<S>(width, blocks, packed, collapsed);
+    }
+
+    #[inline(always)]
+    fn pack_words<S: Shape>(width: usize, blocks: usize, collapsed: &[u32], packed: &mut Packed) {
+        looped::pack::<S>(width, blocks, collapsed, packed);
     }
 }

@@ -4,7 +4,7 @@ use super::{Packed, TAILS, Tail, in_every_lane};
 use crate::kernel::{Cell, Shape};
 use crate::lanes::lane_bits;
 
-pub(super) fn unpack<S: Shape>(
+pub(crate) fn unpack<S: Shape>(
     width: usize,
     blocks: usize,
     packed: &Packed,
@@ -28,7 +28,7 @@ pub(super) fn unpack<S: Shape>(
     }
 }
 
-pub(super) fn pack<S: Shape>(width: usize, blocks: usize, collapsed: &[u32], packed: &mut Packed) {
+pub(crate) fn pack<S: Shape>(width: usize, blocks: usize, collapsed: &[u32], packed: &mut Packed) {
     let lane = lane_bits(width);
     let (packed_len, collapsed_len) = (S::LEN * width / 32, S::LEN * lane / 32);
     for block in 0..blocks {

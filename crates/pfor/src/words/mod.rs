@@ -5,13 +5,15 @@
 //! pattern with a *period* of b packed words, or r collapsed ones. A *row* is the same word of each
 //! period, and all the lanes of a row move alike, by the [`Piece`]s that this module works out.
 //!
-//! There are two ways to carry the pieces out. One loop serves every width in little code. Unrolled
-//! for each width it is several times faster, where a row fits in a register.
+//! Each kernel has its way to move the pieces: `looped` is one loop for every width, `transposed`
+//! holds a row in a register, and `permuted` takes words from anywhere in two registers.
 
-mod looped;
-mod unrolled;
+pub(crate) mod looped;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod permuted;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod transposed;
 
-use crate::kernel::{Shape, Vector};
 use crate::lanes::lane_bits;
 
 pub(crate) type Packed = [[u8; 4]];
@@ -25,6 +27,7 @@ struct Piece {
     /// How far it moves up within its lane.
     shift: i8,
     /// Whether it is the first of its row on the side that is read, or the last on the side written.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     opens: bool,
     closes: bool,
     /// Its bits on the side written, in every lane.
@@ -87,35 +90,40 @@ const fn in_every_lane(width: usize, bits: usize) -> u32 {
     lanes * bits::mask(bits as u32) as u32
 }
 
-/// Unpacks whole blocks at a width of 1 to 32.
-#[inline(always)]
-pub(crate) fn unpack<V: Vector, S: Shape>(
-    width: usize,
-    blocks: usize,
-    packed: &Packed,
-    collapsed: &mut [u32],
-) {
-    if const { V::WIDE } {
-        unrolled::unpack::<V, S>(width, blocks, packed, collapsed);
-    } else {
-        looped::unpack::<S>(width, blocks, packed, collapsed);
-    }
+/// Runs `$body` for each constant `$I` below a bound for which the constant `$wanted` holds. The
+/// compiler's own unrolling gives up on bodies of this size.
+#[cfg(target_arch = "x86_64")]
+macro_rules! unroll {
+    ($I:ident in 5 if $($rest:tt)*) => { unroll!($I, 0 1 2 3 4, $($rest)*) };
+    ($I:ident in 16 if $($rest:tt)*) => { unroll!($I, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15, $($rest)*) };
+    ($I:ident in 32 if $($rest:tt)*) => {
+        unroll!($I, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31, $($rest)*)
+    };
+    ($I:ident, $($turn:literal)*, $wanted:expr => $body:block) => {{
+        $({
+            const $I: usize = $turn;
+            if $wanted $body
+        })*
+    }};
 }
 
-/// The inverse of [`unpack`]. Bits above the width must be zero, unless P is 32.
-#[inline(always)]
-pub(crate) fn pack<V: Vector, S: Shape>(
-    width: usize,
-    blocks: usize,
-    collapsed: &[u32],
-    packed: &mut Packed,
-) {
-    if const { V::WIDE } {
-        unrolled::pack::<V, S>(width, blocks, collapsed, packed);
-    } else {
-        looped::pack::<S>(width, blocks, collapsed, packed);
-    }
+/// A table with a function for each width `$B`, in which `$body` has `V`'s instructions.
+#[cfg(target_arch = "x86_64")]
+macro_rules! by_width {
+    ($B:ident => |$from:ident, $to:ident| $body:expr) => {
+        by_width!($B in 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 => |$from, $to| $body)
+    };
+    ($B:ident in $($width:literal)* => |$from:ident, $to:ident| $body:expr) => {
+        const {
+            &[$(|from, to| {
+                const $B: usize = $width;
+                V::outline(from, to, #[inline(always)] |$from, $to| $body)
+            }),*]
+        }
+    };
 }
+#[cfg(target_arch = "x86_64")]
+use {by_width, unroll};
 
 /// Room for collapsed words, on a cache line so that no vector straddles two.
 #[repr(align(64))]

@@ -17,7 +17,7 @@ pub(super) struct Avx2(Variant);
 impl Avx2 {
     #[inline]
     pub(super) fn new(options: &Options) -> Option<Self> {
-        options.kernel.is_avx2().then_some(Self(options.variant))
+        options.kernel.has_avx2().then_some(Self(options.variant))
     }
 
     #[inline]

@@ -3,9 +3,20 @@
 //! 128 values, a *unit*, have 128 / W periods, so their rows are half a vector each. The other half
 //! carries a second unit where there is one. Rows are transposed in and out a square at a time.
 
-use super::{Packed, Piece, TAILS, in_every_lane};
-use crate::kernel::{Cell, Shape, Vector, unroll};
+use super::{Packed, Piece, TAILS, by_width, in_every_lane, unroll};
+use crate::kernel::{Cell, Shape, Vector};
 use crate::lanes::lane_bits;
+
+/// Eight cells as two halves of four. A pattern of four cells holds for each half on its own.
+pub(crate) trait Halves: Vector {
+    /// Without `high`, the high half is unspecified.
+    fn load_halves<C: Cell>(low: &[C], high: Option<&[C]>) -> Self;
+    fn store_half<C: Cell>(self, half: usize, cells: &mut [C]);
+    /// `a0 b0 a1 b1` and `a2 b2 a3 b3`.
+    fn zip(self, b: Self) -> [Self; 2];
+    /// `a0 a1 b0 b1` and `a2 a3 b2 b3`.
+    fn zip_pairs(self, b: Self) -> [Self; 2];
+}
 
 /// Piece `I` of a tail, and the squares to load before it and to store after it. As a type of its
 /// own it is worked out once for all its users, which halves the compiler's time.
@@ -52,7 +63,7 @@ impl<S: Shape, const B: usize, const BLOCKS: usize> Layout<S, B, BLOCKS> {
 
     /// The head's part of the packed words at cell `at`.
     #[inline(always)]
-    fn head<V: Vector>(load: impl Fn(usize) -> V) -> V {
+    fn head<V: Halves>(load: impl Fn(usize) -> V) -> V {
         let mut words = V::splat(0);
         for place in 0..Self::PLACES {
             words = words.or(load(place * Self::PACKED).shl(Self::shift(place)));
@@ -61,7 +72,7 @@ impl<S: Shape, const B: usize, const BLOCKS: usize> Layout<S, B, BLOCKS> {
     }
 
     #[inline(always)]
-    fn unpack<V: Vector>(packed: &Packed, collapsed: &mut [u32]) {
+    fn unpack<V: Halves>(packed: &Packed, collapsed: &mut [u32]) {
         let (packed, collapsed) =
             (&packed[..BLOCKS * Self::PACKED], &mut collapsed[..BLOCKS * Self::COLLAPSED]);
         let mask = V::splat(in_every_lane(B, B));
@@ -87,53 +98,30 @@ impl<S: Shape, const B: usize, const BLOCKS: usize> Layout<S, B, BLOCKS> {
         if const { Self::SPARE > 0 } {
             Self::tail::<V, false>(
                 #[inline(always)]
-                |at| load_units(packed, at, 4 * B, 4 * B, Self::UNITS),
+                |at| Self::load_units::<V, _, true>(packed, at),
                 #[inline(always)]
                 |at, words| {
-                    store_units(
-                        words,
-                        &mut collapsed[Self::TAIL..],
-                        at,
-                        4 * Self::SPARE,
-                        Self::TAIL_STRIDE,
-                        Self::UNITS,
-                    )
+                    Self::store_units::<V, _, false>(words, &mut collapsed[Self::TAIL..], at)
                 },
             );
         }
     }
 
     #[inline(always)]
-    fn pack<V: Vector>(collapsed: &[u32], packed: &mut Packed) {
+    fn pack<V: Halves>(collapsed: &[u32], packed: &mut Packed) {
         let (packed, collapsed) =
             (&mut packed[..BLOCKS * Self::PACKED], &collapsed[..BLOCKS * Self::COLLAPSED]);
         if const { Self::SPARE > 0 } {
             return Self::tail::<V, true>(
                 #[inline(always)]
-                |at| {
-                    load_units(
-                        &collapsed[Self::TAIL..],
-                        at,
-                        4 * Self::SPARE,
-                        Self::TAIL_STRIDE,
-                        Self::UNITS,
-                    )
-                },
+                |at| Self::load_units::<V, _, false>(&collapsed[Self::TAIL..], at),
                 #[inline(always)]
                 |at, words| {
                     let head = Self::head::<V>(
                         #[inline(always)]
-                        |place| {
-                            load_units(
-                                &collapsed[place..],
-                                at,
-                                4 * B + 4,
-                                Self::HEAD_STRIDE,
-                                Self::UNITS,
-                            )
-                        },
+                        |place| Self::load_both(&collapsed[place + at..], Self::HEAD_STRIDE),
                     );
-                    store_units(words.or(head), packed, at, 4 * B, 4 * B, Self::UNITS);
+                    Self::store_units::<V, _, true>(words.or(head), packed, at);
                 },
             );
         }
@@ -157,15 +145,62 @@ impl<S: Shape, const B: usize, const BLOCKS: usize> Layout<S, B, BLOCKS> {
         }
     }
 
+    /// On the packed side or the collapsed one: the cells of a unit's tail, and the distance between
+    /// units.
+    const fn side(packed: bool) -> (usize, usize) {
+        if packed { (4 * B, 4 * B) } else { (4 * Self::SPARE, Self::TAIL_STRIDE) }
+    }
+
+    #[inline(always)]
+    fn load_both<V: Halves, C: Cell>(cells: &[C], stride: usize) -> V {
+        V::load_halves(
+            cells,
+            if const { Self::UNITS == 2 } { Some(&cells[stride..]) } else { None },
+        )
+    }
+
+    /// The cells `at..at + 4` of each unit's tail. Only a period that is shorter than a square makes
+    /// that reach past the end, where zeros are read.
+    #[inline(always)]
+    fn load_units<V: Halves, C: Cell, const PACKED: bool>(cells: &[C], at: usize) -> V {
+        let (len, stride) = const { Self::side(PACKED) };
+        if const { Self::side(PACKED).0 * S::WORD >= 16 } || at + 4 <= len {
+            return Self::load_both(&cells[at..], stride);
+        }
+        let mut padded = [C::default(); 8];
+        for unit in 0..Self::UNITS {
+            padded[4 * unit..][..len - at].copy_from_slice(&cells[unit * stride..][at..len]);
+        }
+        V::load(&padded)
+    }
+
+    /// The inverse of [`load_units`](Self::load_units), which writes nothing past the end.
+    #[inline(always)]
+    fn store_units<V: Halves, C: Cell, const PACKED: bool>(words: V, cells: &mut [C], at: usize) {
+        let (len, stride) = const { Self::side(PACKED) };
+        if const { Self::side(PACKED).0 * S::WORD >= 16 } || at + 4 <= len {
+            words.store_half(0, &mut cells[at..]);
+            if const { Self::UNITS == 2 } {
+                words.store_half(1, &mut cells[stride + at..]);
+            }
+            return;
+        }
+        let mut padded = [C::default(); 8];
+        words.store(&mut padded);
+        for unit in 0..Self::UNITS {
+            cells[unit * stride..][at..len].copy_from_slice(&padded[4 * unit..][..len - at]);
+        }
+    }
+
     /// `load` and `store` move the four cells at an offset within each unit.
     #[inline(always)]
-    fn tail<V: Vector, const PACK: bool>(
+    fn tail<V: Halves, const PACK: bool>(
         load: impl Fn(usize) -> V,
         mut store: impl FnMut(usize, V),
     ) {
         let (mut from, mut to) = ([V::splat(0); 32], [V::splat(0); 32]);
         let (from_rows, to_rows) = if PACK { (Self::SPARE, B) } else { (B, Self::SPARE) };
-        unroll!(I if Step::<S, B, PACK, I>::EXISTS => {
+        unroll!(I in 32 if Step::<S, B, PACK, I>::EXISTS => {
             let piece = Step::<S, B, PACK, I>::PIECE;
             if Step::<S, B, PACK, I>::LOADS {
                 load_rows::<V, S>(&mut from, square::<S>(piece.from, from_rows), from_rows, &load);
@@ -178,16 +213,23 @@ impl<S: Shape, const B: usize, const BLOCKS: usize> Layout<S, B, BLOCKS> {
     }
 }
 
+/// Through `outline`, the compiler reduces this once and then inlines the little that is left.
 #[inline(always)]
-fn carry_out<V: Vector>(piece: Piece, from: &[V; 32], to: &mut [V; 32]) {
+fn carry_out<V: Halves>(piece: Piece, from: &[V; 32], to: &mut [V; 32]) {
     let (row, out) = (from[usize::from(piece.from % 32)], &mut to[usize::from(piece.to % 32)]);
-    let distance = piece.shift.unsigned_abs().into();
-    *out = out.or((if piece.shift > 0 { row.shl(distance) } else { row.shr(distance) })
-        .and(V::splat(piece.mask)));
+    *out = V::outline(
+        [row, *out],
+        (piece.shift, piece.mask),
+        #[inline(always)]
+        |[row, out], (shift, mask)| {
+            let moved = row.shl(shift.max(0) as u32).shr(shift.min(0).unsigned_abs().into());
+            out.or(moved.and(V::splat(mask)))
+        },
+    );
 }
 
 #[inline(always)]
-fn load_rows<V: Vector, S: Shape>(
+fn load_rows<V: Halves, S: Shape>(
     rows: &mut [V; 32],
     first: usize,
     period: usize,
@@ -204,7 +246,7 @@ fn load_rows<V: Vector, S: Shape>(
 
 /// A period shorter than a square spills into the next one, which is therefore stored after it.
 #[inline(always)]
-fn store_rows<V: Vector, S: Shape>(
+fn store_rows<V: Halves, S: Shape>(
     rows: &[V; 32],
     first: usize,
     period: usize,
@@ -226,65 +268,18 @@ fn store_rows<V: Vector, S: Shape>(
 }
 
 #[inline(always)]
-fn transpose<V: Vector>(a: V, b: V, c: V, d: V) -> [V; 4] {
-    let ([ab_low, ab_high], [cd_low, cd_high]) = (a.zip(b), c.zip(d));
-    let ([first, second], [third, fourth]) = (ab_low.zip_pairs(cd_low), ab_high.zip_pairs(cd_high));
-    [first, second, third, fourth]
-}
-
-/// The cells `at..at + 4` of each unit. Units are `stride` apart and read as zeros from `len` on.
-#[inline(always)]
-fn load_units<V: Vector, C: Cell>(
-    cells: &[C],
-    at: usize,
-    len: usize,
-    stride: usize,
-    units: usize,
-) -> V {
-    if at + 4 <= len {
-        return V::load_halves(
-            &cells[at..],
-            if units == 2 { Some(&cells[stride + at..]) } else { None },
-        );
-    }
-    let mut padded = [C::default(); 8];
-    padded[..len - at].copy_from_slice(&cells[at..len]);
-    if units == 2 {
-        padded[4..][..len - at].copy_from_slice(&cells[stride..][at..len]);
-    }
-    V::load(&padded)
-}
-
-/// The inverse of [`load_units`], which writes nothing from `len` on.
-#[inline(always)]
-fn store_units<V: Vector, C: Cell>(
-    words: V,
-    cells: &mut [C],
-    at: usize,
-    len: usize,
-    stride: usize,
-    units: usize,
-) {
-    if at + 4 <= len {
-        words.store_half(0, &mut cells[at..]);
-        if units == 2 {
-            words.store_half(1, &mut cells[stride + at..]);
-        }
-        return;
-    }
-    let mut padded = [C::default(); 8];
-    words.store(&mut padded);
-    cells[at..len].copy_from_slice(&padded[..len - at]);
-    if units == 2 {
-        cells[stride..][at..len].copy_from_slice(&padded[4..][..len - at]);
-    }
-}
-
-/// `$function` at each width, for `$blocks` blocks at once.
-macro_rules! by_width {
-    ($function:ident, $blocks:literal: $($width:literal)*) => {
-        const { &[$(|from, to| V::outline(from, to, #[inline(always)] |from, to| Layout::<S, $width, $blocks>::$function::<V>(from, to))),*] }
-    };
+fn transpose<V: Halves>(a: V, b: V, c: V, d: V) -> [V; 4] {
+    V::outline(
+        [a, b],
+        [c, d],
+        #[inline(always)]
+        |[a, b], [c, d]| {
+            let ([ab_low, ab_high], [cd_low, cd_high]) = (a.zip(b), c.zip(d));
+            let ([first, second], [third, fourth]) =
+                (ab_low.zip_pairs(cd_low), ab_high.zip_pairs(cd_high));
+            [first, second, third, fourth]
+        },
+    )
 }
 
 /// Defines the function that takes blocks from `$from` to `$to`. Where the tail is long, two blocks
@@ -292,17 +287,17 @@ macro_rules! by_width {
 macro_rules! direction {
     ($function:ident, $from:ty, $to:ty, $cells:expr) => {
         #[inline(always)]
-        pub(super) fn $function<V: Vector, S: Shape>(width: usize, blocks: usize, from: &$from, to: &mut $to) {
+        pub(crate) fn $function<V: Halves, S: Shape>(width: usize, blocks: usize, from: &$from, to: &mut $to) {
             let (from_len, to_len) = $cells(S::LEN * width / 32, S::LEN * lane_bits(width) / 32);
             let mut block = 0;
             if const { S::LEN == 128 } {
-                let pairs: &[fn(&$from, &mut $to)] = by_width!($function, 2: 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
+                let pairs: &[fn(&$from, &mut $to)] = by_width!(B in 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 => |from, to| Layout::<S, B, 2>::$function::<V>(from, to));
                 while let Some(pair) = pairs.get(width.wrapping_sub(17)).filter(|_| block + 2 <= blocks) {
                     pair(&from[block * from_len..], &mut to[block * to_len..]);
                     block += 2;
                 }
             }
-            let singles: &[fn(&$from, &mut $to)] = by_width!($function, 1: 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32);
+            let singles: &[fn(&$from, &mut $to)] = by_width!(B => |from, to| Layout::<S, B, 1>::$function::<V>(from, to));
             for block in block..blocks {
                 singles[width - 1](&from[block * from_len..], &mut to[block * to_len..]);
             }
