@@ -1,0 +1,93 @@
+//! The `crimp` command beside `zstd`, from file to file.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use crate::race::Bench;
+use crate::{Found, data};
+
+const CASES: [(&str, &str); 2] = [("cli-encode", "zstd -3"), ("cli-decode", "zstd -d")];
+
+pub fn run(bench: &Bench, found: &Found) {
+    if !CASES.iter().any(|(case, _)| bench.wants(case)) {
+        return;
+    }
+    let Some(crimp) =
+        found.crimp.as_ref().filter(|_| Command::new("zstd").arg("-V").output().is_ok())
+    else {
+        return CASES.iter().for_each(|(case, peer)| bench.skip(case, peer, "no zstd or crimp"));
+    };
+    let (directory, values) = (tempfile::tempdir().unwrap(), data::large_set());
+    let path = |name: &str| directory.path().join(name);
+    let mut text = BufWriter::new(File::create(path("text")).unwrap());
+    values
+        .iter()
+        .try_for_each(|value| writeln!(text, "{value}"))
+        .and_then(|()| text.flush())
+        .unwrap();
+
+    let command = |program: &Path, args: [&str; 2], output: &str| {
+        let _ = fs::remove_file(path(output));
+        let mut command = Command::new(program);
+        command.current_dir(directory.path()).args(args).args(["-o", output]);
+        command.stderr(std::process::Stdio::null());
+        command
+    };
+    let jobs = [
+        [
+            (&**crimp, ["encode", "text"], "set.ncrlite"),
+            (Path::new("zstd"), ["-3", "text"], "set.zst"),
+        ],
+        [
+            (crimp, ["decode", "set.ncrlite"], "back"),
+            (Path::new("zstd"), ["-d", "set.zst"], "back"),
+        ],
+    ];
+    let mut peaks = Vec::new();
+    for ((case, peer), sides) in CASES.into_iter().zip(jobs) {
+        let mut least = [f64::INFINITY; 2];
+        for (round, side) in (0..5).flat_map(|round| [(round, 0), (round, 1)]) {
+            let (program, args, output) = sides[side];
+            let mut command = command(program, args, output);
+            let start = std::time::Instant::now();
+            assert!(command.status().unwrap().success());
+            least[side] =
+                least[side].min(start.elapsed().as_secs_f64() * 1e9 / values.len() as f64);
+            assert!(
+                round > 0
+                    || output != "back"
+                    || fs::read(path("back")).unwrap() == fs::read(path("text")).unwrap()
+            );
+        }
+        if bench.wants(case) {
+            bench.report(case, peer, least);
+        }
+        peaks.extend(peak_memory(command(sides[0].0, sides[0].1, sides[0].2)));
+    }
+    if let [encoding, decoding] = peaks[..] {
+        let [ours, theirs] = ["set.ncrlite", "set.zst"]
+            .map(|name| fs::metadata(path(name)).unwrap().len() as f64 / 1e6);
+        bench.note(format!(
+            "cli: encoding peaks at {:.1} bytes a value and decoding at {:.1} MB. The files take {ours:.1} MB and, from zstd, {theirs:.1} MB.",
+            encoding / values.len() as f64,
+            decoding / 1e6,
+        ));
+    }
+}
+
+/// The most bytes resident, where Linux says. A parent's `rusage` would count the parent's own.
+fn peak_memory(mut command: Command) -> Option<f64> {
+    let (mut child, mut peak) = (command.spawn().unwrap(), None);
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kilobytes = status.lines().find_map(|line| {
+            line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
+        });
+        peak = kilobytes.map(|kilobytes| kilobytes * 1024.0).or(peak);
+        std::thread::sleep(Duration::from_micros(500));
+    }
+    peak
+}

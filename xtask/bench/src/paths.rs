@@ -1,0 +1,163 @@
+//! pathdict.
+
+use std::hint::black_box;
+use std::io::Write;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+use std::{fs, iter};
+
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use pathdict::{Options, PathSet, Variant};
+
+use crate::race::{Bench, fastest};
+use crate::{Found, data, heap};
+
+const CASES: [(&str, &str); 3] = [
+    ("pathdict-open", "rhsm PathTree"),
+    ("pathdict-match", "rhsm PathTree.match_path"),
+    ("pathdict-encode", "flate2 level 9"),
+];
+
+pub fn run(bench: &Bench, found: &Found) {
+    match found
+        .corpus
+        .as_ref()
+        .map(|corpus| corpus.join("paths/redhat-907.pathdict"))
+        .filter(|path| path.exists())
+    {
+        Some(payload) => redhat(bench, found, &payload),
+        None => CASES.iter().for_each(|(case, peer)| bench.skip(case, peer, "no corpus")),
+    }
+    scale(bench);
+}
+
+fn redhat(bench: &Bench, found: &Found, payload: &Path) {
+    let (bytes, text) =
+        (fs::read(payload).unwrap(), fs::read_to_string(payload.with_extension("txt")).unwrap());
+    let (set, paths) = (PathSet::new(&bytes).unwrap(), Vec::from_iter(text.lines()));
+    let requests: Vec<String> = paths.iter().map(|path| format!("{path}/repomd.xml")).collect();
+    assert!(set.len() == paths.len() as u64 && requests.iter().all(|request| set.allows(request)));
+
+    let open = &mut |(): &mut ()| _ = black_box(PathSet::new(&bytes));
+    let allows =
+        &mut |(): &mut ()| requests.iter().for_each(|request| _ = black_box(set.allows(request)));
+    let sides: [(&mut dyn FnMut(&mut ()), _, _); 2] =
+        [(open, "time-open", 1), (allows, "time-match", requests.len())];
+    for ((case, peer), (ours, task, units)) in
+        CASES.into_iter().zip(sides).filter(|((case, _), _)| bench.wants(case))
+    {
+        let Some((python, script)) = &found.rhsm else {
+            bench.skip(case, peer, "no rhsm");
+            continue;
+        };
+        let mut least = [f64::INFINITY; 2];
+        for _ in 0..3 {
+            let output = Command::new(python)
+                .arg(script)
+                .arg(task)
+                .arg(payload)
+                .args(&requests)
+                .output()
+                .unwrap();
+            let theirs: f64 =
+                String::from_utf8_lossy(&output.stdout).trim().parse().expect("rhsm's time");
+            least = [
+                least[0].min(fastest(Duration::from_millis(200), &mut (), [ours])[0]),
+                least[1].min(theirs),
+            ];
+        }
+        bench.report(case, peer, least.map(|ns| ns / units as f64));
+    }
+
+    let options = Options::default().variant(Variant::Candlepin);
+    let encoded = options.encode(&paths).unwrap().bytes;
+    assert!(PathSet::new(&encoded).unwrap().iter().eq(&set));
+    let mut deflater = ZlibEncoder::new(Vec::new(), Compression::best());
+    bench.race(
+        CASES[2].0,
+        CASES[2].1,
+        1,
+        &mut Vec::new(),
+        &mut |out| _ = options.encode_into(&paths, out).unwrap(),
+        &mut |out| {
+            deflater.write_all(text.as_bytes()).unwrap();
+            out.clear();
+            *out = deflater.reset(std::mem::take(out)).unwrap();
+        },
+    );
+    if bench.wants(CASES[2].0) {
+        bench.note(format!(
+            "pathdict-encode: {} bytes of text take {} bytes.",
+            text.len(),
+            encoded.len()
+        ));
+    }
+}
+
+/// Files in a random tree of directories, in no order. Half the names are common, half are rare.
+fn file_system(count: usize) -> Vec<String> {
+    let mut rng = data::rng();
+    let name = |rng: &mut fastrand::Rng| {
+        let mut letters =
+            fastrand::Rng::with_seed(if rng.bool() { rng.u64(..500) } else { rng.u64(..) });
+        let len = letters.usize(4..14);
+        String::from_iter(iter::repeat_with(|| letters.lowercase()).take(len))
+    };
+    let mut directories = vec![String::new()];
+    for _ in 0..count / 10 {
+        let parent = &directories[rng.usize(..directories.len().div_ceil(3))];
+        directories.push(format!("{parent}/{}", name(&mut rng)));
+    }
+    let extensions = ["rs", "c", "h", "txt", "json", "png"];
+    (0..count)
+        .map(|n| {
+            format!(
+                "{}/{}.{}",
+                directories[rng.usize(..directories.len())],
+                name(&mut rng),
+                extensions[n % 6]
+            )
+        })
+        .collect()
+}
+
+fn scale(bench: &Bench) {
+    if !bench.wants("pathdict-scale") {
+        return;
+    }
+    let paths = [file_system(1_000_000), file_system(100_000)];
+    let [(large, _, large_encode), (small, _, small_encode)] =
+        paths.each_ref().map(|paths| heap::measure(|| pathdict::encode(paths).unwrap()));
+    let [(set, _, large_open), (_, _, small_open)] =
+        [&large, &small].map(|bytes| heap::measure(|| PathSet::new(bytes).unwrap()));
+    assert!(paths[0].iter().all(|path| set.contains(path)));
+    let sides: [&mut dyn FnMut(&mut ()); 4] = [
+        &mut |()| _ = black_box(pathdict::encode(&paths[0])),
+        &mut |()| _ = black_box(pathdict::encode(&paths[1])),
+        &mut |()| _ = black_box(PathSet::new(&large)),
+        &mut |()| _ = black_box(PathSet::new(&small)),
+    ];
+    let times = fastest(Duration::ZERO, &mut (), sides);
+    bench.report(
+        "pathdict-scale-encode",
+        "ours on 100,000 paths, a path",
+        [times[0] / 1e6, times[1] / 1e5],
+    );
+    bench.report(
+        "pathdict-scale-open",
+        "ours on 100,000 paths, a path",
+        [times[2] / 1e6, times[3] / 1e5],
+    );
+    let growth = |large: usize, small: usize| {
+        format!("{:.1} times the memory ({} MB)", large as f64 / small as f64, large / 1_000_000)
+    };
+    bench.note(format!(
+        "pathdict-scale: ten times the paths encode in {:.1} times the time and {}, and open in {:.1} times the time and {}.",
+        times[0] / times[1],
+        growth(large_encode, small_encode),
+        times[2] / times[3],
+        growth(large_open, small_open),
+    ));
+}

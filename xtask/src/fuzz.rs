@@ -1,0 +1,106 @@
+//! Seeds the cargo-fuzz targets from our vectors, and runs them.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+
+use crate::shell::{self, root};
+use crate::vectors::{self, Check, Format, Vector};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// One of fuzz/fuzz_targets [default: each in turn]
+    target: Option<String>,
+    /// How long each target runs
+    #[arg(long, value_name = "N", default_value_t = 180, value_parser = clap::value_parser!(u32).range(1..))]
+    seconds: u32,
+}
+
+/// libFuzzer's caps on memory in all, on one allocation, on one input's time and on its length.
+const CAPS: [&str; 4] =
+    ["-rss_limit_mb=2048", "-malloc_limit_mb=256", "-timeout=10", "-max_len=8192"];
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut targets = Vec::new();
+    for entry in fs::read_dir(root().join("fuzz/fuzz_targets"))? {
+        targets.extend(entry?.path().file_stem().map(|stem| stem.to_string_lossy().into_owned()));
+    }
+    targets.sort();
+    if let Some(target) = &args.target {
+        ensure!(targets.contains(target), "no target `{target}`: there are {}", targets.join(", "));
+        targets = vec![target.clone()];
+    }
+    ensure!(
+        shell::works(nightly().arg("--version")),
+        "fuzzing needs a nightly toolchain: rustup toolchain install nightly"
+    );
+    ensure!(
+        shell::works(nightly().args(["fuzz", "--version"])),
+        "fuzzing needs cargo-fuzz and a C++ compiler: cargo install --locked cargo-fuzz"
+    );
+    for target in targets {
+        seed(&target, &root().join("fuzz/corpus").join(&target))?;
+        let time = format!("-max_total_time={}", args.seconds);
+        let mut command = nightly();
+        command.args([
+            "fuzz",
+            "run",
+            "--sanitizer",
+            "address",
+            &target,
+            "--",
+            &time,
+            "-print_final_stats=1",
+        ]);
+        shell::run(command.args(CAPS))?;
+    }
+    Ok(())
+}
+
+fn nightly() -> Command {
+    let mut command = Command::new("rustup");
+    command.current_dir(root()).args(["run", "nightly", "cargo"]);
+    command
+}
+
+fn seed(target: &str, directory: &Path) -> Result<()> {
+    fs::create_dir_all(directory)?;
+    for (index, vector) in vectors::all()?.iter().enumerate() {
+        if let Some(bytes) = seed_for(target, vector) {
+            fs::write(directory.join(format!("vector-{index}")), bytes)?;
+        }
+    }
+    if target == "certificate" {
+        for entry in fs::read_dir(root().join("crates/pathdict/tests/data"))? {
+            let entry = entry?;
+            fs::copy(entry.path(), directory.join(entry.file_name()))?;
+        }
+    }
+    Ok(())
+}
+
+/// The vector as `target` takes its input.
+fn seed_for(target: &str, vector: &Vector) -> Option<Vec<u8>> {
+    use Format::*;
+    let (values, paths) = (vector.values.iter().flatten(), vector.paths.iter().flatten());
+    let lines = || {
+        values
+            .clone()
+            .map(u64::to_string)
+            .chain(paths.clone().cloned())
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
+    Some(match (target, vector.format) {
+        ("ncrlite_bytes" | "ncrlite_sets", Ncrlite)
+        | ("quick4_bytes", Quick4 | Quick4Wide | Quick4List)
+        | ("pfor_bytes", Pfor | PforLinear | PforList)
+        | ("pathdict_bytes", Pathdict) => vector.bytes.clone(),
+        _ if vector.check == Check::Reject => return None,
+        ("text", _) | ("pathdict_paths", Pathdict) => lines().into(),
+        ("integers", _) => values.flat_map(|value| value.to_le_bytes()).collect(),
+        _ => return None,
+    })
+}

@@ -1,0 +1,118 @@
+//! The files of vectors. `xtask/README.md` describes the fields.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+
+#[derive(Debug, Deserialize)]
+pub struct Vector {
+    pub format: Format,
+    pub name: String,
+    pub check: Check,
+    pub variant: Option<String>,
+    pub mode: Option<String>,
+    pub width: Option<u32>,
+    #[serde(rename = "hex", with = "hex")]
+    pub bytes: Vec<u8>,
+    pub values: Option<Vec<u64>>,
+    pub paths: Option<Vec<String>>,
+    pub input: Option<Vec<String>>,
+    #[serde(default)]
+    pub queries: Vec<Query>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Format {
+    Ncrlite,
+    Quick4,
+    Quick4Wide,
+    Quick4List,
+    PforLinear,
+    Pfor,
+    PforList,
+    Pathdict,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Check {
+    Exact,
+    Decode,
+    Reject,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Query {
+    pub path: String,
+    pub allowed: bool,
+    pub with_listing: Option<bool>,
+}
+
+/// The project's own vectors.
+pub fn directory() -> PathBuf {
+    crate::shell::root().join("xtask/vectors")
+}
+
+/// Each line of each `*.jsonl` in `directory`: its place and name, and its vector if it is one.
+pub fn read(directory: &Path) -> Result<Vec<(String, Result<Vector>)>> {
+    let listing =
+        fs::read_dir(directory).with_context(|| format!("cannot read {}", directory.display()))?;
+    let mut files = listing.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>>>()?;
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "jsonl"));
+    files.sort();
+    let mut vectors = Vec::new();
+    for file in files {
+        let text =
+            fs::read_to_string(&file).with_context(|| format!("cannot read {}", file.display()))?;
+        for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
+            let fields: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
+            let (file, name) = (
+                file.file_name().unwrap_or_default(),
+                fields["name"].as_str().unwrap_or("(no name)"),
+            );
+            let vector = serde_json::from_str(line).context("unknown format or faulty field");
+            vectors.push((format!("{}:{number} {name}", file.display()), vector));
+        }
+    }
+    Ok(vectors)
+}
+
+/// The project's own vectors, for tests and seeds.
+pub fn all() -> Result<Vec<Vector>> {
+    read(&directory())?.into_iter().map(|(_, vector)| vector).collect()
+}
+
+impl Vector {
+    pub fn quick4(&self) -> Result<quick4::Options> {
+        use quick4::Variant::{QuickCompression, Standard};
+        let variant = choose(
+            &self.variant,
+            &[("standard", Standard), ("quick-compression", QuickCompression)],
+        )?;
+        Ok(quick4::Options::default().variant(variant))
+    }
+
+    /// The options, and the length of a block.
+    pub fn pfor(&self) -> Result<(pfor::Options, usize)> {
+        use pfor::{Mode, Variant::*};
+        let variants = [("lucene84", Lucene84), ("lucene101", Lucene101), ("lucene104", Lucene104)];
+        let modes = [("plain", Mode::Plain), ("frame", Mode::Frame), ("delta", Mode::Delta)];
+        let (variant, mode) = (choose(&self.variant, &variants)?, choose(&self.mode, &modes)?);
+        Ok((pfor::Options::default().variant(variant).mode(mode), variant.block_len()))
+    }
+
+    pub fn pathdict(&self) -> Result<pathdict::Options> {
+        use pathdict::Variant::{Candlepin, Standard};
+        let variant = choose(&self.variant, &[("standard", Standard), ("candlepin", Candlepin)])?;
+        Ok(pathdict::Options::default().variant(variant))
+    }
+}
+
+fn choose<T: Copy + Default>(name: &Option<String>, choices: &[(&str, T)]) -> Result<T> {
+    let Some(name) = name else { return Ok(T::default()) };
+    let found = choices.iter().find(|(known, _)| known == name);
+    found.map(|&(_, choice)| choice).with_context(|| format!("unknown variant or mode `{name}`"))
+}

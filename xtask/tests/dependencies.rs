@@ -1,0 +1,41 @@
+//! Someone who depends on one crate pays for that one alone.
+
+use std::collections::BTreeSet;
+
+/// The packages that `package` builds into a dependent, down to `depth`.
+fn tree(package: &str, depth: &str, features: &[&str]) -> String {
+    let output = xtask::shell::cargo()
+        .args(["tree", "--locked", "--edges", "normal,build,no-proc-macro", "--prefix", "none"])
+        .args(["--package", package, "--depth", depth])
+        .args(features)
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let text = String::from_utf8(output.stdout).unwrap();
+    let names: BTreeSet<_> =
+        text.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
+    Vec::from_iter(names).join(" ")
+}
+
+#[test]
+fn each_crate_has_only_its_own_dependencies() {
+    for (package, expected) in [
+        ("bits", "thiserror"),
+        ("huffman", "bits thiserror"),
+        ("ncrlite", "bits huffman thiserror"),
+        ("quick4", "bits thiserror"),
+        ("pfor", "bits thiserror"),
+        ("pathdict", "bits flate2 huffman thiserror zlib-rs"),
+    ] {
+        assert_eq!(tree(package, "99", &[]), expected, "{package}");
+    }
+}
+
+#[test]
+fn features_add_only_what_they_are_for() {
+    assert_eq!(tree("bits", "1", &["--all-features"]), "bitstream-io thiserror");
+    assert_eq!(
+        tree("pathdict", "1", &["--all-features"]),
+        "base64ct bits flate2 huffman thiserror x509-cert"
+    );
+}
