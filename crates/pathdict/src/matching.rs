@@ -150,6 +150,7 @@ struct Nodes {
 impl Nodes {
     #[inline(always)]
     fn insert(&mut self, node: u32) {
+        #[expect(clippy::manual_contains, reason = "`contains` is tuned for long slices")]
         if self.few[..self.len].iter().any(|&known| known == node) {
             return;
         }

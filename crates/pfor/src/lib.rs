@@ -16,6 +16,7 @@ mod lanes;
 mod linear;
 mod options;
 mod parallel;
+mod stats;
 #[cfg(feature = "std")]
 mod stream;
 mod survey;
@@ -30,6 +31,7 @@ pub use encoder::Encoder;
 pub use error::Error;
 pub use linear::Linear;
 pub use options::{Mode, Options, Range, Variant};
+pub use stats::Stats;
 #[cfg(feature = "std")]
 pub use stream::Decoder;
 pub use view::{Iter, View};

@@ -18,9 +18,9 @@ const _: () = assert!(
 /// skip data takes 49 bits a block: 0.38 bit a value, or 0.19 in blocks of 256.
 #[derive(Clone, Debug)]
 pub struct View<'a> {
-    bytes: &'a [u8],
+    pub(crate) bytes: &'a [u8],
     options: Options,
-    header: Header,
+    pub(crate) header: Header,
     /// Where each section starts, and where each block starts within its section.
     sections: Vec<usize>,
     starts: Vec<u16>,
@@ -104,6 +104,11 @@ impl<'a> View<'a> {
             + size_of_val(&self.starts[..])
             + size_of_val(&self.lasts[..])
     }
+
+    /// The offset of a block, if there is one.
+    pub(crate) fn start_of(&self, block: usize) -> Option<usize> {
+        self.starts.get(block).map(|&start| self.sections[block / SECTION] + usize::from(start))
+    }
 }
 
 impl<'v> IntoIterator for &'v View<'_> {
@@ -127,11 +132,10 @@ pub struct Iter<'a> {
 impl Iter<'_> {
     /// Moves to the start of a block, or to the end if there is no such block.
     pub(crate) fn load(&mut self, block: usize) {
-        let View { bytes, options, header, sections, starts, lasts, .. } = self.view;
+        let View { bytes, options, header, lasts, .. } = self.view;
         (self.next_block, self.unread) = (lasts.len(), 0..0);
-        if let Some(&start) = starts.get(block) {
-            let (offset, block_len) =
-                (sections[block / SECTION] + usize::from(start), header.variant.block_len());
+        if let Some(offset) = self.view.start_of(block) {
+            let block_len = header.variant.block_len();
             let values = &mut self.values[..block_len.min(self.view.len() - block * block_len)];
             let last = block.checked_sub(1).map_or(0, |before| lasts[before]);
             options

@@ -123,10 +123,15 @@ pub(crate) fn decode<T: Value>(
     }
 }
 
+#[inline(always)]
+pub(crate) fn is_wide(first_byte: u8) -> bool {
+    ranks(Variant::Standard, first_byte).is_none()
+}
+
 /// The length of the group at the start of `bytes`, which have been checked.
 #[inline(always)]
 pub(crate) fn size<T: Value>(bytes: &[u8]) -> usize {
-    if T::MAX == u64::MAX && ranks(Variant::Standard, bytes[0]).is_none() {
+    if T::MAX == u64::MAX && is_wide(bytes[0]) {
         wide::size(bytes[1], bytes[2])
     } else {
         SIZES[usize::from(bytes[1])].into()

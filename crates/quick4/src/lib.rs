@@ -13,6 +13,7 @@ mod iter;
 mod kernel;
 mod options;
 mod order;
+mod stats;
 #[cfg(feature = "std")]
 mod stream;
 mod vector;
@@ -26,6 +27,7 @@ pub use error::Error;
 pub use group::Group;
 pub use iter::Iter;
 pub use options::{Options, Variant};
+pub use stats::Stats;
 #[cfg(feature = "std")]
 pub use stream::Decoder;
 pub use vector::Vector;

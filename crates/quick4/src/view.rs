@@ -10,8 +10,8 @@ use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 /// and so nothing for a short list.
 #[derive(Clone, Debug)]
 pub struct View<'a, T = u32> {
-    bytes: &'a [u8],
-    header: Header,
+    pub(crate) bytes: &'a [u8],
+    pub(crate) header: Header,
     /// Where the groups of each whole chunk start, and those after the last.
     starts: Vec<usize>,
     open: usize,

@@ -5,7 +5,7 @@ use bits::{Lsb, Reader, mask};
 use crate::order::{ranks, sort, unsort};
 use crate::{Error, Group, Value, Variant};
 
-const HEADER: usize = 3;
+pub(crate) const HEADER: usize = 3;
 pub(crate) const MAX_SIZE: usize = HEADER + 4 * 8;
 
 pub(crate) fn encode(variant: Variant, values: [u64; 4]) -> Group {

@@ -1,0 +1,289 @@
+//! The arguments of `crimp`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::{Args, Parser, ValueEnum};
+
+use crate::format::Format;
+
+/// Compress sets and lists of integers, and sets of paths
+#[derive(Parser)]
+#[command(
+    name = "crimp",
+    version,
+    after_help = "\
+Examples:
+  seq 0 7 1000000 | crimp compare
+  crimp encode ids.txt -o ids.ncrlite
+  crimp contains ids.ncrlite 42
+  crimp decode entitlement.pem
+
+Exit status: 0 on success, 1 if `contains` or `match` says no, 2 on an error."
+)]
+pub(crate) enum Command {
+    /// Compress text, with one value or path a line
+    #[command(after_help = "\
+Examples:
+  crimp encode ids.txt -o ids.ncrlite
+  crimp encode export.csv.gz --column serial --dedup -o revoked.ncrlite
+  crimp encode -F pfor --variant lucene104 --binary u32 < docs.bin > docs.pfor
+  find /srv -type f -print0 | crimp encode -0 -o files.pathdict")]
+    Encode(Encode),
+    /// Write out the values or paths of an encoded file or a certificate
+    #[command(after_help = "\
+Examples:
+  crimp decode ids.ncrlite -o ids.txt
+  crimp decode -F quick4 --binary u64 < list > list.bin
+  crimp decode entitlement.pem --dot | dot -Tsvg > paths.svg")]
+    Decode(Decode),
+    /// Try every codec that can hold the input, and show sizes and speeds
+    #[command(after_help = "\
+Examples:
+  seq 0 7 1000000 | crimp compare
+  crimp compare export.csv --column 2 --json")]
+    Compare(Compare),
+    /// Check an encoded file or a certificate, and show where its bits go
+    #[command(after_help = "\
+Examples:
+  crimp info ids.ncrlite
+  crimp info entitlement.pem --json")]
+    Info(Info),
+    /// Tell whether numbers are in an encoded file
+    #[command(after_help = "\
+Examples:
+  crimp contains revoked.ncrlite 1881 0x7a69
+
+Exit status: 0 if all are in, 1 if any is not, 2 on an error.")]
+    Contains(Contains),
+    /// Tell whether a set of paths or a certificate allows requests, and by which rule
+    #[command(after_help = "\
+Examples:
+  crimp match entitlement.pem /content/dist/rhel9/9/x86_64/baseos/os/repodata/repomd.xml
+
+A certificate's signature and dates are not verified.
+Exit status: 0 if all are allowed, 1 if any is not, 2 on an error.")]
+    Match(Match),
+    /// Combine ncrlite sets
+    #[command(after_help = "\
+Examples:
+  crimp set union revoked.ncrlite today.ncrlite -o new.ncrlite
+  crimp set diff new.ncrlite old.ncrlite | crimp decode -F ncrlite")]
+    Set(Set),
+}
+
+#[derive(Args)]
+pub(crate) struct Encode {
+    /// The text; none or `-` is standard input
+    #[arg(value_name = "IN")]
+    pub(crate) input: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) which: Which,
+    /// quick4: standard, quick-compression. pfor: lucene84, lucene101, lucene104. pathdict:
+    /// standard, candlepin [default: the first]
+    #[arg(long, value_name = "V")]
+    pub(crate) variant: Option<String>,
+    /// What pfor's blocks hold: smallest, plain, frame or delta [default: smallest]
+    #[arg(long, value_name = "M")]
+    pub(crate) mode: Option<String>,
+    #[command(flatten)]
+    pub(crate) layout: Layout,
+    #[command(flatten)]
+    pub(crate) to: Destination,
+    #[command(flatten)]
+    pub(crate) limit: Limit,
+}
+
+#[derive(Args)]
+pub(crate) struct Decode {
+    /// The encoded file or certificate; none or `-` is standard input
+    #[arg(value_name = "IN")]
+    pub(crate) input: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) which: Which,
+    #[command(flatten)]
+    pub(crate) raw: Raw,
+    /// Draw a set of paths as a graph for Graphviz
+    #[arg(long, conflicts_with_all = ["binary", "null"])]
+    pub(crate) dot: bool,
+    #[command(flatten)]
+    pub(crate) to: Destination,
+    #[command(flatten)]
+    pub(crate) limit: Limit,
+}
+
+#[derive(Args)]
+pub(crate) struct Compare {
+    /// Integers or paths as text; none or `-` is standard input
+    #[arg(value_name = "IN")]
+    pub(crate) input: Option<PathBuf>,
+    /// Print JSON in place of a table
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) layout: Layout,
+    #[command(flatten)]
+    pub(crate) limit: Limit,
+}
+
+#[derive(Args)]
+pub(crate) struct Info {
+    /// The encoded file or certificate; `-` is standard input
+    pub(crate) file: PathBuf,
+    #[command(flatten)]
+    pub(crate) which: Which,
+    /// Print JSON in place of text
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) limit: Limit,
+}
+
+#[derive(Args)]
+pub(crate) struct Contains {
+    /// An ncrlite, quick4 or pfor file; `-` is standard input
+    pub(crate) file: PathBuf,
+    /// In decimal, or in hex after 0x
+    #[arg(value_name = "N", required = true, allow_negative_numbers = true)]
+    pub(crate) numbers: Vec<String>,
+    #[command(flatten)]
+    pub(crate) which: Which,
+}
+
+#[derive(Args)]
+pub(crate) struct Match {
+    /// A pathdict file or a certificate; `-` is standard input
+    pub(crate) file: PathBuf,
+    /// The requests
+    #[arg(value_name = "PATH", required = true)]
+    pub(crate) requests: Vec<String>,
+    /// Also allow a last segment `listing` in any directory on the way to a path, as rhsm does
+    #[arg(long)]
+    pub(crate) listing: bool,
+    #[command(flatten)]
+    pub(crate) limit: Limit,
+}
+
+#[derive(Args)]
+pub(crate) struct Set {
+    pub(crate) operation: Operation,
+    /// Two or more ncrlite files; one may be `-` for standard input
+    #[arg(value_name = "FILE", required = true, num_args = 2..)]
+    pub(crate) files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(crate) to: Destination,
+    #[command(flatten)]
+    pub(crate) limit: Limit,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Operation {
+    /// The values that are in any of the sets
+    Union,
+    /// The values that are in all of them
+    Intersect,
+    /// The values of the first that are in no other
+    Diff,
+}
+
+#[derive(Args)]
+pub(crate) struct Which {
+    /// The format [default: the encoded file's extension]
+    #[arg(short = 'F', long)]
+    pub(crate) format: Option<Format>,
+}
+
+/// How input is laid out.
+#[derive(Args, Default)]
+pub(crate) struct Layout {
+    /// Read this column of a table, by its name or counting from 1
+    #[arg(long, value_name = "NAME|N", conflicts_with_all = ["binary", "null"])]
+    pub(crate) column: Option<String>,
+    /// Drop repeats, which a set otherwise refuses
+    #[arg(long)]
+    pub(crate) dedup: bool,
+    #[command(flatten)]
+    pub(crate) raw: Raw,
+}
+
+/// The forms other than lines of text.
+#[derive(Args, Default)]
+pub(crate) struct Raw {
+    /// Values are a little-endian array, in place of text
+    #[arg(long, value_name = "TYPE", conflicts_with = "null")]
+    pub(crate) binary: Option<Word>,
+    /// Paths end with a zero byte, in place of a line break
+    #[arg(short = '0', long)]
+    pub(crate) null: bool,
+}
+
+impl Raw {
+    pub(crate) fn check(&self, format: Format) -> Result<()> {
+        let paths = format == Format::Pathdict;
+        ensure!(!self.null || paths, "-0 is for paths, and {format} holds integers");
+        ensure!(
+            self.binary.is_none() || !paths,
+            "--binary is for integers, and {format} holds paths"
+        );
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Word {
+    U32 = 4,
+    U64 = 8,
+}
+
+#[derive(Args)]
+pub(crate) struct Destination {
+    /// Write to this file, in place of standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub(crate) output: Option<PathBuf>,
+    /// Replace the file if it exists
+    #[arg(short, long)]
+    pub(crate) force: bool,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub(crate) struct Limit {
+    /// The most values or paths to take on [default: 100000000 values, 10000000 paths]
+    #[arg(long, value_name = "N")]
+    pub(crate) limit: Option<u64>,
+}
+
+impl Limit {
+    pub(crate) fn values(self) -> u64 {
+        self.limit.unwrap_or(100_000_000)
+    }
+
+    pub(crate) fn paths(self) -> u64 {
+        self.limit.unwrap_or(pathdict::Limits::default().get(pathdict::Limit::Paths))
+    }
+
+    /// The bytes of all paths together.
+    pub(crate) fn path_bytes(self) -> u64 {
+        pathdict::Limits::default().get(pathdict::Limit::TextBytes).saturating_mul(self.factor())
+    }
+
+    /// The limits on a set's size grow in step with that on its paths, and never shrink.
+    fn factor(self) -> u64 {
+        self.paths().div_ceil(Self::default().paths()).max(1)
+    }
+
+    pub(crate) fn pathdict(self) -> pathdict::Options {
+        use pathdict::Limit::{Depth, Nodes, PathBytes, WordBytes};
+        let (default, factor) = (pathdict::Limits::default(), self.factor());
+        let limits =
+            [WordBytes, Nodes, Depth, PathBytes].into_iter().fold(default, |limits, what| {
+                limits.with(what, default.get(what).saturating_mul(factor))
+            });
+        pathdict::Options::default().limits(limits)
+    }
+}
+
+/// Refuses `count` of something if that is above `limit`.
+pub(crate) fn check_limit(count: u64, what: &str, limit: u64) -> Result<()> {
+    ensure!(count <= limit, "{count} {what} are above the limit of {limit}, which --limit raises");
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! The `crimp` command.
+
+fn main() -> std::process::ExitCode {
+    crimp::crimp_main()
+}

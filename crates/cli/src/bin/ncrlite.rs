@@ -1,0 +1,5 @@
+//! The `ncrlite` command.
+
+fn main() -> std::process::ExitCode {
+    crimp::ncrlite_main()
+}

@@ -1,0 +1,281 @@
+//! `compare`.
+
+use std::fmt::Write as _;
+use std::hint::black_box;
+use std::io::{Read, Write};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use flate2::{Compression, read::GzDecoder, write::GzEncoder};
+use ncrlite::Value;
+use serde_json::json;
+
+use crate::args::{Compare, Limit};
+use crate::encoded::explain_paths;
+use crate::format::{self, Format};
+use crate::input::Input;
+use crate::output::show;
+use crate::read::{self, Notes, Values, with_values};
+use crate::report::Progress;
+
+struct Table {
+    unit: &'static str,
+    count: usize,
+    rows: Vec<Row>,
+    /// lg C(N, k), for a set.
+    limit_bits: Option<f64>,
+    remarks: Vec<String>,
+    progress: Progress,
+}
+
+struct Row {
+    codec: &'static str,
+    variant: Option<&'static str>,
+    bytes: usize,
+    /// To encode and to decode, for each value.
+    ns: [f64; 2],
+}
+
+pub(super) fn run(args: &Compare) -> Result<()> {
+    let mut input = Input::open(args.input.as_deref())?.with_progress();
+    let (bytes, name): (Rc<[u8]>, String) =
+        (input.read_all()?.into(), std::mem::take(&mut input.name));
+    drop(input);
+    let (input, mut notes) = (|| Input::from_bytes(name.clone(), bytes.clone()), Notes::default());
+    let numbers = (!args.layout.raw.null).then(|| {
+        read::numbers(input(), &args.layout, Format::Quick4, args.limit.values(), &mut notes)
+    });
+    let mut table = Table::new();
+    match numbers {
+        Some(Ok(mut numbers)) => {
+            if args.layout.dedup {
+                numbers.drop_repeats(&mut notes);
+            }
+            table.integers(&numbers.values).context(name.clone())?;
+        }
+        Some(Err(error))
+            if args.layout.raw.binary.is_some()
+                || !read::looks_like_paths(input(), &args.layout) =>
+        {
+            return Err(error);
+        }
+        _ => {
+            notes = Notes::default();
+            let paths = read::paths(input(), &args.layout, args.limit, &mut notes)?;
+            table.paths(&paths, args.limit).context(name.clone())?;
+        }
+    }
+    let text = if args.json { table.json() } else { table.text()? };
+    drop(table);
+    notes.report(&name);
+    show(text)
+}
+
+impl Table {
+    fn new() -> Self {
+        let progress = Progress::new(None, "codecs tried");
+        Self {
+            unit: "value",
+            count: 0,
+            rows: Vec::new(),
+            limit_bits: None,
+            remarks: Vec::new(),
+            progress,
+        }
+    }
+
+    fn integers(&mut self, values: &Values) -> Result<()> {
+        self.count = values.len();
+        ensure!(self.count > 0, "it holds no values or paths");
+        with_values!(values, values => self.of_either_width(values))?;
+        if let Values::Narrow(values) = values {
+            for &(name, variant) in format::PFOR {
+                let options = pfor::Options::default().variant(variant);
+                self.race(
+                    ("pfor", Some(name)),
+                    values,
+                    |out| Ok(options.encode_into(values, out)?),
+                    |bytes, out| Ok(options.decode_into(bytes, out)?),
+                )?;
+            }
+        } else {
+            self.remarks.push("pfor is left out: a value is above 32 bits".into());
+        }
+        self.gzip(crate::print::lines(&values.iter().collect::<Vec<u64>>(), &mut Vec::new()))
+    }
+
+    fn of_either_width<T: Value>(&mut self, values: &[T]) -> Result<()> {
+        let mut set = values.to_vec();
+        set.sort_unstable();
+        if set.is_sorted_by(|a, b| a < b) {
+            let options = ncrlite::Options::default()
+                .limits(ncrlite::Limits::default().values(set.len() as u64));
+            let bytes = self.race(
+                ("ncrlite", None),
+                &set,
+                |out| Ok(options.encode_into(&set, out)?),
+                |bytes, out| Ok(options.decode_into(bytes, out)?),
+            )?;
+            self.limit_bits = Some(ncrlite::inspect(&bytes)?.bound_bits());
+            self.remarks.extend(
+                (set != values)
+                    .then(|| "ncrlite and the limit are for the set, without its order".into()),
+            );
+        } else {
+            self.remarks.push(
+                "ncrlite is left out: values repeat, and --dedup would make them a set".into(),
+            );
+        }
+        for &(name, variant) in format::QUICK4 {
+            let options = quick4::Options::default().variant(variant);
+            let encode = |out: &mut Vec<u8>| {
+                options.encode_into(values, out);
+                Ok(())
+            };
+            self.race(("quick4", Some(name)), values, encode, |bytes, out| {
+                Ok(options.decode_into(bytes, out)?)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn paths(&mut self, paths: &[String], limit: Limit) -> Result<()> {
+        (self.unit, self.count) = ("path", paths.len());
+        ensure!(self.count > 0, "it holds no values or paths");
+        let mut paths = paths.to_vec();
+        paths.sort_by(|a, b| a.split('/').cmp(b.split('/')));
+        for &(name, variant) in format::PATHDICT {
+            let options = limit.pathdict().variant(variant);
+            let folded = options.encode(&paths).map_err(explain_paths)?.folded.len();
+            if folded > 0 {
+                self.remarks.push(format!(
+                    "pathdict {name} is left out: it would fold {folded} of the paths into others"
+                ));
+                continue;
+            }
+            let encode = |out: &mut Vec<u8>| {
+                Ok(options.encode(&paths).map(|encoded| *out = encoded.bytes)?)
+            };
+            self.race(("pathdict", Some(name)), &paths, encode, |bytes, out| {
+                Ok(options.open(bytes).map(|set| *out = set.iter().collect())?)
+            })?;
+        }
+        self.gzip((paths.join("\n") + "\n").as_bytes())
+    }
+
+    fn gzip(&mut self, text: &[u8]) -> Result<()> {
+        let encode = |out: &mut Vec<u8>| {
+            out.clear();
+            let mut encoder = GzEncoder::new(out, Compression::default());
+            Ok(encoder.write_all(text).and_then(|()| encoder.try_finish())?)
+        };
+        let decode = |bytes: &[u8], out: &mut Vec<u8>| {
+            out.clear();
+            Ok(GzDecoder::new(bytes).read_to_end(out).map(drop)?)
+        };
+        self.race(("gzip", None), text, encode, decode).map(drop)
+    }
+
+    /// Adds a codec's row, once its round trip has given back `items`, and returns its bytes.
+    fn race<T: PartialEq>(
+        &mut self,
+        (codec, variant): (&'static str, Option<&'static str>),
+        items: &[T],
+        encode: impl Fn(&mut Vec<u8>) -> Result<()>,
+        decode: impl Fn(&[u8], &mut Vec<T>) -> Result<()>,
+    ) -> Result<Vec<u8>> {
+        let (mut bytes, mut back) = (Vec::new(), Vec::new());
+        let ns = [
+            least_ns(|| encode(black_box(&mut bytes)))?,
+            least_ns(|| decode(&bytes, black_box(&mut back)))?,
+        ];
+        ensure!(back == items, "{codec} did not give the input back");
+        self.rows.push(Row {
+            codec,
+            variant,
+            bytes: bytes.len(),
+            ns: ns.map(|ns| ns / self.count as f64),
+        });
+        self.progress.advance(1);
+        Ok(bytes)
+    }
+
+    fn bits_each(&self, bytes: f64) -> f64 {
+        8.0 * bytes / self.count as f64
+    }
+
+    fn json(&self) -> String {
+        let rows = self.rows.iter().map(|row| {
+            json!({
+                "codec": row.codec, "variant": row.variant, "bytes": row.bytes,
+                "bits_per_value": self.bits_each(row.bytes as f64), "encode_ns": row.ns[0], "decode_ns": row.ns[1],
+            })
+        });
+        let limit = self
+            .limit_bits
+            .map(|bits| json!({"bytes": bits / 8.0, "bits_per_value": self.bits_each(bits / 8.0)}));
+        let (kind, rows) = (format!("{}s", self.unit), Vec::from_iter(rows));
+        format!(
+            "{}\n",
+            json!({"kind": kind, "count": self.count, "codecs": rows, "limit": limit, "remarks": self.remarks})
+        )
+    }
+
+    fn text(&self) -> Result<String> {
+        let (unit, plural) = (self.unit, if self.count == 1 { "" } else { "s" });
+        let mut text = format!(
+            "{} {unit}{plural}; every round trip checked; times in ns a {unit}\n\n",
+            self.count
+        );
+        writeln!(
+            text,
+            "{:25}{:>11}{:>14}{:>10}{:>10}",
+            "codec",
+            "bytes",
+            format!("bits a {unit}"),
+            "encode",
+            "decode"
+        )?;
+        for Row { codec, variant, bytes, ns: [encode, decode] } in &self.rows {
+            let name = format!(
+                "{codec} {}",
+                variant.unwrap_or(if *codec == "gzip" { "of the text" } else { "" })
+            );
+            writeln!(
+                text,
+                "{name:25}{bytes:11}{:14.2}{encode:10.2}{decode:10.2}",
+                self.bits_each(*bytes as f64)
+            )?;
+        }
+        if let Some(bytes) = self.limit_bits.map(|bits| bits / 8.0) {
+            writeln!(
+                text,
+                "{:25}{:11}{:14.2}",
+                "limit lg C(N, k)",
+                bytes.ceil(),
+                self.bits_each(bytes)
+            )?;
+            text +=
+                "\nThe limit is for k random values below N. A set with a pattern can take less.\n";
+        } else if !self.remarks.is_empty() {
+            text.push('\n');
+        }
+        Ok(self.remarks.iter().fold(text, |text, remark| text + remark + ".\n"))
+    }
+}
+
+/// The shortest of as many runs as fit in a moment.
+fn least_ns(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    let (start, mut least) = (Instant::now(), Duration::MAX);
+    for round in 0..200 {
+        let begun = Instant::now();
+        work()?;
+        least = least.min(begun.elapsed());
+        // The first run pays for fresh memory, so it stands alone only if it is slow.
+        if start.elapsed() > Duration::from_millis(if round == 0 { 500 } else { 20 }) {
+            break;
+        }
+    }
+    Ok(least.as_secs_f64() * 1e9)
+}

@@ -1,0 +1,127 @@
+//! `encode` and `decode`.
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+
+use crate::args::{Decode, Encode, check_limit};
+use crate::encoded::{explain_paths, open_paths};
+use crate::format::{self, Format};
+use crate::input::Input;
+use crate::output::{Content, Output, check_apart};
+use crate::read::{self, Notes, Numbers, Values, with_values};
+use crate::{print, report};
+
+/// A format with its options.
+enum Codec {
+    Ncrlite,
+    Quick4(quick4::Options),
+    Pfor(pfor::Options),
+    Pathdict(pathdict::Options),
+}
+
+fn codec(format: Format, args: &Encode) -> Result<Codec> {
+    let variant = args.variant.as_deref();
+    ensure!(
+        args.mode.is_none() || format == Format::Pfor,
+        "--mode is for pfor, and {format} has no modes"
+    );
+    args.layout.raw.check(format)?;
+    Ok(match format {
+        Format::Ncrlite if variant.is_some() => bail!("ncrlite has no variants"),
+        Format::Ncrlite => Codec::Ncrlite,
+        Format::Quick4 => Codec::Quick4(quick4::Options::default().variant(format.choose(
+            "variant",
+            format::QUICK4,
+            variant,
+        )?)),
+        Format::Pfor => Codec::Pfor(
+            pfor::Options::default()
+                .variant(format.choose("variant", format::PFOR, variant)?)
+                .mode(format.choose("mode", format::PFOR_MODES, args.mode.as_deref())?),
+        ),
+        Format::Pathdict => Codec::Pathdict(args.limit.pathdict().variant(format.choose(
+            "variant",
+            format::PATHDICT,
+            variant,
+        )?)),
+    })
+}
+
+pub(super) fn encode(args: &Encode) -> Result<()> {
+    let format =
+        Format::find(args.which.format, args.to.output.as_deref()).context(format::UNKNOWN)?;
+    let (codec, input) =
+        (codec(format, args)?, Input::open(args.input.as_deref())?.with_progress());
+    check_apart(args.input.as_deref(), args.to.output.as_deref())?;
+    let (mut output, name) = (Output::open(&args.to, Content::Binary)?, input.name.clone());
+    let (notes, mut folded) = (&mut Notes::default(), Vec::new());
+    let list = |input: Input, notes: &mut Notes| -> Result<Numbers> {
+        let mut numbers = read::numbers(input, &args.layout, format, args.limit.values(), notes)?;
+        if args.layout.dedup {
+            numbers.drop_repeats(notes);
+        }
+        Ok(numbers)
+    };
+    match codec {
+        Codec::Ncrlite => {
+            let numbers = read::numbers(input, &args.layout, format, args.limit.values(), notes)?;
+            let set = numbers.into_set(args.layout.dedup, notes).context(name.clone())?;
+            output.with_writer(|writer| set.write_ncrlite(writer))?;
+        }
+        Codec::Quick4(options) => output
+            .put(with_values!(&list(input, notes)?.values, values => options.encode(values)))?,
+        Codec::Pfor(options) => {
+            let numbers = list(input, notes)?;
+            let Values::Narrow(values) = &numbers.values else { bail!("pfor holds only u32") };
+            output.put(options.encode(values).map_err(|error| match error {
+                pfor::Error::Unsorted { index, value } if !args.layout.dedup => {
+                    anyhow!("{name}: {}: {value} is below the value before it, and --mode delta needs them ascending", numbers.place(index as usize))
+                }
+                error => anyhow!("{name}: {error}"),
+            })?)?;
+        }
+        Codec::Pathdict(options) => {
+            let paths = read::paths(input, &args.layout, args.limit, notes)?;
+            let encoded = options.encode(paths).map_err(explain_paths).context(name.clone())?;
+            output.put(encoded.bytes)?;
+            folded = encoded.folded;
+        }
+    }
+    output.finish()?;
+    notes.report(&name);
+    for fold in folded {
+        report::notice(format_args!(
+            "{name}: folded {} into {}, which allows it",
+            fold.path, fold.into
+        ));
+    }
+    Ok(())
+}
+
+pub(super) fn decode(args: &Decode) -> Result<()> {
+    let format = Format::find(args.which.format, args.input.as_deref());
+    let mut input = Input::open_encoded(args.input.as_deref())?;
+    check_apart(args.input.as_deref(), args.to.output.as_deref())?;
+    let content =
+        if args.raw.binary.is_some() || args.raw.null { Content::Binary } else { Content::Text };
+    let (mut output, name) = (Output::open(&args.to, content)?, input.name.clone());
+    if let Some(format) = format.filter(|&format| format != Format::Pathdict) {
+        args.raw.check(format)?;
+        ensure!(!args.dot, "--dot is for paths, and {format} holds integers");
+        print::integers(format, (&name, input), args.raw.binary, args.limit.values(), &mut output)?;
+        return output.finish();
+    }
+    let (set, _) = open_paths(&input.read_all()?, format, args.limit).context(name.clone())?;
+    args.raw.check(Format::Pathdict)?;
+    if args.dot {
+        print::dot(&set, &mut output)?;
+        return output.finish();
+    }
+    check_limit(set.len(), "paths", args.limit.paths()).context(name.clone())?;
+    check_limit(set.stats().text_bytes, "bytes of paths", args.limit.path_bytes())
+        .context(name.clone())?;
+    if !args.raw.null {
+        print::check_printable(&set).context(name)?;
+    }
+    print::paths(&set, if args.raw.null { '\0' } else { '\n' }, &mut output)?;
+    output.finish()
+}

@@ -1,0 +1,189 @@
+//! `info`.
+
+use std::fmt::Write;
+
+use anyhow::{Context, Result, bail};
+use serde_json::{Map, Value, json};
+
+use crate::args::{Info, Limit};
+use crate::encoded::{Wrapping, is_certificate, open_paths};
+use crate::format::{self, Format, name_of};
+use crate::input::Input;
+use crate::output::show;
+
+struct Description {
+    format: Format,
+    count: u64,
+    /// What else there is to say, by its JSON key.
+    facts: Vec<(&'static str, Value)>,
+    /// The bits of each part, which add up to the encoded size.
+    parts: Vec<(&'static str, u64)>,
+}
+
+pub(super) fn run(args: &Info) -> Result<()> {
+    let mut input = Input::open_encoded(Some(&args.file))?;
+    let bytes = input.read_all()?;
+    let description = match Format::find(args.which.format, Some(&args.file)) {
+        Some(format) => describe(format, &bytes, args.limit)
+            .with_context(|| format!("{}, read as {format}", input.name))?,
+        None => identify(&bytes, args.limit).context(input.name)?,
+    };
+    show(if args.json { format!("{}\n", description.json()) } else { description.text()? })
+}
+
+/// No format has a signature, but each checks enough that only one fits, as a rule.
+fn identify(bytes: &[u8], limit: Limit) -> Result<Description> {
+    let formats = [Format::Ncrlite, Format::Quick4, Format::Pfor, Format::Pathdict];
+    let mut fitting: Vec<Description> =
+        formats.into_iter().filter_map(|format| describe(format, bytes, limit).ok()).collect();
+    match fitting.len() {
+        1 => Ok(fitting.remove(0)),
+        0 if is_certificate(bytes) => describe(Format::Pathdict, bytes, limit),
+        0 => bail!(
+            "it is not a sound file of any format, nor a certificate: -F FORMAT shows the fault"
+        ),
+        _ => bail!(format::UNKNOWN),
+    }
+}
+
+fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
+    let bits = |bytes: usize| 8 * bytes as u64;
+    let (count, facts, parts) = match format {
+        Format::Ncrlite => {
+            let stats = ncrlite::inspect(bytes)?;
+            let facts = vec![
+                ("largest", json!(stats.largest)),
+                ("highest_class", json!(stats.highest_class())),
+                ("limit_bytes", json!(stats.bound_bits() / 8.0)),
+                ("overhead_percent", json!(stats.overhead().map(|overhead| 100.0 * overhead))),
+            ];
+            let parts = vec![
+                ("count", stats.count_bits),
+                ("codebook", stats.codebook_bits),
+                ("codewords", stats.codeword_bits),
+                ("fields", stats.field_bits),
+                ("end", stats.end_bits),
+            ];
+            (stats.count, facts, parts)
+        }
+        Format::Quick4 => {
+            let view = quick4::Options::default().view::<u64>(bytes)?;
+            let stats = view.stats();
+            let facts = vec![
+                ("variant", json!(name_of(format::QUICK4, view.variant()))),
+                ("largest", json!(view.iter().max())),
+                ("groups", json!(stats.groups)),
+                ("wide_groups", json!(stats.wide_groups)),
+            ];
+            let parts = vec![
+                ("header", bits(stats.header_bytes)),
+                ("chunk_lengths", bits(stats.chunk_length_bytes)),
+                ("group_headers", bits(stats.group_header_bytes)),
+                ("gaps", bits(stats.gap_bytes)),
+            ];
+            (view.len() as u64, facts, parts)
+        }
+        Format::Pfor => {
+            let view = pfor::View::new(bytes)?;
+            let stats = view.stats();
+            let facts = vec![
+                ("variant", json!(name_of(format::PFOR, view.variant()))),
+                ("mode", json!(name_of(format::PFOR_MODES, view.mode()))),
+                ("largest", json!(view.iter().max())),
+                ("blocks", json!(stats.blocks)),
+            ];
+            let parts = vec![
+                ("header", bits(stats.header_bytes)),
+                ("block_headers", bits(stats.block_header_bytes)),
+                ("packed", bits(stats.packed_bytes)),
+                ("patches", bits(stats.patch_bytes)),
+            ];
+            (view.len() as u64, facts, parts)
+        }
+        Format::Pathdict => {
+            let (set, wrapping) = open_paths(bytes, Some(format), limit)?;
+            let stats = set.stats();
+            let facts = vec![
+                (
+                    "variant",
+                    json!((!set.is_empty()).then(|| name_of(format::PATHDICT, stats.variant))),
+                ),
+                ("certificate", json!(wrapping == Wrapping::Certificate)),
+                ("words", json!(stats.words)),
+                ("nodes", json!(stats.nodes)),
+                ("edges", json!(stats.edges)),
+                ("depth", json!(stats.depth)),
+            ];
+            let parts = vec![
+                ("word_list", bits(stats.word_list_bytes)),
+                ("node_count", bits(stats.count_bytes)),
+                ("nodes", bits(stats.node_bytes)),
+            ];
+            (set.len(), facts, parts)
+        }
+    };
+    Ok(Description { format, count, facts, parts })
+}
+
+impl Description {
+    fn bits(&self) -> u64 {
+        self.parts.iter().map(|(_, bits)| bits).sum()
+    }
+
+    fn all_facts(&self) -> impl Iterator<Item = (&'static str, Value)> {
+        let first = [
+            ("format", json!(self.format.to_string())),
+            ("count", json!(self.count)),
+            ("bytes", json!(self.bits() / 8)),
+            (
+                "bits_per_value",
+                json!((self.count > 0).then(|| self.bits() as f64 / self.count as f64)),
+            ),
+        ];
+        first.into_iter().chain(self.facts.clone())
+    }
+
+    fn json(&self) -> Value {
+        let parts: Map<String, Value> =
+            self.parts.iter().map(|&(part, bits)| (part.into(), bits.into())).collect();
+        Value::Object(
+            self.all_facts()
+                .chain([("bits", parts.into())])
+                .map(|(key, fact)| (key.into(), fact))
+                .collect(),
+        )
+    }
+
+    fn text(&self) -> Result<String> {
+        let (mut text, unit) =
+            (String::new(), if self.format == Format::Pathdict { "path" } else { "value" });
+        for (key, fact) in self.all_facts() {
+            let shown = match fact {
+                Value::Null | Value::Bool(false) => continue,
+                Value::Bool(true) => "yes; its signature and dates are not verified".into(),
+                Value::String(word) => word,
+                Value::Number(number) if number.is_f64() => {
+                    format!("{:.2}", number.as_f64().unwrap_or_default())
+                }
+                other => other.to_string(),
+            };
+            writeln!(
+                text,
+                "{:18}{shown}",
+                key.replace("per_value", &format!("a {unit}")).replace('_', " ")
+            )?;
+        }
+        text.push('\n');
+        for &(part, bits) in &self.parts {
+            let share = bits as f64 / self.bits().max(1) as f64;
+            let bar = "█".repeat((share * 32.0).round() as usize);
+            writeln!(
+                text,
+                "{:18}{bar:32} {:5.1}% {bits:>11} bits",
+                part.replace('_', " "),
+                100.0 * share
+            )?;
+        }
+        Ok(text)
+    }
+}

@@ -1,0 +1,178 @@
+//! The `ncrlite` command, which stands in for go-ncrlite's.
+
+use std::fmt::Write;
+use std::fs::{self, Metadata};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+
+use crate::args::{Layout, Limit};
+use crate::format::Format;
+use crate::input::{Input, named};
+use crate::output::{Content, Output, check_apart, show};
+use crate::read::{self, Notes};
+use crate::{print, report};
+
+/// Compress a set of integers, one a line, from FILE to FILE.ncrlite
+#[derive(clap::Parser)]
+#[command(
+    name = "ncrlite",
+    version,
+    args_override_self = true,
+    after_help = "\
+Examples:
+  ncrlite ids                 writes ids.ncrlite and removes ids
+  ncrlite -dk ids.ncrlite     writes ids and keeps ids.ncrlite
+  ncrlite -i ids.ncrlite
+  seq 100 | ncrlite | ncrlite -d
+
+The input is removed only when the output is on disk. It is kept if it holds anything
+that decompressing would not bring back, such as a header, comments or an order."
+)]
+pub(crate) struct Args {
+    /// None or `-` is standard input, to standard output
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Decompress FILE.ncrlite to FILE, or any other FILE to FILE.out
+    #[arg(short, long)]
+    decompress: bool,
+    /// Keep the input
+    #[arg(short, long)]
+    keep: bool,
+    /// Write to standard output, and keep the input
+    #[arg(short = 'c', long)]
+    stdout: bool,
+    /// Replace the output if it exists
+    #[arg(short, long)]
+    force: bool,
+    /// Describe a compressed file, and change nothing
+    #[arg(short, long)]
+    info: bool,
+    /// Drop repeats, which are otherwise an error
+    #[arg(long)]
+    dedup: bool,
+    #[command(flatten)]
+    limit: Limit,
+}
+
+/// Goes on to the next file after an error, as gzip does.
+pub(crate) fn run(args: &Args) -> ExitCode {
+    let mut files: Vec<Option<&Path>> = args.files.iter().map(|file| named(Some(file))).collect();
+    files.extend(files.is_empty().then_some(None));
+    let to_stdout = files.iter().filter(|file| args.stdout || file.is_none()).count();
+    if to_stdout > 1 && !args.decompress && !args.info {
+        return report::failure(&anyhow::anyhow!(
+            "only one set can be compressed to standard output"
+        ));
+    }
+    files.into_iter().fold(ExitCode::SUCCESS, |status, file| {
+        match if args.info { info(file) } else { convert(args, file) } {
+            Err(error) if !report::is_closed_pipe(&error) => report::failure(&error),
+            _ => status,
+        }
+    })
+}
+
+fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
+    let (input, content) = match args.decompress {
+        true => (Input::open_encoded(file)?, Content::Text),
+        false => (Input::open(file)?.with_progress(), Content::Binary),
+    };
+    let (name, metadata, mut notes) =
+        (input.name.clone(), input.metadata.clone(), Notes::default());
+    let file = file.filter(|_| !args.stdout);
+    let mut output = match file.map(|file| output_name(file, args.decompress)) {
+        Some(path) => {
+            check_apart(file, Some(&path))?;
+            Output::create(
+                &path,
+                args.force,
+                content,
+                metadata.as_ref().map(Metadata::permissions),
+            )?
+        }
+        None => Output::stdout(content)?,
+    };
+    if args.decompress {
+        print::integers(Format::Ncrlite, (&name, input), None, args.limit.values(), &mut output)?;
+    } else {
+        let numbers = read::numbers(
+            input,
+            &Layout::default(),
+            Format::Ncrlite,
+            args.limit.values(),
+            &mut notes,
+        )?;
+        let set = numbers.into_set(args.dedup, &mut notes).context(name.clone())?;
+        output.with_writer(|writer| set.write_ncrlite(writer))?;
+    }
+    let doomed = file.filter(|_| !args.keep);
+    let is_durable = doomed.is_some() && output.make_durable();
+    output.finish()?;
+    notes.report(&name);
+    let Some(file) = doomed else { return Ok(()) };
+    match reason_to_keep(file, metadata, is_durable, &notes) {
+        Some(reason) => report::notice(format_args!("kept {name}: {reason}")),
+        None => fs::remove_file(file).with_context(|| format!("cannot remove {name}"))?,
+    }
+    Ok(())
+}
+
+fn output_name(file: &Path, decompress: bool) -> PathBuf {
+    if decompress && file.extension().is_some_and(|extension| extension == "ncrlite") {
+        return file.with_extension("");
+    }
+    let mut name = file.as_os_str().to_owned();
+    name.push(if decompress { ".out" } else { ".ncrlite" });
+    name.into()
+}
+
+/// `before` is the file as it was when it was opened.
+fn reason_to_keep(
+    file: &Path,
+    before: Option<Metadata>,
+    is_durable: bool,
+    notes: &Notes,
+) -> Option<String> {
+    let state = |metadata: Metadata| (metadata.len(), metadata.modified().ok());
+    let now = file.symlink_metadata().ok().filter(Metadata::is_file);
+    Some(if !notes.lost.is_empty() {
+        format!(
+            "it holds what decompressing would not bring back: {}",
+            Vec::from_iter(notes.lost.clone()).join(", ")
+        )
+    } else if before.is_none() || now.is_none() {
+        "it is not a regular file".into()
+    } else if !is_durable {
+        "the output is not a regular file".into()
+    } else if before.map(state) != now.map(state) {
+        "it changed while it was read".into()
+    } else {
+        return None;
+    })
+}
+
+fn info(file: Option<&Path>) -> Result<()> {
+    let mut input = Input::open_encoded(file)?;
+    let stats = ncrlite::inspect(&input.read_all()?)
+        .with_context(|| format!("{}, read as ncrlite", input.name))?;
+    let mut text = String::new();
+    writeln!(text, "max bitlength         {}", stats.highest_class().unwrap_or(0))?;
+    writeln!(text, "codelength h[0]       {}", stats.codebook.first().map_or(0, |code| code.len))?;
+    writeln!(text, "dictionary size       {}b\n\nCodebook bitlengths:", stats.codebook_bits)?;
+    for (class, code) in stats.codebook.iter().enumerate() {
+        writeln!(text, "{}", format!("{class:2} {code}").trim_end())?;
+    }
+    writeln!(
+        text,
+        "\nMaximum value    (N)  {}",
+        stats.largest.map_or(0, |largest| u128::from(largest) + 1)
+    )?;
+    writeln!(text, "Number of values (k)  {}", stats.count)?;
+    writeln!(text, "Theoretical best avg  {:.1}B", stats.bound_bits() / 8.0)?;
+    let overhead =
+        stats.overhead().map_or("n/a".into(), |overhead| format!("{:.1}%", 100.0 * overhead));
+    writeln!(text, "Overhead              {overhead}")?;
+    show(text)
+}

@@ -1,0 +1,78 @@
+//! The formats and their variants, by name.
+
+use std::fmt;
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    /// A set of u64
+    Ncrlite,
+    /// A list of u64, in any order
+    Quick4,
+    /// A list of u32, in any order
+    Pfor,
+    /// A set of paths
+    Pathdict,
+}
+
+/// Choices by name, the default first.
+pub(crate) type Names<T> = &'static [(&'static str, T)];
+
+pub(crate) const QUICK4: Names<quick4::Variant> = &[
+    ("standard", quick4::Variant::Standard),
+    ("quick-compression", quick4::Variant::QuickCompression),
+];
+pub(crate) const PFOR: Names<pfor::Variant> = &[
+    ("lucene84", pfor::Variant::Lucene84),
+    ("lucene101", pfor::Variant::Lucene101),
+    ("lucene104", pfor::Variant::Lucene104),
+];
+pub(crate) const PFOR_MODES: Names<pfor::Mode> = &[
+    ("smallest", pfor::Mode::Smallest),
+    ("plain", pfor::Mode::Plain),
+    ("frame", pfor::Mode::Frame),
+    ("delta", pfor::Mode::Delta),
+];
+pub(crate) const PATHDICT: Names<pathdict::Variant> =
+    &[("standard", pathdict::Variant::Standard), ("candlepin", pathdict::Variant::Candlepin)];
+
+pub(crate) const UNKNOWN: &str =
+    "cannot tell the format: pass -F ncrlite, quick4, pfor or pathdict, or use that extension";
+
+impl Format {
+    /// The one that was asked for, or else the one of the file's extension.
+    pub(crate) fn find(asked: Option<Self>, file: Option<&Path>) -> Option<Self> {
+        asked.or_else(|| Self::from_str(file?.extension()?.to_str()?, true).ok())
+    }
+
+    pub(crate) fn largest_value(self) -> u64 {
+        if self == Self::Pfor { u32::MAX.into() } else { u64::MAX }
+    }
+
+    /// The variant or mode of this format that has the given name.
+    pub(crate) fn choose<T: Copy>(
+        self,
+        what: &str,
+        names: Names<T>,
+        name: Option<&str>,
+    ) -> Result<T> {
+        let name = name.unwrap_or(names[0].0);
+        names.iter().find(|(known, _)| *known == name).map(|&(_, choice)| choice).ok_or_else(|| {
+            let known: Vec<&str> = names.iter().map(|&(known, _)| known).collect();
+            anyhow!("{self} has no {what} `{name}`, only {}", known.join(", "))
+        })
+    }
+}
+
+pub(crate) fn name_of<T: PartialEq>(names: Names<T>, choice: T) -> &'static str {
+    names.iter().find(|(_, known)| *known == choice).map_or("unknown", |&(name, _)| name)
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.to_possible_value().ok_or(fmt::Error)?.get_name())
+    }
+}

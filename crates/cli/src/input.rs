@@ -1,0 +1,82 @@
+//! A file or standard input.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Cursor, IsTerminal, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::report::Progress;
+
+pub(crate) struct Input {
+    /// For messages.
+    pub(crate) name: String,
+    /// Of a regular file that was named.
+    pub(crate) metadata: Option<Metadata>,
+    is_terminal: bool,
+    reader: Box<dyn Read>,
+}
+
+/// The file that an argument names, unless it stands for a standard stream.
+pub(crate) fn named(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|path| path.as_os_str() != "-")
+}
+
+impl Input {
+    pub(crate) fn open(path: Option<&Path>) -> Result<Self> {
+        let Some(path) = named(path) else {
+            let (name, is_terminal) = ("standard input".into(), io::stdin().is_terminal());
+            return Ok(Self {
+                name,
+                metadata: None,
+                is_terminal,
+                reader: Box::new(io::stdin().lock()),
+            });
+        };
+        let name = path.display().to_string();
+        let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
+        let metadata = file.metadata().ok().filter(Metadata::is_file);
+        Ok(Self { name, metadata, is_terminal: file.is_terminal(), reader: Box::new(file) })
+    }
+
+    /// As [`open`](Self::open), for bytes that nobody types.
+    pub(crate) fn open_encoded(path: Option<&Path>) -> Result<Self> {
+        let input = Self::open(path)?;
+        ensure!(!input.is_terminal, "will not read encoded data from a terminal: name a file");
+        Ok(input)
+    }
+
+    pub(crate) fn from_bytes(name: String, bytes: std::rc::Rc<[u8]>) -> Self {
+        Self { name, metadata: None, is_terminal: false, reader: Box::new(Cursor::new(bytes)) }
+    }
+
+    pub(crate) fn with_progress(self) -> Self {
+        let progress = Progress::new(self.metadata.as_ref().map(Metadata::len), "bytes read");
+        Self {
+            reader: Box::new(Watched(self.reader, progress.hidden_if(self.is_terminal))),
+            ..self
+        }
+    }
+
+    pub(crate) fn read_all(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.reader
+            .read_to_end(&mut bytes)
+            .with_context(|| format!("cannot read {}", self.name))?;
+        Ok(bytes)
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(buffer)
+    }
+}
+
+struct Watched(Box<dyn Read>, Progress);
+
+impl Read for Watched {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| self.1.advance(count))
+    }
+}

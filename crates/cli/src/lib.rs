@@ -1,0 +1,45 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+// The hidden items serve the two commands, their man pages and the fuzzer. They are no API.
+
+mod args;
+mod commands;
+mod drop_in;
+mod encoded;
+mod format;
+mod input;
+mod output;
+mod print;
+mod read;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+#[doc(hidden)]
+pub fn crimp_main() -> ExitCode {
+    report::conclude("crimp", || commands::run(args::Command::parse()))
+}
+
+#[doc(hidden)]
+pub fn ncrlite_main() -> ExitCode {
+    report::conclude("ncrlite", || Ok(drop_in::run(&drop_in::Args::parse())))
+}
+
+#[doc(hidden)]
+pub fn definitions() -> [clap::Command; 2] {
+    [args::Command::command(), drop_in::Args::command()]
+}
+
+/// Reads text as `crimp encode` does: as integers, and as paths.
+#[doc(hidden)]
+pub fn read_text(bytes: &[u8], column: Option<&str>) -> (Option<Vec<u64>>, Option<Vec<String>>) {
+    let layout = args::Layout { column: column.map(Into::into), ..args::Layout::default() };
+    let (layout, notes) = (&layout, &mut read::Notes::default());
+    let input = || input::Input::from_bytes(String::new(), bytes.into());
+    let numbers = read::numbers(input(), layout, format::Format::Ncrlite, 100_000, notes);
+    let paths = read::paths(input(), layout, args::Limit { limit: Some(100_000) }, notes);
+    (numbers.ok().map(|numbers| numbers.values.iter().collect()), paths.ok())
+}

@@ -1,0 +1,150 @@
+//! Integers without `--column`: one a line, all on one line, or a JSON array.
+
+use std::io::BufRead;
+
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+
+use super::row::{self, trim};
+use super::text::Text;
+use super::{Notes, Numbers, json, number};
+use crate::report::excerpt;
+
+/// A line without its comment, or the start of a very long one.
+struct Row {
+    line: u64,
+    text: String,
+    complete: bool,
+}
+
+pub(super) fn read(text: &mut Text, numbers: &mut Numbers, notes: &mut Notes) -> Result<()> {
+    let mut piece = Vec::new();
+    if json::starts(text, &mut piece, notes)? {
+        return json::read(text, notes, |line, item| numbers.push(line, number::parse(item)?));
+    }
+    let Some(mut first) = next_row(text, &mut piece, notes)? else { return Ok(()) };
+    let mut header = None;
+    if first.complete && number::is_header(&first.text) {
+        // On its own it is no header, and gets the error of a value.
+        if let Some(second) = next_row(text, &mut piece, notes)? {
+            notes.header(first.line, &first.text);
+            header = Some(std::mem::replace(&mut first, second));
+        }
+    }
+    let delimiter = row::delimiter(&first.text);
+    let count = |row: &Row| row::fields(without_last_delimiter(&row.text), delimiter).count();
+    if count(&first) > 1 {
+        if let Some(header) = header.filter(|header| {
+            count(header) == count(&first) || delimiter != ' ' && count(header) > 1
+        }) {
+            return Err(row::needs_column(header.line, &header.text, delimiter));
+        }
+        return one_line(first, text, numbers, notes);
+    }
+    if let Some(header) = header.filter(|header| {
+        row::delimiter(&header.text) == delimiter && delimiter != ' ' && count(header) > 1
+    }) {
+        return Err(row::needs_column(header.line, &header.text, delimiter));
+    }
+
+    let (mut next, mut plain) = (Some(first), Vec::new());
+    while let Some(row) = next {
+        let value = one_value(&row).with_context(|| format!("line {}", row.line))?;
+        numbers.push(row.line, value).with_context(|| format!("line {}", row.line))?;
+        notes.lost.extend(
+            (row.text != itoa::Buffer::new().format(value))
+                .then_some("values not in plain decimal"),
+        );
+        let len = number::plain_lines(text.fill_buf()?, &mut plain);
+        numbers.extend(text.lines + 1, &plain)?;
+        text.consume(len);
+        text.lines += plain.drain(..).len() as u64;
+        next = next_row(text, &mut piece, notes)?;
+    }
+    Ok(())
+}
+
+fn next_row(text: &mut Text, piece: &mut Vec<u8>, notes: &mut Notes) -> Result<Option<Row>> {
+    text.read_row(piece, notes)?.map(|line| cut_comment(line, text, piece, notes)).transpose()
+}
+
+fn cut_comment(line: u64, text: &mut Text, piece: &mut Vec<u8>, notes: &mut Notes) -> Result<Row> {
+    let whole = String::from_utf8_lossy(piece).into_owned();
+    // `#` within a name, as in `Serial#,Owner`, starts no comment.
+    let start = whole
+        .match_indices('#')
+        .map(|(at, _)| at)
+        .find(|&at| !whole[..at].ends_with(char::is_alphabetic));
+    if start.is_some() {
+        notes.lost.insert("comments");
+        text.skip_line(piece)?;
+    }
+    let (content, complete) = (&whole[..start.unwrap_or(whole.len())], piece.ends_with(b"\n"));
+    Ok(Row { line, text: if complete { trim(content) } else { content }.into(), complete })
+}
+
+fn without_last_delimiter(row: &str) -> &str {
+    row.trim_end_matches(|c| row::is_space(c) || c == ',' || c == ';')
+}
+
+fn one_value(row: &Row) -> Result<u64> {
+    ensure!(row.complete, "the line is far too long for one value");
+    let text = without_last_delimiter(&row.text);
+    number::parse(text).map_err(|error| {
+        let several =
+            row::fields(text, row::delimiter(text)).nth(1).is_some() && !number::is_header(text);
+        if several {
+            ambiguity(text).unwrap_or_else(|| {
+                anyhow!(
+                    "{} has several fields, where other lines have one: see --column",
+                    excerpt(text)
+                )
+            })
+        } else {
+            error
+        }
+    })
+}
+
+/// The error for a row that may be one number.
+fn ambiguity(row: &str) -> Option<Error> {
+    // Spaces are what lists are typed with, so they are doubted only before a zero.
+    (number::has_thousands(row, ",") || number::has_thousands(row, " ") && row.contains(" 0")).then(|| {
+        anyhow!(
+            "{} may be one number with thousands separators, or several: write plain digits with one value a line, or pass --column N",
+            excerpt(row)
+        )
+    })
+}
+
+/// A row of several values, which must be the only row.
+fn one_line(first: Row, text: &mut Text, numbers: &mut Numbers, notes: &mut Notes) -> Result<()> {
+    let (line, delimiter, mut piece) = (first.line, row::delimiter(&first.text), Vec::new());
+    let at = || format!("line {line}");
+    if let Some(error) = ambiguity(without_last_delimiter(&first.text)) {
+        let columns = row::list(row::fields(&first.text, delimiter));
+        bail!("line {line}: {error}; the columns are {columns}");
+    }
+    notes.lost.insert("values on one line");
+    let (mut rest, mut complete) = (first.text.clone(), first.complete);
+    let mut push = |part: &str| {
+        row::fields(part, delimiter)
+            .try_for_each(|field| numbers.push(line, number::parse(field)?))
+            .with_context(at)
+    };
+    while !complete {
+        // The last value so far may go on in the next piece.
+        let end = without_last_delimiter(&rest)
+            .rfind(delimiter)
+            .context("a value is far too long")
+            .with_context(at)?;
+        push(&rest[..end])?;
+        text.read_piece(&mut piece)?;
+        piece.splice(..0, rest[end + 1..].bytes());
+        ensure!(rest.len() - end < 1000, "line {line}: a value is far too long");
+        Row { text: rest, complete, .. } = cut_comment(line, text, &mut piece, notes)?;
+    }
+    if next_row(text, &mut piece, notes)?.is_some() {
+        return Err(row::needs_column(line, &first.text, delimiter));
+    }
+    push(without_last_delimiter(&rest))
+}

@@ -1,0 +1,65 @@
+//! The fields of one line.
+
+use anyhow::{Error, anyhow};
+
+use crate::report::excerpt;
+
+/// A byte-order mark counts, because files that were joined have one in the middle.
+pub(super) fn is_space(c: char) -> bool {
+    c.is_whitespace() || c == '\u{feff}'
+}
+
+pub(super) fn trim(text: &str) -> &str {
+    text.trim_matches(is_space)
+}
+
+pub(super) fn unquote(text: &str) -> &str {
+    ['"', '\'']
+        .iter()
+        .find_map(|&quote| text.strip_prefix(quote)?.strip_suffix(quote))
+        .unwrap_or(text)
+}
+
+/// Tells of each character in turn whether it is outside double quotes.
+fn unquoted() -> impl FnMut(char) -> bool {
+    let mut inside = false;
+    move |c| {
+        inside ^= c == '"';
+        !inside
+    }
+}
+
+/// What separates the fields of a row. A space stands for any run of spaces.
+pub(super) fn delimiter(row: &str) -> char {
+    let occurs = |&wanted: &char| {
+        let mut outside = unquoted();
+        trim(row).contains(|c| outside(c) && c == wanted)
+    };
+    ['\t', ';', ','].into_iter().find(occurs).unwrap_or(' ')
+}
+
+pub(super) fn fields(row: &str, delimiter: char) -> impl Iterator<Item = &str> {
+    let mut outside = unquoted();
+    trim(row)
+        .split(move |c| outside(c) && c == delimiter)
+        .map(trim)
+        .filter(move |field| delimiter != ' ' || !field.is_empty())
+}
+
+/// The columns, for a message.
+pub(super) fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut names = names
+        .into_iter()
+        .zip(1..)
+        .map(|(name, number)| format!("{number} {}", excerpt(unquote(name))));
+    let shown: Vec<String> = names.by_ref().take(40).collect();
+    shown.join(", ") + if names.next().is_some() { " and more" } else { "" }
+}
+
+/// The error for a table whose first row is `row`.
+pub(super) fn needs_column(line: u64, row: &str, delimiter: char) -> Error {
+    anyhow!(
+        "line {line}: a table needs --column NAME or N; the columns are {}",
+        list(fields(row, delimiter))
+    )
+}

@@ -1,0 +1,185 @@
+//! From bytes to UTF-8 with a line feed after every line, whatever they were saved as.
+
+use std::io::{self, BufRead, Cursor, ErrorKind, Read};
+
+use anyhow::{Result, bail, ensure};
+use flate2::read::MultiGzDecoder;
+
+use super::Notes;
+
+/// The most bytes of one path, row or value that are held at once.
+pub(super) const LONGEST: u64 = 2 << 20;
+
+type ByteOrder = fn([u8; 2]) -> u16;
+
+pub(super) struct Text {
+    source: Box<dyn Read>,
+    /// How UTF-16 has its bytes, and those that are not yet a whole character.
+    utf16: Option<(ByteOrder, Vec<u8>)>,
+    buffer: Vec<u8>,
+    start: usize,
+    /// The byte before the next one from the source.
+    last: u8,
+    /// The number of whole lines that have been consumed, as far as their readers keep it up.
+    pub(super) lines: u64,
+}
+
+/// The first bytes of a reader, and the reader as it was.
+fn peek(mut reader: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+    let mut first = Vec::new();
+    let ended = reader.by_ref().take(4).read_to_end(&mut first)? < 4;
+    let rest = reader.take(if ended { 0 } else { u64::MAX });
+    Ok((first.clone(), Box::new(Cursor::new(first).chain(rest))))
+}
+
+/// Decompresses the input if it is gzip.
+pub(super) fn gunzip(input: impl Read + 'static, notes: &mut Notes) -> Result<Box<dyn Read>> {
+    let (first, input) = peek(input)?;
+    if !first.starts_with(&[0x1f, 0x8b]) {
+        return Ok(input);
+    }
+    notes.lost.insert("gzip's wrapping");
+    Ok(Box::new(Gzip(MultiGzDecoder::new(input))))
+}
+
+struct Gzip<R>(MultiGzDecoder<R>);
+
+impl<R: Read> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| {
+            io::Error::new(error.kind(), format!("cannot unpack its gzip: {error}"))
+        })
+    }
+}
+
+impl Text {
+    pub(super) fn new(input: impl Read + 'static, notes: &mut Notes) -> Result<Self> {
+        let (first, mut source) = peek(gunzip(input, notes)?)?;
+        let (mark, unit): (usize, Option<ByteOrder>) = match first[..] {
+            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => bail!("it is UTF-32: save it as UTF-8"),
+            [0xef, 0xbb, 0xbf, ..] => (3, None),
+            [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
+            [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
+            [9..=126, 0, 9..=126, 0] => (0, Some(u16::from_le_bytes)),
+            [0, 9..=126, 0, 9..=126] => (0, Some(u16::from_be_bytes)),
+            _ => (0, None),
+        };
+        source.read_exact(&mut [0; 3][..mark])?;
+        notes.lost.extend(unit.map(|_| "UTF-16"));
+        let utf16 = unit.map(|unit| (unit, Vec::new()));
+        Ok(Self { source, utf16, buffer: Vec::new(), start: 0, last: b'\n', lines: 0 })
+    }
+
+    /// Puts bytes back before the rest.
+    pub(super) fn unread(&mut self, bytes: &[u8]) {
+        self.buffer.splice(..self.start, bytes.iter().copied());
+        self.start = 0;
+        self.lines -= memchr::memchr_iter(b'\n', bytes).count() as u64;
+    }
+
+    /// Reads the rest of a line with its line feed, or [`LONGEST`] bytes of it. Tells whether there
+    /// was any.
+    pub(super) fn read_piece(&mut self, piece: &mut Vec<u8>) -> Result<bool> {
+        piece.clear();
+        self.by_ref().take(LONGEST).read_until(b'\n', piece)?;
+        ensure!(
+            !piece.contains(&0),
+            "line {}: a zero byte, so this is not text: see --binary and -0",
+            self.lines + 1
+        );
+        self.lines += u64::from(piece.ends_with(b"\n"));
+        Ok(!piece.is_empty())
+    }
+
+    /// As [`read_piece`](Self::read_piece), passing over blank lines and comments. Returns the
+    /// line's number.
+    pub(super) fn read_row(
+        &mut self,
+        piece: &mut Vec<u8>,
+        notes: &mut Notes,
+    ) -> Result<Option<u64>> {
+        loop {
+            let line = self.lines + 1;
+            if !self.read_piece(piece)? {
+                return Ok(None);
+            }
+            let text = String::from_utf8_lossy(piece);
+            let content =
+                text.trim_start_matches(|c| super::row::is_space(c) || c == ',' || c == ';');
+            if super::row::trim(&text).starts_with('#') {
+                notes.lost.insert("comments");
+                self.skip_line(piece)?;
+            } else if !matches!(super::row::trim(content), "" | "\"\"") {
+                return Ok(Some(line));
+            }
+        }
+    }
+
+    /// Passes over what is left of the line that `piece` is from.
+    pub(super) fn skip_line(&mut self, piece: &mut Vec<u8>) -> Result<()> {
+        while !piece.ends_with(b"\n") && self.read_piece(piece)? {}
+        Ok(())
+    }
+
+    /// Replaces the buffer with the next stretch, and tells whether the source has more.
+    fn refill(&mut self) -> io::Result<bool> {
+        self.start = 0;
+        self.buffer.resize(1 << 17, 0);
+        let read = self.source.read(&mut self.buffer);
+        self.buffer.truncate(*read.as_ref().unwrap_or(&0));
+        let more = read? > 0;
+        if let Some((unit, held)) = &mut self.utf16 {
+            held.append(&mut self.buffer);
+            let mut units: Vec<u16> = held.as_chunks().0.iter().map(|&bytes| unit(bytes)).collect();
+            units.pop_if(|last| (0xd800..0xdc00).contains(last));
+            held.drain(..2 * units.len());
+            let text = String::from_utf16(&units).ok().filter(|_| more || held.is_empty());
+            self.buffer = text
+                .ok_or(io::Error::new(
+                    ErrorKind::InvalidData,
+                    "its UTF-16 is damaged or cut short",
+                ))?
+                .into();
+        }
+        if !more {
+            // A terminal would wait for a second end of input.
+            self.source = Box::new(io::empty());
+            self.buffer.extend((!b"\r\n".contains(&self.last)).then_some(b'\n'));
+        }
+        if self.last == b'\r' || memchr::memchr(b'\r', &self.buffer).is_some() {
+            self.buffer.retain_mut(|byte| {
+                let before = std::mem::replace(&mut self.last, *byte);
+                *byte = if *byte == b'\r' { b'\n' } else { *byte };
+                (before, self.last) != (b'\r', b'\n')
+            });
+        } else {
+            self.last = self.buffer.last().copied().unwrap_or(self.last);
+        }
+        Ok(more)
+    }
+}
+
+impl BufRead for Text {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.start == self.buffer.len() {
+            match self.refill() {
+                Ok(false) => break,
+                Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
+                _ => {}
+            }
+        }
+        Ok(&self.buffer[self.start..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.start += count;
+    }
+}
+
+impl Read for Text {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}

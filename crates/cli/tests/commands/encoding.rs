@@ -1,0 +1,175 @@
+//! `encode`, `decode` and `compare` on clean input.
+
+use quickcheck::{Gen, QuickCheck};
+
+use crate::{CERTIFICATE, Place, lines, set};
+
+#[test]
+fn files_are_the_librarys_bytes() {
+    let (place, values) = (Place::new(), Vec::from_iter((0..700u32).map(|n| n * n)));
+    let lucene104 =
+        pfor::Options::default().variant(pfor::Variant::Lucene104).mode(pfor::Mode::Frame);
+    let theirs = quick4::Options::default().variant(quick4::Variant::QuickCompression);
+    place.write("in", lines(&values));
+    for (name, options, bytes) in [
+        ("a.ncrlite", "", ncrlite::Options::default().encode(&values).unwrap()),
+        ("a.quick4", "", quick4::encode(&values)),
+        ("b.quick4", " --variant quick-compression", theirs.encode(&values)),
+        ("a.pfor", "", pfor::encode(&values)),
+        ("b.PFOR", " --variant lucene104 --mode frame", lucene104.encode(&values).unwrap()),
+    ] {
+        assert_eq!(place.run(&format!("crimp encode in -o {name}{options}")).text(), "");
+        assert_eq!(place.read(name), bytes, "{name}");
+        assert_eq!(place.run(&format!("crimp decode {name}")).text(), lines(&values));
+    }
+}
+
+#[test]
+fn any_values_come_back() {
+    fn property(values: Vec<(u64, u8)>) -> bool {
+        let text = lines(values.iter().map(|(value, shift)| value >> (shift % 64)));
+        let bytes = Place::new().pipe(&text, "crimp encode -F quick4 -").bytes();
+        Place::new().pipe(bytes, "crimp decode -F quick4 -o -").text() == text
+    }
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(300, 7))
+        .tests(30)
+        .quickcheck(property as fn(_) -> _);
+    let edges =
+        (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power), 10u64.pow(power) + 1]);
+    assert!(property(edges.chain([u64::MAX, 10_000, 5, 10_001]).map(|value| (value, 0)).collect()));
+}
+
+#[test]
+fn nothing_is_a_valid_input() {
+    for format in ["ncrlite", "quick4", "pfor", "pathdict"] {
+        let bytes = Place::new().run(&format!("crimp encode -F {format}")).bytes();
+        assert_eq!(Place::new().pipe(bytes, &format!("crimp decode -F {format}")).text(), "");
+    }
+}
+
+#[test]
+fn paths_are_kept_or_their_folding_is_reported() {
+    let place = Place::new();
+    place.write("in", "/a/b\n/a\n/c d\n");
+    assert_eq!(
+        place.run("crimp encode in -F pathdict").bytes(),
+        pathdict::encode(["/a", "/a/b", "/c d"]).unwrap()
+    );
+    place.run("crimp encode in -o x.pathdict --variant candlepin").noting("folded /a/b into /a");
+    assert_eq!(place.run("crimp decode x.pathdict").text(), "/a\n/c d\n");
+}
+
+#[test]
+fn certificates_decode_under_any_name() {
+    let paths = lines(&pathdict::PathSet::from_certificate(CERTIFICATE).unwrap());
+    let place = Place::new();
+    for name in ["c.pem", "c", "c.pathdict"] {
+        assert_eq!(
+            place.write(name, CERTIFICATE).run(&format!("crimp decode {name}")).text(),
+            paths
+        );
+    }
+    assert_eq!(place.pipe(CERTIFICATE, "crimp decode").text(), paths);
+    place.pipe(include_bytes!("plain.pem"), "crimp decode").fails("not a version 3 entitlement");
+}
+
+#[test]
+fn the_graph_is_drawn() {
+    let bytes = pathdict::encode(["/x/os", "/\"y\\/os"]).unwrap();
+    let dot = Place::new().pipe(bytes, "crimp decode -F pathdict --dot").text();
+    assert!(dot.starts_with("digraph paths {\n") && dot.ends_with("}\n"));
+    assert_eq!(dot.matches("->").count(), 3);
+    assert!(dot.contains(r#"[label="\"y\\"]"#) && dot.contains(r#"-> end [label="os"]"#), "{dot}");
+}
+
+#[test]
+fn arrays_go_both_ways() {
+    let (place, wide) = (Place::new(), [0x8b1f, 1u64 << 40].map(u64::to_le_bytes).concat());
+    let bytes = place.pipe(&wide, "crimp encode -F ncrlite --binary u64").bytes();
+    assert_eq!(bytes, set(&[0x8b1f, 1 << 40]));
+    assert_eq!(place.pipe(&bytes, "crimp decode -F ncrlite --binary u64").bytes(), wide);
+    place
+        .pipe(&bytes, "crimp decode -F ncrlite --binary u32")
+        .fails("1099511627776 is too large for u32");
+    place
+        .pipe(&wide, "crimp encode -F pfor --binary u64")
+        .fails("value 2: 1099511627776 is too large for pfor");
+    place.pipe(&wide[1..], "crimp encode -F pfor --binary u32").fails("not a multiple of 4 bytes");
+    let bytes = place.pipe(&wide, "crimp encode -F pfor --binary u32").bytes();
+    assert_eq!(bytes, pfor::encode(&[0x8b1f, 0, 0, 256]));
+    assert_eq!(place.pipe(bytes, "crimp decode -F pfor --binary u32").bytes(), wide);
+}
+
+#[test]
+fn awkward_paths_need_zero_bytes() {
+    let (place, paths) = (Place::new(), "/ #a \0/b\nc\0/d\x1b[0m\0");
+    place.pipe(paths, "crimp encode -0 -o x.pathdict").bytes();
+    assert_eq!(place.run("crimp decode -0 x.pathdict").text(), paths);
+    let ran = place.run("crimp decode x.pathdict");
+    assert!(ran.stdout.is_empty());
+    ran.fails("use -0");
+    place.pipe("/a\n/b\n", "crimp encode -0 -F pathdict").fails("leave out -0");
+}
+
+#[test]
+fn options_that_do_not_fit_are_refused() {
+    for (line, message) in [
+        ("encode", "cannot tell the format"),
+        ("decode", "cannot tell the format"),
+        ("encode -F pfor --variant standard", "only lucene84, lucene101, lucene104"),
+        ("encode -F ncrlite --variant standard", "no variants"),
+        ("encode -F quick4 --mode delta", "--mode is for pfor"),
+        ("encode -F pfor --mode delta", "line 2: 1 is below the value before it"),
+        ("encode -F pfor -0", "-0 is for paths"),
+        ("encode -F pathdict --binary u32", "--binary is for integers"),
+        ("decode -F pfor --dot", "--dot is for paths"),
+        ("decode missing.pfor", "cannot open missing.pfor"),
+        ("decode -F quick4", "standard input, read as quick4: the first byte"),
+    ] {
+        Place::new().pipe("2\n1\n", &format!("crimp {line}")).fails(message);
+    }
+}
+
+#[test]
+fn compare_tries_what_can_hold_the_input() {
+    let codecs = |input: &str| {
+        let table = Place::new().pipe(input, "crimp compare --json").json();
+        let mut names = Vec::from_iter(
+            table["codecs"].as_array().unwrap().iter().map(|row| row["codec"].as_str().unwrap()),
+        );
+        names.dedup();
+        (names.join(" "), table["limit"].is_object())
+    };
+    assert_eq!(codecs("1\n5\n9\n"), ("ncrlite quick4 pfor gzip".into(), true));
+    assert_eq!(codecs("5\n5\n1\n"), ("quick4 pfor gzip".into(), false));
+    assert_eq!(codecs("5\n5000000000\n"), ("ncrlite quick4 gzip".into(), true));
+    assert_eq!(codecs("/a\n/a/b\n/a-b\n"), ("pathdict gzip".into(), false));
+
+    let values = Vec::from_iter((0..1000).map(|n| 7 * n));
+    let table = Place::new().pipe(lines(&values), "crimp compare").text();
+    let row = |name| {
+        table
+            .lines()
+            .find_map(|line| line.strip_prefix(name))
+            .unwrap()
+            .split_whitespace()
+            .next()
+            .unwrap()
+    };
+    assert_eq!(
+        (row("ncrlite"), row("limit lg C(N, k)")),
+        (&*set(&values).len().to_string(), "517")
+    );
+    Place::new().pipe("1\n1/2\n", "crimp compare").fails("line 2: `1/2` is not a whole number");
+    Place::new().run("crimp compare").fails("no values");
+}
+
+#[test]
+fn help_shows_examples() {
+    for command in ["", " encode", " decode", " compare", " info", " contains", " match", " set"] {
+        assert!(
+            Place::new().run(&format!("crimp{command} --help")).text().contains("Examples:\n  ")
+        );
+    }
+}

@@ -1,0 +1,142 @@
+//! The real commands, end to end.
+
+mod drop_in;
+mod encoding;
+mod input;
+mod queries;
+mod safety;
+#[cfg(unix)]
+mod terminal;
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+const CERTIFICATE: &[u8] = include_bytes!("entitlement.pem");
+
+/// An empty directory to run commands in.
+struct Place(tempfile::TempDir);
+
+struct Ran {
+    status: i32,
+    stdout: Vec<u8>,
+    stderr: String,
+}
+
+impl Place {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> &Self {
+        fs::write(self.path(name), bytes).unwrap();
+        self
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// The names of all files, hidden ones too.
+    fn files(&self) -> String {
+        let mut names: Vec<_> = fs::read_dir(self.0.path())
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names.join(" ")
+    }
+
+    /// The words of `line` are separated by single spaces.
+    fn command(&self, line: &str) -> Command {
+        let mut words = line.split(' ');
+        let mut command = Command::new(match words.next() {
+            Some("ncrlite") => env!("CARGO_BIN_EXE_ncrlite"),
+            _ => env!("CARGO_BIN_EXE_crimp"),
+        });
+        command.args(words).current_dir(self.0.path());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    fn run(&self, line: &str) -> Ran {
+        self.pipe("", line)
+    }
+
+    fn pipe(&self, input: impl AsRef<[u8]>, line: &str) -> Ran {
+        let (mut child, input) = (self.command(line).spawn().unwrap(), input.as_ref().to_vec());
+        let mut stdin = child.stdin.take().unwrap();
+        std::thread::spawn(move || stdin.write_all(&input));
+        child.wait_with_output().unwrap().into()
+    }
+}
+
+impl From<std::process::Output> for Ran {
+    fn from(output: std::process::Output) -> Self {
+        Self {
+            status: output.status.code().unwrap(),
+            stdout: output.stdout,
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+}
+
+impl Ran {
+    /// The output of a run that succeeded and said nothing.
+    #[track_caller]
+    fn bytes(self) -> Vec<u8> {
+        assert_eq!((self.status, &*self.stderr), (0, ""));
+        self.stdout
+    }
+
+    #[track_caller]
+    fn text(self) -> String {
+        String::from_utf8(self.bytes()).unwrap()
+    }
+
+    #[track_caller]
+    fn json(self) -> serde_json::Value {
+        serde_json::from_slice(&self.bytes()).unwrap()
+    }
+
+    /// The output of a run that succeeded with a notice.
+    #[track_caller]
+    fn noting(self, notice: &str) -> Vec<u8> {
+        assert!(
+            self.status == 0 && self.stderr.contains(notice),
+            "{}: {}",
+            self.status,
+            self.stderr
+        );
+        self.stdout
+    }
+
+    #[track_caller]
+    fn fails(self, message: &str) {
+        assert!(
+            self.status == 2 && self.stderr.contains(message),
+            "expected {message}; got {}: {}",
+            self.status,
+            self.stderr
+        );
+        assert_eq!(self.stderr.lines().count(), 1, "{}", self.stderr);
+    }
+}
+
+fn lines<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
+    values.into_iter().map(|value| value.to_string() + "\n").collect()
+}
+
+fn set(values: &[u64]) -> Vec<u8> {
+    ncrlite::encode(values).unwrap()
+}
+
+/// The set `0..2^62`.
+fn huge_run() -> Vec<u8> {
+    [&[0x80; 8][..], &[0x40], &set(&[0, 1])[1..]].concat()
+}

@@ -1,0 +1,66 @@
+//! What differs on a terminal.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::time::Duration;
+
+use rustix::pty;
+
+use crate::{Place, Ran, lines, set};
+
+/// A new pseudo-terminal: the screen's end and the program's.
+fn terminal() -> (File, File) {
+    let screen = pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY).unwrap();
+    pty::grantpt(&screen).and_then(|()| pty::unlockpt(&screen)).unwrap();
+    let name = pty::ptsname(&screen, Vec::new()).unwrap();
+    let flags = rustix::fs::OFlags::RDWR | rustix::fs::OFlags::NOCTTY | rustix::fs::OFlags::CLOEXEC;
+    let program =
+        rustix::fs::open(OsStr::from_bytes(name.as_bytes()), flags, rustix::fs::Mode::empty());
+    (screen.into(), program.unwrap().into())
+}
+
+#[test]
+fn binary_never_goes_to_a_terminal() {
+    let place = Place::new();
+    place.write("in", "1\n").write("a.ncrlite", set(&[1]));
+    for line in [
+        "crimp encode in -F pfor -f",
+        "crimp decode a.ncrlite --binary u32",
+        "crimp set union a.ncrlite a.ncrlite",
+        "ncrlite -cf in",
+    ] {
+        let (_screen, program) = terminal();
+        Ran::from(place.command(line).stdout(program).output().unwrap()).fails("to a terminal");
+    }
+    let (_screen, program) = terminal();
+    Ran::from(place.command("ncrlite -d").stdin(program).output().unwrap())
+        .fails("from a terminal");
+}
+
+#[test]
+fn long_work_shows_progress_only_there() {
+    let (place, (mut screen, program)) = (Place::new(), terminal());
+    let mut shown = place
+        .command("crimp encode -F ncrlite")
+        .env("TERM", "xterm")
+        .stderr(program)
+        .spawn()
+        .unwrap();
+    let mut quiet = place.command("crimp encode -F ncrlite").spawn().unwrap();
+    for part in [0..100_000, 100_000..200_000] {
+        for child in [&mut shown, &mut quiet] {
+            child.stdin.as_mut().unwrap().write_all(lines(part.clone()).as_bytes()).unwrap();
+        }
+        std::thread::sleep(Duration::from_millis(if part.start == 0 { 500 } else { 0 }));
+    }
+    assert_eq!(
+        shown.wait_with_output().unwrap().stdout,
+        Ran::from(quiet.wait_with_output().unwrap()).bytes()
+    );
+    let mut drawn = Vec::new();
+    // Linux ends a terminal's output with an error.
+    let _ = screen.read_to_end(&mut drawn);
+    assert!(String::from_utf8_lossy(&drawn).contains("bytes read"));
+}

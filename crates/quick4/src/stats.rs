@@ -1,0 +1,44 @@
+use crate::{CHUNK, Value, View, group, wide};
+
+/// Where a list's bytes go. The four sizes add up to its length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The number of groups.
+    pub groups: usize,
+    /// How many of those are wide.
+    pub wide_groups: usize,
+    /// The bytes of the list's header.
+    pub header_bytes: usize,
+    /// The bytes that give the lengths of whole chunks.
+    pub chunk_length_bytes: usize,
+    /// The bytes of the groups' offsets, orders and sizes.
+    pub group_header_bytes: usize,
+    /// The bytes of the gaps.
+    pub gap_bytes: usize,
+}
+
+impl<T: Value> View<'_, T> {
+    /// Adds up the list's parts, in one pass over the groups.
+    pub fn stats(&self) -> Stats {
+        let (groups, chunks) = (self.len().div_ceil(4), self.len() / CHUNK);
+        let mut stats = Stats {
+            groups,
+            header_bytes: self.header.size,
+            chunk_length_bytes: 2 * chunks,
+            ..Stats::default()
+        };
+        let mut at = self.header.size;
+        for index in 0..groups {
+            at += if index % (CHUNK / 4) == 0 && index / (CHUNK / 4) < chunks { 2 } else { 0 };
+            let (size, is_wide) =
+                (group::size::<T>(&self.bytes[at..]), group::is_wide(self.bytes[at]));
+            let header = if is_wide { wide::HEADER } else { 2 };
+            stats.wide_groups += usize::from(is_wide);
+            stats.group_header_bytes += header;
+            stats.gap_bytes += size - header;
+            at += size;
+        }
+        stats
+    }
+}
