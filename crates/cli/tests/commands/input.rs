@@ -88,7 +88,7 @@ fn long_input_crosses_every_buffer() {
         assert!(encode(input, "ncrlite").bytes() == expected);
     }
     encode(text.replace("\n1133\n", "\n\n1133\n") + "1133\n", "ncrlite")
-        .fails("line 400002: 1133 repeats the value of line 171");
+        .fails("line 400002: 1133 repeats the value of line 172");
 }
 
 #[test]
