@@ -73,7 +73,7 @@ fn cut_comment(line: u64, text: &mut Text, piece: &mut Vec<u8>, notes: &mut Note
     let start = whole
         .match_indices('#')
         .map(|(at, _)| at)
-        .find(|&at| !whole[..at].ends_with(char::is_alphabetic));
+        .find(|&at| !whole[..at].ends_with(char::is_alphabetic) && row::is_comment(&whole[at..]));
     if start.is_some() {
         notes.lost.insert("comments");
         text.skip_line(piece)?;

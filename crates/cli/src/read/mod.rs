@@ -44,6 +44,11 @@ impl Notes {
         );
     }
 
+    /// Nothing at all is a valid input, but more often a failed export.
+    fn count(&mut self, count: usize, what: &str) {
+        self.notices.extend((count == 0).then(|| format!("it holds no {what}")));
+    }
+
     pub(crate) fn report(&self, name: &str) {
         self.notices
             .iter()
@@ -76,6 +81,7 @@ pub(crate) fn numbers(
         }),
     }
     .context(name)?;
+    notes.count(numbers.values.len(), "values");
     Ok(numbers)
 }
 

@@ -4,7 +4,7 @@ use std::num::IntErrorKind;
 
 use anyhow::{Result, bail};
 
-use super::row::{trim, unquote};
+use super::row::{is_failed_formula, trim, unquote};
 use crate::report::excerpt;
 
 /// Decimal, or hex after `0x`, with or without quotes.
@@ -26,6 +26,8 @@ pub(crate) fn parse(field: &str) -> Result<u64> {
         .all(|byte| byte.is_ascii_hexdigit());
     let cause = if text.is_empty() {
         bail!("a value is missing")
+    } else if is_failed_formula(text) {
+        "is a spreadsheet's error, where a value should be"
     } else if text.starts_with(['-', '\u{2212}']) && starts_as_number(text) {
         "is negative"
     } else if is_real && text.contains(['e', 'E']) {
@@ -67,6 +69,7 @@ pub(super) fn is_header(text: &str) -> bool {
     text.contains(char::is_alphabetic)
         && !starts_as_number(text)
         && !is_hex
+        && !is_failed_formula(text)
         && text.parse::<f64>().is_err()
 }
 

@@ -58,6 +58,7 @@ pub(super) fn read(
         }
     }
     super::numbers::note_repeats(paths.repeats, notes);
+    notes.count(paths.places.len(), "paths");
     let mut paths: Vec<String> = paths.places.into_keys().collect();
     paths.sort_unstable();
     Ok(paths)
@@ -72,6 +73,11 @@ impl Paths {
             .collect();
         ensure!(!spelled.is_empty(), pathdict::Error::BarePath(path.into()));
         ensure!(!spelled.contains('\0'), pathdict::Error::ZeroByte(path.into()));
+        ensure!(
+            self.unit != "line" || !row::is_failed_formula(path),
+            "{} is a spreadsheet's error, where a path should be",
+            excerpt(path)
+        );
         match self.places.entry(spelled) {
             Entry::Vacant(slot) => {
                 self.bytes += slot.key().len() as u64;

@@ -20,6 +20,24 @@ pub(super) fn unquote(text: &str) -> &str {
         .unwrap_or(text)
 }
 
+/// Whether the text starts with a `#` that is not that of a failed formula.
+pub(super) fn is_comment(text: &str) -> bool {
+    text.starts_with('#') && !is_failed_formula(text)
+}
+
+/// Whether the text starts with what a spreadsheet saves in place of a value: `#N/A`, `#REF!`,
+/// `#DIV/0!`, `#NAME?` and their translations.
+pub(super) fn is_failed_formula(text: &str) -> bool {
+    let cell = text.split([',', ';', '\t', ' ']).next().unwrap_or_default();
+    trim(cell).strip_prefix('#').is_some_and(|name| {
+        let in_capitals = |c: char| c.is_uppercase() || "/0_¡¿".contains(c);
+        ["N/A", "N/D", "N/B", "NV"].contains(&name)
+            || name
+                .strip_suffix(['!', '?'])
+                .is_some_and(|name| name.len() > 2 && name.chars().all(in_capitals))
+    })
+}
+
 /// Tells of each character in turn whether it is outside double quotes.
 fn unquoted() -> impl FnMut(char) -> bool {
     let mut inside = false;

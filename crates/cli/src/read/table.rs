@@ -1,5 +1,6 @@
 //! One column of a table.
 
+use std::collections::VecDeque;
 use std::io::{self, Read};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -19,29 +20,22 @@ pub(super) fn read(
     mut visit: impl FnMut(u64, &str) -> Result<()>,
 ) -> Result<()> {
     let Some(delimiter) = find_delimiter(text, notes)? else { return Ok(()) };
-    let before = text.lines;
     let mut builder = ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).comment(Some(b'#')).delimiter(delimiter);
-    let (mut reader, mut record, mut shape) = (
-        builder.from_reader(Capped { text, left: LONGEST, ended: false }),
-        ByteRecord::new(),
-        None,
-    );
-    while reader.read_byte_record(&mut record)? {
-        let breaks = memchr::memchr_iter(b'\n', record.as_slice()).count() as u64;
-        let line = before + reader.position().line() - breaks - u64::from(!reader.get_ref().ended);
+    builder.has_headers(false).flexible(true).delimiter(delimiter);
+    let mut reader = builder.from_reader(Row { text, held: VecDeque::new(), len: 0, ended: false });
+    let (mut piece, mut record, mut shape) = (Vec::new(), ByteRecord::new(), None);
+    let (mut sum, mut totals) = (0u128, None);
+    while let Some(line) = reader.get_mut().start(&mut piece, notes)? {
+        reader.read_byte_record(&mut record).with_context(|| format!("line {line}"))?;
         // Every line has its end, so only an open quote or the cap makes the input end first.
         ensure!(
             !reader.get_ref().ended,
             "line {line}: a quote is never closed, or the row is far too long"
         );
-        reader.get_mut().left = LONGEST;
         let raw: Vec<&[u8]> =
             record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).collect();
         let cells: Vec<_> = raw.iter().map(|cell| String::from_utf8_lossy(cell)).collect();
-        let is_comment = record.iter().next().is_some_and(|cell| cell.first() != Some(&b'#'))
-            && cells.first().is_some_and(|cell| trim(cell).starts_with('#'));
-        if is_comment || cells.iter().all(|cell| trim(cell).is_empty()) {
+        if cells.iter().all(|cell| trim(cell).is_empty()) {
             continue;
         }
         let (index, width) = match shape {
@@ -63,26 +57,50 @@ pub(super) fn read(
         ensure!(fits, "line {line}: {} fields, where the first row has {width}", cells.len());
         let cell = str::from_utf8(raw[index]).context("the cell is not UTF-8");
         cell.and_then(|cell| visit(line, trim(cell))).with_context(|| format!("line {line}"))?;
+        let value: Option<u128> = trim(&cells[index]).parse::<u64>().ok().map(Into::into);
+        totals = (value == Some(sum) && cells.iter().any(|cell| says_total(cell))).then_some(line);
+        sum += value.unwrap_or(0);
     }
-    ensure!(
-        reader.get_ref().left > 0,
-        "a run of comments or blank lines in the table is far too long"
-    );
-    Ok(())
+    match totals {
+        Some(line) => bail!("line {line}: the last row is a total of the others: remove it"),
+        None => Ok(()),
+    }
 }
 
-/// Ends early if a row is too long, and tells whether the parser has met the end.
-struct Capped<'a> {
+fn says_total(cell: &str) -> bool {
+    cell.split(|c: char| !c.is_alphabetic())
+        .any(|word| ["total", "totals", "sum"].iter().any(|name| word.eq_ignore_ascii_case(name)))
+}
+
+/// Feeds the parser one line at a time, so that between rows it holds nothing back. Ends early if a
+/// row is too long.
+struct Row<'a> {
     text: &'a mut Text,
-    left: u64,
+    held: VecDeque<u8>,
+    len: u64,
     ended: bool,
 }
 
-impl Read for Capped<'_> {
+impl Row<'_> {
+    /// Moves to the next row that is no comment, and returns its line.
+    fn start(&mut self, piece: &mut Vec<u8>, notes: &mut Notes) -> Result<Option<u64>> {
+        let line = self.text.read_row(piece, notes)?;
+        self.held.extend(&*piece);
+        self.len = piece.len() as u64;
+        Ok(line)
+    }
+}
+
+impl Read for Row<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.text.take(self.left).read(buffer)?;
-        (self.left, self.ended) = (self.left - count as u64, count == 0);
-        Ok(count)
+        if self.held.is_empty() && self.len < LONGEST {
+            let mut piece = Vec::new();
+            self.text.read_piece(&mut piece).map_err(io::Error::other)?;
+            self.len += piece.len() as u64;
+            self.held.extend(piece);
+        }
+        self.ended = self.held.is_empty();
+        self.held.read(buffer)
     }
 }
 

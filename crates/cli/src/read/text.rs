@@ -106,7 +106,7 @@ impl Text {
             let text = String::from_utf8_lossy(piece);
             let content =
                 text.trim_start_matches(|c| super::row::is_space(c) || c == ',' || c == ';');
-            if super::row::trim(&text).starts_with('#') {
+            if super::row::is_comment(super::row::trim(&text)) {
                 notes.lost.insert("comments");
                 self.skip_line(piece)?;
             } else if !matches!(super::row::trim(content), "" | "\"\"") {

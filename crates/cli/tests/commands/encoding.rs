@@ -43,7 +43,7 @@ fn any_values_come_back() {
 #[test]
 fn nothing_is_a_valid_input() {
     for format in ["ncrlite", "quick4", "pfor", "pathdict"] {
-        let bytes = Place::new().run(&format!("crimp encode -F {format}")).bytes();
+        let bytes = Place::new().run(&format!("crimp encode -F {format}")).noting("it holds no");
         assert_eq!(Place::new().pipe(bytes, &format!("crimp decode -F {format}")).text(), "");
     }
 }

@@ -100,6 +100,9 @@ fn what_could_mean_two_things_is_refused() {
         ("1 000\n", "line 1: `1 000` may be one number"),
         ("\"1,234\"\n", "line 1: `1,234` has thousands separators"),
         ("id\n1.2E+18\n", "line 2: `1.2E+18` is in scientific notation"),
+        ("id\n5\n#N/A\n7\n", "line 3: `#N/A` is a spreadsheet's error"),
+        ("#DIV/0!\n7\n", "line 1: `#DIV/0!` is a spreadsheet's error"),
+        ("5,#REF!,7\n", "line 1: `#REF!` is a spreadsheet's error"),
         ("-5\n6\n", "line 1: `-5` is negative"),
         ("1\n\n2.5\n", "line 3: `2.5` is a fraction"),
         ("18446744073709551616\n1\n", "line 1: `18446744073709551616` is too large"),
@@ -159,12 +162,15 @@ fn a_column_is_read_by_name_or_number() {
         }
     }
     assert_eq!(encode("1,234\n5,678\n", "ncrlite --column 2").bytes(), set(&[234, 678]));
+    assert_eq!(encode("#N/A,5\nTotal,6\n", "ncrlite --column 2").bytes(), set(&[5, 6]));
     assert_eq!(encode("my id\n5\n", "ncrlite --column 1").noting("header"), set(&[5]));
     for (input, message) in [
         ("a,b\n1,2\n", "no column `id`; the columns are 1 `a`, 2 `b`"),
         ("id,id\n1,2\n", "several columns are called `id`"),
         ("# c\nid,b\n\n1,\"x\ny\"\n# d\n-2,z\n", "line 7: `-2` is negative"),
         ("id,b\n1,234,x\n", "line 2: 3 fields, where the first row has 2"),
+        ("b,id\n#N/A,5\n# \"\nx,#NAME?\n", "line 4: `#NAME?` is a spreadsheet's error"),
+        ("b,id\nx,5\ny,6\nTotal:,11\n\n", "line 4: the last row is a total of the others"),
         ("id,b\n,x\n", "line 2: a value is missing"),
         ("id,b\n1,\"x\n2,y\n", "line 2: a quote is never closed"),
     ] {
