@@ -22,6 +22,16 @@ pub struct Args {
 const CAPS: [&str; 4] =
     ["-rss_limit_mb=2048", "-malloc_limit_mb=256", "-timeout=10", "-max_len=8192"];
 
+/// Forms of input that the vectors do not show.
+const TEXTS: [&[u8]; 6] = [
+    b"# note\r\nname;id\r\n\"a;\nb\";0x1f\r\nTotal;31\r\n",
+    b"sep=|\nid|url\n5|/a/b\n",
+    b"[1, \"2\",\n3]",
+    b"[\"/a\", \"/b\\u00e9\"]",
+    b"\xff\xfe1\0,\0 \x002\0\n\0",
+    b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x01\x02\0\xfd\xff1\n\x53\xfc\x51\x67\x02\0\0\0",
+];
+
 pub fn run(args: &Args) -> Result<()> {
     let mut targets = Vec::new();
     for entry in fs::read_dir(root().join("fuzz/fuzz_targets"))? {
@@ -78,6 +88,11 @@ fn seed(target: &str, directory: &Path) -> Result<()> {
             fs::copy(entry.path(), directory.join(entry.file_name()))?;
         }
     }
+    if target == "text" {
+        for (index, text) in TEXTS.iter().enumerate() {
+            fs::write(directory.join(format!("form-{index}")), text)?;
+        }
+    }
     Ok(())
 }
 
@@ -94,7 +109,8 @@ fn seed_for(target: &str, vector: &Vector) -> Option<Vec<u8>> {
             .join("\n")
     };
     Some(match (target, vector.format) {
-        ("ncrlite_bytes" | "ncrlite_sets", Ncrlite)
+        ("ncrlite_sets", Ncrlite) => vector.bytes.repeat(2),
+        ("ncrlite_bytes" | "ncrlite_lanes", Ncrlite)
         | ("quick4_bytes", Quick4 | Quick4Wide | Quick4List)
         | ("pfor_bytes", Pfor | PforLinear | PforList)
         | ("pathdict_bytes", Pathdict) => vector.bytes.clone(),

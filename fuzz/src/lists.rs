@@ -1,0 +1,116 @@
+//! quick4 and pfor.
+
+use pfor::{Mode, Variant};
+
+use crate::{Pieces, drain, on_every_kernel, probes};
+
+const QUICK4: [quick4::Variant; 2] = [quick4::Variant::Standard, quick4::Variant::QuickCompression];
+const PFOR: [Variant; 3] = [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104];
+
+/// Every way to read a quick4 list gives the same values, or none does.
+pub fn read_quick4(bytes: &[u8]) -> Option<Vec<u64>> {
+    let (wide, narrow) = on_every_kernel(|kernel| {
+        let options = quick4::Options::default().kernel(kernel);
+        (options.decode::<u64>(bytes), options.decode::<u32>(bytes))
+    });
+    let fitting = |values: &Vec<u64>| values.iter().map(|&value| value.try_into().ok()).collect();
+    assert_eq!(narrow.ok(), wide.as_ref().ok().and_then(fitting));
+    let options = quick4::Options::default();
+    assert_eq!(drain!(options.decoder::<_, u64>(Pieces(bytes))).as_ref(), wide.as_ref().ok());
+    let (view, vector) = (options.view::<u64>(bytes), quick4::Vector::<u64>::from_bytes(bytes));
+    assert_eq!([view.is_ok(), vector.is_ok()], [wide.is_ok(); 2]);
+    let (values, view, mut vector) = (wide.ok()?, view.ok()?, vector.ok()?);
+    assert!(view.iter().eq(values.iter().copied()));
+    for index in probes(values.len()) {
+        assert_eq!([view.get(index), vector.get(index)], [values.get(index).copied(); 2]);
+    }
+    vector.truncate(values.len() / 3);
+    vector.extend_from_slice(&values[values.len() / 3..]);
+    assert_eq!(options.decode(&vector.to_bytes()).as_ref(), Ok(&values));
+    Some(values)
+}
+
+/// A group at the start of the bytes reads alike on every kernel.
+pub fn read_group(bytes: &[u8]) {
+    for variant in QUICK4 {
+        let (narrow, wide) = on_every_kernel(|kernel| {
+            let options = quick4::Options::default().variant(variant).kernel(kernel);
+            (options.decode_group::<u32>(bytes), options.decode_group::<u64>(bytes))
+        });
+        if let Ok((values, size)) = narrow {
+            assert_eq!(wide, Ok((values.map(u64::from), size)));
+        }
+    }
+}
+
+/// Every way to read a pfor list gives the same values, or none does.
+pub fn read_pfor(bytes: &[u8]) -> Option<Vec<u32>> {
+    let decoded = on_every_kernel(|kernel| pfor::Options::default().kernel(kernel).decode(bytes));
+    assert_eq!(drain!(pfor::Decoder::new(Pieces(bytes))).as_ref(), decoded.as_ref().ok());
+    let view = pfor::View::new(bytes);
+    assert_eq!(view.is_ok(), decoded.is_ok());
+    let (values, view) = (decoded.ok()?, view.ok()?);
+    assert!(view.iter().eq(values.iter().copied()));
+    let mut cursor = view.cursor().ok();
+    assert_eq!(cursor.is_some(), values.is_sorted());
+    for index in probes(values.len()) {
+        assert_eq!(view.get(index), values.get(index).copied());
+        if let (Some(cursor), Some(&value)) = (&mut cursor, values.get(index)) {
+            assert_eq!(cursor.advance_to(value), Some(value));
+            assert_eq!(cursor.index(), values.partition_point(|&below| below < value));
+        }
+    }
+    assert!(view.intersection(&view).map_or(true, |both| both.eq(values.iter().copied())));
+    Some(values)
+}
+
+/// A block, a parallel packing and a linear one read alike on every kernel.
+pub fn read_packings(bytes: &[u8]) {
+    let width = bytes.last().map_or(0, |&byte| u32::from(byte) % 34);
+    for variant in PFOR {
+        let _ = on_every_kernel(|kernel| {
+            let options = pfor::Options::default().variant(variant).kernel(kernel);
+            let mut out = vec![0; variant.block_len()];
+            let block = options.decode_block(bytes, &mut out).map(|size| (size, out.clone()));
+            assert!(
+                block.as_ref().map_or(true, |(size, _)| options.skip_block(bytes) == Ok(*size))
+            );
+            (block, options.unpack_parallel(bytes, width, &mut out).map(|size| (size, out)))
+        });
+    }
+    let _ = on_every_kernel(|kernel| {
+        let mut out = vec![0; 8 * bytes.len() / width.max(1) as usize];
+        let packed = pfor::Options::default().kernel(kernel).linear(bytes, width, out.len())?;
+        packed.unpack(&mut out)?;
+        assert!(packed.iter().eq(out.iter().copied()));
+        Ok::<_, pfor::Error>(out)
+    });
+}
+
+/// Every kernel writes the same bytes, which read back as the values.
+pub fn round_trip_quick4(values: &[u64]) {
+    for variant in QUICK4 {
+        let options = quick4::Options::default().variant(variant);
+        let bytes = on_every_kernel(|kernel| options.kernel(kernel).encode(values));
+        assert_eq!(read_quick4(&bytes).as_deref(), Some(values));
+        let narrow: Option<Vec<u32>> = values.iter().map(|&value| value.try_into().ok()).collect();
+        assert!(narrow.is_none_or(|narrow| options.encode(&narrow) == bytes));
+    }
+}
+
+/// As for quick4, in every mode, and the default mode is the smallest.
+pub fn round_trip_pfor(values: &[u32]) {
+    let options = pfor::Options::default().variant(PFOR[values.len() % 3]);
+    let sizes = [Mode::Plain, Mode::Frame, Mode::Delta].map(|mode| {
+        let encoded = on_every_kernel(|kernel| options.mode(mode).kernel(kernel).encode(values));
+        assert_eq!(encoded.is_ok(), mode != Mode::Delta || values.is_sorted());
+        let (bytes, mut encoder) = (encoded.ok()?, options.mode(mode).encoder());
+        values.iter().for_each(|&value| encoder.push(value).unwrap());
+        assert_eq!((&encoder.finish(), read_pfor(&bytes).as_deref()), (&bytes, Some(values)));
+        Some(bytes.len())
+    });
+    assert_eq!(
+        options.encode(values).ok().map(|bytes| bytes.len()),
+        sizes.into_iter().flatten().min()
+    );
+}

@@ -1,0 +1,69 @@
+//! pathdict.
+
+use std::collections::BTreeSet;
+
+use pathdict::{Limit, Limits, Options, PathSet, Rules, Variant};
+
+/// The defaults allow more memory than the fuzzer has.
+pub fn options() -> Options {
+    Options::default().limits(Limits::default().with(Limit::WordBytes, 1 << 22))
+}
+
+fn segments(path: &str) -> Vec<&str> {
+    path.split('/').filter(|segment| !segment.is_empty()).collect()
+}
+
+/// Matching, on a plain list of paths.
+fn allows(paths: &[String], request: &str) -> bool {
+    let mut asked = Vec::new();
+    for segment in segments(request) {
+        match segment {
+            "." => {}
+            ".." => drop(asked.pop()),
+            _ => asked.push(segment),
+        }
+    }
+    paths.iter().map(|path| segments(path)).any(|stored| {
+        stored.len() <= asked.len()
+            && stored
+                .iter()
+                .zip(&asked)
+                .all(|(word, segment)| word == segment || word.starts_with('$'))
+    })
+}
+
+/// A set answers as the list of its paths does. Of a large one, only the first paths are tried.
+pub fn query(set: &PathSet, requests: &[&str]) {
+    let paths = Vec::from_iter(set.iter().take(50));
+    let whole = paths.len() as u64 == set.len();
+    assert!(whole || paths.len() == 50);
+    assert!(paths.iter().all(|path| set.contains(path)));
+    assert!(set.edges().count() <= set.stats().edges);
+    for request in paths.iter().map(String::as_str).chain(requests.iter().copied()) {
+        let (allowed, expected) = (set.allows(request), allows(&paths, request));
+        assert!(allowed == expected || allowed && !whole, "{request}");
+        assert_eq!(set.allowed_by(request, Rules::Prefix).is_some(), allowed);
+        assert!(set.allowed_by(request, Rules::Listing).is_some() || !allowed);
+        assert!(set.children(request).all(|child| child.is_path || child.has_children));
+    }
+}
+
+/// Each path is kept or reported as folded, and their order does not change the bytes.
+pub fn round_trip(paths: &[&str], requests: &[&str]) {
+    let spelled: BTreeSet<String> =
+        paths.iter().map(|path| format!("/{}", segments(path).join("/"))).collect();
+    let valid = spelled.iter().all(|path| path != "/" && !path.contains('\0'));
+    for variant in [Variant::Standard, Variant::Candlepin] {
+        let encoded = options().variant(variant).encode(paths);
+        assert_eq!(encoded.is_ok(), valid);
+        let Ok(encoded) = encoded else { return };
+        assert_eq!(options().variant(variant).encode(&spelled).unwrap(), encoded);
+        assert!(variant == Variant::Candlepin || encoded.folded.is_empty());
+        let set = options().open(&encoded.bytes).unwrap();
+        let mut back =
+            Vec::from_iter(set.iter().chain(encoded.folded.into_iter().map(|fold| fold.path)));
+        back.sort();
+        assert!(back.iter().eq(&spelled));
+        query(&set, requests);
+    }
+}
