@@ -4,6 +4,12 @@
 
 pub mod bench;
 pub mod conformance;
+pub mod dist;
 pub mod fuzz;
 pub mod shell;
 pub mod vectors;
+
+/// Runs the examples of the top README.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

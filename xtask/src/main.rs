@@ -1,7 +1,7 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::{bench, conformance, fuzz};
+use xtask::{bench, conformance, dist, fuzz};
 
 /// Tasks for the crimp workspace.
 #[derive(Parser)]
@@ -13,6 +13,8 @@ enum Task {
     Bench(bench::Args),
     /// Run the fuzz targets under the address sanitizer
     Fuzz(fuzz::Args),
+    /// Build an archive of both commands, with man pages and shell completions
+    Dist,
 }
 
 fn main() -> ExitCode {
@@ -20,6 +22,7 @@ fn main() -> ExitCode {
         Task::Conformance(args) => conformance::run(&args),
         Task::Bench(args) => bench::run(&args),
         Task::Fuzz(args) => fuzz::run(&args),
+        Task::Dist => dist::run(),
     };
     result.map_or_else(
         |error| {
