@@ -33,3 +33,8 @@ pub use stats::{Stats, inspect};
 #[cfg(feature = "std")]
 pub use stream::{Decoder, encode_to};
 pub use view::View;
+
+/// Runs the worked examples.
+#[cfg(doctest)]
+#[doc = include_str!("../FORMAT.md")]
+struct Format;

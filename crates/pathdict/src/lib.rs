@@ -23,3 +23,8 @@ pub use iter::Iter;
 pub use matching::Grant;
 pub use options::{Limit, Limits, Options, Rules, Variant};
 pub use set::{Child, Edge, PathSet, Stats};
+
+/// Runs the worked examples.
+#[cfg(doctest)]
+#[doc = include_str!("../FORMAT.md")]
+struct Format;

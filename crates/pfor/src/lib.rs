@@ -38,3 +38,8 @@ pub use view::{Iter, View};
 
 /// The most values in a block of any variant.
 const MAX_BLOCK_LEN: usize = 256;
+
+/// Runs the worked examples.
+#[cfg(doctest)]
+#[doc = include_str!("../FORMAT.md")]
+struct Format;

@@ -35,3 +35,8 @@ pub use view::View;
 
 /// The values in a chunk. A whole chunk starts with its length, so several can be decoded at once.
 const CHUNK: usize = 128;
+
+/// Runs the worked examples.
+#[cfg(doctest)]
+#[doc = include_str!("../FORMAT.md")]
+struct Format;
