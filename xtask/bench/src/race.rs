@@ -33,7 +33,10 @@ impl Bench {
     }
 
     pub fn wants(&self, case: &str) -> bool {
-        let wanted = self.filter.strip_suffix('$').map_or(case.contains(&self.filter), |end| case.ends_with(end));
+        let wanted = self
+            .filter
+            .strip_suffix('$')
+            .map_or(case.contains(&self.filter), |end| case.ends_with(end));
         self.any.set(self.any.get() || wanted);
         wanted
     }

@@ -37,7 +37,7 @@ pub fn run(bench: &Bench, found: &Found) {
     successor(bench, &set);
 
     // Nearly all bits are zeros, which read as the same gap from anywhere, so lanes stay out of step.
-// The rare other gaps keep the lanes from starting in step.
+    // The rare other gaps keep the lanes from starting in step.
     let rigid = |count: u64| Vec::from_iter((1..=count).map(|n| 1024 * n + 1024 * (n / 173)));
     for (case, set) in [
         ("ncrlite-lanes", &set),
