@@ -17,6 +17,11 @@ pub fn read_quick4(bytes: &[u8]) -> Option<Vec<u64>> {
     assert_eq!(narrow.ok(), wide.as_ref().ok().and_then(fitting));
     let options = quick4::Options::default();
     assert_eq!(drain!(options.decoder::<_, u64>(Pieces(bytes))).as_ref(), wide.as_ref().ok());
+    if let Ok(view) = options.view::<u32>(bytes) {
+        let mut folded = Vec::new();
+        view.iter().for_each(|value| folded.push(value.into()));
+        assert_eq!(Ok(folded), wide);
+    }
     let (view, vector) = (options.view::<u64>(bytes), quick4::Vector::<u64>::from_bytes(bytes));
     assert_eq!([view.is_ok(), vector.is_ok()], [wide.is_ok(); 2]);
     let (values, view, mut vector) = (wide.ok()?, view.ok()?, vector.ok()?);

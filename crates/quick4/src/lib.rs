@@ -11,6 +11,7 @@ mod group;
 mod header;
 mod iter;
 mod kernel;
+mod open;
 mod options;
 mod order;
 mod stats;

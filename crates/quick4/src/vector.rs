@@ -3,7 +3,8 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use crate::header::Header;
-use crate::{CHUNK, Error, Iter, Options, Value, Variant, group};
+use crate::open::Open;
+use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 
 /// A growable list of `u32` or `u64` that stays compressed.
 ///
@@ -29,47 +30,10 @@ struct Chunks {
     starts: Vec<usize>,
 }
 
-/// The values after the last whole chunk. No bytes for none, else their groups and two more bytes:
-/// the length of the last group if it is filled up with repeats, and the number of values.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-struct Open(Vec<u8>);
-
-impl Open {
-    #[inline]
-    fn len(&self) -> usize {
-        self.0.last().map_or(0, |&len| len.into())
-    }
-
-    #[inline]
-    fn groups(&self) -> &[u8] {
-        &self.0[..self.0.len().saturating_sub(2)]
-    }
-
-    /// Appends one value or more, for which the chunk has room.
-    fn append<T: Value>(&mut self, values: &[T]) {
-        let (options, len) = (Options::default(), self.len());
-        let (held, end) = (len % 4, self.groups().len());
-        let (first, rest) = values.split_at(values.len().min((4 - held) % 4));
-        let mut filled_up = None;
-        if held == 0 {
-            self.0.truncate(end);
-        } else {
-            let start = end - usize::from(self.0[end]);
-            let (mut group, _) =
-                group::decode(Variant::Standard, &self.0, start).expect("the group is our own");
-            group[held..held + first.len()].copy_from_slice(first);
-            self.0.truncate(start);
-            filled_up = options.append_groups(&group[..held + first.len()], &mut self.0);
-        }
-        filled_up = filled_up.or(options.append_groups(rest, &mut self.0));
-        self.0.extend_from_slice(&[filled_up.unwrap_or(0), (len + values.len()) as u8]);
-    }
-}
-
 impl<T: Value> Vector<T> {
     /// An empty vector, which has not allocated.
-    pub const fn new() -> Self {
-        Self { storage: Storage::Short(Open(Vec::new())), values: PhantomData }
+    pub fn new() -> Self {
+        Self { storage: Storage::Short(Open::default()), values: PhantomData }
     }
 
     /// Reads a list of either variant.
@@ -126,7 +90,7 @@ impl<T: Value> Vector<T> {
     #[inline]
     pub fn iter(&self) -> Iter<'_, T> {
         let (chunks, starts, open) = self.parts();
-        Iter::new(Variant::Standard, chunks, starts, open.groups(), self.len())
+        Iter::new(Options::default(), chunks, starts, open.groups(), self.len())
     }
 
     /// Appends a value, by encoding the last group again.
@@ -172,7 +136,7 @@ impl<T: Value> Vector<T> {
                 starts.truncate(whole);
             }
         }
-        self.open().0.clear();
+        self.open().clear();
         self.extend_from_slice(kept);
     }
 
@@ -184,20 +148,20 @@ impl<T: Value> Vector<T> {
     /// The bytes allocated, with the room that is not used yet.
     pub fn heap_size(&self) -> usize {
         match &self.storage {
-            Storage::Short(open) => open.0.capacity(),
+            Storage::Short(open) => open.heap_size(),
             Storage::Long(long) => {
                 let (Chunks { bytes, starts }, open) = &**long;
                 size_of_val(&**long)
                     + bytes.capacity()
                     + starts.capacity() * size_of::<usize>()
-                    + open.0.capacity()
+                    + open.heap_size()
             }
         }
     }
 
     /// Gives back the room that is not used. A collected vector has none.
     pub fn shrink_to_fit(&mut self) {
-        self.open().0.shrink_to_fit();
+        self.open().shrink_to_fit();
         if let Storage::Long(long) = &mut self.storage {
             long.0.bytes.shrink_to_fit();
             long.0.starts.shrink_to_fit();
@@ -228,7 +192,7 @@ impl<T: Value> Vector<T> {
             bytes.extend_from_slice(&(open.groups().len() as u16).to_le_bytes());
             starts.push(bytes.len());
             bytes.extend_from_slice(open.groups());
-            open.0.clear();
+            open.clear();
         }
     }
 }

@@ -12,6 +12,7 @@ use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 pub struct View<'a, T = u32> {
     pub(crate) bytes: &'a [u8],
     pub(crate) header: Header,
+    options: Options,
     /// Where the groups of each whole chunk start, and those after the last.
     starts: Vec<usize>,
     open: usize,
@@ -33,7 +34,7 @@ impl Options {
             open = options.decode_part(bytes, open, CHUNK, &mut values)?;
         }
         check_end(bytes, options.decode_part(bytes, open, len % CHUNK, &mut values)?)?;
-        Ok(View { bytes, header, starts, open, values: PhantomData })
+        Ok(View { bytes, header, options, starts, open, values: PhantomData })
     }
 }
 
@@ -70,13 +71,7 @@ impl<T: Value> View<'_, T> {
 
     /// The values in order.
     pub fn iter(&self) -> Iter<'_, T> {
-        Iter::new(
-            self.header.variant,
-            self.bytes,
-            &self.starts,
-            &self.bytes[self.open..],
-            self.len(),
-        )
+        Iter::new(self.options, self.bytes, &self.starts, &self.bytes[self.open..], self.len())
     }
 }
 

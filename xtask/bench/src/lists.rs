@@ -6,7 +6,7 @@ use std::time::Duration;
 use quick4::{Kernel, Options, Vector};
 use streamvbyte64::{Coder, Coder1234};
 
-use crate::race::{Bench, fastest};
+use crate::race::{Bench, Side, fastest};
 use crate::{Found, data, heap};
 
 pub fn run(bench: &Bench, _: &Found) {
@@ -77,7 +77,8 @@ fn long_list(bench: &Bench, suffix: &str, options: Options, values: &[u32]) {
 }
 
 /// A million lists of 1 to 32 ids, each list within 1,000 of an id below 100 million, unsorted.
-/// The work is to sum every list, in random order.
+/// The work is to sum every list, in random order. *Chained*, each look-up waits for the sum before
+/// it, as in a walk through a graph, so that cache misses cannot overlap.
 fn short_lists(bench: &Bench) {
     if !bench.wants("quick4-short-lists") {
         return;
@@ -105,38 +106,42 @@ fn short_lists(bench: &Bench) {
     let mut order = Vec::from_iter(0..vecs.len() as u32);
     rng.shuffle(&mut order);
     let expected = sum(&flat.items);
+    // `$link` is zero, but only a constant one lets the processor run ahead.
     macro_rules! traversal {
-        ($at:ident, $out:pat => $sum:expr) => {
+        ($link:expr, $at:ident, $out:pat => $sum:expr) => {
             &mut |$out: &mut Vec<u32>| {
-                let total = order
-                    .iter()
-                    .map(|&at| at as usize)
-                    .fold(0u32, |total, $at| total.wrapping_add($sum));
+                let link: u32 = $link;
+                let total = order.iter().fold(0u32, |total, &at| {
+                    let $at = (at + (total & link)) as usize;
+                    total.wrapping_add($sum)
+                });
                 assert_eq!(black_box(total), expected);
             }
         };
     }
-    let times = fastest(
-        Duration::from_secs(2),
-        &mut Vec::new(),
-        [
-            traversal!(at, _ => vectors[at].iter().fold(0, u32::wrapping_add)),
-            traversal!(at, out => quick4::decode_into(arena.get(at), out).map(|()| sum(out)).unwrap()),
-            traversal!(at, _ => sum(&vecs[at])),
-            traversal!(at, _ => sum(flat.get(at))),
-            traversal!(at, out => {
-                // The rest of the arena goes in too, so that the peer can use its wide loads.
-                let (&len, bytes) = svb.items[svb.starts[at] as usize..].split_first().unwrap();
-                out.resize(usize::from(len).next_multiple_of(4), 0);
-                svb_decode(coder, bytes, out);
-                sum(out)
-            }),
-        ],
-    )
-    .map(|ns| ns / vecs.len() as f64);
-    bench.report("quick4-short-lists", "Vec<Vec<u32>>", [times[0], times[2]]);
-    bench.report("quick4-short-lists-flat", "a flat array with offsets", [times[1], times[3]]);
-    bench.report("quick4-short-lists-svb", "streamvbyte64 with offsets", [times[1], times[4]]);
+    macro_rules! race {
+        ($case:expr, $link:expr) => {
+            let sides: [Side<_>; 5] = [
+                traversal!($link, at, _ => vectors[at].iter().fold(0, u32::wrapping_add)),
+                traversal!($link, at, out => quick4::decode_into(arena.get(at), out).map(|()| sum(out)).unwrap()),
+                traversal!($link, at, _ => sum(&vecs[at])),
+                traversal!($link, at, _ => sum(flat.get(at))),
+                traversal!($link, at, out => {
+                    // The rest of the arena goes in too, so that the peer can use its wide loads.
+                    let (&len, bytes) = svb.items[svb.starts[at] as usize..].split_first().unwrap();
+                    out.resize(usize::from(len).next_multiple_of(4), 0);
+                    svb_decode(coder, bytes, out);
+                    sum(out)
+                }),
+            ];
+            let times = fastest(Duration::from_secs(2), &mut Vec::new(), sides).map(|ns| ns / vecs.len() as f64);
+            bench.report($case, "Vec<Vec<u32>>", [times[0], times[2]]);
+            bench.report(concat!($case, "-flat"), "a flat array with offsets", [times[1], times[3]]);
+            bench.report(concat!($case, "-svb"), "streamvbyte64 with offsets", [times[1], times[4]]);
+        };
+    }
+    race!("quick4-short-lists", 0);
+    race!("quick4-short-lists-chained", black_box(0));
     let [vectors, vecs, arena, flat, svb] =
         [vector_bytes, vec_bytes, arena_bytes, flat_bytes, svb_bytes]
             .map(|bytes| bytes as f64 / 1e6);

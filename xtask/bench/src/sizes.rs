@@ -52,8 +52,8 @@ const CODECS: [(&str, Codec); 12] = [
         })
     }),
     ("fastpfor", fast_pfor),
-    ("BitPacker4x", |sets| bit_packer(sets, BitPacker4x::new())),
-    ("BitPacker8x", |sets| bit_packer(sets, BitPacker8x::new())),
+    ("BitPacker4x", bit_packer_4x),
+    ("BitPacker8x", bit_packer_8x),
     ("upack", u_pack),
     ("fastlanes", fast_lanes),
     ("streamvbyte64", stream_vbyte),
@@ -172,13 +172,30 @@ fn blocks(
     })
 }
 
-fn bit_packer<P: BitPacker + 'static>(sets: &[Vec<u32>], packer: P) -> Vec<(usize, Decode)> {
+fn bit_packer_4x(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
+    let packer = BitPacker4x::new();
     let pack = |last, block: &[u32], out: &mut [u8]| {
         let width = packer.num_bits_sorted(last, block);
         (width, packer.compress_sorted(last, block, out, width))
     };
-    blocks(sets, P::BLOCK_LEN, pack, move |last, width, bytes, out| {
+    blocks(sets, BitPacker4x::BLOCK_LEN, pack, move |last, width, bytes, out| {
         packer.decompress_sorted(last, bytes, out, width)
+    })
+}
+
+/// Its `decompress_sorted` is several times slower in a default build than adding up afterwards.
+fn bit_packer_8x(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
+    let packer = BitPacker8x::new();
+    let pack = |last: u32, block: &[u32], out: &mut [u8]| {
+        let mut gaps = data::gaps(block);
+        gaps[0] -= last;
+        let width = packer.num_bits(&gaps);
+        (width, packer.compress(&gaps, out, width))
+    };
+    blocks(sets, BitPacker8x::BLOCK_LEN, pack, move |last, width, bytes, out| {
+        let size = packer.decompress(bytes, out, width);
+        add_up(last, out);
+        size
     })
 }
 

@@ -43,6 +43,19 @@ impl Avx2 {
     }
 
     #[inline]
+    pub(super) fn fold_checked<B>(
+        self,
+        bytes: &[u8],
+        at: usize,
+        count: usize,
+        state: B,
+        visit: impl FnMut(B, u32) -> B,
+    ) -> B {
+        // SAFETY: `self` is the proof.
+        unsafe { fold_checked(&FIRSTS[self.0 as usize], bytes, at, count, state, visit) }
+    }
+
+    #[inline]
     pub(super) fn encode_groups(
         self,
         eights: &[[[u32; 4]; 8]],
@@ -180,6 +193,25 @@ fn decode_chunks(
         .then_some(starts[LANES])
 }
 
+/// Decodes the group at `at`, and moves past it. `bytes` must hold one whole load.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn next_group(
+    firsts: &Table,
+    bytes: &[u8],
+    at: &mut usize,
+    faults: &mut Faults,
+) -> Option<[u32; 4]> {
+    let &[first, sizes] = bytes.get(*at..*at + 2)? else { return None };
+    // Near the end the load starts early, and the shuffle reaches further to make up for it.
+    let from = bytes.len().checked_sub(16)?.min(*at + 2);
+    let shuffle = _mm_add_epi8(UNPACK[usize::from(sizes)], _mm_set1_epi8((*at + 2 - from) as i8));
+    let gaps = _mm_shuffle_epi8(vector(*bytes[from..].first_chunk()?), shuffle);
+    let first = _mm256_zextsi128_si256(firsts[usize::from(first)]);
+    *at += usize::from(SIZES[usize::from(sizes)]);
+    Some(halves(faults.values(first, _mm256_zextsi128_si256(gaps)))[0])
+}
+
 #[target_feature(enable = "avx2")]
 fn decode_groups(
     firsts: &Table,
@@ -187,21 +219,40 @@ fn decode_groups(
     mut at: usize,
     out: &mut [[u32; 4]],
 ) -> Option<usize> {
-    let (last_load, mut faults) = (bytes.len().checked_sub(16)?, Faults::new());
+    let mut faults = Faults::new();
     for values in out {
-        let &[first, sizes] = bytes.get(at..at + 2)? else { return None };
-        // Near the end the load starts early, and the shuffle reaches further to make up for it.
-        let from = last_load.min(at + 2);
-        let shuffle =
-            _mm_add_epi8(UNPACK[usize::from(sizes)], _mm_set1_epi8((at + 2 - from) as i8));
-        let gaps = _mm_shuffle_epi8(vector(*bytes[from..].first_chunk()?), shuffle);
-        *values = halves(faults.values(
-            _mm256_zextsi128_si256(firsts[usize::from(first)]),
-            _mm256_zextsi128_si256(gaps),
-        ))[0];
-        at += usize::from(SIZES[usize::from(sizes)]);
+        *values = next_group(firsts, bytes, &mut at, &mut faults)?;
     }
     (faults.none() && at <= bytes.len()).then_some(at)
+}
+
+#[target_feature(enable = "avx2")]
+fn fold_checked<B>(
+    firsts: &Table,
+    bytes: &[u8],
+    mut at: usize,
+    count: usize,
+    mut state: B,
+    mut visit: impl FnMut(B, u32) -> B,
+) -> B {
+    let mut next = || {
+        next_group(firsts, bytes, &mut at, &mut Faults::new())
+            .expect("the groups have been checked")
+    };
+    for _ in 0..count / 4 {
+        state = next().into_iter().fold(state, &mut visit);
+    }
+    if !count.is_multiple_of(4) {
+        let [a, b, c, _] = next();
+        state = visit(state, a);
+        if count % 4 > 1 {
+            state = visit(state, b);
+        }
+        if count % 4 > 2 {
+            state = visit(state, c);
+        }
+    }
+    state
 }
 
 /// Turns each half of four registers about its diagonal.

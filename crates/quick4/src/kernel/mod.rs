@@ -42,6 +42,26 @@ pub(crate) fn decode_groups(
     None
 }
 
+/// Folds the first `count` values of the groups at `at`, which have been checked and are not wide.
+/// If no kernel can, `state` comes back untouched as the error.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub(crate) fn fold_checked<B>(
+    options: &Options,
+    (bytes, at): (&[u8], usize),
+    count: usize,
+    state: B,
+    visit: impl FnMut(B, u32) -> B,
+) -> Result<B, B> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = avx2::Avx2::new(options)
+        && bytes.len() >= 16
+    {
+        return Ok(avx2.fold_checked(bytes, at, count, state, visit));
+    }
+    Err(state)
+}
+
 /// Encodes a chunk's groups or fewer, and returns their length.
 pub(crate) fn encode_groups(
     options: &Options,

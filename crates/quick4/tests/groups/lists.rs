@@ -17,6 +17,12 @@ fn agreed<T: Value>(bytes: &[u8]) -> Result<Vec<T>, Error> {
     for options in Kernel::available().map(|kernel| Options::default().kernel(kernel)) {
         assert_eq!(options.decode(bytes), expected);
         assert_eq!(options.view(bytes).map(|view| view.iter().collect()), expected);
+        let folded = |view: quick4::View<T>| {
+            let mut values = Vec::new();
+            view.iter().for_each(|value| values.push(value));
+            values
+        };
+        assert_eq!(options.view(bytes).map(folded), expected);
         assert!(streamed(options, bytes) == expected || expected == Err(Error::Count));
     }
     expected

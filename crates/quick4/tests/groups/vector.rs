@@ -48,11 +48,11 @@ fn random_operations_agree_with_vec() {
 }
 
 #[test]
-fn a_short_vector_holds_its_list_and_no_more() {
+fn a_short_vector_holds_its_groups_and_no_more() {
     let vector: Vector = (1_000_000..1_000_020).collect();
     assert_eq!(size_of::<Vector>(), size_of::<Vec<u32>>());
     assert_eq!(
         (vector.heap_size(), Vector::<u32>::new().heap_size()),
-        (vector.to_bytes().len(), 0)
+        (vector.to_bytes().len() - 2, 0)
     );
 }
