@@ -1,3 +1,4 @@
+//! [format]: mod@format
 #![doc = include_str!("../README.md")]
 #![cfg_attr(not(feature = "std"), no_std)]
 #![deny(unsafe_code)]
@@ -34,7 +35,6 @@ pub use stats::{Stats, inspect};
 pub use stream::{Decoder, encode_to};
 pub use view::View;
 
-/// Runs the worked examples.
-#[cfg(doctest)]
+#[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]
-struct Format;
+pub mod format {}

@@ -1,3 +1,4 @@
+//! [format]: mod@format
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
@@ -24,7 +25,6 @@ pub use matching::Grant;
 pub use options::{Limit, Limits, Options, Rules, Variant};
 pub use set::{Child, Edge, PathSet, Stats};
 
-/// Runs the worked examples.
-#[cfg(doctest)]
+#[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]
-struct Format;
+pub mod format {}
