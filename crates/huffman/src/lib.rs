@@ -7,8 +7,10 @@ extern crate alloc;
 mod build;
 mod decode;
 mod error;
+mod ranks;
 mod tree;
 
 pub use decode::Decoder;
 pub use error::Error;
+pub use ranks::Ranks;
 pub use tree::{Code, Tree};

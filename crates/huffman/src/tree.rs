@@ -24,12 +24,15 @@ pub struct Code {
 }
 
 impl Tree {
+    /// A number of symbols that a tree can have.
+    pub(crate) fn count(symbols: usize) -> Result<u32, Error> {
+        (1..=1 << 30).contains(&symbols).then_some(symbols as u32).ok_or(Error::Symbols(symbols))
+    }
+
     /// Leaves that are not joined yet.
     pub(crate) fn leaves(symbols: usize) -> Result<Self, Error> {
-        if !(1..=1 << 30).contains(&symbols) {
-            return Err(Error::Symbols(symbols));
-        }
-        Ok(Self { parents: Vec::with_capacity(symbols - 1), symbols: symbols as u32 })
+        let symbols = Self::count(symbols)?;
+        Ok(Self { parents: Vec::with_capacity(symbols as usize - 1), symbols })
     }
 
     pub(crate) fn join(&mut self, zero: u32, one: u32) -> u32 {

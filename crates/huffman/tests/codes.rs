@@ -1,7 +1,7 @@
 //! Trees against their definitions, and decoding against encoding.
 
 use bits::{Lsb, Msb, Order, Reader, Writer};
-use huffman::{Decoder, Error, Tree};
+use huffman::{Decoder, Error, Ranks, Tree};
 use quickcheck::{Gen, QuickCheck, Testable};
 
 fn check(property: impl Testable) {
@@ -16,6 +16,27 @@ fn spelled(tree: &Tree) -> Vec<String> {
 fn ranks_give_the_known_codes() {
     let tree = Tree::oldest_first(&[1, 2, 3, 4, 5, 6, 7, 8, 9, 10]).unwrap();
     assert_eq!(spelled(&tree).join(" "), "01110 01111 0110 1110 1111 010 100 101 110 00");
+}
+
+#[test]
+fn ranks_decode_every_codeword_of_their_tree() {
+    for symbols in (1..=400).chain([4095, 4096, 4097, 49_152, 49_153, 100_000]) {
+        let ranks = Ranks::new(symbols).unwrap();
+        for (symbol, code) in (0..).zip(ranks.tree().codes().unwrap()) {
+            let (bytes, start) = (code.bits.to_be_bytes(), u64::from(64 - code.len));
+            let mut reader = Reader::at(&bytes, start);
+            assert_eq!((ranks.decode(&mut reader), reader.remaining()), (Ok(symbol), 0));
+            let cut = ranks.decode(&mut Reader::at(&(code.bits >> 1).to_be_bytes(), start + 1));
+            assert_eq!(cut, if symbols == 1 { Ok(0) } else { Err(bits::Error::Truncated) });
+        }
+    }
+}
+
+#[test]
+fn the_most_ranks_decode_in_range() {
+    let ranks = Ranks::new(1 << 30).unwrap();
+    assert!((0..=255).all(|byte| ranks.decode(&mut Reader::new(&[byte; 8])).unwrap() < 1 << 30));
+    assert_eq!(Ranks::new((1 << 30) + 1).unwrap_err(), Error::Symbols((1 << 30) + 1));
 }
 
 #[test]

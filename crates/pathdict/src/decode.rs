@@ -1,7 +1,6 @@
 use bits::{Msb, Reader};
-use huffman::Decoder;
 
-use crate::encode::rank_tree;
+use crate::encode::ranks;
 use crate::graph::Graph;
 use crate::words::WordList;
 use crate::{Error, Limit, Options, PathSet, Stats};
@@ -101,9 +100,7 @@ fn read_nodes(
     count: usize,
     numbers: &[u32],
 ) -> Result<(Vec<usize>, Vec<u64>), Error> {
-    // Three quarters of the symbols have codes of up to a bit more than a fixed length would take.
-    let decoder = |symbols: usize| Decoder::<Msb>::new(rank_tree(symbols), symbols.ilog2() + 2);
-    let (words, nodes) = (decoder(numbers.len() + 1), decoder(count - 1));
+    let (words, nodes) = (ranks(numbers.len() + 1), ranks(count - 1));
     let (mut starts, mut edges) =
         (Vec::with_capacity(count + 1), Vec::with_capacity(count + 2 * numbers.len()));
     starts.push(0);

@@ -3,7 +3,7 @@ use std::io::Write;
 use bits::{Msb, Writer};
 use flate2::Compression;
 use flate2::write::{DeflateEncoder, ZlibEncoder};
-use huffman::{Code, Tree};
+use huffman::{Code, Ranks};
 
 use crate::minimize::{Minimal, minimize};
 use crate::{Builder, Encoded, Error, Fold, Limit, Options, Variant};
@@ -105,14 +105,13 @@ impl Builder {
     }
 }
 
-/// The tree for `symbols` weights 1, 2, 3 and so on.
-pub(crate) fn rank_tree(symbols: usize) -> Tree {
-    Tree::oldest_first(&Vec::from_iter(1..=symbols as u32))
-        .expect("the limits keep a tree within 2^30 symbols")
+/// The code for `symbols` words or nodes.
+pub(crate) fn ranks(symbols: usize) -> Ranks {
+    Ranks::new(symbols).expect("the limits keep a code within 2^30 symbols")
 }
 
 fn rank_codes(symbols: usize) -> Vec<Code> {
-    rank_tree(symbols).codes().expect("2^30 ranks give codes of under 64 bits")
+    ranks(symbols).tree().codes().expect("2^30 ranks give codes of under 64 bits")
 }
 
 fn least_used_first(uses: &[u64]) -> Vec<u32> {

@@ -6,7 +6,8 @@ use crate::{Error, Limit, Limits, Variant};
 
 /// Words beyond this many must be paid for by bits of nodes, because each costs memory.
 const FREE_WORDS: usize = 1 << 16;
-/// The most of a word list that is held before it is known to be within the limits.
+/// This much of a word list, or four times the payload if that is more, is held before the list is
+/// known to be within the limits.
 const WINDOW: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug)]
@@ -127,11 +128,12 @@ fn count_words(text: &[u8]) -> usize {
         .sum()
 }
 
-/// Returns the text and the stream's length. A long text is inflated twice: first through a window,
-/// to measure it, so that a refusal takes little memory.
+/// Returns the text and the stream's length. A text far longer than the payload is inflated twice:
+/// first through a window, to measure it, so that a refusal takes little memory.
 fn inflate(bytes: &[u8], zlib: bool, limits: &Limits) -> Result<(Vec<u8>, usize), Error> {
     let (mut inflater, mut words) = (Decompress::new(zlib), 0);
-    let mut text = Vec::with_capacity(bytes.len().saturating_mul(4).min(WINDOW) + 512);
+    let room = limits.get(Limit::WordBytes).min(4 * bytes.len() as u64);
+    let mut text = Vec::with_capacity(room as usize + 512);
     while !step(&mut inflater, bytes, &mut text, limits)? {
         if text.len() < WINDOW {
             text.reserve(text.len());
