@@ -64,6 +64,7 @@ impl Graph {
         }
         let (mut nodes, mut links) =
             (Vec::with_capacity(starts.len()), Vec::<Link>::with_capacity(edges.len()));
+        let [from, to] = [b'$', b'$' + 1].map(|byte| words.count_before(byte));
         for (node, range) in starts.windows(2).enumerate() {
             let (edges, first, mut variables) = (&mut edges[range[0]..range[1]], links.len(), 0..0);
             edges.sort_unstable();
@@ -76,14 +77,15 @@ impl Graph {
                     Some(last) if last.word == word && next == END => continue,
                     _ => {}
                 }
-                let key = words.sorted[word as usize].key;
-                variables.start += u32::from(key >> 56 < b'$'.into());
-                variables.end += u32::from(key >> 56 <= b'$'.into());
-                links.push(Link { key, word, next });
+                variables.start += u32::from(word < from);
+                variables.end += u32::from(word < to);
+                links.push(Link { key: 0, word, next });
             }
             nodes.push(Node { first, variables });
         }
         nodes.push(Node { first: links.len(), variables: 0..0 });
+        // In a loop of their own, the cache misses of a large set overlap.
+        links.iter_mut().for_each(|link| link.key = words.sorted[link.word as usize].key);
         Ok(Self { words, nodes, links })
     }
 
@@ -93,7 +95,12 @@ impl Graph {
 
     #[inline(always)]
     pub(crate) fn links(&self, node: u32) -> &[Link] {
-        &self.links[self.nodes[node as usize].first..self.nodes[node as usize + 1].first]
+        &self.links[self.span(node)]
+    }
+
+    #[inline(always)]
+    fn span(&self, node: u32) -> Range<usize> {
+        self.nodes[node as usize].first..self.nodes[node as usize + 1].first
     }
 
     #[inline(always)]
@@ -126,14 +133,18 @@ impl Graph {
         // A node that has been entered but has no paths yet is on the stack.
         let (mut extents, mut entered) =
             (vec![Extent::default(); self.len()], vec![false; self.len()]);
-        let mut stack: Vec<(u32, &[Link], Extent)> = Vec::with_capacity(16);
+        // Gathered first, like the keys.
+        let lens =
+            Vec::from_iter(self.links.iter().map(|link| self.words.sorted[link.word as usize].len));
+        let mut stack: Vec<(u32, Range<usize>, Extent)> = Vec::with_capacity(16);
         for start in 0..self.len() as u32 {
             if std::mem::replace(&mut entered[start as usize], true) {
                 continue;
             }
-            stack.push((start, self.links(start), Extent::default()));
-            'nodes: while let Some((node, mut links, mut extent)) = stack.pop() {
-                while let Some((link, rest)) = links.split_first() {
+            stack.push((start, self.span(start), Extent::default()));
+            'nodes: while let Some((node, span, mut extent)) = stack.pop() {
+                for at in span.clone() {
+                    let link = self.links[at];
                     let below = if link.next == END {
                         Extent { paths: 1, ..Extent::default() }
                     } else {
@@ -144,14 +155,13 @@ impl Graph {
                             return Err(Error::Cycle { node: link.next as usize });
                         }
                         stack.extend([
-                            (node, links, extent),
-                            (link.next, self.links(link.next), Extent::default()),
+                            (node, at..span.end, extent),
+                            (link.next, self.span(link.next), Extent::default()),
                         ]);
                         limits.check(Limit::Depth, stack.len() as u64)?;
                         continue 'nodes;
                     }
-                    extent.add(below, u64::from(self.words.sorted[link.word as usize].len) + 1);
-                    links = rest;
+                    extent.add(below, u64::from(lens[at]) + 1);
                 }
                 limits.check(Limit::Depth, extent.depth)?;
                 limits.check(Limit::PathBytes, extent.path_bytes)?;

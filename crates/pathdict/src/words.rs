@@ -43,6 +43,11 @@ pub(crate) fn key(bytes: &[u8], len: usize) -> u64 {
 }
 
 impl Words {
+    /// The number of words that start with a byte below `byte`.
+    pub(crate) fn count_before(&self, byte: u8) -> u32 {
+        self.sorted.partition_point(|word| word.key >> 56 < byte.into()) as u32
+    }
+
     #[inline(always)]
     pub(crate) fn get(&self, number: u32) -> &str {
         let word = self.sorted[number as usize];
