@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use crate::sort::sort_by_bytes;
 use crate::{Error, Options};
 
 /// Collects paths, in any order and with repeats, for encoding.
@@ -80,7 +81,7 @@ impl Builder {
     pub(crate) fn sorted(&self) -> Vec<&[u8]> {
         let mut paths: Vec<&[u8]> =
             self.paths.iter().map(|path| &self.text[path.clone()]).collect();
-        paths.sort_unstable();
+        sort_by_bytes(&mut paths, |path| path);
         paths.dedup();
         paths
     }

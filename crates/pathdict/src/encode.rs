@@ -6,6 +6,7 @@ use flate2::write::{DeflateEncoder, ZlibEncoder};
 use huffman::{Code, Ranks};
 
 use crate::minimize::{Minimal, minimize};
+use crate::sort::sort_by_bytes;
 use crate::{Builder, Encoded, Error, Fold, Limit, Options, Variant};
 
 /// Encodes paths, in any order and with repeats, in the standard variant, which keeps them all.
@@ -78,8 +79,7 @@ impl Builder {
         // Among equally long codes the order costs the nodes nothing, and sorted words deflate better.
         let mut start = 0;
         for class in word_codes[..words.len()].chunk_by(|a, b| a.len == b.len) {
-            word_order[start..start + class.len()]
-                .sort_unstable_by_key(|&word| words[word as usize]);
+            sort_by_bytes(&mut word_order[start..start + class.len()], |word| words[word as usize]);
             start += class.len();
         }
 

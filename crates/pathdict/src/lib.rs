@@ -12,6 +12,7 @@ mod matching;
 mod minimize;
 mod options;
 mod set;
+mod sort;
 mod words;
 #[cfg(feature = "x509")]
 mod x509;

@@ -1,0 +1,47 @@
+//! Sorting strings that are scattered over memory.
+
+use crate::words::key;
+
+/// Ranges up to this long fit in the cache, and are sorted by plain comparison.
+const SHORT: usize = 1 << 12;
+
+/// Sorts `items` by their `bytes`. Long ranges go eight bytes at a time, by keys that are fetched
+/// once, because each comparison of the strings themselves would miss the cache.
+pub(crate) fn sort_by_bytes<'a, T: Copy>(items: &mut [T], bytes: impl Fn(T) -> &'a [u8]) {
+    // The items of a range have the same first `depth` bytes, taking those past an end as zeros.
+    let mut ranges = vec![(items, 0)];
+    while let Some((mut range, depth)) = ranges.pop() {
+        if range.len() <= SHORT || range.iter().all(|&item| bytes(item).len() <= depth) {
+            range.sort_unstable_by_key(|&item| bytes(item));
+            continue;
+        }
+        let rest = |item: T| bytes(item).get(depth..).unwrap_or_default();
+        let mut keyed =
+            Vec::from_iter(range.iter().map(|&item| (key(rest(item), rest(item).len()), item)));
+        keyed.sort_unstable_by_key(|&(key, _)| key);
+        for alike in keyed.chunk_by(|a, b| a.0 == b.0) {
+            let (first, after) = range.split_at_mut(alike.len());
+            first.iter_mut().zip(alike).for_each(|(slot, &(_, item))| *slot = item);
+            ranges.extend((alike.len() > 1).then_some((first, depth + 8)));
+            range = after;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn long_ranges_sort_as_slices_do() {
+        // Long shared prefixes, repeats, and strings that differ only by zeros at the end.
+        let string = |n: usize| {
+            let tail = (n / 7 % 3000 * 7919).to_le_bytes();
+            [&[b'a'; 20][..n % 3 * 10], &tail[..n % 5 * 2 * usize::from(n > 20_000)]].concat()
+        };
+        let strings = Vec::from_iter((0..60_000).map(string));
+        let mut sorted = Vec::from_iter(strings.iter().map(Vec::as_slice));
+        super::sort_by_bytes(&mut sorted, |bytes| bytes);
+        let mut expected = strings.clone();
+        expected.sort();
+        assert_eq!(sorted, expected);
+    }
+}
