@@ -1,0 +1,80 @@
+//! What the docs say does not allocate.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    static REQUESTED: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Tally;
+
+#[global_allocator]
+static ALLOCATOR: Tally = Tally;
+
+// SAFETY: `System` does the work.
+unsafe impl GlobalAlloc for Tally {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        REQUESTED.set(REQUESTED.get() + layout.size());
+        // SAFETY: the contracts are the same.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the contracts are the same.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+fn bytes_requested(work: impl FnOnce()) -> usize {
+    let before = REQUESTED.get();
+    work();
+    REQUESTED.get() - before
+}
+
+#[test]
+fn requests_are_matched_on_the_stack() {
+    let paths = ["/content/$release/os", "/content/9/$arch/debug", "/content/$other/$arch/source"];
+    let set = pathdict::PathSet::new(&pathdict::encode(paths).unwrap()).unwrap();
+    let ordinary = bytes_requested(|| {
+        assert!(set.allows("/content/9/os/repodata/repomd.xml"));
+        assert!(set.allows("//content/./9/x86_64/source"));
+        assert!(!set.allows("/content/9/x86_64/beta"));
+        assert!(set.allows_with("/content/9/listing", pathdict::Rules::Listing));
+        assert!(set.contains("/content/$release/os"));
+    });
+    assert_eq!(ordinary, 0);
+    assert!(bytes_requested(|| assert!(!set.allows("/content/9/os/../beta"))) > 0);
+}
+
+#[test]
+fn blocks_and_groups_use_the_callers_memory() {
+    let values: [u32; 256] = std::array::from_fn(|n| if n % 50 == 0 { 70_000 } else { n as u32 });
+    for kernel in pfor::Kernel::available() {
+        let blocks = pfor::Options::default().variant(pfor::Variant::Lucene104).kernel(kernel);
+        let groups = quick4::Options::default().kernel(kernel);
+        let requested = bytes_requested(|| {
+            let (mut bytes, mut out) = ([0; 2048], [0; 256]);
+            let size = blocks.encode_block(&values, &mut bytes).unwrap();
+            assert_eq!(
+                [blocks.block_size(&values), blocks.skip_block(&bytes)],
+                [Ok(size), Ok(size)]
+            );
+            assert_eq!((blocks.decode_block(&bytes, &mut out), out), (Ok(size), values));
+            let group = groups.encode_group([9u32, 2, 700, 4]);
+            assert_eq!(groups.decode_group(&group), Ok(([9u32, 2, 700, 4], group.len())));
+        });
+        assert_eq!(requested, 0, "{kernel}");
+    }
+}
+
+#[test]
+fn a_vast_run_costs_next_to_nothing() {
+    let run = [0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x40, 0x00, 0xa0, 0x0a];
+    let requested = bytes_requested(|| {
+        assert!(matches!(ncrlite::decode(&run), Err(ncrlite::Error::Limit { .. })));
+        let view = ncrlite::View::new(&run).unwrap();
+        assert_eq!((view.len(), view.rank(1 << 61)), (1 << 62, 1 << 61));
+    });
+    assert!(requested < 1 << 16, "{requested}");
+}
