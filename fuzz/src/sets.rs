@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use ncrlite::{Density, Error, Lanes, Limits, Options};
+use ncrlite::{Density, Error, Lanes, Limit, Limits, Options};
 
 use crate::{Pieces, drain, on_every_kernel, probes};
 
 fn options() -> Options {
-    Options::default().limits(Limits::default().values(100_000))
+    Options::default().limits(Limits::default().with(Limit::Values, 100_000))
 }
 
 /// Every kernel, with one lane and with several, gives the same values or the same error.

@@ -13,7 +13,7 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<String, Strin
     let mut out = vec![0; vector.values.as_ref().map_or(0, Vec::len)];
     match vector.format {
         Format::Ncrlite => {
-            let limits = ncrlite::Limits::default().values(10_000);
+            let limits = ncrlite::Limits::default().with(ncrlite::Limit::Values, 10_000);
             shown(ncrlite::Options::default().kernel(kernel).limits(limits).decode::<u64>(bytes))
         }
         Format::Quick4 => shown(quick4().decode_group::<u32>(bytes)),

@@ -29,7 +29,7 @@ pub use encode::{encode, encode_into, encode_unsorted};
 pub use error::Error;
 pub use huffman::Code;
 pub use iter::Iter;
-pub use options::{Density, Lanes, Limits, Options};
+pub use options::{Density, Lanes, Limit, Limits, Options};
 pub use stats::{Stats, inspect};
 #[cfg(feature = "std")]
 pub use stream::{Decoder, encode_to};

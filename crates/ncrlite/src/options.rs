@@ -34,6 +34,14 @@ impl Options {
     }
 }
 
+/// Something that [`Limits`] bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The values of one set: 100 million by default, or 800 MB as `u64`.
+    Values,
+}
+
 /// Bounds on what is collected into memory: decoded values, and the results of set operations.
 /// Views, iterators and the streaming decoder collect nothing and have no limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,9 +51,18 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Sets the most values in a set. The default is 100 million, or 800 MB as `u64`.
-    pub fn values(self, values: u64) -> Self {
-        Self { values }
+    /// Sets one limit.
+    pub fn with(self, what: Limit, limit: u64) -> Self {
+        match what {
+            Limit::Values => Self { values: limit },
+        }
+    }
+
+    /// The value of one limit.
+    pub fn get(&self, what: Limit) -> u64 {
+        match what {
+            Limit::Values => self.values,
+        }
     }
 
     /// Checks a set of `count` values, and makes room for `len` items in `out`.

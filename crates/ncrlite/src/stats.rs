@@ -3,7 +3,7 @@ use alloc::{vec, vec::Vec};
 use crate::decode::Runs;
 use crate::encode::Census;
 use crate::header::Body;
-use crate::{Code, Error, Options};
+use crate::{Code, Error, Options, View};
 
 /// What an encoded set holds, and where its bits go. The five sizes add up to its length.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,6 +58,13 @@ pub fn inspect(bytes: &[u8]) -> Result<Stats, Error> {
         end_bits: 8 * bytes.len() as u64 - header_bits - codeword_bits - field_bits,
         codebook,
     })
+}
+
+impl View<'_> {
+    /// Describes the set, in another pass over it. [`inspect`] does that without a view.
+    pub fn stats(&self) -> Stats {
+        inspect(self.bytes).expect("opening checked the set")
+    }
 }
 
 impl Stats {

@@ -110,7 +110,7 @@ impl Table {
         set.sort_unstable();
         if set.is_sorted_by(|a, b| a < b) {
             let options = ncrlite::Options::default()
-                .limits(ncrlite::Limits::default().values(set.len() as u64));
+                .limits(ncrlite::Limits::default().with(ncrlite::Limit::Values, set.len() as u64));
             let bytes = self.race(
                 ("ncrlite", None),
                 &set,

@@ -20,8 +20,8 @@ pub(super) fn run(args: &Set) -> Result<()> {
         );
     }
     let mut output = Output::open(&args.to, Content::Binary)?;
-    let options =
-        ncrlite::Options::default().limits(ncrlite::Limits::default().values(args.limit.values()));
+    let options = ncrlite::Options::default()
+        .limits(ncrlite::Limits::default().with(ncrlite::Limit::Values, args.limit.values()));
     let combine = match args.operation {
         Operation::Union => ncrlite::Options::union,
         Operation::Intersect => ncrlite::Options::intersection,

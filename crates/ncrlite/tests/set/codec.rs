@@ -1,6 +1,6 @@
 use ncrlite::{
-    Error, Kernel, Limits, Options, decode, decode_into, decode_prefix, encode, encode_unsorted,
-    inspect,
+    Error, Kernel, Limit, Limits, Options, decode, decode_into, decode_prefix, encode,
+    encode_unsorted, inspect,
 };
 
 use crate::{Set, check, run};
@@ -67,7 +67,8 @@ fn faults_have_their_own_errors() {
 fn limits_refuse_at_once() {
     assert_eq!(decode(&run(4)), Ok(vec![0, 1, 2, 3]));
     assert_eq!(decode(&run(1 << 62)), Err(Error::Limit { count: 1 << 62, limit: 100_000_000 }));
-    let limited = |values| Options::default().limits(Limits::default().values(values));
+    assert_eq!(Limits::default().get(Limit::Values), 100_000_000);
+    let limited = |values| Options::default().limits(Limits::default().with(Limit::Values, values));
     assert_eq!(limited(5).decode::<u64>(&EXAMPLE), Err(Error::Limit { count: 6, limit: 5 }));
     assert_eq!(limited(6).decode::<u64>(&EXAMPLE).unwrap().len(), 6);
     assert!(matches!(limited(u64::MAX).decode::<u64>(&run(1 << 62)), Err(Error::Limit { .. })));
@@ -101,6 +102,7 @@ fn stats_account_for_every_bit() {
 #[test]
 fn stats_at_the_edges() {
     let example = inspect(&EXAMPLE).unwrap();
+    assert_eq!(ncrlite::View::new(&EXAMPLE).unwrap().stats(), example);
     assert_eq!((example.highest_class(), example.field_bits), (Some(9), 2 + 3 + 4 + 6 + 8 + 9));
     for bytes in [encode(&[]).unwrap(), encode(&[0]).unwrap(), run(u64::MAX)] {
         let stats = inspect(&bytes).unwrap();
