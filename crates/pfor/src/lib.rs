@@ -1,3 +1,4 @@
+//! [format]: mod@format
 #![doc = include_str!("../README.md")]
 #![cfg_attr(not(feature = "std"), no_std)]
 #![deny(unsafe_code)]
@@ -39,7 +40,6 @@ pub use view::{Iter, View};
 /// The most values in a block of any variant.
 const MAX_BLOCK_LEN: usize = 256;
 
-/// Runs the worked examples.
-#[cfg(doctest)]
+#[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]
-struct Format;
+pub mod format {}

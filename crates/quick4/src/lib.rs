@@ -1,3 +1,4 @@
+//! [format]: mod@format
 #![doc = include_str!("../README.md")]
 #![cfg_attr(not(feature = "std"), no_std)]
 #![deny(unsafe_code)]
@@ -37,7 +38,6 @@ pub use view::View;
 /// The values in a chunk. A whole chunk starts with its length, so several can be decoded at once.
 const CHUNK: usize = 128;
 
-/// Runs the worked examples.
-#[cfg(doctest)]
+#[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]
-struct Format;
+pub mod format {}
