@@ -13,7 +13,11 @@ const HEIGHT: f64 = 460.0;
 pub fn draw(points: &[Point]) -> String {
     // Both axes are logarithmic.
     let x = |bits: f64| 70.0 + (bits / 4.0).log(10.0) * (WIDTH - 110.0);
-    let y = |speed: f64| HEIGHT - 55.0 - (speed / 0.25).log(64.0) * (HEIGHT - 105.0);
+    let powers = || points.iter().map(|point| -point.ns.log2());
+    let low = powers().fold(f64::INFINITY, f64::min).floor();
+    let high = powers().fold(low + 1.0, f64::max).ceil();
+    let y = |speed: f64| HEIGHT - 55.0 - (speed.log2() - low) / (high - low) * (HEIGHT - 105.0);
+    let (bottom, top) = (y(low.exp2()), y(high.exp2()));
     let text = |x: f64, y: f64, style: &str, text: &str| {
         format!(r#"<text x="{x:.0}" y="{y:.0}" {style}>{text}</text>"#)
     };
@@ -30,7 +34,10 @@ pub fn draw(points: &[Point]) -> String {
             70.0,
             28.0,
             r#"font-size="15" font-weight="bold""#,
-            "The 200 census1881 sets: up and to the left is better",
+            &format!(
+                "The 200 census1881 sets, with {}: up and to the left is better",
+                bits::Kernel::default()
+            ),
         ),
         text(WIDTH / 2.0, HEIGHT - 12.0, middle, "bits a value"),
         text(
@@ -42,11 +49,11 @@ pub fn draw(points: &[Point]) -> String {
     ];
     for bits in [4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0] {
         svg.extend([
-            line([x(bits), y(0.25), x(bits), y(16.0)]),
-            text(x(bits), y(0.25) + 18.0, middle, &bits.to_string()),
+            line([x(bits), bottom, x(bits), top]),
+            text(x(bits), bottom + 18.0, middle, &bits.to_string()),
         ]);
     }
-    for speed in [0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0] {
+    for speed in (low as i32..=high as i32).map(|power| 2f64.powi(power)) {
         svg.extend([
             line([x(4.0), y(speed), x(40.0), y(speed)]),
             text(62.0, y(speed) + 4.0, r#"text-anchor="end""#, &speed.to_string()),
