@@ -11,7 +11,7 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use pathdict::{Options, PathSet, Variant};
 
-use crate::race::{Bench, fastest};
+use crate::race::{Bench, Side, fastest};
 use crate::{Found, data, heap};
 
 const CASES: [(&str, &str); 3] = [
@@ -43,7 +43,7 @@ fn redhat(bench: &Bench, found: &Found, payload: &Path) {
     let open = &mut |(): &mut ()| _ = black_box(PathSet::new(&bytes));
     let allows =
         &mut |(): &mut ()| requests.iter().for_each(|request| _ = black_box(set.allows(request)));
-    let sides: [(&mut dyn FnMut(&mut ()), _, _); 2] =
+    let sides: [(Side<()>, _, _); 2] =
         [(open, "time-open", 1), (allows, "time-match", requests.len())];
     for ((case, peer), (ours, task, units)) in
         CASES.into_iter().zip(sides).filter(|((case, _), _)| bench.wants(case))
@@ -133,7 +133,7 @@ fn scale(bench: &Bench) {
     let [(set, _, large_open), (_, _, small_open)] =
         [&large, &small].map(|bytes| heap::measure(|| PathSet::new(bytes).unwrap()));
     assert!(paths[0].iter().all(|path| set.contains(path)));
-    let sides: [&mut dyn FnMut(&mut ()); 4] = [
+    let sides: [Side<()>; 4] = [
         &mut |()| _ = black_box(pathdict::encode(&paths[0])),
         &mut |()| _ = black_box(pathdict::encode(&paths[1])),
         &mut |()| _ = black_box(PathSet::new(&large)),
