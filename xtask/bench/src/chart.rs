@@ -21,8 +21,8 @@ pub fn draw(points: &[Point]) -> String {
     let text = |x: f64, y: f64, style: &str, text: &str| {
         format!(r#"<text x="{x:.0}" y="{y:.0}" {style}>{text}</text>"#)
     };
-    let line = |[x1, y1, x2, y2]: [f64; 4]| {
-        format!(r##"<path d="M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}" stroke="#ddd"/>"##)
+    let line = |[x1, y1, x2, y2]: [f64; 4], colour: &str| {
+        format!(r#"<path d="M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}" stroke="{colour}"/>"#)
     };
     let middle = r#"text-anchor="middle""#;
     let mut svg = vec![
@@ -49,13 +49,13 @@ pub fn draw(points: &[Point]) -> String {
     ];
     for bits in [4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0] {
         svg.extend([
-            line([x(bits), bottom, x(bits), top]),
+            line([x(bits), bottom, x(bits), top], "#ddd"),
             text(x(bits), bottom + 18.0, middle, &bits.to_string()),
         ]);
     }
     for speed in (low as i32..=high as i32).map(|power| 2f64.powi(power)) {
         svg.extend([
-            line([x(4.0), y(speed), x(40.0), y(speed)]),
+            line([x(4.0), y(speed), x(40.0), y(speed)], "#ddd"),
             text(62.0, y(speed) + 4.0, r#"text-anchor="end""#, &speed.to_string()),
         ]);
     }
@@ -63,21 +63,25 @@ pub fn draw(points: &[Point]) -> String {
     let mut points =
         Vec::from_iter(points.iter().map(|point| (x(point.bits), y(1.0 / point.ns), point)));
     points.sort_by(|a, b| a.1.total_cmp(&b.1));
-    for (x, y, point) in points {
+    for &(x, y, point) in &points {
         let style = if point.ours {
             r##"fill="#c2410c" font-weight="bold""##
         } else {
             r##"fill="#475569""##
         };
-        // Ours are labelled on the left. A label moves down until it is clear of those above it.
-        let left = if point.ours { x - 70.0 } else { x };
+        // Ours are labelled on the left. A label moves right until it is clear of other points, and
+        // down until it is clear of the labels above it.
+        let beside = points.iter().filter(|other| (other.1 - y).abs() < 20.0);
+        let right = beside.map(|other| other.0).filter(|&other| other < x + 80.0).fold(x, f64::max);
+        let left = if point.ours { x - 70.0 } else { right };
         let label_y = labels
             .iter()
             .filter(|label| (label.0 - left).abs() < 65.0)
             .fold(y + 4.0, |y, label| y.max(label.1 + 14.0));
         labels.push((left, label_y));
+        let (label_x, anchor) = if point.ours { (x - 9.0, "end") } else { (right + 9.0, "start") };
+        svg.push(line([x, y, label_x, label_y - 4.0], "#475569"));
         svg.push(format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="5" {style}/>"#));
-        let (label_x, anchor) = if point.ours { (x - 9.0, "end") } else { (x + 9.0, "start") };
         svg.push(text(label_x, label_y, &format!(r#"{style} text-anchor="{anchor}""#), point.name));
     }
     svg.join("\n") + "\n</svg>\n"

@@ -11,11 +11,11 @@ use roaring::RoaringBitmap;
 use streamvbyte64::{Coder, Coder1234};
 
 use crate::chart::{self, Point};
-use crate::race::{Bench, fastest};
+use crate::race::{Bench, Side, fastest};
 use crate::{Found, data};
 
 /// Fills a vector that already has the set's length.
-type Decode = Box<dyn FnMut(&mut Vec<u32>)>;
+type Decode<Out = Vec<u32>> = Box<dyn FnMut(&mut Out)>;
 /// Encodes sets, and gives their size in bytes and a decoder for each.
 type Codec = fn(&[Vec<u32>]) -> Vec<(usize, Decode)>;
 
@@ -84,12 +84,16 @@ pub fn run(bench: &Bench, found: &Found) {
         inputs[0].0,
         "--:|".repeat(inputs.len() + 1)
     );
-    let mut points = Vec::new();
+    let mut entries = CODECS.map(|(_, codec)| Entry::new(codec, &inputs[0].1));
+    let mut outs = inputs[0].1.clone();
+    let sides = entries.each_mut().map(|entry| &mut *entry.decode as Side<_>);
+    let (times, mut points) = (fastest(Duration::from_secs(3), &mut outs, sides), Vec::new());
     for (place, (name, codec)) in CODECS.into_iter().enumerate() {
-        let figures: Vec<[f64; 2]> = inputs.iter().map(|(_, sets)| measure(codec, sets)).collect();
-        let sizes: String = figures.iter().map(|[bits, _]| format!(" {bits:.2} |")).collect();
-        write!(table, "\n| {name} |{sizes} {:.2} |", figures[0][1]).unwrap();
-        points.push(Point { name, bits: figures[0][0], ns: figures[0][1], ours: place < OURS });
+        let (bits, ns) = (entries[place].bits, times[place] / count(&outs));
+        let others = inputs[1..].iter().map(|(_, sets)| Entry::new(codec, sets).bits);
+        let sizes: String = others.map(|bits| format!(" {bits:.2} |")).collect();
+        write!(table, "\n| {name} | {bits:.2} |{sizes} {ns:.2} |").unwrap();
+        points.push(Point { name, bits, ns, ours: place < OURS });
     }
     bench.note(table);
     if !bench.json && inputs[0].0 == "census1881" {
@@ -98,18 +102,27 @@ pub fn run(bench: &Bench, found: &Found) {
     }
 }
 
-/// Bits and ns a value.
-fn measure(codec: Codec, sets: &[Vec<u32>]) -> [f64; 2] {
-    let (sizes, mut decoders): (Vec<usize>, Vec<Decode>) = codec(sets).into_iter().unzip();
-    let mut outs: Vec<Vec<u32>> = sets.iter().map(|set| vec![0; set.len()]).collect();
-    let decode = &mut |outs: &mut Vec<Vec<u32>>| {
-        decoders.iter_mut().zip(outs).for_each(|(decode, out)| decode(out))
-    };
-    decode(&mut outs);
-    assert!(outs == sets);
-    let [ns] = fastest(Duration::from_millis(100), &mut outs, [decode]);
-    [8.0 * sizes.iter().sum::<usize>() as f64, ns]
-        .map(|total| total / sets.iter().map(Vec::len).sum::<usize>() as f64)
+/// A codec on some sets, which it has been seen to give back.
+struct Entry {
+    bits: f64,
+    decode: Decode<Vec<Vec<u32>>>,
+}
+
+impl Entry {
+    fn new(codec: Codec, sets: &[Vec<u32>]) -> Self {
+        let (sizes, mut decoders): (Vec<usize>, Vec<Decode>) = codec(sets).into_iter().unzip();
+        let mut outs: Vec<Vec<u32>> = sets.iter().map(|set| vec![0; set.len()]).collect();
+        let mut decode: Decode<_> = Box::new(move |outs: &mut Vec<Vec<u32>>| {
+            decoders.iter_mut().zip(outs).for_each(|(decode, out)| decode(out))
+        });
+        decode(&mut outs);
+        assert!(outs == sets);
+        Self { bits: 8.0 * sizes.iter().sum::<usize>() as f64 / count(sets), decode }
+    }
+}
+
+fn count(sets: &[Vec<u32>]) -> f64 {
+    sets.iter().map(Vec::len).sum::<usize>() as f64
 }
 
 fn add_up(mut sum: u32, gaps: &mut [u32]) {
