@@ -58,6 +58,11 @@ pub fn corpus_sets(found: &Found, name: &str) -> Option<Vec<Vec<u32>>> {
     )
 }
 
+/// How many values the sets hold in all.
+pub fn count<T>(sets: &[Vec<T>]) -> usize {
+    sets.iter().map(Vec::len).sum()
+}
+
 pub fn gaps(set: &[u32]) -> Vec<u32> {
     set.iter().zip([0].iter().chain(set)).map(|(value, before)| value - before).collect()
 }

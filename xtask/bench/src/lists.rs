@@ -51,7 +51,7 @@ fn long_list(bench: &Bench, suffix: &str, options: Options, values: &[u32]) {
     };
     let svb_decode = &mut |out: &mut Vec<u32>| svb_decode(coder, &svb, out);
     let mut out = Vec::new();
-    for decode in [our_decode as &mut dyn FnMut(&mut Vec<u32>), their_decode, svb_decode] {
+    for decode in [our_decode as Side<Vec<u32>>, their_decode, svb_decode] {
         out = vec![0; values.len()];
         decode(&mut out);
         assert!(out == values);

@@ -220,14 +220,7 @@ fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
     outs.iter_mut().for_each(Vec::clear);
     ours(&mut outs);
     assert!(outs == sets);
-    bench.race(
-        case,
-        "BitPacker4x decompress_sorted",
-        sets.iter().map(Vec::len).sum(),
-        &mut outs,
-        ours,
-        theirs,
-    );
+    bench.race(case, "BitPacker4x decompress_sorted", data::count(sets), &mut outs, ours, theirs);
 }
 
 fn intersect(bench: &Bench) {

@@ -69,7 +69,7 @@ fn decode(bench: &Bench, case: &str, options: Options, sets: &[Vec<u64>]) {
     bench.race(
         case,
         "pco",
-        sets.iter().map(Vec::len).sum(),
+        data::count(sets),
         &mut outs,
         &mut |outs| {
             encoded

@@ -89,7 +89,7 @@ pub fn run(bench: &Bench, found: &Found) {
     let sides = entries.each_mut().map(|entry| &mut *entry.decode as Side<_>);
     let (times, mut points) = (fastest(Duration::from_secs(3), &mut outs, sides), Vec::new());
     for (place, (name, codec)) in CODECS.into_iter().enumerate() {
-        let (bits, ns) = (entries[place].bits, times[place] / count(&outs));
+        let (bits, ns) = (entries[place].bits, times[place] / data::count(&outs) as f64);
         let others = inputs[1..].iter().map(|(_, sets)| Entry::new(codec, sets).bits);
         let sizes: String = others.map(|bits| format!(" {bits:.2} |")).collect();
         write!(table, "\n| {name} | {bits:.2} |{sizes} {ns:.2} |").unwrap();
@@ -117,12 +117,8 @@ impl Entry {
         });
         decode(&mut outs);
         assert!(outs == sets);
-        Self { bits: 8.0 * sizes.iter().sum::<usize>() as f64 / count(sets), decode }
+        Self { bits: 8.0 * sizes.iter().sum::<usize>() as f64 / data::count(sets) as f64, decode }
     }
-}
-
-fn count(sets: &[Vec<u32>]) -> f64 {
-    sets.iter().map(Vec::len).sum::<usize>() as f64
 }
 
 fn add_up(mut sum: u32, gaps: &mut [u32]) {
