@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pathdict::{Limit, Limits, Options, PathSet, Rules, Variant};
+use pathdict::{Entitlement, Limit, Limits, Options, PathSet, Rules, Variant};
 
 /// The defaults allow more memory than the fuzzer has.
 pub fn options() -> Options {
@@ -65,5 +65,18 @@ pub fn round_trip(paths: &[&str], requests: &[&str]) {
         back.sort();
         assert!(back.iter().eq(&spelled));
         query(&set, requests);
+    }
+}
+
+/// A certificate of either version answers as the list of its paths does.
+pub fn query_entitlement(entitlement: &Entitlement) {
+    let paths = Vec::from_iter(entitlement.iter().take(50));
+    assert_eq!(entitlement.path_set().is_some(), entitlement.version() >= 3);
+    for path in &paths {
+        assert!(entitlement.contains(path));
+        let has_dots = segments(path).iter().any(|segment| [".", ".."].contains(segment));
+        assert!(has_dots || entitlement.allows(&format!("{path}/file")), "{path}");
+        assert!(!entitlement.allows(&(path.clone() + &"/..".repeat(path.len()))));
+        assert_eq!(entitlement.allowed_by(path, Rules::Prefix).is_some(), entitlement.allows(path));
     }
 }

@@ -44,8 +44,8 @@ pub fn run(args: &Args) -> Result<()> {
         bench.env("BENCH_CRIMP", shell::build_commands()?.join(name));
     }
     if wants(["pathdict-open", "pathdict-match"]) {
-        match shell::rhsm() {
-            Ok([python, script]) => {
+        match shell::Peer::rhsm() {
+            Ok(shell::Peer { python, script }) => {
                 _ = bench.env("BENCH_PYTHON", python).env("BENCH_RHSM_SCRIPT", script)
             }
             Err(error) => eprintln!("xtask: going on without rhsm: {error:#}"),

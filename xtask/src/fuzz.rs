@@ -83,14 +83,22 @@ fn seed(target: &str, directory: &Path) -> Result<()> {
         }
     }
     if target == "certificate" {
-        for entry in fs::read_dir(root().join("crates/pathdict/tests/data"))? {
-            let entry = entry?;
-            fs::copy(entry.path(), directory.join(entry.file_name()))?;
-        }
+        copy_files("crates/pathdict/tests/data", directory)?;
+        copy_files("crates/cli/tests/cases/certificates", directory)?;
     }
     if target == "text" {
         for (index, text) in TEXTS.iter().enumerate() {
             fs::write(directory.join(format!("form-{index}")), text)?;
+        }
+    }
+    Ok(())
+}
+
+fn copy_files(from: &str, directory: &Path) -> Result<()> {
+    for entry in fs::read_dir(root().join(from))? {
+        let entry = entry?;
+        if entry.path().is_file() {
+            fs::write(directory.join(entry.file_name()), fs::read(entry.path())?)?;
         }
     }
     Ok(())

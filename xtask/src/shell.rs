@@ -1,10 +1,12 @@
 //! Where things are, and running other programs.
 
-use std::env;
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use serde::de::DeserializeOwned;
 
 /// The top of the workspace.
 pub fn root() -> &'static Path {
@@ -41,23 +43,57 @@ pub fn build_commands() -> Result<PathBuf> {
     Ok(target().join("release"))
 }
 
-/// A Python that has rhsm, installed under `target/` on first use, and our script for it.
-pub fn rhsm() -> Result<[PathBuf; 2]> {
-    let environment = target().join("rhsm");
+/// A Python environment under `target/`, which gets `installs` on first use. Each is the arguments of
+/// one `pip install`.
+pub fn python(name: &str, installs: &[&[&str]]) -> Result<PathBuf> {
+    let environment = target().join(name);
     let python = environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
-    if !works(Command::new(&python).args(["-c", "import rhsm.pathtree"])) {
-        let install = [
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--disable-pip-version-check",
-            "--no-deps",
-            "rhsm==1.19.2",
-        ];
-        run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&environment))
-            .and_then(|()| run(Command::new(&python).args(install).stdout(std::io::stderr())))
-            .context("installing rhsm needs Python with venv and headers, a C compiler and OpenSSL's headers")?;
+    let (record, wanted) = (environment.join("installed"), format!("{installs:?}"));
+    if fs::read_to_string(&record).is_ok_and(|had| had == wanted)
+        && works(Command::new(&python).arg("-V"))
+    {
+        return Ok(python);
     }
-    Ok([python, root().join("xtask/src/rhsm_peer.py")])
+    run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&environment))?;
+    for install in installs {
+        let pip =
+            ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"];
+        run(Command::new(&python).args(pip).args(*install).stdout(std::io::stderr()))?;
+    }
+    fs::write(record, wanted)?;
+    Ok(python)
 }
+
+/// A Python that has a peer, and our script for it.
+pub struct Peer {
+    pub python: PathBuf,
+    pub script: PathBuf,
+}
+
+impl Peer {
+    pub fn rhsm() -> Result<Self> {
+        let python = python("rhsm", &[&["--no-deps", "rhsm==1.19.2"]])
+            .context("installing rhsm needs Python with venv and headers, a C compiler and OpenSSL's headers")?;
+        Ok(Self { python, script: root().join("xtask/src/rhsm_peer.py") })
+    }
+
+    pub fn pulp() -> Result<Self> {
+        let python = python("pulp", &[&["cryptography"], &PULP])?;
+        Ok(Self { python, script: root().join("xtask/src/pulp_peer.py") })
+    }
+
+    /// Runs a task of the script, with JSON on its standard input and output.
+    pub fn ask<T: DeserializeOwned>(&self, task: &str, question: &serde_json::Value) -> Result<T> {
+        let mut input = tempfile::tempfile()?;
+        writeln!(input, "{question}")?;
+        input.rewind()?;
+        let mut command = Command::new(&self.python);
+        let output =
+            command.arg(&self.script).arg(task).stdin(input).stderr(Stdio::inherit()).output()?;
+        ensure!(output.status.success(), "{} fails on {question}", self.script.display());
+        Ok(serde_json::from_slice(&output.stdout)?)
+    }
+}
+
+/// Pulp's checker needs none of Pulp's dependencies.
+pub const PULP: [&str; 3] = ["--no-deps", "--ignore-requires-python", "pulpcore==3.123.1"];

@@ -36,6 +36,6 @@ fn features_add_only_what_they_are_for() {
     assert_eq!(tree("bits", "1", &["--all-features"]), "bitstream-io thiserror");
     assert_eq!(
         tree("pathdict", "1", &["--all-features"]),
-        "base64ct bits flate2 huffman thiserror x509-cert"
+        "base64ct bits der flate2 huffman thiserror"
     );
 }

@@ -1,9 +1,10 @@
 //! Opening encoded files, whatever their format.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
 use anyhow::{Error, Result, bail};
-use pathdict::PathSet;
+use pathdict::{Entitlement, Grant, PathSet, Rules};
 
 use crate::args::Limit;
 use crate::format::{Format, UNKNOWN};
@@ -46,34 +47,64 @@ impl<R: Read> Decoder<R> {
     }
 }
 
-/// Whether the bytes start as DER does, or have a PEM block.
+/// Whether the bytes start as DER does, or are text that looks like a certificate, however mangled.
 pub(crate) fn is_certificate(bytes: &[u8]) -> bool {
-    matches!(bytes, [0x30, 0x81..=0x84, ..])
-        || memchr::memmem::find(bytes, b"-----BEGIN ").is_some()
+    // Without the zeros, UTF-16 is found too.
+    let text = Vec::from_iter(bytes.iter().filter(|&&byte| byte != 0).map(u8::to_ascii_uppercase));
+    let has = |part: &str| memchr::memmem::find(&text, part.as_bytes()).is_some();
+    // "MI" is the start of DER in base64.
+    is_der(bytes) || has("--BEGIN") || has("CERTIFICATE") || bytes.trim_ascii().starts_with(b"MI")
 }
 
-/// Opens a certificate, or a payload if `format` says that it may be one. Tells which it was.
-pub(crate) fn open_paths(
-    bytes: &[u8],
-    format: Option<Format>,
-    limit: Limit,
-) -> Result<(PathSet, Wrapping)> {
-    let options = limit.pathdict();
-    let opened = match format.map(|_| options.open(bytes)) {
-        Some(Ok(set)) => Ok((set, Wrapping::None)),
-        _ if is_certificate(bytes) => {
-            options.open_certificate(bytes).map(|set| (set, Wrapping::Certificate))
+fn is_der(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x30, 0x80..=0x84, ..])
+}
+
+/// What a file of paths holds.
+pub(crate) enum Paths {
+    Payload(PathSet),
+    Certificate(Entitlement),
+}
+
+impl Paths {
+    /// Opens a certificate, or a payload if `format` says that it may be one.
+    pub(crate) fn open(bytes: &[u8], format: Option<Format>, limit: Limit) -> Result<Self> {
+        let options = limit.pathdict();
+        let is_header =
+            || !is_der(bytes) && !bytes.trim_ascii_end().iter().any(|byte| b"\r\n".contains(byte));
+        let opened = match format.map(|_| options.open(bytes)) {
+            Some(Ok(set)) => Ok(Self::Payload(set)),
+            _ if is_certificate(bytes) && is_header() => {
+                options.open_header(bytes).map(Self::Certificate)
+            }
+            _ if is_certificate(bytes) => options.open_entitlement(bytes).map(Self::Certificate),
+            Some(Err(error)) => Err(error),
+            None => bail!(UNKNOWN),
+        };
+        opened.map_err(explain_paths)
+    }
+
+    pub(crate) fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
+        match self {
+            Self::Payload(set) => set.allowed_by(request, rules),
+            Self::Certificate(entitlement) => entitlement.allowed_by(request, rules),
         }
-        Some(Err(error)) => Err(error),
-        None => bail!(UNKNOWN),
-    };
-    opened.map_err(explain_paths)
-}
+    }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Wrapping {
-    None,
-    Certificate,
+    /// The paths, to list or draw. Those of version 1 match by other rules than this set does.
+    pub(crate) fn to_set(&self, limit: Limit) -> Result<Cow<'_, PathSet>> {
+        let entitlement = match self {
+            Self::Payload(set) => return Ok(Cow::Borrowed(set)),
+            Self::Certificate(entitlement) => entitlement,
+        };
+        if let Some(set) = entitlement.path_set() {
+            return Ok(Cow::Borrowed(set));
+        }
+        let options = limit.pathdict();
+        let set =
+            options.encode(entitlement.iter()).and_then(|encoded| options.open(&encoded.bytes));
+        set.map(Cow::Owned).map_err(explain_paths)
+    }
 }
 
 /// Adds the way out to an error that has one.

@@ -66,9 +66,9 @@ pub enum Error {
     /// The bytes hold no certificate that can be read, for this reason.
     #[error("cannot read the certificate: {0}")]
     Certificate(String),
-    /// The certificate has no extension 1.3.6.1.4.1.2312.9.7.
+    /// The certificate holds no paths, or `PathSet::from_certificate` was given version 1.
     #[error(
-        "the certificate is not a version 3 entitlement: it has no extension 1.3.6.1.4.1.2312.9.7"
+        "the certificate is not a version 3 entitlement: it has no payload in extension 1.3.6.1.4.1.2312.9.7"
     )]
     NotEntitlement,
 }

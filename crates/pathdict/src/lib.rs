@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod builder;
+#[cfg(feature = "x509")]
+mod certificate;
 mod decode;
 mod encode;
 mod error;
@@ -14,10 +16,10 @@ mod options;
 mod set;
 mod sort;
 mod words;
-#[cfg(feature = "x509")]
-mod x509;
 
 pub use builder::{Builder, Encoded, Fold};
+#[cfg(feature = "x509")]
+pub use certificate::Entitlement;
 pub use decode::{decode, decode_into};
 pub use encode::{encode, encode_into};
 pub use error::Error;

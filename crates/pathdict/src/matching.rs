@@ -4,7 +4,6 @@
 //! All of them advance together, a segment at a time and each node once, so nothing backtracks.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use crate::builder::segments;
 use crate::graph::{END, Link, ROOT};
@@ -28,6 +27,13 @@ struct Success {
     word: Option<u32>,
 }
 
+/// A link that a walk took from the node `from`, after `depth` segments.
+struct Step {
+    depth: usize,
+    from: u32,
+    link: Link,
+}
+
 impl PathSet {
     /// Whether a stored path is a prefix of `request`, segment by segment, where a stored segment
     /// that starts with `$` matches any one segment.
@@ -47,16 +53,19 @@ impl PathSet {
 
     /// As [`allows_with`](Self::allows_with), giving the reason: a shortest stored path if any.
     pub fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
-        let mut steps = HashMap::new();
+        let mut steps = Vec::with_capacity(16);
         let Success { depth, mut node, word } =
-            self.walk(request, rules, |depth, from, link| {
-                steps.entry((depth, link.next)).or_insert((from, link.word));
+            self.walk(request, rules, |depth, from, &link| {
+                steps.push(Step { depth, from, link });
             })?;
-        let mut words = Vec::from_iter(word);
-        for depth in (0..depth).rev() {
-            let (from, word) = steps[&(depth, node)];
-            words.push(word);
-            node = from;
+        let mut words = Vec::with_capacity(depth + 1);
+        words.extend(word);
+        for level in
+            steps.chunk_by(|a, b| a.depth == b.depth).rev().filter(|level| level[0].depth < depth)
+        {
+            let step = level.iter().find(|step| step.link.next == node)?;
+            words.push(step.link.word);
+            node = step.from;
         }
         let path: String =
             words.iter().rev().flat_map(|&word| ["/", self.graph.words.get(word)]).collect();
@@ -111,7 +120,7 @@ impl PathSet {
 
 /// The request without `..`, which must be settled first: it can undo a match, from far behind it.
 #[inline]
-fn resolve(request: &str) -> Cow<'_, str> {
+pub(crate) fn resolve(request: &str) -> Cow<'_, str> {
     if !request.contains("..") {
         return request.into();
     }

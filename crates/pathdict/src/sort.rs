@@ -34,7 +34,7 @@ mod tests {
     fn long_ranges_sort_as_slices_do() {
         // Long shared prefixes, repeats, and strings that differ only by zeros at the end.
         let string = |n: usize| {
-            let tail = (n / 7 % 3000 * 7919).to_le_bytes();
+            let tail = (n as u64 / 7 % 3000 * 7919).to_le_bytes();
             [&[b'a'; 20][..n % 3 * 10], &tail[..n % 5 * 2 * usize::from(n > 20_000)]].concat()
         };
         let strings = Vec::from_iter((0..60_000).map(string));

@@ -2,7 +2,8 @@
 
 mod corpus;
 mod cross;
-mod peers;
+mod pulp;
+mod rhsm;
 mod vector;
 
 use std::fmt::Debug;
@@ -22,7 +23,7 @@ pub struct Args {
     /// Also check the real data in this directory
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
-    /// Also have PyPI's rhsm, installed under target/, read our pathdict output
+    /// Also compare pathdict with rhsm and Pulp, which are installed under target/
     #[arg(long)]
     peers: bool,
 }
@@ -46,7 +47,8 @@ pub fn run(args: &Args) -> Result<()> {
         corpus::check(directory, &mut tally);
     }
     if args.peers {
-        peers::check(args.corpus.as_deref(), &mut tally);
+        rhsm::check(args.corpus.as_deref(), &mut tally);
+        pulp::check(&mut tally);
     }
     println!("{} passed, {} failed", tally.passed, tally.failed);
     if tally.failed > 0 {

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use crate::args::{Decode, Encode, check_limit};
-use crate::encoded::{explain_paths, open_paths};
+use crate::encoded::{Paths, explain_paths};
 use crate::format::{self, Format};
 use crate::input::Input;
 use crate::output::{Content, Output, check_apart};
@@ -110,7 +110,8 @@ pub(super) fn decode(args: &Decode) -> Result<()> {
         print::integers(format, (&name, input), args.raw.binary, args.limit.values(), &mut output)?;
         return output.finish();
     }
-    let (set, _) = open_paths(&input.read_all()?, format, args.limit).context(name.clone())?;
+    let paths = Paths::open(&input.read_all()?, format, args.limit).context(name.clone())?;
+    let set = paths.to_set(args.limit).context(name.clone())?;
     args.raw.check(Format::Pathdict)?;
     if args.dot {
         print::dot(&set, &mut output)?;

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value, json};
 
 use crate::args::{Info, Limit};
-use crate::encoded::{Wrapping, is_certificate, open_paths};
+use crate::encoded::{Paths, is_certificate};
 use crate::format::{self, Format, name_of};
 use crate::input::Input;
 use crate::output::show;
@@ -47,7 +47,6 @@ fn identify(bytes: &[u8], limit: Limit) -> Result<Description> {
 }
 
 fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
-    let bits = |bytes: usize| 8 * bytes as u64;
     let (count, facts, parts) = match format {
         Format::Ncrlite => {
             let stats = ncrlite::inspect(bytes)?;
@@ -101,28 +100,45 @@ fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
             (view.len() as u64, facts, parts)
         }
         Format::Pathdict => {
-            let (set, wrapping) = open_paths(bytes, Some(format), limit)?;
-            let stats = set.stats();
-            let facts = vec![
-                (
-                    "variant",
-                    json!((!set.is_empty()).then(|| name_of(format::PATHDICT, stats.variant))),
-                ),
-                ("certificate", json!(wrapping == Wrapping::Certificate)),
-                ("words", json!(stats.words)),
-                ("nodes", json!(stats.nodes)),
-                ("edges", json!(stats.edges)),
-                ("depth", json!(stats.depth)),
-            ];
-            let parts = vec![
-                ("word_list", bits(stats.word_list_bytes)),
-                ("node_count", bits(stats.count_bytes)),
-                ("nodes", bits(stats.node_bytes)),
-            ];
-            (set.len(), facts, parts)
+            return describe_paths(&Paths::open(bytes, Some(format), limit)?, limit);
         }
     };
     Ok(Description { format, count, facts, parts })
+}
+
+fn describe_paths(paths: &Paths, limit: Limit) -> Result<Description> {
+    let set = paths.to_set(limit)?;
+    let stats = set.stats();
+    let (version, has_payload) = match paths {
+        Paths::Payload(_) => (None, true),
+        Paths::Certificate(entitlement) => {
+            (Some(entitlement.version()), entitlement.path_set().is_some())
+        }
+    };
+    let of_payload = |fact: Value| if has_payload { fact } else { Value::Null };
+    let variant = (!set.is_empty()).then(|| name_of(format::PATHDICT, stats.variant));
+    let facts = vec![
+        ("variant", of_payload(json!(variant))),
+        ("certificate", json!(version.is_some())),
+        ("version", json!(version)),
+        ("words", of_payload(json!(stats.words))),
+        ("nodes", of_payload(json!(stats.nodes))),
+        ("edges", of_payload(json!(stats.edges))),
+        ("depth", json!(stats.depth)),
+    ];
+    let parts = match has_payload {
+        true => vec![
+            ("word_list", bits(stats.word_list_bytes)),
+            ("node_count", bits(stats.count_bytes)),
+            ("nodes", bits(stats.node_bytes)),
+        ],
+        false => vec![("paths", 8 * stats.text_bytes)],
+    };
+    Ok(Description { format: Format::Pathdict, count: set.len(), facts, parts })
+}
+
+fn bits(bytes: usize) -> u64 {
+    8 * bytes as u64
 }
 
 impl Description {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use pathdict::{Grant, Rules};
 
 use crate::args::{Contains, Match};
-use crate::encoded::{Decoder, is_certificate, open_paths};
+use crate::encoded::{Decoder, Paths, is_certificate};
 use crate::format::{self, Format};
 use crate::input::Input;
 use crate::output::show;
@@ -58,7 +58,7 @@ pub(super) fn allows(args: &Match) -> Result<ExitCode> {
         "{}: it holds integers, which `crimp contains` looks up",
         input.name
     );
-    let (set, _) = open_paths(&input.read_all()?, Some(format), args.limit).context(input.name)?;
+    let set = Paths::open(&input.read_all()?, Some(format), args.limit).context(input.name)?;
     let rules = if args.listing { Rules::Listing } else { Rules::Prefix };
     answer(args.requests.iter().map(|request| {
         let rule = set.allowed_by(request, rules).map(|grant| match grant {

@@ -1,5 +1,6 @@
 //! The real commands, end to end.
 
+mod cases;
 mod drop_in;
 mod encoding;
 mod input;

@@ -1,8 +1,6 @@
 //! rhsm's `PathTree` reads our `candlepin` output, and must answer as we do.
 
-use std::io::{Seek, Write};
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use anyhow::{Result, ensure};
 use fastrand::Rng;
@@ -10,6 +8,7 @@ use pathdict::{Options, PathSet, Rules, Variant};
 use serde::Deserialize;
 
 use super::{Tally, corpus, same_paths};
+use crate::shell::Peer;
 
 const WORDS: [&str; 10] =
     ["a", "b", "os", "content", "x86_64", "$arch", "$v", "listing", "7.9", "é"];
@@ -21,7 +20,7 @@ struct Answer {
 }
 
 pub(super) fn check(corpus: Option<&Path>, tally: &mut Tally) {
-    let peer = match crate::shell::rhsm() {
+    let peer = match Peer::rhsm() {
         Ok(peer) => peer,
         Err(error) => return tally.check("rhsm", || Err(error)),
     };
@@ -46,14 +45,14 @@ pub(super) fn check(corpus: Option<&Path>, tally: &mut Tally) {
     }
 }
 
-fn segment(numbers: u32, rng: &mut Rng) -> String {
+pub(super) fn segment(numbers: u32, rng: &mut Rng) -> String {
     WORDS
         .get(rng.usize(..WORDS.len() + 3))
         .map_or_else(|| format!("/{}", rng.u32(..numbers)), |word| format!("/{word}"))
 }
 
 /// Each path, and requests near it: below, above, beside, and with one segment changed.
-fn requests(paths: &[String], rng: &mut Rng) -> Vec<String> {
+pub(super) fn requests(paths: &[String], rng: &mut Rng) -> Vec<String> {
     let near = |path: &String| {
         let mut segments: Vec<String> =
             path.split('/').skip(1).map(|word| format!("/{word}")).collect();
@@ -71,29 +70,12 @@ fn requests(paths: &[String], rng: &mut Rng) -> Vec<String> {
     paths.iter().flat_map(near).collect()
 }
 
-fn compare(
-    [python, script]: &[impl AsRef<Path>; 2],
-    paths: &[String],
-    rng: &mut Rng,
-) -> Result<()> {
+fn compare(peer: &Peer, paths: &[String], rng: &mut Rng) -> Result<()> {
     let bytes = Options::default().variant(Variant::Candlepin).encode(paths)?.bytes;
-    let (set, requests, mut question) =
-        (PathSet::new(&bytes)?, requests(paths, rng), tempfile::tempfile()?);
-    writeln!(
-        question,
-        "{}",
-        serde_json::json!({"hex": hex::encode(&bytes), "requests": requests})
-    )?;
-    question.rewind()?;
-    let mut command = Command::new(python.as_ref());
-    let output = command
-        .arg(script.as_ref())
-        .arg("answer")
-        .stdin(question)
-        .stderr(Stdio::inherit())
-        .output()?;
-    ensure!(output.status.success(), "rhsm cannot read {}", hex::encode(&bytes));
-    let answer: Answer = serde_json::from_slice(&output.stdout)?;
+    let set = PathSet::new(&bytes)?;
+    let requests = requests(paths, rng);
+    let answer: Answer =
+        peer.ask("answer", &serde_json::json!({"hex": hex::encode(&bytes), "requests": requests}))?;
     same_paths(set.iter().collect(), &answer.paths)?;
     ensure!(answer.allowed.len() == requests.len(), "rhsm left requests unanswered");
     for (request, theirs) in requests.iter().zip(answer.allowed) {

@@ -1,0 +1,57 @@
+//! The samples in `tests/cases`, each of a kind of file that people have.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::Place;
+
+fn sample(name: &str) -> Vec<u8> {
+    fs::read(format!("{}/tests/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// Each line of a folder's `expected.jsonl`, with the file that it names.
+fn expectations(folder: &str) -> Vec<(Value, Vec<u8>)> {
+    let lines = String::from_utf8(sample(&format!("{folder}/expected.jsonl"))).unwrap();
+    let cases = lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    cases
+        .map(|case| (case.clone(), sample(&format!("{folder}/{}", case["file"].as_str().unwrap()))))
+        .collect()
+}
+
+#[test]
+fn certificates_give_the_right_verdict() {
+    for (case, file) in expectations("certificates") {
+        let ran = Place::new()
+            .pipe(file, &format!("crimp match - {}", case["request"].as_str().unwrap()));
+        let statuses = match case["result"].as_str().unwrap() {
+            "allowed" => 0..=0,
+            "denied" => 1..=1,
+            _ => 1..=2,
+        };
+        assert!(statuses.contains(&ran.status), "{case}: {}", ran.stderr);
+    }
+}
+
+#[test]
+fn version_1_is_listed_and_described() {
+    let (place, file) = (Place::new(), sample("certificates/v1-with-payload.pem"));
+    assert_eq!(place.pipe(&file, "crimp decode").text(), "/c\n");
+    assert!(place.pipe(&file, "crimp decode --dot").text().contains("label=\"c\""));
+    let info = place.pipe(&file, "crimp info - --json").json();
+    assert_eq!((&info["version"], &info["count"]), (&1.into(), &1.into()));
+}
+
+#[test]
+fn a_mangled_certificate_is_called_one() {
+    let pem = String::from_utf8(sample("certificates/v1.pem")).unwrap();
+    for text in [
+        pem[40..].into(),
+        pem.replace('\n', "\\n").into(),
+        pem.replace(' ', "+").replace('\n', "%250A").into(),
+        pem.lines().nth(1).unwrap().into(),
+        Vec::from_iter(pem.encode_utf16().flat_map(u16::to_le_bytes)),
+    ] {
+        Place::new().pipe(text, "crimp match - /a").fails("cannot read the certificate");
+    }
+}

@@ -1,0 +1,196 @@
+//! Entitlement certificates.
+
+mod extensions;
+mod pem;
+mod urls;
+
+use self::extensions::Extensions;
+use self::urls::Urls;
+use crate::{Error, Grant, Options, PathSet, Rules};
+
+/// The paths that an entitlement certificate of version 1 or 3 allows. It needs the `x509` feature.
+///
+/// **Opening verifies no signature, issuer or date.** Anyone can make a certificate that allows
+/// everything, so pass only the one that your TLS layer has verified.
+///
+/// It borrows nothing, and is `Send + Sync`.
+#[derive(Clone, Debug)]
+pub struct Entitlement {
+    version: u32,
+    paths: Paths,
+}
+
+#[derive(Clone, Debug)]
+enum Paths {
+    Urls(Urls),
+    Payload(PathSet),
+}
+
+/// The first version whose paths are a payload.
+const PAYLOAD_VERSION: u32 = 3;
+
+impl Entitlement {
+    /// Opens a certificate in PEM or DER.
+    ///
+    /// In PEM the first certificate counts, as it does in a TLS chain, so one that is appended to a
+    /// verified one grants nothing. Keys and other blocks are ignored.
+    ///
+    /// # Errors
+    /// The certificate cannot be read, readers could disagree on which one is first, it is no
+    /// entitlement, or its payload fails as in [`PathSet::new`].
+    pub fn from_certificate(bytes: &[u8]) -> Result<Self, Error> {
+        Options::default().open_entitlement(bytes)
+    }
+
+    /// Opens a certificate as a reverse proxy passes it in a header: PEM that is percent-encoded or
+    /// has spaces for line breaks, or its base64 alone.
+    ///
+    /// **The proxy must overwrite that header**, or a client can send any certificate in it.
+    ///
+    /// # Errors
+    /// As for [`from_certificate`](Self::from_certificate).
+    pub fn from_header(value: impl AsRef<[u8]>) -> Result<Self, Error> {
+        Options::default().open_header(value)
+    }
+
+    /// The major version that the certificate states. Without one, it is 1 if there is an order or
+    /// content as in that version, and else 3.
+    pub fn version(&self) -> u32 {
+        self.version
+    }
+
+    /// The payload's set, from version 3 on.
+    pub fn path_set(&self) -> Option<&PathSet> {
+        match &self.paths {
+            Paths::Urls(_) => None,
+            Paths::Payload(set) => Some(set),
+        }
+    }
+
+    /// The number of paths, saturating.
+    pub fn len(&self) -> u64 {
+        match &self.paths {
+            Paths::Urls(urls) => urls.paths().len() as u64,
+            Paths::Payload(set) => set.len(),
+        }
+    }
+
+    /// Whether there are no paths, so that nothing is allowed.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The paths, as from [`PathSet::iter`].
+    pub fn iter(&self) -> impl Iterator<Item = String> + Clone + '_ {
+        let urls = match &self.paths {
+            Paths::Urls(urls) => urls.paths(),
+            Paths::Payload(_) => &[],
+        };
+        urls.iter().cloned().chain(self.path_set().into_iter().flatten())
+    }
+
+    /// Whether exactly this path is stored, as in [`PathSet::contains`].
+    pub fn contains(&self, path: &str) -> bool {
+        match &self.paths {
+            Paths::Urls(urls) => urls.contains(path),
+            Paths::Payload(set) => set.contains(path),
+        }
+    }
+
+    /// As [`PathSet::allows`]. In version 1, a `$` anywhere in a segment stands for one or more
+    /// characters up to that segment's end.
+    pub fn allows(&self, request: &str) -> bool {
+        self.allows_with(request, Rules::default())
+    }
+
+    /// As [`allows`](Self::allows), by the given rules.
+    pub fn allows_with(&self, request: &str, rules: Rules) -> bool {
+        match &self.paths {
+            Paths::Urls(urls) => urls.allowed_by(request, rules).is_some(),
+            Paths::Payload(set) => set.allows_with(request, rules),
+        }
+    }
+
+    /// As [`allows_with`](Self::allows_with), giving the reason: a shortest stored path if any.
+    pub fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
+        match &self.paths {
+            Paths::Urls(urls) => urls.allowed_by(request, rules),
+            Paths::Payload(set) => set.allowed_by(request, rules),
+        }
+    }
+}
+
+impl PathSet {
+    /// Opens the set in a certificate of version 3, as [`Entitlement::from_certificate`] does. It
+    /// too **verifies no signature, issuer or date**, and needs the `x509` feature.
+    ///
+    /// # Errors
+    /// As there, and [`Error::NotEntitlement`] for version 1. An empty payload is the empty set.
+    pub fn from_certificate(bytes: &[u8]) -> Result<Self, Error> {
+        Options::default().open_certificate(bytes)
+    }
+}
+
+/// These **verify no signature, issuer or date**.
+impl Options {
+    /// [`PathSet::from_certificate`] with these options.
+    ///
+    /// # Errors
+    /// As for [`PathSet::from_certificate`].
+    pub fn open_certificate(&self, bytes: &[u8]) -> Result<PathSet, Error> {
+        let der = pem::from_file(bytes)?;
+        let extensions = Extensions::read(&der)?;
+        match version(&extensions)? {
+            PAYLOAD_VERSION.. => self.open_payload(&extensions),
+            _ => Err(Error::NotEntitlement),
+        }
+    }
+
+    /// [`Entitlement::from_certificate`] with these options.
+    ///
+    /// # Errors
+    /// As for [`Entitlement::from_certificate`].
+    pub fn open_entitlement(&self, bytes: &[u8]) -> Result<Entitlement, Error> {
+        self.open_der(&pem::from_file(bytes)?)
+    }
+
+    /// [`Entitlement::from_header`] with these options.
+    ///
+    /// # Errors
+    /// As for [`Entitlement::from_certificate`].
+    pub fn open_header(&self, value: impl AsRef<[u8]>) -> Result<Entitlement, Error> {
+        self.open_der(&pem::from_header(value.as_ref())?)
+    }
+
+    fn open_der(&self, der: &[u8]) -> Result<Entitlement, Error> {
+        let extensions = Extensions::read(der)?;
+        let version = version(&extensions)?;
+        let paths = if version >= PAYLOAD_VERSION {
+            Paths::Payload(self.open_payload(&extensions)?)
+        } else {
+            let urls = extensions.urls.iter().map(|value| extensions::text(value));
+            Paths::Urls(Urls::new(&urls.collect::<Result<Vec<_>, _>>()?, &self.limits)?)
+        };
+        Ok(Entitlement { version, paths })
+    }
+
+    fn open_payload(&self, extensions: &Extensions<'_>) -> Result<PathSet, Error> {
+        self.open(extensions::octets(extensions.payload.ok_or(Error::NotEntitlement)?)?)
+    }
+}
+
+fn version(extensions: &Extensions<'_>) -> Result<u32, Error> {
+    match extensions.version.map(extensions::text).transpose()? {
+        Some(stated) => {
+            let major = stated.split('.').next().and_then(|major| major.parse().ok());
+            major.ok_or_else(|| unreadable("its version is not a number"))
+        }
+        None if extensions.has_order_or_content => Ok(1),
+        None if extensions.payload.is_some() => Ok(PAYLOAD_VERSION),
+        None => Err(Error::NotEntitlement),
+    }
+}
+
+fn unreadable(reason: impl ToString) -> Error {
+    Error::Certificate(reason.to_string())
+}

@@ -1,0 +1,142 @@
+//! From a file or a header to the DER of its first certificate.
+//!
+//! The caller's TLS layer has verified one certificate of the text, by the rules of some other
+//! reader. Readers differ on indented lines, bare CRs, old labels and blocks that never end, so with
+//! several certificates the first one counts only if it is written as every reader expects.
+
+use std::borrow::Cow;
+
+use base64ct::{Base64, Encoding};
+
+use super::unreadable;
+use crate::Error;
+
+const BEGIN: &str = "-----BEGIN";
+const END: &str = "-----END";
+const DASHES: &str = "-----";
+const LABEL: &str = "CERTIFICATE";
+const OLD_LABEL: &str = "X509 CERTIFICATE";
+
+/// The certificate in a file of DER or PEM.
+pub(super) fn from_file(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
+    let text = String::from_utf8_lossy(bytes);
+    // A sequence with a long length. No text starts like this.
+    if !matches!(bytes, [0x30, 0x80..=0xbf, ..]) {
+        return first_certificate(&text).map(Cow::Owned);
+    }
+    // Any field of the DER could hold another certificate, which is the one that a PEM reader finds.
+    if markers(&text).next().is_some() { Err(ambiguous()) } else { Ok(bytes.into()) }
+}
+
+/// The certificate in the value of an HTTP header.
+pub(super) fn from_header(value: &[u8]) -> Result<Vec<u8>, Error> {
+    let raw = String::from_utf8_lossy(value);
+    let text = percent_decode(raw.trim_end())?;
+    if !text.contains(DASHES) && !text.is_empty() {
+        return base64(&text).map_err(|_| unreadable("the header holds no certificate"));
+    }
+    // A comma, or two encodings, means that a proxy has added its value to the client's own.
+    let is_joined = text.contains(',') || raw.contains('%') && raw.contains("-----BEGIN ");
+    if is_joined && markers(&text).nth(1).is_some() {
+        return Err(ambiguous());
+    }
+    if text.contains(['\n', '\r']) {
+        return first_certificate(&text);
+    }
+    // Dashes alternate between opening a marker, whose spaces are its own, and closing one.
+    let pieces = text.split(DASHES).zip([false, true].into_iter().cycle());
+    let lines = pieces.map(|(piece, is_marker)| match is_marker {
+        true => format!("{DASHES}{piece}{DASHES}\n"),
+        false => piece.split_ascii_whitespace().flat_map(|line| [line, "\n"]).collect(),
+    });
+    first_certificate(&String::from_iter(lines))
+}
+
+/// Leaves `+` as it is: Apache does not escape it, and it is a digit of base64.
+fn percent_decode(text: &str) -> Result<String, Error> {
+    let mut pieces = text.split('%');
+    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        let digit = |at: usize| char::from(*piece.as_bytes().get(at)?).to_digit(16);
+        let (Some(high), Some(low)) = (digit(0), digit(1)) else {
+            return Err(unreadable("the header has a % without two hex digits"));
+        };
+        bytes.push((16 * high + low) as u8);
+        bytes.extend(&piece.as_bytes()[2..]);
+    }
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// A place where some reader might see a certificate begin.
+struct Marker<'a> {
+    before: &'a str,
+    label: &'a str,
+    /// What follows the label, from its dashes on.
+    after: &'a str,
+}
+
+fn markers(text: &str) -> impl Iterator<Item = Marker<'_>> {
+    text.match_indices(BEGIN).filter_map(|(at, _)| {
+        let rest = &text[at + BEGIN.len()..];
+        let (label, after) = rest.split_at(rest.find(['-', '\n']).unwrap_or(rest.len()));
+        let words = label.to_ascii_uppercase();
+        let is_certificate = words.contains(LABEL) && !words.contains("REQUEST");
+        let label = label.strip_prefix(' ').unwrap_or_default();
+        is_certificate.then_some(Marker { before: &text[..at], label, after })
+    })
+}
+
+fn first_certificate(text: &str) -> Result<Vec<u8>, Error> {
+    let missing = || unreadable("it is neither DER nor PEM with a CERTIFICATE block");
+    let mut markers = markers(text);
+    let Marker { before, label, after } = markers.next().ok_or_else(missing)?;
+    let others: Vec<&str> = markers.map(|marker| marker.label).collect();
+    let inside = after.strip_prefix(DASHES).filter(|_| [LABEL, OLD_LABEL].contains(&label));
+    let inside = inside.ok_or_else(|| if others.is_empty() { missing() } else { ambiguous() })?;
+    let (body, rest) = inside
+        .split_once(&format!("{END} {label}{DASHES}"))
+        .ok_or_else(|| unreadable("its PEM block has no end"))?;
+
+    let breaks = ['\n', '\r'];
+    let line_start = before.rsplit(breaks).next().unwrap_or_default();
+    let line_ends = [body, rest].map(|text| text.split(breaks).next().unwrap_or_default());
+    let stands_alone =
+        is_blank(line_start.trim_start_matches('\u{feff}')) && line_ends.into_iter().all(is_blank);
+    if others.is_empty() {
+        return if stands_alone { base64(body) } else { Err(missing()) };
+    }
+    // A reader that does not know the old label goes on to the first new one.
+    let is_first = label == LABEL || others.iter().all(|&other| other == OLD_LABEL);
+    if is_first && is_outside_blocks(before) && is_plain(body, rest) {
+        base64(body)
+    } else {
+        Err(ambiguous())
+    }
+}
+
+fn is_blank(text: &str) -> bool {
+    text.bytes().all(|byte| b" \t\r".contains(&byte))
+}
+
+/// Whether a line starts after `text`, and each block in it has ended.
+fn is_outside_blocks(text: &str) -> bool {
+    let last_line_with = |start: &str| text.rsplit('\n').position(|line| line.contains(start));
+    (text.is_empty() || text.ends_with('\n'))
+        && last_line_with(BEGIN)
+            .is_none_or(|begin| last_line_with(END).is_some_and(|end| end < begin))
+}
+
+/// Whether both markers of a block end with a line feed, and no line between them is blank.
+fn is_plain(body: &str, rest: &str) -> bool {
+    let lines: Vec<&str> = body.split('\n').collect();
+    matches!(&lines[..], [first, middle @ .., ""] if is_blank(first) && !middle.iter().any(|line| is_blank(line)))
+        && rest.split('\n').next().is_some_and(is_blank)
+}
+
+fn base64(body: &str) -> Result<Vec<u8>, Error> {
+    Base64::decode_vec(&String::from_iter(body.split_ascii_whitespace())).map_err(unreadable)
+}
+
+fn ambiguous() -> Error {
+    unreadable("readers could disagree on which of its certificates is the first: pass one alone")
+}

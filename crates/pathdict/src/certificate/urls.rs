@@ -1,0 +1,66 @@
+//! The paths of a version 1 certificate, which lists them one by one.
+
+use crate::builder::segments;
+use crate::matching::resolve;
+use crate::{Error, Grant, Limit, Limits, Rules};
+
+/// Paths in the order and the spelling of a `PathSet`'s.
+#[derive(Clone, Debug)]
+pub(super) struct Urls(Vec<String>);
+
+impl Urls {
+    /// A URL without a segment is left out: as a prefix, it would allow everything.
+    pub(super) fn new(urls: &[&str], limits: &Limits) -> Result<Self, Error> {
+        let mut paths = Vec::new();
+        for &url in urls {
+            if url.contains('\0') {
+                return Err(Error::ZeroByte(url.into()));
+            }
+            let path = spell(segments(url));
+            limits.check(Limit::Depth, segments(url).count() as u64)?;
+            limits.check(Limit::PathBytes, path.len() as u64)?;
+            paths.extend((!path.is_empty()).then_some(path));
+        }
+        paths.sort_unstable_by(|a, b| segments(a).cmp(segments(b)));
+        paths.dedup();
+        Ok(Self(paths))
+    }
+
+    pub(super) fn paths(&self) -> &[String] {
+        &self.0
+    }
+
+    pub(super) fn contains(&self, path: &str) -> bool {
+        self.0.binary_search_by(|stored| segments(stored).cmp(segments(path))).is_ok()
+    }
+
+    /// Goes over each path once, so a request costs no more than the paths' length and its own.
+    pub(super) fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
+        let request = resolve(request);
+        let asked: Vec<&str> = segments(&request).filter(|&segment| segment != ".").collect();
+        let matched = |path: &str| {
+            segments(path).zip(&asked).take_while(|(word, segment)| matches(word, segment)).count()
+        };
+        let depth = |path: &str| segments(path).count();
+        let granting = self.0.iter().filter(|path| matched(path) == depth(path));
+        if let Some(path) = granting.min_by_key(|path| depth(path)) {
+            return Some(Grant::Path(path.clone()));
+        }
+        let directory = asked.strip_suffix(&["listing"]).filter(|_| rules == Rules::Listing)?;
+        let below = self.0.iter().find(|path| matched(path) >= directory.len())?;
+        let spelled = spell(segments(below).take(directory.len()));
+        Some(Grant::Listing(if spelled.is_empty() { "/".into() } else { spelled }))
+    }
+}
+
+/// A `$` stands for one or more characters, up to the segment's end.
+fn matches(word: &str, segment: &str) -> bool {
+    match word.split_once('$') {
+        Some((start, _)) => segment.len() > start.len() && segment.starts_with(start),
+        None => word == segment,
+    }
+}
+
+fn spell<'a>(segments: impl Iterator<Item = &'a str>) -> String {
+    segments.flat_map(|segment| ["/", segment]).collect()
+}
