@@ -23,7 +23,10 @@ const CAPS: [&str; 4] =
     ["-rss_limit_mb=2048", "-malloc_limit_mb=256", "-timeout=10", "-max_len=8192"];
 
 /// Forms of input that the vectors do not show.
-const TEXTS: [&[u8]; 6] = [
+const TEXTS: [&[u8]; 9] = [
+    b"{\"id\": \"7\"}\n{\"id\": 8.0}\n",
+    b"array([np.int64(3), 4],\n dtype=uint64)",
+    b"Title\nid  n\n--  -\n5   a\n1 row in set\n",
     b"# note\r\nname;id\r\n\"a;\nb\";0x1f\r\nTotal;31\r\n",
     b"sep=|\nid|url\n5|/a/b\n",
     b"[1, \"2\",\n3]",
@@ -87,6 +90,7 @@ fn seed(target: &str, directory: &Path) -> Result<()> {
         copy_files("crates/cli/tests/cases/certificates", directory)?;
     }
     if target == "text" {
+        copy_files("crates/cli/tests/cases/input", directory)?;
         for (index, text) in TEXTS.iter().enumerate() {
             fs::write(directory.join(format!("form-{index}")), text)?;
         }
@@ -123,6 +127,8 @@ fn seed_for(target: &str, vector: &Vector) -> Option<Vec<u8>> {
         | ("pfor_bytes", Pfor | PforLinear | PforList)
         | ("pathdict_bytes", Pathdict) => vector.bytes.clone(),
         _ if vector.check == Check::Reject => return None,
+        // Long seeds slow the fuzzer down, and reach nothing new here.
+        _ if values.clone().count() + paths.clone().count() > 40 => return None,
         ("text", _) | ("pathdict_paths", Pathdict) => lines().into(),
         ("integers", _) => values.flat_map(|value| value.to_le_bytes()).collect(),
         _ => return None,

@@ -6,6 +6,8 @@ use anyhow::{Result, ensure};
 use clap::{Args, Parser, ValueEnum};
 
 use crate::format::Format;
+use crate::npy::Element;
+use crate::read::{Bounds, Numbers, Radix};
 
 /// Compress sets and lists of integers, and sets of paths
 #[derive(Parser)]
@@ -53,6 +55,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   crimp contains revoked.ncrlite 1881 0x7a69
+  crimp contains revoked.ncrlite --hex --from serials.txt
 
 Exit status: 0 if all are in, 1 if any is not, 2 on an error.")]
     Contains(Contains),
@@ -104,7 +107,7 @@ pub(crate) struct Decode {
     #[command(flatten)]
     pub(crate) raw: Raw,
     /// Draw a set of paths as a graph for Graphviz
-    #[arg(long, conflicts_with_all = ["binary", "null"])]
+    #[arg(long, conflicts_with_all = ["binary", "null", "hex"])]
     pub(crate) dot: bool,
     #[command(flatten)]
     pub(crate) to: Destination,
@@ -144,8 +147,15 @@ pub(crate) struct Contains {
     /// An ncrlite, quick4 or pfor file; `-` is standard input
     pub(crate) file: PathBuf,
     /// In decimal, or in hex after 0x
-    #[arg(value_name = "N", required = true, allow_negative_numbers = true)]
+    #[arg(value_name = "N", required_unless_present = "from", allow_negative_numbers = true)]
     pub(crate) numbers: Vec<String>,
+    /// Also look up the numbers in this file, in any form that `encode` reads; `-` is standard input
+    #[arg(long, value_name = "IN")]
+    pub(crate) from: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) layout: Layout,
+    #[command(flatten)]
+    pub(crate) limit: Limit,
     #[command(flatten)]
     pub(crate) which: Which,
 }
@@ -155,8 +165,11 @@ pub(crate) struct Match {
     /// A pathdict file or a certificate; `-` is standard input
     pub(crate) file: PathBuf,
     /// The requests
-    #[arg(value_name = "PATH", required = true)]
+    #[arg(value_name = "PATH", required_unless_present = "from")]
     pub(crate) requests: Vec<String>,
+    /// Also check the requests in this file, one a line; `-` is standard input
+    #[arg(long, value_name = "IN")]
+    pub(crate) from: Option<PathBuf>,
     /// Also allow a last segment `listing` in any directory on the way to a path, as rhsm does
     #[arg(long)]
     pub(crate) listing: bool,
@@ -194,11 +207,17 @@ pub(crate) struct Which {
 }
 
 /// How input is laid out.
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 pub(crate) struct Layout {
     /// Read this column of a table, by its name or counting from 1
     #[arg(long, value_name = "NAME|N", conflicts_with_all = ["binary", "null"])]
     pub(crate) column: Option<String>,
+    /// The first row is a header, whatever it holds
+    #[arg(long, conflicts_with_all = ["no_header", "binary", "null"])]
+    pub(crate) header: bool,
+    /// The first row is never a header
+    #[arg(long)]
+    pub(crate) no_header: bool,
     /// Drop repeats, which a set otherwise refuses
     #[arg(long)]
     pub(crate) dedup: bool,
@@ -206,10 +225,20 @@ pub(crate) struct Layout {
     pub(crate) raw: Raw,
 }
 
-/// The forms other than lines of text.
-#[derive(Args, Default)]
+impl Layout {
+    /// An empty list for values that are spelled as this says.
+    pub(crate) fn numbers(&self, bounds: Bounds, limit: u64) -> Numbers {
+        Numbers::new(bounds, self.raw.radix(), limit)
+    }
+}
+
+/// The forms other than lines of decimal text.
+#[derive(Args, Clone, Default)]
 pub(crate) struct Raw {
-    /// Values are a little-endian array, in place of text
+    /// Values are in hex, as certificate serials are: 10E1, 10e1 or 10:E1
+    #[arg(long, conflicts_with_all = ["binary", "null"])]
+    pub(crate) hex: bool,
+    /// Values are a little-endian array or a NumPy file, in place of text
     #[arg(long, value_name = "TYPE", conflicts_with = "null")]
     pub(crate) binary: Option<Word>,
     /// Paths end with a zero byte, in place of a line break
@@ -218,6 +247,10 @@ pub(crate) struct Raw {
 }
 
 impl Raw {
+    pub(crate) fn radix(&self) -> Radix {
+        if self.hex { Radix::Hex } else { Radix::Decimal }
+    }
+
     pub(crate) fn check(&self, format: Format) -> Result<()> {
         let paths = format == Format::Pathdict;
         ensure!(!self.null || paths, "-0 is for paths, and {format} holds integers");
@@ -225,14 +258,31 @@ impl Raw {
             self.binary.is_none() || !paths,
             "--binary is for integers, and {format} holds paths"
         );
+        ensure!(!self.hex || !paths, "--hex is for integers, and {format} holds paths");
         Ok(())
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Word {
-    U32 = 4,
-    U64 = 8,
+    U32,
+    U64,
+    I32,
+    I64,
+    Npy,
+}
+
+impl Word {
+    /// A NumPy file names its own.
+    pub(crate) fn element(self) -> Option<Element> {
+        match self {
+            Self::U32 => Some(Element::U32),
+            Self::U64 => Some(Element::U64),
+            Self::I32 => Some(Element::I32),
+            Self::I64 => Some(Element::I64),
+            Self::Npy => None,
+        }
+    }
 }
 
 #[derive(Args)]

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use clap::builder::BoolishValueParser;
+use clap::{Arg, ArgAction};
 
-use crate::args::{Layout, Limit};
+use crate::args::{Layout, Limit, Raw};
 use crate::format::Format;
 use crate::input::{Input, named};
-use crate::output::{Content, Output, check_apart, show};
-use crate::read::{self, Notes};
+use crate::output::{Content, Output, check_apart};
+use crate::read::{self, Bounds, Notes};
 use crate::{print, report};
 
 /// Compress a set of integers, one a line, from FILE to FILE.ncrlite
@@ -20,6 +22,7 @@ use crate::{print, report};
     name = "ncrlite",
     version,
     args_override_self = true,
+    mut_args = as_in_go,
     after_help = "\
 Examples:
   ncrlite ids                 writes ids.ncrlite and removes ids
@@ -35,25 +38,52 @@ pub(crate) struct Args {
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Decompress FILE.ncrlite to FILE, or any other FILE to FILE.out
-    #[arg(short, long)]
+    #[arg(short = 'd', long, alias = "d")]
     decompress: bool,
     /// Keep the input
-    #[arg(short, long)]
+    #[arg(short = 'k', long, alias = "k")]
     keep: bool,
     /// Write to standard output, and keep the input
-    #[arg(short = 'c', long)]
+    #[arg(short = 'c', long, alias = "c")]
     stdout: bool,
     /// Replace the output if it exists
-    #[arg(short, long)]
+    #[arg(short = 'f', long, alias = "f")]
     force: bool,
-    /// Describe a compressed file, and change nothing
-    #[arg(short, long)]
+    /// Describe a compressed file, and change nothing; with -dc, print its values too
+    #[arg(short = 'i', long, alias = "i")]
     info: bool,
     /// Drop repeats, which are otherwise an error
     #[arg(long)]
     dedup: bool,
+    /// Values are in hex, as certificate serials are
+    #[arg(long)]
+    hex: bool,
+    /// The first line is a header, whatever it holds
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+    /// The first line is never a header
+    #[arg(long)]
+    no_header: bool,
     #[command(flatten)]
     limit: Limit,
+}
+
+impl Args {
+    fn layout(&self) -> Layout {
+        let raw = Raw { hex: self.hex, ..Raw::default() };
+        Layout { header: self.header, no_header: self.no_header, raw, ..Layout::default() }
+    }
+}
+
+/// Go's flags also take a value, as in `--keep=false`.
+fn as_in_go(flag: Arg) -> Arg {
+    if !matches!(flag.get_action(), ArgAction::SetTrue) {
+        return flag;
+    }
+    let optional =
+        flag.action(ArgAction::Set).num_args(0..=1).require_equals(true).value_name("BOOL");
+    let parsed = optional.value_parser(BoolishValueParser::new()).hide_possible_values(true);
+    parsed.default_value("false").hide_default_value(true).default_missing_value("true")
 }
 
 /// Goes on to the next file after an error, as gzip does.
@@ -67,7 +97,7 @@ pub(crate) fn run(args: &Args) -> ExitCode {
         ));
     }
     files.into_iter().fold(ExitCode::SUCCESS, |status, file| {
-        match if args.info { info(file) } else { convert(args, file) } {
+        match if args.info { info(args, file) } else { convert(args, file) } {
             Err(error) if !report::is_closed_pipe(&error) => report::failure(&error),
             _ => status,
         }
@@ -85,23 +115,26 @@ fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
     let mut output = match file.map(|file| output_name(file, args.decompress)) {
         Some(path) => {
             check_apart(file, Some(&path))?;
-            Output::create(
-                &path,
-                args.force,
-                content,
-                metadata.as_ref().map(Metadata::permissions),
-            )?
+            Output::create(&path, args.force, content, metadata.as_ref())?
         }
         None => Output::stdout(content)?,
     };
+    let layout = args.layout();
+    // Decompressing writes decimal unless it is told again.
+    notes.lost.extend((args.hex && !args.decompress).then_some("values in hex"));
     if args.decompress {
-        print::integers(Format::Ncrlite, (&name, input), None, args.limit.values(), &mut output)?;
+        print::integers(
+            Format::Ncrlite,
+            (&name, input),
+            &layout.raw,
+            args.limit.values(),
+            &mut output,
+        )?;
     } else {
         let numbers = read::numbers(
             input,
-            &Layout::default(),
-            Format::Ncrlite,
-            args.limit.values(),
+            &layout,
+            layout.numbers(Bounds::unsigned("ncrlite"), args.limit.values()),
             &mut notes,
         )?;
         let set = numbers.into_set(args.dedup, &mut notes).context(name.clone())?;
@@ -153,26 +186,46 @@ fn reason_to_keep(
     })
 }
 
-fn info(file: Option<&Path>) -> Result<()> {
+fn info(args: &Args, file: Option<&Path>) -> Result<()> {
     let mut input = Input::open_encoded(file)?;
-    let stats = ncrlite::inspect(&input.read_all()?)
-        .with_context(|| format!("{}, read as ncrlite", input.name))?;
-    let mut text = String::new();
-    writeln!(text, "max bitlength         {}", stats.highest_class().unwrap_or(0))?;
-    writeln!(text, "codelength h[0]       {}", stats.codebook.first().map_or(0, |code| code.len))?;
-    writeln!(text, "dictionary size       {}b\n\nCodebook bitlengths:", stats.codebook_bits)?;
-    for (class, code) in stats.codebook.iter().enumerate() {
-        writeln!(text, "{}", format!("{class:2} {code}").trim_end())?;
+    let bytes = input.read_all()?;
+    let stats =
+        ncrlite::inspect(&bytes).with_context(|| format!("{}, read as ncrlite", input.name))?;
+    let mut output = Output::stdout(Content::Text)?;
+    output.put(describe_codebook(&stats)?)?;
+    if args.decompress && args.stdout {
+        let input = (input.name.as_str(), &bytes[..]);
+        print::integers(
+            Format::Ncrlite,
+            input,
+            &args.layout().raw,
+            args.limit.values(),
+            &mut output,
+        )?;
     }
-    writeln!(
-        text,
-        "\nMaximum value    (N)  {}",
-        stats.largest.map_or(0, |largest| u128::from(largest) + 1)
-    )?;
-    writeln!(text, "Number of values (k)  {}", stats.count)?;
-    writeln!(text, "Theoretical best avg  {:.1}B", stats.bound_bits() / 8.0)?;
+    let universe = stats.largest.map_or(0, |largest| u128::from(largest) + 1);
     let overhead =
         stats.overhead().map_or("n/a".into(), |overhead| format!("{:.1}%", 100.0 * overhead));
-    writeln!(text, "Overhead              {overhead}")?;
-    show(text)
+    output.put(format!("Maximum value    (N)  {universe}\n"))?;
+    output.put(format!("Number of values (k)  {}\n", stats.count))?;
+    output.put(format!("Theoretical best avg  {:.1}B\n", stats.bound_bits() / 8.0))?;
+    output.put(format!("Overhead              {overhead}\n"))?;
+    output.finish()
+}
+
+/// Fewer than two values have no codebook.
+fn describe_codebook(stats: &ncrlite::Stats) -> Result<String> {
+    let mut text = String::new();
+    let Some(highest_class) = stats.highest_class() else { return Ok(text) };
+    writeln!(text, "max bitlength        {highest_class}")?;
+    writeln!(text, "codelength h[0]      {}", stats.codebook[0].len)?;
+    writeln!(text, "dictionary size      {}b\n", stats.codebook_bits)?;
+    if highest_class == 0 {
+        return Ok(text + "Trivial codebook: only zero bitlength deltas\n\n");
+    }
+    writeln!(text, "Codebook bitlengths:")?;
+    for (class, code) in stats.codebook.iter().enumerate() {
+        writeln!(text, "{class:2} {code}")?;
+    }
+    Ok(text + "\n")
 }

@@ -8,6 +8,7 @@ use pathdict::{Entitlement, Grant, PathSet, Rules};
 
 use crate::args::Limit;
 use crate::format::{Format, UNKNOWN};
+use crate::npy::Element;
 
 /// The streaming decoder of an integer format.
 pub(crate) enum Decoder<R> {
@@ -32,6 +33,11 @@ impl<R: Read> Decoder<R> {
             Self::Quick4(decoder) => decoder.total(),
             Self::Pfor(decoder, _) => decoder.total(),
         }
+    }
+
+    /// The type of the values. Negative ones come in two's complement.
+    pub(crate) fn element(&self) -> Element {
+        if matches!(self, Self::Pfor(..)) { Element::U32 } else { Element::U64 }
     }
 
     pub(crate) fn next_batch(&mut self) -> io::Result<Option<&[u64]>> {

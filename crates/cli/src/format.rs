@@ -48,10 +48,6 @@ impl Format {
         asked.or_else(|| Self::from_str(file?.extension()?.to_str()?, true).ok())
     }
 
-    pub(crate) fn largest_value(self) -> u64 {
-        if self == Self::Pfor { u32::MAX.into() } else { u64::MAX }
-    }
-
     /// The variant or mode of this format that has the given name.
     pub(crate) fn choose<T: Copy>(
         self,

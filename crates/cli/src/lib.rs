@@ -9,9 +9,11 @@ mod drop_in;
 mod encoded;
 mod format;
 mod input;
+mod npy;
 mod output;
 mod print;
 mod read;
+mod replace;
 mod report;
 
 use std::process::ExitCode;
@@ -35,11 +37,21 @@ pub fn definitions() -> [clap::Command; 2] {
 
 /// Reads text as `crimp encode` does: as integers, and as paths.
 #[doc(hidden)]
-pub fn read_text(bytes: &[u8], column: Option<&str>) -> (Option<Vec<u64>>, Option<Vec<String>>) {
-    let layout = args::Layout { column: column.map(Into::into), ..args::Layout::default() };
+pub fn read_text(
+    bytes: &[u8],
+    column: Option<&str>,
+    hex: bool,
+) -> (Option<Vec<u64>>, Option<Vec<String>>) {
+    let raw = args::Raw { hex, ..args::Raw::default() };
+    let layout = args::Layout { column: column.map(Into::into), raw, ..args::Layout::default() };
     let (layout, notes) = (&layout, &mut read::Notes::default());
     let input = || input::Input::from_bytes(String::new(), bytes.into());
-    let numbers = read::numbers(input(), layout, format::Format::Ncrlite, 100_000, notes);
+    let numbers = read::numbers(
+        input(),
+        layout,
+        layout.numbers(read::Bounds::unsigned("ncrlite"), 100_000),
+        notes,
+    );
     let paths = read::paths(input(), layout, args::Limit { limit: Some(100_000) }, notes);
     (numbers.ok().map(|numbers| numbers.values.iter().collect()), paths.ok())
 }

@@ -1,15 +1,15 @@
 //! Standard output, or a file that appears under its name only when it is complete.
 
-use std::fs::{self, File, Permissions};
-use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
-use tempfile::TempPath;
 
 use crate::args::Destination;
 use crate::input::named;
+use crate::replace::{Pending, directory};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Content {
@@ -29,15 +29,6 @@ enum Sink {
     File(File),
 }
 
-/// A temporary file, which dropping removes, and the name that it is to get.
-struct Pending {
-    temporary: TempPath,
-    path: PathBuf,
-    replace: bool,
-    /// Whether another file goes once this one is there, so that this one must be on disk.
-    durable: bool,
-}
-
 impl Output {
     pub(crate) fn stdout(content: Content) -> Result<Self> {
         Self::new("standard output".into(), Sink::Stdout(io::stdout()), None, content)
@@ -50,15 +41,25 @@ impl Output {
         )
     }
 
-    /// Without `permissions`, a new file gets the usual ones, and a replacement those of the old file.
+    /// The file takes the owner, the rights and the time of `model`. Without one, a new file gets
+    /// the usual rights, and a replacement the owner and rights of the old file.
     pub(crate) fn create(
         path: &Path,
         force: bool,
         content: Content,
-        permissions: Option<Permissions>,
+        model: Option<&Metadata>,
     ) -> Result<Self> {
-        let (name, old) = (path.display().to_string(), fs::metadata(path).ok());
+        let name = path.display().to_string();
         let cannot = || format!("cannot write {name}");
+        let old = fs::metadata(path).ok();
+        let target = match follow_links(path).with_context(cannot)? {
+            Target::Stdout => return Self::stdout(content),
+            Target::Descriptor => {
+                let file = File::options().append(true).open(path).with_context(cannot)?;
+                return Self::new(name, Sink::File(file), None, content);
+            }
+            Target::Path(target) => target,
+        };
         if let Some(old) = old.as_ref().filter(|old| !old.is_file()) {
             ensure!(!old.is_dir(), "{name} is a directory");
             ensure!(force || is_stream(old), "{name} exists, and only --force writes over it");
@@ -69,23 +70,11 @@ impl Output {
             force || path.symlink_metadata().is_err(),
             "{name} exists, and only --force replaces it"
         );
-        // A link stays a link, and what it points to is replaced.
-        let path = path.canonicalize().unwrap_or_else(|_| path.into());
-        let permissions = permissions.or(old.as_ref().map(fs::Metadata::permissions));
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        if permissions.is_none() {
-            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        }
-        let made = builder.prefix(".crimp-").suffix(".tmp").tempfile_in(directory(&path));
-        // The kind alone, because the full error names a file that the user never asked for.
-        let (file, temporary) =
-            made.map_err(|error| io::Error::from(error.kind())).with_context(cannot)?.into_parts();
-        if let Some(permissions) = permissions {
-            // Some file systems have none. The file then stays private, at worst.
-            let _ = file.set_permissions(permissions);
-        }
-        let pending = Pending { temporary, path, replace: force, durable: old.is_some() };
+        let (file, mut pending) =
+            Pending::create(target, model.or(old.as_ref())).with_context(cannot)?;
+        pending.replace = force;
+        pending.durable = old.is_some();
+        pending.modified = model.and_then(|model| model.modified().ok());
         Self::new(name, Sink::File(file), Some(pending), content)
     }
 
@@ -127,32 +116,6 @@ impl Output {
     }
 }
 
-impl Pending {
-    fn rename(self, file: File) -> io::Result<()> {
-        if self.durable {
-            file.sync_all()?;
-        }
-        drop(file);
-        if self.replace {
-            self.temporary.persist(&self.path)?
-        } else {
-            self.temporary.persist_noclobber(&self.path)?
-        }
-        if !self.durable || !cfg!(unix) {
-            return Ok(());
-        }
-        // Not every directory can be opened and synced.
-        File::open(directory(&self.path)).and_then(|directory| directory.sync_all()).or_else(
-            |error| match error.kind() {
-                ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::PermissionDenied => {
-                    Ok(())
-                }
-                _ => Err(error),
-            },
-        )
-    }
-}
-
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
@@ -187,8 +150,33 @@ pub(crate) fn check_apart(input: Option<&Path>, output: Option<&Path>) -> Result
     Ok(())
 }
 
-fn directory(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+/// What a name comes to.
+enum Target {
+    Stdout,
+    /// Another file that is open already, as `/dev/stderr` or `/dev/fd/3` names it.
+    Descriptor,
+    /// Which need not exist. A link stays a link, and what it points to is written.
+    Path(PathBuf),
+}
+
+fn follow_links(path: &Path) -> io::Result<Target> {
+    /// As in Linux.
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let folder = directory(&path).canonicalize().unwrap_or_default();
+        if folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd") {
+            let is_ours = Path::new("/dev/fd").canonicalize().is_ok_and(|ours| ours == folder);
+            return Ok(if is_ours && path.ends_with("1") {
+                Target::Stdout
+            } else {
+                Target::Descriptor
+            });
+        }
+        let Ok(next) = path.read_link() else { return Ok(Target::Path(path)) };
+        path = directory(&path).join(next);
+    }
+    Err(io::Error::other("its links go round in a circle"))
 }
 
 /// Whether something that is neither file nor directory holds nothing that writing would destroy.

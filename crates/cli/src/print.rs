@@ -6,17 +6,19 @@ use std::io::Read;
 use anyhow::{Context, Result, bail};
 use pathdict::PathSet;
 
-use crate::args::{Word, check_limit};
+use crate::args::{Raw, Word, check_limit};
 use crate::encoded::Decoder;
 use crate::format::Format;
+use crate::npy::{self, Element};
 use crate::output::Output;
+use crate::read::Radix;
 use crate::report::{Progress, excerpt, is_control, printable};
 
 /// Decodes integers from the input called `name`, to text or an array, in constant memory.
 pub(crate) fn integers(
     format: Format,
     (name, input): (&str, impl Read),
-    binary: Option<Word>,
+    raw: &Raw,
     limit: u64,
     output: &mut Output,
 ) -> Result<()> {
@@ -25,24 +27,62 @@ pub(crate) fn integers(
     check_limit(decoder.total(), "values", limit).with_context(place)?;
     let mut progress = Progress::new(Some(decoder.total()), "values").hidden_if(output.is_terminal);
     let mut bytes = Vec::new();
+    let held = decoder.element();
+    if raw.binary == Some(Word::Npy) {
+        output.put(npy::header(held, decoder.total()))?;
+    }
     while let Some(batch) = decoder.next_batch().with_context(place)? {
-        output.put(match binary {
+        output.put(match raw.binary {
+            Some(word) => array(batch, held, word.element().unwrap_or(held), &mut bytes)
+                .with_context(place)?,
+            None if raw.hex || held.is_signed => {
+                bytes.clear();
+                for &value in batch {
+                    number(held.value(value), raw.radix(), &mut bytes);
+                    bytes.push(b'\n');
+                }
+                &bytes
+            }
             None => lines(batch, &mut bytes),
-            Some(word) => array(batch, word, &mut bytes).with_context(place)?,
         })?;
         progress.advance(batch.len());
     }
     Ok(())
 }
 
-fn array<'a>(values: &[u64], word: Word, bytes: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+/// Appends a value. Hex is in whole bytes and in capitals, as OpenSSL prints serials.
+pub(crate) fn number(value: i128, radix: Radix, out: &mut Vec<u8>) {
+    out.extend((value < 0).then_some(b'-'));
+    let magnitude = value.unsigned_abs() as u64;
+    match radix {
+        Radix::Decimal => out.extend(itoa::Buffer::new().format(magnitude).as_bytes()),
+        Radix::Hex => {
+            let digits = (0..2 * ((magnitude | 1).ilog2() / 8 + 1)).rev();
+            out.extend(digits.map(|at| b"0123456789ABCDEF"[(magnitude >> (4 * at)) as usize % 16]));
+        }
+    }
+}
+
+/// Values of the type `held`, as an array of the type `wanted`.
+fn array<'a>(
+    values: &[u64],
+    held: Element,
+    wanted: Element,
+    bytes: &'a mut Vec<u8>,
+) -> Result<&'a [u8]> {
+    let range = wanted.range();
+    let is_wider = range.contains(held.range().start()) && range.contains(held.range().end());
+    if !is_wider
+        && let Some(value) =
+            values.iter().map(|&value| held.value(value)).find(|value| !range.contains(value))
+    {
+        let fault = if value < 0 { "too small" } else { "too large" };
+        bail!("{value} is {fault} for {wanted}: use --binary {held}");
+    }
     bytes.clear();
-    match word {
-        Word::U64 => bytes.extend(values.iter().flat_map(|value| value.to_le_bytes())),
-        Word::U32 => match values.iter().find(|&&value| value > u32::MAX.into()) {
-            None => bytes.extend(values.iter().flat_map(|&value| (value as u32).to_le_bytes())),
-            Some(value) => bail!("{value} is too large for u32: use --binary u64"),
-        },
+    match wanted.size {
+        4 => bytes.extend(values.iter().flat_map(|&value| (value as u32).to_le_bytes())),
+        _ => bytes.extend(values.iter().flat_map(|value| value.to_le_bytes())),
     }
     Ok(bytes)
 }

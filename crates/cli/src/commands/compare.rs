@@ -13,10 +13,10 @@ use serde_json::json;
 
 use crate::args::{Compare, Limit};
 use crate::encoded::explain_paths;
-use crate::format::{self, Format};
+use crate::format;
 use crate::input::Input;
 use crate::output::show;
-use crate::read::{self, Notes, Values, with_values};
+use crate::read::{self, Bounds, Notes, Values, with_values};
 use crate::report::Progress;
 
 struct Table {
@@ -44,7 +44,12 @@ pub(super) fn run(args: &Compare) -> Result<()> {
     drop(input);
     let (input, mut notes) = (|| Input::from_bytes(name.clone(), bytes.clone()), Notes::default());
     let numbers = (!args.layout.raw.null).then(|| {
-        read::numbers(input(), &args.layout, Format::Quick4, args.limit.values(), &mut notes)
+        read::numbers(
+            input(),
+            &args.layout,
+            args.layout.numbers(Bounds::unsigned("quick4"), args.limit.values()),
+            &mut notes,
+        )
     });
     let mut table = Table::new();
     match numbers {

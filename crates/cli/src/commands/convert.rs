@@ -7,7 +7,7 @@ use crate::encoded::{Paths, explain_paths};
 use crate::format::{self, Format};
 use crate::input::Input;
 use crate::output::{Content, Output, check_apart};
-use crate::read::{self, Notes, Numbers, Values, with_values};
+use crate::read::{self, Bounds, Notes, Numbers, Values, with_values};
 use crate::{print, report};
 
 /// A format with its options.
@@ -54,8 +54,14 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
     check_apart(args.input.as_deref(), args.to.output.as_deref())?;
     let (mut output, name) = (Output::open(&args.to, Content::Binary)?, input.name.clone());
     let (notes, mut folded) = (&mut Notes::default(), Vec::new());
+    let bounds = match codec {
+        Codec::Pfor(_) => Bounds { most: u32::MAX.into(), ..Bounds::unsigned("pfor") },
+        Codec::Quick4(_) => Bounds::unsigned("quick4"),
+        _ => Bounds::unsigned("ncrlite"),
+    };
+    let empty = || args.layout.numbers(bounds, args.limit.values());
     let list = |input: Input, notes: &mut Notes| -> Result<Numbers> {
-        let mut numbers = read::numbers(input, &args.layout, format, args.limit.values(), notes)?;
+        let mut numbers = read::numbers(input, &args.layout, empty(), notes)?;
         if args.layout.dedup {
             numbers.drop_repeats(notes);
         }
@@ -63,7 +69,7 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
     };
     match codec {
         Codec::Ncrlite => {
-            let numbers = read::numbers(input, &args.layout, format, args.limit.values(), notes)?;
+            let numbers = read::numbers(input, &args.layout, empty(), notes)?;
             let set = numbers.into_set(args.layout.dedup, notes).context(name.clone())?;
             output.with_writer(|writer| set.write_ncrlite(writer))?;
         }
@@ -107,7 +113,7 @@ pub(super) fn decode(args: &Decode) -> Result<()> {
     if let Some(format) = format.filter(|&format| format != Format::Pathdict) {
         args.raw.check(format)?;
         ensure!(!args.dot, "--dot is for paths, and {format} holds integers");
-        print::integers(format, (&name, input), args.raw.binary, args.limit.values(), &mut output)?;
+        print::integers(format, (&name, input), &args.raw, args.limit.values(), &mut output)?;
         return output.finish();
     }
     let paths = Paths::open(&input.read_all()?, format, args.limit).context(name.clone())?;

@@ -1,6 +1,6 @@
 //! `contains` and `match`.
 
-use std::collections::HashMap;
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
@@ -9,48 +9,98 @@ use pathdict::{Grant, Rules};
 use crate::args::{Contains, Match};
 use crate::encoded::{Decoder, Paths, is_certificate};
 use crate::format::{self, Format};
-use crate::input::Input;
-use crate::output::show;
-use crate::read::parse_number;
-use crate::report::{is_closed_pipe, printable};
+use crate::input::{Input, named};
+use crate::output::{Content, Output};
+use crate::print;
+use crate::read::{self, Bounds, Notes, Radix, parse_number};
+use crate::report::{is_closed_pipe, is_control, printable};
 
 pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
-    let numbers =
-        args.numbers.iter().map(|text| parse_number(text)).collect::<Result<Vec<u64>>>()?;
+    check_one_stream(&args.file, args.from.as_deref())?;
+    let radix = args.layout.raw.radix();
+    let mut numbers =
+        args.numbers.iter().map(|text| parse_number(text, radix)).collect::<Result<Vec<i128>>>()?;
+    let mut spellings =
+        Vec::from_iter(args.numbers.iter().map(|text| Box::from(text.as_str())).enumerate());
     let mut input = Input::open_encoded(Some(&args.file))?;
     let bytes = input.read_all()?;
     let format = Format::find(args.which.format, Some(&args.file))
-        .or(is_certificate(&bytes).then_some(Format::Pathdict));
+        .or_else(|| is_certificate(&bytes).then_some(Format::Pathdict));
     let format = format.context(format::UNKNOWN).context(input.name.clone())?;
+    if let Some(from) = &args.from {
+        let questions = Input::open(Some(from))?;
+        let name = questions.name.clone();
+        let mut notes = Notes::default();
+        let mut asked = args.layout.numbers(Bounds::ANY, args.limit.values());
+        asked.spellings = (!args.layout.dedup).then(Vec::new);
+        let mut asked = read::numbers(questions, &args.layout, asked, &mut notes)?;
+        if args.layout.dedup {
+            asked.drop_repeats(&mut notes);
+        }
+        notes.report(&name);
+        spellings.extend(
+            asked
+                .spellings
+                .take()
+                .into_iter()
+                .flatten()
+                .map(|(index, text)| (numbers.len() + index, text)),
+        );
+        let element = asked.element();
+        numbers.extend(asked.values.iter().map(|value| element.value(value)));
+    }
     let found = look_up(format, &bytes, &numbers)
         .with_context(|| format!("{}, read as {format}", input.name))?;
-    answer(args.numbers.iter().zip(found).map(|(number, found)| {
-        (found, format!("{}\t{}\n", printable(number), if found { "yes" } else { "no" }))
-    }))
+    let mut spellings = spellings.into_iter().peekable();
+    let mut answers = Answers::new()?;
+    for (index, (&number, found)) in numbers.iter().zip(found).enumerate() {
+        match spellings.next_if(|(at, _)| *at == index) {
+            Some((_, text)) => answers.field(&text),
+            None => print::number(
+                number,
+                if args.layout.dedup { radix } else { Radix::Decimal },
+                &mut answers.line,
+            ),
+        }
+        answers.line.extend(if found { &b"\tyes"[..] } else { b"\tno" });
+        answers.end_line(found)?;
+    }
+    answers.finish()
 }
 
 /// The whole file is checked, so that a damaged one never gives an answer.
-fn look_up(format: Format, bytes: &[u8], numbers: &[u64]) -> Result<Vec<bool>> {
+fn look_up(format: Format, bytes: &[u8], numbers: &[i128]) -> Result<Vec<bool>> {
+    let mut decoder = Decoder::new(format, bytes)?;
+    let held = decoder.element();
+    let negative = numbers.iter().find(|&&number| number < 0 && !held.is_signed);
+    ensure!(
+        negative.is_none(),
+        "`{}` is negative, and no such value can be in it",
+        negative.unwrap_or(&0)
+    );
     if format == Format::Ncrlite {
         let set = ncrlite::View::new(bytes)?;
-        return Ok(numbers.iter().map(|&number| set.contains(number)).collect());
+        return Ok(numbers.iter().map(|&number| set.contains(number as u64)).collect());
     }
-    let mut wanted: Vec<(u64, bool)> = numbers.iter().map(|&number| (number, false)).collect();
+    let mut wanted = numbers.to_vec();
     wanted.sort_unstable();
     wanted.dedup();
-    let mut decoder = Decoder::new(format, bytes)?;
+    let mut found = vec![false; wanted.len()];
     while let Some(batch) = decoder.next_batch()? {
-        for value in batch {
-            if let Ok(at) = wanted.binary_search_by_key(value, |&(number, _)| number) {
-                wanted[at].1 = true;
+        for &value in batch {
+            if let Ok(at) = wanted.binary_search(&held.value(value)) {
+                found[at] = true;
             }
         }
     }
-    let found: HashMap<u64, bool> = wanted.into_iter().collect();
-    Ok(numbers.iter().map(|number| found[number]).collect())
+    Ok(numbers
+        .iter()
+        .map(|number| wanted.binary_search(number).is_ok_and(|at| found[at]))
+        .collect())
 }
 
 pub(super) fn allows(args: &Match) -> Result<ExitCode> {
+    check_one_stream(&args.file, args.from.as_deref())?;
     let mut input = Input::open_encoded(Some(&args.file))?;
     let format = Format::find(None, Some(&args.file)).unwrap_or(Format::Pathdict);
     ensure!(
@@ -58,25 +108,77 @@ pub(super) fn allows(args: &Match) -> Result<ExitCode> {
         "{}: it holds integers, which `crimp contains` looks up",
         input.name
     );
-    let set = Paths::open(&input.read_all()?, Some(format), args.limit).context(input.name)?;
+    let paths = Paths::open(&input.read_all()?, Some(format), args.limit).context(input.name)?;
     let rules = if args.listing { Rules::Listing } else { Rules::Prefix };
-    answer(args.requests.iter().map(|request| {
-        let rule = set.allowed_by(request, rules).map(|grant| match grant {
+    let mut answers = Answers::new()?;
+    let mut check = |request: &str| {
+        let rule = paths.allowed_by(request, rules).map(|grant| match grant {
             Grant::Path(path) => path,
             Grant::Listing(directory) => format!("listing of {directory}"),
             other => format!("{other:?}"),
         });
-        let verdict =
-            rule.as_ref().map_or("denied".into(), |rule| format!("allowed\t{}", printable(rule)));
-        (rule.is_some(), format!("{}\t{verdict}\n", printable(request)))
-    }))
+        answers.field(request);
+        answers.line.extend(if rule.is_some() { &b"\tallowed\t"[..] } else { b"\tdenied" });
+        answers.field(rule.as_deref().unwrap_or_default());
+        answers.end_line(rule.is_some())
+    };
+    args.requests.iter().try_for_each(|request| check(request))?;
+    if let Some(from) = &args.from {
+        read::requests(Input::open(Some(from))?, check)?;
+    }
+    answers.finish()
 }
 
-/// Prints the lines. The status is the verdict, even if nobody reads them.
-fn answer(verdicts: impl Iterator<Item = (bool, String)>) -> Result<ExitCode> {
-    let (yeses, text): (Vec<bool>, String) = verdicts.unzip();
-    match show(text) {
-        Err(error) if !is_closed_pipe(&error) => Err(error),
-        _ => Ok(ExitCode::from(u8::from(yeses.contains(&false)))),
+fn check_one_stream(file: &Path, from: Option<&Path>) -> Result<()> {
+    let are_both = named(Some(file)).is_none() && from.is_some() && named(from).is_none();
+    ensure!(!are_both, "the file and --from cannot both be standard input");
+    Ok(())
+}
+
+/// The lines of the answer. The status is the verdict, even if nobody reads them.
+struct Answers {
+    output: Option<Output>,
+    line: Vec<u8>,
+    is_all_yes: bool,
+}
+
+impl Answers {
+    fn new() -> Result<Self> {
+        Ok(Self {
+            output: Some(Output::stdout(Content::Text)?),
+            line: Vec::new(),
+            is_all_yes: true,
+        })
+    }
+
+    fn field(&mut self, text: &str) {
+        let is_plain =
+            text.bytes().fold(true, |is_plain, byte| is_plain & (b' '..=b'~').contains(&byte));
+        if is_plain || !text.contains(is_control) {
+            self.line.extend(text.as_bytes());
+        } else {
+            self.line.extend(printable(text).as_bytes());
+        }
+    }
+
+    fn end_line(&mut self, is_yes: bool) -> Result<()> {
+        self.is_all_yes &= is_yes;
+        self.line.push(b'\n');
+        let written = self.output.as_mut().map_or(Ok(()), |output| output.put(&self.line));
+        self.line.clear();
+        self.forgive_closed_pipe(written)
+    }
+
+    fn finish(mut self) -> Result<ExitCode> {
+        let written = self.output.take().map_or(Ok(()), Output::finish);
+        self.forgive_closed_pipe(written).map(|()| ExitCode::from(u8::from(!self.is_all_yes)))
+    }
+
+    fn forgive_closed_pipe(&mut self, written: Result<()>) -> Result<()> {
+        if written.as_ref().is_err_and(is_closed_pipe) {
+            self.output = None;
+            return Ok(());
+        }
+        written
     }
 }

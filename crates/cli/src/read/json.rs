@@ -1,44 +1,64 @@
-//! A JSON array, read an item at a time.
+//! JSON that needs a parser: records in an array or one after another, and an array of paths.
 
 use std::cell::Cell;
 use std::fmt;
 use std::io::{self, Read};
 
-use anyhow::{Context, Result, anyhow};
-use serde::de::{Deserializer, SeqAccess, Visitor};
+use anyhow::{Context, Result, anyhow, bail};
+use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Notes;
+use super::form::{Form, Sink, Source};
+use super::row;
 use super::text::{LONGEST, Text};
+use crate::report::excerpt;
 
-/// Passes over blank lines and comments, and tells whether an array comes next.
-pub(super) fn starts(text: &mut Text, piece: &mut Vec<u8>, notes: &mut Notes) -> Result<bool> {
-    if text.read_row(piece, notes)?.is_none() {
-        return Ok(false);
+pub(super) const FORM: Form = Form { fits, read };
+
+fn fits(source: &Source<'_>, sink: &dyn Sink) -> bool {
+    let start = String::from_iter(
+        source.head.iter().flat_map(|row| row.chars()).filter(|c| !c.is_whitespace()).take(1000),
+    );
+    // A set of strings has no colon after its first one.
+    let is_record = |text: &str| {
+        text.strip_prefix("{\"")
+            .and_then(|rest| rest.split_once('"'))
+            .is_some_and(|(_, rest)| rest.starts_with(':'))
+    };
+    let Some(items) = start.strip_prefix('[') else { return is_record(&start) };
+    match source.layout.column {
+        Some(_) => is_record(items) || items == "]",
+        // A name in brackets is a header or a path.
+        None => {
+            is_record(items)
+                || !sink.holds_numbers()
+                    && !source.head[0][1..].starts_with(|c: char| c.is_ascii_alphabetic())
+        }
     }
-    text.unread(piece);
-    // A name in brackets is a header or a path.
-    Ok(piece
-        .trim_ascii_start()
-        .strip_prefix(b"[")
-        .is_some_and(|rest| !rest.first().is_some_and(u8::is_ascii_alphabetic)))
 }
 
-/// Gives `visit` each item's line and JSON text.
-pub(super) fn read(
-    text: &mut Text,
-    notes: &mut Notes,
-    visit: impl FnMut(u64, &str) -> Result<()>,
-) -> Result<()> {
-    notes.lost.insert("JSON");
-    let (place, before) =
-        (Place { line: Cell::new(text.lines + 1), item_len: Cell::new(0) }, text.lines);
-    let mut parser =
-        serde_json::Deserializer::from_reader(Counted { text, place: &place, at_line_end: false });
+fn read(source: &mut Source<'_>, sink: &mut dyn Sink) -> Result<()> {
+    source.notes.lost.insert("JSON");
+    let column = source.layout.column.as_deref();
+    let mut visit = |line: u64, item: &str| match column.is_some() || item.starts_with('{') {
+        true => sink.take_json(line, field(item, column)?),
+        false => sink.take_json(line, item),
+    };
+    let before = source.text.lines;
+    let place = Place { line: Cell::new(before + 1), item_len: Cell::new(0) };
+    let mut parser = serde_json::Deserializer::from_reader(Counted {
+        text: &mut source.text,
+        place: &place,
+        at_line_end: false,
+    });
     let mut refusal = Ok(());
-    let parsed = parser
-        .deserialize_seq(Items { visit, place: &place, refusal: &mut refusal })
-        .and_then(|()| parser.end());
+    let mut items = Items { visit: &mut visit, place: &place, refusal: &mut refusal };
+    let (what, parsed) = if source.head[0].starts_with('[') {
+        ("one JSON array", parser.deserialize_seq(items).and_then(|()| parser.end()))
+    } else {
+        let mut records = parser.into_iter();
+        ("JSON Lines", items.drain(|| records.next().transpose()))
+    };
     refusal?;
     parsed.map_err(|error| {
         let message = error.to_string();
@@ -48,8 +68,44 @@ pub(super) fn read(
         } else {
             place.line.get().min(before + error.line() as u64)
         };
-        anyhow!("line {line}: this is not one JSON array: {cause}")
+        anyhow!("line {line}: this is not {what}: {cause}")
     })
+}
+
+/// The JSON of one field of a record.
+fn field<'a>(record: &'a str, column: Option<&str>) -> Result<&'a str> {
+    let fields = serde_json::Deserializer::from_str(record).deserialize_map(Fields);
+    let fields = fields.ok().with_context(|| format!("{} is not a record", excerpt(record)))?;
+    let columns = || row::list(fields.iter().map(|(name, _)| name.as_str()));
+    let Some(column) = column else {
+        bail!("records need --column NAME; the columns are {}", columns())
+    };
+    let named = |same: fn(&str, &str) -> bool| {
+        Vec::from_iter(fields.iter().filter(|(name, _)| same(name, column)))
+    };
+    let exact = named(str::eq);
+    match (if exact.is_empty() { named(str::eq_ignore_ascii_case) } else { exact })[..] {
+        [&(_, value)] => Ok(value.get()),
+        [] => {
+            bail!("no column `{column}`, and a record's go by name; the columns are {}", columns())
+        }
+        _ => bail!("several columns are called `{column}`"),
+    }
+}
+
+/// A map would keep only the last of two fields with one name.
+struct Fields;
+
+impl<'de> Visitor<'de> for Fields {
+    type Value = Vec<(String, &'de RawValue)>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a record")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut record: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| record.next_entry().transpose()).collect()
+    }
 }
 
 struct Place {
@@ -81,13 +137,29 @@ impl Read for Counted<'_> {
     }
 }
 
-struct Items<'a, F> {
-    visit: F,
+struct Items<'a> {
+    visit: &'a mut dyn FnMut(u64, &str) -> Result<()>,
     place: &'a Place,
     refusal: &'a mut Result<()>,
 }
 
-impl<'de, F: FnMut(u64, &str) -> Result<()>> Visitor<'de> for Items<'_, F> {
+impl Items<'_> {
+    fn drain<E>(
+        &mut self,
+        mut next: impl FnMut() -> Result<Option<Box<RawValue>>, E>,
+    ) -> Result<(), E> {
+        while self.refusal.is_ok()
+            && let Some(item) = next()?
+        {
+            let line = self.place.line.get();
+            self.place.item_len.set(0);
+            *self.refusal = (self.visit)(line, item.get()).with_context(|| format!("line {line}"));
+        }
+        Ok(())
+    }
+}
+
+impl<'de> Visitor<'de> for Items<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -95,13 +167,6 @@ impl<'de, F: FnMut(u64, &str) -> Result<()>> Visitor<'de> for Items<'_, F> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<(), A::Error> {
-        while self.refusal.is_ok()
-            && let Some(item) = items.next_element::<Box<RawValue>>()?
-        {
-            let line = self.place.line.get();
-            self.place.item_len.set(0);
-            *self.refusal = (self.visit)(line, item.get()).with_context(|| format!("line {line}"));
-        }
-        Ok(())
+        self.drain(|| items.next_element())
     }
 }

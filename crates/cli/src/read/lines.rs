@@ -1,12 +1,14 @@
-//! Integers without `--column`: one a line, all on one line, or a JSON array.
+//! Integers one a line, or all on one line.
 
 use std::io::BufRead;
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
+use super::form::{Look, Sink, Source};
+use super::number::{self, Radix};
 use super::row::{self, trim};
 use super::text::Text;
-use super::{Notes, Numbers, json, number};
+use super::{Notes, Numbers};
 use crate::report::excerpt;
 
 /// A line without its comment, or the start of a very long one.
@@ -16,17 +18,19 @@ struct Row {
     complete: bool,
 }
 
-pub(super) fn read(text: &mut Text, numbers: &mut Numbers, notes: &mut Notes) -> Result<()> {
+pub(super) fn read(source: &mut Source<'_>, numbers: &mut Numbers) -> Result<()> {
+    let Source { text, layout, notes, .. } = source;
     let mut piece = Vec::new();
-    if json::starts(text, &mut piece, notes)? {
-        return json::read(text, notes, |line, item| numbers.push(line, number::parse(item)?));
-    }
     let Some(mut first) = next_row(text, &mut piece, notes)? else { return Ok(()) };
     let mut header = None;
-    if first.complete && number::is_header(&first.text) {
-        // On its own it is no header, and gets the error of a value.
-        if let Some(second) = next_row(text, &mut piece, notes)? {
+    if first.complete && (layout.header || !layout.no_header && is_header(&first.text)) {
+        let second = next_row(text, &mut piece, notes)?;
+        // With nothing under it, a row that has numbers or a path in it is faulty input.
+        let is_odd = first.text.contains('/')
+            || first.text.split([' ', ',', ';', '\t', '=', ':']).any(row::is_digits);
+        if second.is_some() || layout.header || !is_odd {
             notes.header(first.line, &first.text);
+            let Some(second) = second else { return Ok(()) };
             header = Some(std::mem::replace(&mut first, second));
         }
     }
@@ -48,19 +52,27 @@ pub(super) fn read(text: &mut Text, numbers: &mut Numbers, notes: &mut Notes) ->
 
     let (mut next, mut plain) = (Some(first), Vec::new());
     while let Some(row) = next {
-        let value = one_value(&row).with_context(|| format!("line {}", row.line))?;
-        numbers.push(row.line, value).with_context(|| format!("line {}", row.line))?;
-        notes.lost.extend(
-            (row.text != itoa::Buffer::new().format(value))
-                .then_some("values not in plain decimal"),
-        );
-        let len = number::plain_lines(text.fill_buf()?, &mut plain);
+        one_value(&row, numbers).with_context(|| format!("line {}", row.line))?;
+        let is_plain = row::is_digits(&row.text) && (row.text == "0" || !row.text.starts_with('0'));
+        notes.lost.extend((!is_plain).then_some("values not in plain decimal"));
+        let len = match numbers.radix {
+            Radix::Decimal => number::plain_lines(text.fill_buf()?, &mut plain),
+            Radix::Hex => 0,
+        };
         numbers.extend(text.lines + 1, &plain)?;
         text.consume(len);
         text.lines += plain.drain(..).len() as u64;
         next = next_row(text, &mut piece, notes)?;
     }
     Ok(())
+}
+
+/// A row of names. One in which every field could be a value, such as `FF,FE`, is none.
+fn is_header(row: &str) -> bool {
+    let mut fields = row::fields(without_last_delimiter(row), row::delimiter(row));
+    number::look(row) == Look::Name
+        && fields.clone().any(|field| number::look(field) == Look::Name)
+        && fields.next().is_some_and(|first| number::look(first) != Look::Missing)
 }
 
 fn next_row(text: &mut Text, piece: &mut Vec<u8>, notes: &mut Notes) -> Result<Option<Row>> {
@@ -86,12 +98,11 @@ fn without_last_delimiter(row: &str) -> &str {
     row.trim_end_matches(|c| row::is_space(c) || c == ',' || c == ';')
 }
 
-fn one_value(row: &Row) -> Result<u64> {
+fn one_value(row: &Row, numbers: &mut Numbers) -> Result<()> {
     ensure!(row.complete, "the line is far too long for one value");
     let text = without_last_delimiter(&row.text);
-    number::parse(text).map_err(|error| {
-        let several =
-            row::fields(text, row::delimiter(text)).nth(1).is_some() && !number::is_header(text);
+    numbers.take(row.line, text).map_err(|error| {
+        let several = row::fields(text, row::delimiter(text)).nth(1).is_some() && !is_header(text);
         if several {
             ambiguity(text).unwrap_or_else(|| {
                 anyhow!(
@@ -128,7 +139,7 @@ fn one_line(first: Row, text: &mut Text, numbers: &mut Numbers, notes: &mut Note
     let (mut rest, mut complete) = (first.text.clone(), first.complete);
     let mut push = |part: &str| {
         row::fields(part, delimiter)
-            .try_for_each(|field| numbers.push(line, number::parse(field)?))
+            .try_for_each(|field| numbers.take(line, field))
             .with_context(at)
     };
     while !complete {

@@ -1,50 +1,136 @@
 //! One number as text.
 
-use std::num::IntErrorKind;
+use anyhow::{Result, anyhow, bail};
 
-use anyhow::{Result, bail};
-
-use super::row::{is_failed_formula, trim, unquote};
+use super::form::Look;
+use super::row::{is_digits, is_failed_formula, trim, unquote};
 use crate::report::excerpt;
 
-/// Decimal, or hex after `0x`, with or without quotes.
-pub(crate) fn parse(field: &str) -> Result<u64> {
-    let text = trim(unquote(trim(field)));
-    let parsed = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
-        Some(hex) if !hex.starts_with('+') => u64::from_str_radix(hex, 16),
-        _ => text.parse(),
+/// What bare digits are. After `0x` they are always hex.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Radix {
+    Decimal,
+    Hex,
+}
+
+/// From here on, a float may have lost its last digits before it was printed.
+const EXACT_FLOATS: u64 = 1 << 53;
+
+/// What databases and languages print where a value is missing.
+const MISSING: [&str; 14] = [
+    "null",
+    "(null)",
+    "<null>",
+    "[null]",
+    "none",
+    "nil",
+    "\\n",
+    "na",
+    "n/a",
+    "<na>",
+    "nan",
+    "nat",
+    "undefined",
+    "missing",
+];
+
+/// A field without its spaces and quotes.
+pub(super) fn bare(field: &str) -> &str {
+    trim(unquote(trim(field)))
+}
+
+pub(super) fn after_0x(text: &str) -> Option<&str> {
+    text.strip_prefix("0x").or(text.strip_prefix("0X"))
+}
+
+/// A whole number whose magnitude fits in 64 bits, with or without quotes.
+pub(crate) fn parse(field: &str, radix: Radix) -> Result<i128> {
+    let text = bare(field);
+    let negated = text.strip_prefix(['-', '\u{2212}']).filter(|rest| !rest.starts_with('+'));
+    let digits = negated.unwrap_or(text);
+    let magnitude = match after_0x(digits) {
+        Some(digits) => hex(digits),
+        None if radix == Radix::Hex => hex(digits),
+        None => digits.parse().ok().or_else(|| whole_float(digits)),
     };
-    let error = match parsed {
-        Ok(value) => return Ok(value),
-        Err(error) => error,
-    };
-    let is_real = starts_as_number(text) && text.replace(',', ".").parse::<f64>().is_ok();
-    let is_whole = text
-        .trim_start_matches("0x")
-        .trim_start_matches("0X")
-        .bytes()
-        .all(|byte| byte.is_ascii_hexdigit());
-    let cause = if text.is_empty() {
-        bail!("a value is missing")
-    } else if is_failed_formula(text) {
+    match magnitude.map(i128::from) {
+        Some(magnitude) => Ok(if negated.is_some() { -magnitude } else { magnitude }),
+        None if text.is_empty() => bail!("a value is missing"),
+        None => {
+            let could_be_hex = radix == Radix::Decimal && is_hex(text);
+            let advice = match could_be_hex {
+                true if hex(text).is_some() => "; if it is hex, pass --hex",
+                true => "; with --hex, it is a serial above 64 bits",
+                false => "",
+            };
+            let advice = if could_be_hex && !text.starts_with(char::is_numeric) {
+                format!("{advice}, and if it is a name, --header")
+            } else {
+                advice.into()
+            };
+            Err(anyhow!("{} {}{advice}", excerpt(text), fault(text, radix)))
+        }
+    }
+}
+
+/// Hex digits, or pairs of them between colons.
+fn is_hex(text: &str) -> bool {
+    let is_group =
+        |group: &str| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_hexdigit());
+    text.split(':').all(is_group)
+        && text.split_once(':').is_none_or(|(first, rest)| {
+            first.len() <= 2 && rest.split(':').all(|pair| pair.len() == 2)
+        })
+}
+
+fn hex(text: &str) -> Option<u64> {
+    let mut digits = Some(text).filter(|text| is_hex(text))?.chars().filter_map(|c| c.to_digit(16));
+    digits.try_fold(0u64, |value, digit| Some(value.checked_mul(16)? | u64::from(digit)))
+}
+
+/// A float such as `3.0` or `1.881e+03` that shows each digit of a whole number.
+fn whole_float(text: &str) -> Option<u64> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "+0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    // `10E0` is as likely to be hex, and `2.000` to be thousands.
+    let is_float = mantissa.contains('.') || exponent.starts_with('+');
+    if !is_float || !is_digits(whole) || has_thousands(text, ".") {
+        return None;
+    }
+    let digits = [whole, fraction].concat();
+    let (kept, rest) =
+        digits.split_at_checked(whole.len().checked_add_signed(exponent.parse().ok()?)?)?;
+    kept.parse().ok().filter(|&value| value < EXACT_FLOATS && rest.bytes().all(|byte| byte == b'0'))
+}
+
+fn fault(text: &str, radix: Radix) -> &'static str {
+    let real = text.replace(',', ".").parse::<f64>().ok().filter(|_| starts_as_number(text));
+    let marks = [",", ".", " ", "\u{a0}", "\u{202f}", "'", "_"];
+    if is_failed_formula(text) {
         "is a spreadsheet's error, where a value should be"
-    } else if text.starts_with(['-', '\u{2212}']) && starts_as_number(text) {
-        "is negative"
-    } else if is_real && text.contains(['e', 'E']) {
-        "is in scientific notation, so digits may have been rounded away: export it as text"
-    } else if *error.kind() == IntErrorKind::PosOverflow && is_whole {
-        "is too large: the largest value is 18446744073709551615"
-    } else if [",", ".", " ", "\u{a0}", "\u{202f}", "'", "_"]
-        .iter()
-        .any(|mark| has_thousands(text, mark))
-    {
+    } else if is_missing(text) {
+        "is not a number: the value is missing"
+    } else if after_0x(text).or((radix == Radix::Hex).then_some(text)).is_some_and(is_hex) {
+        "is too large: it is above 64 bits"
+    } else if radix == Radix::Hex {
+        "is not a whole number in hex"
+    } else if is_digits(text.trim_start_matches('-')) {
+        "is too large: it is above 64 bits, which end at 18446744073709551615"
+    } else if marks.iter().any(|mark| has_thousands(text, mark)) {
         "has thousands separators or a fraction: write plain digits"
-    } else if is_real {
-        "is a fraction, and values are whole numbers in plain digits"
+    } else if real.is_some() && text.contains(['e', 'E']) {
+        "is in scientific notation, so digits may have been rounded away: export it as text"
+    } else if real.is_some_and(|real| real.abs() >= EXACT_FLOATS as f64) {
+        "is a float of 2^53 or more, so digits may have been rounded away: export it as an integer"
+    } else if real.is_some() {
+        "is a fraction, and values are whole numbers"
     } else {
         "is not a whole number, in decimal or in hex after 0x"
-    };
-    bail!("{} {cause}", excerpt(text))
+    }
+}
+
+fn is_missing(text: &str) -> bool {
+    text.is_empty() || MISSING.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
 /// Whether the text is digits in groups of three, with `mark` between them.
@@ -60,17 +146,21 @@ fn starts_as_number(text: &str) -> bool {
     text.trim_start_matches(|c: char| !c.is_alphanumeric()).starts_with(char::is_numeric)
 }
 
-/// Whether a first row or cell is a name. A faulty number is none, and gets its error.
-pub(super) fn is_header(text: &str) -> bool {
-    let text = trim(unquote(trim(text)));
-    let is_hex = text.contains(|c: char| c.is_ascii_digit())
-        && text.len() > 3
-        && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    text.contains(char::is_alphabetic)
-        && !starts_as_number(text)
-        && !is_hex
-        && !is_failed_formula(text)
-        && text.parse::<f64>().is_err()
+/// What a first row or cell could be. A faulty number is no name, and gets its error.
+pub(super) fn look(field: &str) -> Look {
+    let text = bare(field);
+    if is_missing(text) || is_failed_formula(text) {
+        Look::Missing
+    } else if !text.contains(char::is_alphabetic)
+        || starts_as_number(text)
+        || text.parse::<f64>().is_ok()
+    {
+        Look::Value
+    } else if text.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b':') {
+        Look::Hex
+    } else {
+        Look::Name
+    }
 }
 
 /// Parses lines of plain digits from the start of `bytes`, and returns their length. It stops at any

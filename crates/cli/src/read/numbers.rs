@@ -2,68 +2,72 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
-use std::io::{self, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Notes;
-use crate::format::Format;
+use super::form::{Look, Sink, Source};
+use super::number::{self, Radix};
+use super::{Notes, Values, lines, with_values};
+use crate::npy::Element;
 
-/// Four bytes a value for as long as that is enough.
-#[derive(Clone)]
-pub(crate) enum Values {
-    Narrow(Vec<u32>),
-    Wide(Vec<u64>),
+/// The values that can be taken.
+#[derive(Clone, Copy)]
+pub(crate) struct Bounds {
+    /// What holds them, for messages.
+    pub(crate) name: &'static str,
+    pub(crate) least: i64,
+    pub(crate) most: u64,
 }
 
-/// Evaluates `$body` with the vector of either type.
-macro_rules! with_values {
-    ($values:expr, $name:ident => $body:expr) => {
-        match $values {
-            $crate::read::Values::Narrow($name) => $body,
-            $crate::read::Values::Wide($name) => $body,
-        }
-    };
-}
-pub(crate) use with_values;
+impl Bounds {
+    pub(crate) const ANY: Self = Self { name: "i64", least: i64::MIN, most: u64::MAX };
 
-impl Values {
-    pub(crate) fn len(&self) -> usize {
-        with_values!(self, values => values.len())
-    }
-
-    pub(crate) fn iter(&self) -> Box<dyn Iterator<Item = u64> + '_> {
-        match self {
-            Self::Narrow(values) => Box::new(values.iter().map(|&value| value.into())),
-            Self::Wide(values) => Box::new(values.iter().copied()),
-        }
-    }
-
-    /// The values must be a set. The encoded bytes are never all in memory.
-    pub(crate) fn write_ncrlite(&self, writer: &mut dyn Write) -> io::Result<()> {
-        with_values!(self, values => ncrlite::encode_to(values.iter().copied(), writer))
-    }
-
-    /// Goes from the end, and frees as it goes, so that both forms are never whole at once.
-    fn widen(&mut self) {
-        let Self::Narrow(narrow) = self else { return };
-        let mut wide = vec![0; narrow.len()];
-        for part in wide.rchunks_mut(1 << 20) {
-            let moved = narrow.drain(narrow.len() - part.len()..);
-            part.iter_mut().zip(moved).for_each(|(slot, value)| *slot = value.into());
-            narrow.shrink_to_fit();
-        }
-        *self = Self::Wide(wide);
+    pub(crate) fn unsigned(name: &'static str) -> Self {
+        Self { name, least: 0, most: u64::MAX }
     }
 }
 
 pub(crate) struct Numbers {
     pub(crate) values: Values,
+    /// Whether some value is negative. All are then `i64`, in two's complement.
+    pub(crate) is_signed: bool,
     /// What places are counted in.
     pub(super) unit: &'static str,
+    pub(super) radix: Radix,
     places: Vec<Run>,
-    format: Format,
+    bounds: Bounds,
     limit: u64,
+    /// How many values were written with `0x`.
+    prefixed: usize,
+    /// If wanted, the index and the text of each value that may not be in plain decimal.
+    pub(crate) spellings: Option<Vec<(usize, Box<str>)>>,
+}
+
+impl Sink for Numbers {
+    fn holds_numbers(&self) -> bool {
+        true
+    }
+
+    fn look(&self, cell: &str) -> Look {
+        number::look(cell)
+    }
+
+    fn take(&mut self, line: u64, cell: &str) -> Result<()> {
+        let text = number::bare(cell);
+        self.prefixed += usize::from(number::after_0x(text).is_some());
+        if let Some(spellings) = &mut self.spellings {
+            spellings.push((self.values.len(), text.into()));
+        }
+        self.push(line, number::parse(cell, self.radix)?)
+    }
+
+    fn take_json(&mut self, line: u64, json: &str) -> Result<()> {
+        self.take(line, json)
+    }
+
+    fn take_lines(&mut self, source: &mut Source<'_>) -> Result<()> {
+        lines::read(source, self)
+    }
 }
 
 /// From `index` on, the values stand `step` places apart, starting at `place`.
@@ -80,22 +84,70 @@ impl Run {
 }
 
 impl Numbers {
-    pub(super) fn new(format: Format, limit: u64) -> Self {
-        Self { values: Values::Narrow(Vec::new()), unit: "line", places: Vec::new(), format, limit }
+    pub(crate) fn new(bounds: Bounds, radix: Radix, limit: u64) -> Self {
+        Self {
+            values: Values::Narrow(Vec::new()),
+            is_signed: false,
+            unit: "line",
+            radix,
+            places: Vec::new(),
+            bounds,
+            limit,
+            prefixed: 0,
+            spellings: None,
+        }
     }
 
-    pub(super) fn push(&mut self, place: u64, value: u64) -> Result<()> {
-        let (index, format) = (self.values.len(), self.format);
+    /// The narrowest type that holds the values.
+    pub(crate) fn element(&self) -> Element {
+        match &self.values {
+            Values::Narrow(_) => Element::U32,
+            Values::Wide(_) if !self.is_signed => Element::U64,
+            Values::Wide(values)
+                if values.iter().all(|&value| i32::try_from(value as i64).is_ok()) =>
+            {
+                Element::I32
+            }
+            Values::Wide(_) => Element::I64,
+        }
+    }
+
+    /// Notes what can be said only of all the values.
+    pub(super) fn conclude(&self, notes: &mut Notes) {
+        notes.count(self.values.len(), "values");
+        if (1..self.values.len()).contains(&self.prefixed) {
+            let reading = match self.radix {
+                Radix::Decimal => "decimal: if they are hex too, pass --hex",
+                Radix::Hex => "hex too, by --hex",
+            };
+            notes.notice(
+                "values not in plain decimal",
+                format!("some values have 0x, and the bare ones were read as {reading}"),
+            );
+        }
+    }
+
+    pub(super) fn push(&mut self, place: u64, value: i128) -> Result<()> {
+        let index = self.values.len();
         ensure!(
             (index as u64) < self.limit,
             "more values than the limit of {}, which --limit raises",
             self.limit
         );
-        ensure!(
-            value <= format.largest_value(),
-            "{value} is too large for {format}, which ends at {}",
-            format.largest_value()
-        );
+        if value < 0 && self.bounds.least < 0 && !self.is_signed {
+            let too_large = self.values.iter().find(|&value| i64::try_from(value).is_err());
+            ensure!(
+                too_large.is_none(),
+                "`{value}` is negative, and no type holds both that and {}",
+                too_large.unwrap_or(0)
+            );
+            self.is_signed = true;
+            self.bounds.most = i64::MAX as u64;
+        }
+        let Bounds { name, least, most } = self.bounds;
+        ensure!(value >= least.into(), "`{value}` is negative, and {name} starts at {least}");
+        ensure!(value <= most.into(), "{value} is too large for {name}, which ends at {most}");
+        let value = value as u64;
         match self.places.last_mut() {
             Some(run) if index == run.index + 1 => run.step = place - run.place,
             Some(run) if run.place_of(index) == place => {}
@@ -110,14 +162,15 @@ impl Numbers {
 
     /// Takes values from one place after another.
     pub(super) fn extend(&mut self, place: u64, values: &[u64]) -> Result<()> {
-        let fit = matches!(self.values, Values::Wide(_))
-            || values.iter().fold(0, |all, value| all | value) <= u32::MAX.into();
+        let most =
+            if matches!(self.values, Values::Wide(_)) { self.bounds.most } else { u32::MAX.into() };
+        let fit = values.iter().fold(0, |all, value| all | value) <= most;
         let allowed = fit && (self.values.len() + values.len()) as u64 <= self.limit;
         // Three values are enough to leave a run of step 1 at the end.
         let (each, bulk) =
             values.split_at(if allowed { values.len().min(3) } else { values.len() });
         for (&value, place) in each.iter().zip(place..) {
-            self.push(place, value).with_context(|| format!("{} {place}", self.unit))?;
+            self.push(place, value.into()).with_context(|| format!("{} {place}", self.unit))?;
         }
         match &mut self.values {
             Values::Narrow(values) => values.extend(bulk.iter().map(|&value| value as u32)),

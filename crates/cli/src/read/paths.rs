@@ -6,9 +6,10 @@ use std::io::{BufRead, BufReader, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::form::{self, Look, Sink, Source};
 use super::row::{self, trim, unquote};
 use super::text::{self, LONGEST, Text};
-use super::{Notes, json, table};
+use super::{Notes, Radix};
 use crate::args::{Layout, Limit};
 use crate::input::Input;
 use crate::report::{excerpt, is_control};
@@ -37,31 +38,36 @@ pub(super) fn read(
     if layout.raw.null {
         zero_separated(BufReader::new(text::gunzip(input, notes)?), &mut paths)?;
     } else {
-        let mut text = Text::new(input, notes)?;
-        if let Some(column) = &layout.column {
-            table::read(
-                &mut text,
-                column,
-                |cell| !cell.contains('/'),
-                notes,
-                |line, cell| paths.push(line, cell),
-            )?;
-        } else if json::starts(&mut text, &mut Vec::new(), notes)? {
-            json::read(&mut text, notes, |line, item| {
-                let path: String = serde_json::from_str(item)
-                    .ok()
-                    .with_context(|| format!("{} is not a string", excerpt(item)))?;
-                paths.push(line, &path)
-            })?;
-        } else {
-            lines(&mut text, &mut paths, notes)?;
-        }
+        form::read(Text::new(input, notes)?, layout, &mut paths, notes)?;
     }
     super::numbers::note_repeats(paths.repeats, notes);
     notes.count(paths.places.len(), "paths");
     let mut paths: Vec<String> = paths.places.into_keys().collect();
     paths.sort_unstable();
     Ok(paths)
+}
+
+impl Sink for Paths {
+    fn holds_numbers(&self) -> bool {
+        false
+    }
+
+    fn look(&self, cell: &str) -> Look {
+        if cell.contains('/') { Look::Value } else { Look::Name }
+    }
+
+    fn take(&mut self, line: u64, cell: &str) -> Result<()> {
+        self.push(line, cell)
+    }
+
+    fn take_json(&mut self, line: u64, json: &str) -> Result<()> {
+        let path: Option<String> = serde_json::from_str(json).ok();
+        self.push(line, &path.with_context(|| format!("{} is not a string", excerpt(json)))?)
+    }
+
+    fn take_lines(&mut self, source: &mut Source<'_>) -> Result<()> {
+        lines(source, self)
+    }
 }
 
 impl Paths {
@@ -116,31 +122,47 @@ pub(crate) fn looks_like_paths(input: Input, layout: &Layout) -> bool {
             !before.ends_with(|c: char| c.is_ascii_digit()) || before.contains(char::is_alphabetic)
         })
     };
-    let (notes, mut piece, mut found, mut seen) = (&mut Notes::default(), Vec::new(), false, 0);
-    let Ok(mut text) = Text::new(input, notes) else { return false };
-    if let Some(column) = &layout.column {
-        let _ = table::read(
-            &mut text,
-            column,
-            |_| false,
-            notes,
-            |_, cell| {
-                (found, seen) = (found || is_path(cell), seen + 1);
-                ensure!(seen < 10, "enough");
-                Ok(())
-            },
-        );
-        return found;
+    if layout.column.is_some() {
+        let mut sample = Sample(Vec::new());
+        let notes = &mut Notes::default();
+        // The sample ends the reading with an error.
+        let _ =
+            Text::new(input, notes).and_then(|text| form::read(text, layout, &mut sample, notes));
+        return sample.0.iter().any(|cell| is_path(cell));
     }
+    let notes = &mut Notes::default();
+    let rows =
+        Text::new(input, notes).and_then(|mut text| text.peek_rows(10, notes)).unwrap_or_default();
     // A header such as `serial/id` is followed by numbers.
-    while seen < 10 && text.read_row(&mut piece, notes).is_ok_and(|row| row.is_some()) {
-        let row = String::from_utf8_lossy(&piece);
-        if super::parse_number(&row).is_ok() {
-            return false;
-        }
-        (found, seen) = (found || is_path(&row), seen + 1);
+    rows.iter().any(|row| is_path(row))
+        && rows.iter().all(|row| super::parse_number(row, Radix::Decimal).is_err())
+}
+
+/// The first cells of a column.
+struct Sample(Vec<String>);
+
+impl Sink for Sample {
+    fn holds_numbers(&self) -> bool {
+        false
     }
-    found
+
+    fn look(&self, _: &str) -> Look {
+        Look::Missing
+    }
+
+    fn take(&mut self, _: u64, cell: &str) -> Result<()> {
+        self.0.push(cell.into());
+        ensure!(self.0.len() < 10, "enough");
+        Ok(())
+    }
+
+    fn take_json(&mut self, line: u64, json: &str) -> Result<()> {
+        self.take(line, json)
+    }
+
+    fn take_lines(&mut self, _: &mut Source<'_>) -> Result<()> {
+        Ok(())
+    }
 }
 
 fn zero_separated(mut input: impl BufRead, paths: &mut Paths) -> Result<()> {
@@ -164,7 +186,8 @@ fn zero_separated(mut input: impl BufRead, paths: &mut Paths) -> Result<()> {
     Ok(())
 }
 
-fn lines(text: &mut Text, paths: &mut Paths, notes: &mut Notes) -> Result<()> {
+fn lines(source: &mut Source<'_>, paths: &mut Paths) -> Result<()> {
+    let Source { text, layout, notes, .. } = source;
     let mut piece = Vec::new();
     let mut next_row = |notes: &mut Notes| -> Result<Option<(u64, String)>> {
         let Some(line) = text.read_row(&mut piece, notes)? else { return Ok(None) };
@@ -175,7 +198,8 @@ fn lines(text: &mut Text, paths: &mut Paths, notes: &mut Notes) -> Result<()> {
     };
     // A first line without a slash is a header only if every path after it starts with one.
     let (mut header, mut rows) = (None, [next_row(notes)?, next_row(notes)?]);
-    if rows[0].as_ref().is_some_and(|(_, row)| !row.contains('/')) && rows[1].is_some() {
+    let is_name = rows[0].as_ref().is_some_and(|(_, row)| !row.contains('/'));
+    if layout.header || !layout.no_header && is_name && rows[1].is_some() {
         (header, rows) = (rows[0].take(), [rows[1].take(), next_row(notes)?]);
     }
     if let [Some((line, row)), second] = &rows {
@@ -217,7 +241,7 @@ fn lines(text: &mut Text, paths: &mut Paths, notes: &mut Notes) -> Result<()> {
         paths.push_at(line, &path)?;
     }
     match header {
-        Some((line, names)) if all_absolute => notes.header(line, &names),
+        Some((line, names)) if all_absolute || layout.header => notes.header(line, &names),
         Some((line, path)) => paths.push_at(line, unquote(&path))?,
         None => {}
     }

@@ -20,6 +20,15 @@ pub(super) fn unquote(text: &str) -> &str {
         .unwrap_or(text)
 }
 
+/// Whether a line holds only empty cells.
+pub(super) fn is_blank(line: &str) -> bool {
+    matches!(trim(line.trim_start_matches(|c| is_space(c) || c == ',' || c == ';')), "" | "\"\"")
+}
+
+pub(super) fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// Whether the text starts with a `#` that is not that of a failed formula.
 pub(super) fn is_comment(text: &str) -> bool {
     text.starts_with('#') && !is_failed_formula(text)
@@ -39,7 +48,7 @@ pub(super) fn is_failed_formula(text: &str) -> bool {
 }
 
 /// Tells of each character in turn whether it is outside double quotes.
-fn unquoted() -> impl FnMut(char) -> bool {
+fn unquoted() -> impl FnMut(char) -> bool + Clone {
     let mut inside = false;
     move |c| {
         inside ^= c == '"';
@@ -56,7 +65,7 @@ pub(super) fn delimiter(row: &str) -> char {
     ['\t', ';', ','].into_iter().find(occurs).unwrap_or(' ')
 }
 
-pub(super) fn fields(row: &str, delimiter: char) -> impl Iterator<Item = &str> {
+pub(super) fn fields(row: &str, delimiter: char) -> impl Iterator<Item = &str> + Clone {
     let mut outside = unquoted();
     trim(row)
         .split(move |c| outside(c) && c == delimiter)

@@ -6,6 +6,7 @@ use anyhow::{Result, bail, ensure};
 use flate2::read::MultiGzDecoder;
 
 use super::Notes;
+use super::row::{is_blank, is_comment, trim};
 
 /// The most bytes of one path, row or value that are held at once.
 pub(super) const LONGEST: u64 = 2 << 20;
@@ -25,9 +26,9 @@ pub(super) struct Text {
 }
 
 /// The first bytes of a reader, and the reader as it was.
-fn peek(mut reader: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+pub(super) fn peek(mut reader: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
     let mut first = Vec::new();
-    let ended = reader.by_ref().take(4).read_to_end(&mut first)? < 4;
+    let ended = reader.by_ref().take(8).read_to_end(&mut first)? < 8;
     let rest = reader.take(if ended { 0 } else { u64::MAX });
     Ok((first.clone(), Box::new(Cursor::new(first).chain(rest))))
 }
@@ -56,12 +57,14 @@ impl Text {
     pub(super) fn new(input: impl Read + 'static, notes: &mut Notes) -> Result<Self> {
         let (first, mut source) = peek(gunzip(input, notes)?)?;
         let (mark, unit): (usize, Option<ByteOrder>) = match first[..] {
-            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => bail!("it is UTF-32: save it as UTF-8"),
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                bail!("it is UTF-32: save it as UTF-8")
+            }
             [0xef, 0xbb, 0xbf, ..] => (3, None),
             [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
             [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
-            [9..=126, 0, 9..=126, 0] => (0, Some(u16::from_le_bytes)),
-            [0, 9..=126, 0, 9..=126] => (0, Some(u16::from_be_bytes)),
+            [9..=126, 0, 9..=126, 0, ..] => (0, Some(u16::from_le_bytes)),
+            [0, 9..=126, 0, 9..=126, ..] => (0, Some(u16::from_be_bytes)),
             _ => (0, None),
         };
         source.read_exact(&mut [0; 3][..mark])?;
@@ -104,15 +107,31 @@ impl Text {
                 return Ok(None);
             }
             let text = String::from_utf8_lossy(piece);
-            let content =
-                text.trim_start_matches(|c| super::row::is_space(c) || c == ',' || c == ';');
-            if super::row::is_comment(super::row::trim(&text)) {
+            if is_comment(trim(&text)) {
                 notes.lost.insert("comments");
                 self.skip_line(piece)?;
-            } else if !matches!(super::row::trim(content), "" | "\"\"") {
+            } else if !is_blank(&text) {
                 return Ok(Some(line));
             }
         }
+    }
+
+    /// Moves to the first row, and returns up to `count` rows from there, trimmed and left unread.
+    pub(super) fn peek_rows(&mut self, count: usize, notes: &mut Notes) -> Result<Vec<String>> {
+        let mut piece = Vec::new();
+        let mut ahead = Vec::new();
+        let mut rows = Vec::new();
+        let mut has_more = self.read_row(&mut piece, notes)?.is_some();
+        while has_more {
+            ahead.extend(&piece);
+            let text = String::from_utf8_lossy(&piece);
+            rows.extend((!is_comment(trim(&text)) && !is_blank(&text)).then(|| trim(&text).into()));
+            has_more = rows.len() < count
+                && (ahead.len() as u64) < LONGEST
+                && self.read_piece(&mut piece)?;
+        }
+        self.unread(&ahead);
+        Ok(rows)
     }
 
     /// Passes over what is left of the line that `piece` is from.

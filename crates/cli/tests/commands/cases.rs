@@ -55,3 +55,44 @@ fn a_mangled_certificate_is_called_one() {
         Place::new().pipe(text, "crimp match - /a").fails("cannot read the certificate");
     }
 }
+
+#[test]
+fn input_gives_its_values_or_names_its_fault() {
+    for (case, file) in expectations("input") {
+        let flags = case["flags"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|flag| format!(" {}", flag.as_str().unwrap()));
+        let ran = Place::new()
+            .pipe(file, &format!("crimp encode -F ncrlite{}", String::from_iter(flags)));
+        match case["error_names"].as_str() {
+            Some(word) => ran.fails(word),
+            None => assert_eq!(
+                Value::from(ncrlite::decode(&ran.noting("")).unwrap()),
+                case["values"],
+                "{case}"
+            ),
+        }
+    }
+}
+
+#[test]
+fn info_has_the_lines_of_go_ncrlite() {
+    for (name, values) in [
+        ("0-9", (0..=9).step_by(1)),
+        ("3-7-500", (3..=500).step_by(7)),
+        ("5-5", (5..=5).step_by(1)),
+    ] {
+        let ours = Place::new().pipe(crate::set(&Vec::from_iter(values)), "ncrlite -i").text();
+        let theirs = String::from_utf8(sample(&format!("info/seq-{name}.txt"))).unwrap();
+        // Our limit is exact, and go-ncrlite's is an estimate.
+        let without_limit = |text: &str| {
+            Vec::from_iter(text.lines().map(|line| {
+                line[..if line.starts_with(['T', 'O']) { 22 } else { line.len() }].to_owned()
+            }))
+        };
+        assert_eq!(without_limit(&ours), without_limit(&theirs));
+        assert!(!ours.contains("NaN"));
+    }
+}

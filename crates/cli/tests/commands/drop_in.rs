@@ -34,6 +34,16 @@ fn flags_keep_redirect_and_force() {
 }
 
 #[test]
+fn flags_are_spelled_as_in_go() {
+    let place = Place::new();
+    place.write("a", "3\n8\n").run("ncrlite --keep=true a").bytes();
+    assert_eq!(place.run("ncrlite --d --c --info=false a.ncrlite").text(), "3\n8\n");
+    assert!(place.run("ncrlite -dic a.ncrlite").text().contains("\n\n3\n8\nMaximum value"));
+    place.run("ncrlite -k --keep=false --f=true a").bytes();
+    assert_eq!(place.files(), "a.ncrlite");
+}
+
+#[test]
 fn input_that_would_not_come_back_is_kept() {
     for (input, reason) in [
         ("id\n1\n2\n", "a header"),
@@ -85,9 +95,9 @@ fn info_has_the_references_fields() {
     let place = Place::new();
     let text = place.write("a.ncrlite", set(&[0, 1, 3, 5, 9])).run("ncrlite -i a.ncrlite").text();
     let expected = "\
-max bitlength         2
-codelength h[0]       2
-dictionary size       18b
+max bitlength        2
+codelength h[0]      2
+dictionary size      18b
 
 Codebook bitlengths:
  0 10

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use crate::{Place, Ran, lines, set};
 
-fn encode(input: impl AsRef<[u8]>, options: &str) -> Ran {
+pub(crate) fn encode(input: impl AsRef<[u8]>, options: &str) -> Ran {
     Place::new().pipe(input, &format!("crimp encode -F {options}"))
 }
 
@@ -53,7 +53,7 @@ fn integers_are_read_however_they_are_saved() {
         " 5  15 3500\n",
         "5\t15\t3500\n",
         "[5,15,3500]",
-        "# list\n[\n  5,\n  \"15\",\n  \"0xdac\"\n]\n",
+        "# list\n[\n  5,\n  \"15\",\n  \"3500\"\n]\n",
     ];
     for input in savings("5\n15\n3500\n").into_iter().chain(forms.map(Into::into)) {
         assert_eq!(
@@ -110,8 +110,7 @@ fn what_could_mean_two_things_is_refused() {
         ("12x\n5\n", "line 1: `12x` is not a whole number"),
         ("ab12cd\n5\n", "line 1: `ab12cd` is not a whole number"),
         ("NaN\n5\n", "line 1: `NaN` is not"),
-        ("id\n", "line 1: `id` is not"),
-        ("title\nid\n5\n", "line 2: `id` is not"),
+        ("id\n5\nx\n", "line 3: `x` is not"),
         ("1,,2\n", "line 1: a value is missing"),
         ("1\n2 3\n", "line 2: `2 3` has several fields"),
         (
@@ -121,7 +120,7 @@ fn what_could_mean_two_things_is_refused() {
         ("a b\n1 2\n", "the columns are 1 `a`, 2 `b`"),
         ("1;2\n3;4\n", "the columns are 1 `1`, 2 `2`"),
         ("[1,\n-2]", "line 2: `-2` is negative"),
-        ("[1,\n2.0\n]", "line 2: `2.0` is a fraction"),
+        ("[1,\n2.5\n]", "line 2: `2.5` is a fraction"),
         ("[1,null]", "line 1: `null` is not"),
         ("[1,2", "not one JSON array"),
         ("[1]\n[2]\n", "line 2: this is not one JSON array"),

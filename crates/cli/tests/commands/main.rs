@@ -3,6 +3,9 @@
 mod cases;
 mod drop_in;
 mod encoding;
+#[cfg(unix)]
+mod files;
+mod forms;
 mod input;
 mod queries;
 mod safety;

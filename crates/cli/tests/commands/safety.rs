@@ -12,7 +12,7 @@ fn an_existing_file_needs_force() {
         .write("a.ncrlite", "old")
         .run("crimp encode in -o a.ncrlite")
         .fails("--force");
-    place.pipe("x", "crimp encode -o a.ncrlite --force").fails("line 1");
+    place.pipe("1x", "crimp encode -o a.ncrlite --force").fails("line 1");
     assert_eq!(place.read("a.ncrlite"), b"old");
     place.run("crimp encode in -o a.ncrlite --force").bytes();
     assert_eq!((place.read("a.ncrlite"), place.files()), (set(&[1]), "a.ncrlite in".into()));

@@ -1,0 +1,117 @@
+//! Tables as database consoles and Markdown print them: bars, rules, boxes and a count of the rows.
+
+use anyhow::{Result, bail, ensure};
+
+use super::column::Column;
+use super::form::{Form, Look, Sink, Source};
+use super::row::{self, trim};
+
+pub(super) const FORM: Form = Form { fits, read };
+
+const BARS: [char; 5] = ['|', '│', '┃', '║', '┆'];
+
+fn fits(source: &Source<'_>, sink: &dyn Sink) -> bool {
+    let head = &source.head;
+    let rule = head.iter().take(3).position(|row| is_rule(row));
+    if !sink.holds_numbers() && source.layout.column.is_none() {
+        // A path can hold bars and dashes, so only a rule under a name tells.
+        let is_ruled = |rows: &[String]| sink.look(&rows[0]) == Look::Name && is_rule(&rows[1]);
+        return head.windows(2).take(2).any(is_ruled);
+    }
+    let first = &head[0];
+    let is_barred = first.starts_with(BARS) || first.contains(BARS) && row::delimiter(first) == ' ';
+    rule.is_some_and(|at| at < 2 || row::delimiter(first) == ' ')
+        || is_barred
+            && !first.starts_with("sep=")
+            && row::fields(&first.replace(BARS, "|"), '|').nth(1).is_some()
+}
+
+fn read(source: &mut Source<'_>, sink: &mut dyn Sink) -> Result<()> {
+    let Source { text, head, layout, notes } = source;
+    notes.lost.insert("a table's rules");
+    let titles = head.iter().position(|row| is_rule(row)).filter(|&at| at < 3).map_or(0, |at| {
+        // Above a box, or above the header's own row.
+        if head[at].starts_with(['+', '┌', '╭', '╔', '┏']) {
+            at
+        } else {
+            at.saturating_sub(1)
+        }
+    });
+    let mut piece = Vec::new();
+    for title in &head[..titles] {
+        let line = text.read_row(&mut piece, notes)?.unwrap_or_default();
+        ensure!(
+            sink.look(title) == Look::Name,
+            "line {line}: this is no title, and stands above the table"
+        );
+        notes.header(line, title);
+    }
+    let head = &head[titles..];
+    let first = head.iter().find(|row| !is_rule(row)).map_or("", String::as_str);
+    let is_boxed = first.starts_with(BARS);
+    let starts = head
+        .iter()
+        .find(|row| is_rule(row) && !first.contains(BARS))
+        .map(|rule| column_starts(rule));
+
+    let mut column = Column::new(layout, sink);
+    let mut footer = None;
+    while let Some(line) = text.read_row(&mut piece, notes)? {
+        ensure!(piece.ends_with(b"\n"), "line {line}: the row is far too long");
+        ensure!(footer.is_none(), "line {line}: the table has ended, but the text goes on");
+        let Ok(whole) = str::from_utf8(&piece) else { bail!("line {line}: the row is not UTF-8") };
+        let row = trim(whole).replace(BARS, "|");
+        if let Some(count) = row_count(&row) {
+            footer = Some((line, count));
+        } else if is_rule(&row) && !(column.is_past_header() && is_row_of_dashes(&row)) {
+            column.rule();
+        } else {
+            let inner = row.strip_prefix('|').map(|row| row.strip_suffix('|').unwrap_or(row));
+            let cells: Vec<&str> = match &starts {
+                Some(starts) => cut(whole, starts),
+                None => row::fields(inner.filter(|_| is_boxed).unwrap_or(&row), '|').collect(),
+            };
+            column.row(line, &Vec::from_iter(cells.iter().map(|cell| cell.as_bytes())), notes)?;
+        }
+    }
+    let found = column.finish(notes)?;
+    match footer {
+        Some((line, count)) if count != found => {
+            bail!("line {line}: the footer counts {count} rows, and there are {found}")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn is_rule(row: &str) -> bool {
+    let is_stroke = |c: char| "-=".contains(c) || ('─'..='╿').contains(&c) && !BARS.contains(&c);
+    let is_joint = |c: char| "+: ".contains(c) || BARS.contains(&c);
+    row.len() > 1 && row.contains(is_stroke) && row.chars().all(|c| is_stroke(c) || is_joint(c))
+}
+
+/// Among the values, `| - |` is a row whose value is missing.
+fn is_row_of_dashes(row: &str) -> bool {
+    row.is_ascii() && !row.contains("---") && !row.contains("===")
+}
+
+/// The count in `(3 rows)`, `3 rows in set (0.01 sec)`, `(1 row affected)` and the like.
+fn row_count(row: &str) -> Option<u64> {
+    let (count, rest) = row.trim_start_matches('(').split_once(' ')?;
+    let word = rest.split([' ', ')']).next()?;
+    count.parse().ok().filter(|_| ["row", "rows", "row(s"].contains(&word) && !row.contains('|'))
+}
+
+/// Without bars, each run of dashes in the rule starts a column. Counted in characters.
+fn column_starts(rule: &str) -> Vec<usize> {
+    let pairs = rule.chars().zip(rule.chars().skip(1)).zip(1..);
+    pairs.filter(|&((before, c), _)| before == ' ' && c != ' ').map(|(_, at)| at).collect()
+}
+
+/// A cut falls only on a space, so that a cell which overruns its column is never split in two.
+fn cut<'a>(row: &'a str, starts: &[usize]) -> Vec<&'a str> {
+    let offset = |at: usize| row.char_indices().nth(at).map_or(row.len(), |(offset, _)| offset);
+    let ends =
+        starts.iter().map(|&at| offset(at)).filter(|&end| row[..end].ends_with(row::is_space));
+    let mut from = 0;
+    ends.chain([row.len()]).map(|end| &row[std::mem::replace(&mut from, end)..end]).collect()
+}

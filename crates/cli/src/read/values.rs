@@ -1,0 +1,51 @@
+//! Values in memory.
+
+use std::io::{self, Write};
+
+/// Four bytes a value for as long as that is enough.
+#[derive(Clone)]
+pub(crate) enum Values {
+    Narrow(Vec<u32>),
+    Wide(Vec<u64>),
+}
+
+/// Evaluates `$body` with the vector of either type.
+macro_rules! with_values {
+    ($values:expr, $name:ident => $body:expr) => {
+        match $values {
+            $crate::read::Values::Narrow($name) => $body,
+            $crate::read::Values::Wide($name) => $body,
+        }
+    };
+}
+pub(crate) use with_values;
+
+impl Values {
+    pub(crate) fn len(&self) -> usize {
+        with_values!(self, values => values.len())
+    }
+
+    pub(crate) fn iter(&self) -> Box<dyn Iterator<Item = u64> + '_> {
+        match self {
+            Self::Narrow(values) => Box::new(values.iter().map(|&value| value.into())),
+            Self::Wide(values) => Box::new(values.iter().copied()),
+        }
+    }
+
+    /// The values must be a set. The encoded bytes are never all in memory.
+    pub(crate) fn write_ncrlite(&self, writer: &mut dyn Write) -> io::Result<()> {
+        with_values!(self, values => ncrlite::encode_to(values.iter().copied(), writer))
+    }
+
+    /// Goes from the end, and frees as it goes, so that both forms are never whole at once.
+    pub(super) fn widen(&mut self) {
+        let Self::Narrow(narrow) = self else { return };
+        let mut wide = vec![0; narrow.len()];
+        for part in wide.rchunks_mut(1 << 20) {
+            let moved = narrow.drain(narrow.len() - part.len()..);
+            part.iter_mut().zip(moved).for_each(|(slot, value)| *slot = value.into());
+            narrow.shrink_to_fit();
+        }
+        *self = Self::Wide(wide);
+    }
+}
