@@ -1,32 +1,36 @@
 #![doc = include_str!("../README.md")]
 #![cfg_attr(not(feature = "std"), no_std)]
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 
 extern crate alloc;
 
 #[cfg(feature = "std")]
+mod batch;
+#[cfg(feature = "std")]
 mod buffer;
+mod bytes;
 mod error;
-#[allow(unsafe_code)]
-mod kernel;
 mod order;
 mod reader;
 #[cfg(feature = "stream")]
 mod stream;
-mod value;
 pub mod varint;
 mod writer;
 
 #[cfg(feature = "std")]
+pub use batch::Batch;
+#[cfg(feature = "std")]
 pub use buffer::Buffer;
+pub use bytes::{Bytes, Owner};
 pub use error::Error;
-pub use kernel::Kernel;
 pub use order::{Lsb, Msb, Order};
 pub use reader::Reader;
 #[cfg(feature = "stream")]
 pub use stream::{StreamReader, StreamWriter};
-pub use value::Value;
 pub use writer::Writer;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub use {serde_bytes, serde_core};
 
 /// The bits that one word surely holds after it is moved to any place inside a byte.
 pub const WINDOW: u32 = 56;

@@ -1,7 +1,8 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
+use core::ops::Range;
 
-use crate::{Order, WINDOW, mask, varint};
+use crate::{Lsb, Order, Reader, WINDOW, mask, varint};
 
 /// Appends fields to a vector. The last partial byte is written only by [`finish`](Self::finish)
 /// or [`align`](Self::align).
@@ -112,5 +113,39 @@ impl<'a, O: Order> Writer<'a, O> {
     #[inline]
     pub fn finish(mut self) {
         self.align();
+    }
+}
+
+impl Writer<'_, Lsb> {
+    /// Writes a range of the bits of `bytes`, with zeros for any past their end.
+    #[inline]
+    pub fn copy(&mut self, bytes: &[u8], bits: Range<u64>) {
+        let mut position = bits.start;
+        let field = |position: u64| Reader::<Lsb>::at(bytes, position).peek(64);
+        let head =
+            u64::from(self.pending.count.wrapping_neg() % 8).min(bits.end.saturating_sub(position));
+        self.write(field(position), head as u32);
+        position += head;
+
+        // The output is on a byte boundary now, unless nothing is left.
+        let from = bytes.get((position / 8) as usize..).unwrap_or_default();
+        let words = ((bits.end.saturating_sub(position) / 64) as usize)
+            .min(from.len().saturating_sub(1) / 8);
+        if words > 0 {
+            let (start, shift) = (self.out.len(), position % 8);
+            self.out.resize(start + 8 * words, 0);
+            let pairs = from.as_chunks().0.iter().zip(from[1..].as_chunks().0);
+            for (word, (&low, &high)) in self.out[start..].as_chunks_mut().0.iter_mut().zip(pairs) {
+                *word = (u64::from_le_bytes(low) >> shift
+                    | u64::from_le_bytes(high) << (8 - shift))
+                    .to_le_bytes();
+            }
+            position += 64 * words as u64;
+        }
+        while position < bits.end {
+            let width = (bits.end - position).min(64);
+            self.write(field(position), width as u32);
+            position += width;
+        }
     }
 }

@@ -82,8 +82,8 @@ pub(crate) struct Encode {
     pub(crate) input: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) which: Which,
-    /// quick4: standard, quick-compression. pfor: lucene84, lucene101, lucene104. pathdict:
-    /// standard, candlepin [default: the first]
+    /// quick4: standard, quick-compression. pfor: lucene84, lucene101, lucene104, compact.
+    /// pathdict: standard, candlepin [default: the first, or compact for negative or 64-bit values]
     #[arg(long, value_name = "V")]
     pub(crate) variant: Option<String>,
     /// What pfor's blocks hold: smallest, plain, frame or delta [default: smallest]

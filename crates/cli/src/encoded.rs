@@ -14,16 +14,38 @@ use crate::npy::Element;
 pub(crate) enum Decoder<R> {
     Ncrlite(Box<ncrlite::Decoder<R>>),
     Quick4(quick4::Decoder<R, u64>),
-    Pfor(Box<pfor::Decoder<R>>, Vec<u64>),
+    Pfor(Box<pfor::Decoder<Peeked<R>, u64>>, Element),
+    /// With room for a batch in two's complement.
+    SignedPfor(Box<pfor::Decoder<Peeked<R>, i64>>, Element, Vec<u64>),
 }
+
+/// A reader with its first bytes put back.
+type Peeked<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
 
 impl<R: Read> Decoder<R> {
     pub(crate) fn new(format: Format, reader: R) -> Result<Self> {
         Ok(match format {
             Format::Ncrlite => Self::Ncrlite(ncrlite::Decoder::new(reader)?.into()),
             Format::Quick4 => Self::Quick4(quick4::Options::default().decoder(reader)?),
-            Format::Pfor => Self::Pfor(pfor::Decoder::new(reader)?.into(), Vec::new()),
+            Format::Pfor => Self::pfor(reader)?,
             Format::Pathdict => bail!("it holds paths, which `crimp match` looks up"),
+        })
+    }
+
+    fn pfor(mut reader: R) -> Result<Self> {
+        let mut first = Vec::new();
+        reader.by_ref().take(1).read_to_end(&mut first)?;
+        let element = match pfor::Type::of(&first)? {
+            pfor::Type::U32 => Element::U32,
+            pfor::Type::I32 => Element::I32,
+            pfor::Type::I64 => Element::I64,
+            _ => Element::U64,
+        };
+        let (options, reader) = (pfor::Options::default(), io::Cursor::new(first).chain(reader));
+        Ok(if element.is_signed {
+            Self::SignedPfor(options.decoder_as(reader)?.into(), element, Vec::new())
+        } else {
+            Self::Pfor(options.decoder_as(reader)?.into(), element)
         })
     }
 
@@ -32,21 +54,26 @@ impl<R: Read> Decoder<R> {
             Self::Ncrlite(decoder) => decoder.total(),
             Self::Quick4(decoder) => decoder.total(),
             Self::Pfor(decoder, _) => decoder.total(),
+            Self::SignedPfor(decoder, ..) => decoder.total(),
         }
     }
 
     /// The type of the values. Negative ones come in two's complement.
     pub(crate) fn element(&self) -> Element {
-        if matches!(self, Self::Pfor(..)) { Element::U32 } else { Element::U64 }
+        match self {
+            Self::Pfor(_, element) | Self::SignedPfor(_, element, _) => *element,
+            Self::Ncrlite(_) | Self::Quick4(_) => Element::U64,
+        }
     }
 
     pub(crate) fn next_batch(&mut self) -> io::Result<Option<&[u64]>> {
         match self {
             Self::Ncrlite(decoder) => decoder.next_batch(),
             Self::Quick4(decoder) => decoder.next_batch(),
-            Self::Pfor(decoder, wide) => Ok(decoder.next_batch()?.map(|block| {
+            Self::Pfor(decoder, _) => decoder.next_batch(),
+            Self::SignedPfor(decoder, _, wide) => Ok(decoder.next_batch()?.map(|block| {
                 wide.clear();
-                wide.extend(block.iter().map(|&value| u64::from(value)));
+                wide.extend(block.iter().map(|&value| value as u64));
                 &wide[..]
             })),
         }

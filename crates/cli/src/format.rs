@@ -12,7 +12,7 @@ pub(crate) enum Format {
     Ncrlite,
     /// A list of u64, in any order
     Quick4,
-    /// A list of u32, in any order
+    /// A list of integers, in any order
     Pfor,
     /// A set of paths
     Pathdict,
@@ -29,6 +29,7 @@ pub(crate) const PFOR: Names<pfor::Variant> = &[
     ("lucene84", pfor::Variant::Lucene84),
     ("lucene101", pfor::Variant::Lucene101),
     ("lucene104", pfor::Variant::Lucene104),
+    ("compact", pfor::Variant::Compact),
 ];
 pub(crate) const PFOR_MODES: Names<pfor::Mode> = &[
     ("smallest", pfor::Mode::Smallest),

@@ -2,13 +2,24 @@
 
 use alloc::vec::Vec;
 
-use crate::decode::Runs;
-use crate::encode::{Census, Encoder, Plan};
-use crate::{Error, Options};
+use kernels::Operation;
+
+use crate::census::Census;
+use crate::encode::{Encoder, Plan};
+use crate::header::Header;
+use crate::merge::{Merge, Sink};
+use crate::update::{self, Outcome};
+use crate::{Error, Kernel, Options, Value};
+
+/// A result of up to so many values is kept, and not merged again: 512 kB.
+const KEPT: usize = 1 << 16;
+/// Only all 2^64 values overflow the count.
+const TOO_MANY: Error = Error::Limit { count: u64::MAX, limit: u64::MAX };
 
 /// The values that are in `a` or in `b`.
 ///
-/// The set operations decode both inputs twice, in constant memory beside the result.
+/// The set operations take constant memory beside the result. They decode both inputs once if the
+/// result is small or differs little from one of them, and otherwise twice.
 ///
 /// # Errors
 /// An input is faulty, or the result has more values than the default [`Limits`](crate::Limits)
@@ -33,13 +44,21 @@ pub fn difference(a: &[u8], b: &[u8]) -> Result<Vec<u8>, Error> {
     Options::default().difference(a, b)
 }
 
+/// How many values are in both `a` and `b`. It encodes nothing, and has no limit.
+///
+/// # Errors
+/// An input is faulty.
+pub fn intersection_len(a: &[u8], b: &[u8]) -> Result<u64, Error> {
+    Options::default().intersection_len(a, b)
+}
+
 impl Options {
     /// [`union`] with these options.
     ///
     /// # Errors
     /// As for [`union`].
     pub fn union(&self, a: &[u8], b: &[u8]) -> Result<Vec<u8>, Error> {
-        self.combine(a, b, |in_a, in_b| in_a || in_b)
+        self.combine(a, b, Operation::Union)
     }
 
     /// [`intersection`] with these options.
@@ -47,7 +66,7 @@ impl Options {
     /// # Errors
     /// As for [`union`].
     pub fn intersection(&self, a: &[u8], b: &[u8]) -> Result<Vec<u8>, Error> {
-        self.combine(a, b, |in_a, in_b| in_a && in_b)
+        self.combine(a, b, Operation::Intersection)
     }
 
     /// [`difference`] with these options.
@@ -55,71 +74,83 @@ impl Options {
     /// # Errors
     /// As for [`union`].
     pub fn difference(&self, a: &[u8], b: &[u8]) -> Result<Vec<u8>, Error> {
-        self.combine(a, b, |in_a, in_b| in_a && !in_b)
+        self.combine(a, b, Operation::Difference)
     }
 
-    fn combine(
-        &self,
-        a: &[u8],
-        b: &[u8],
-        keep: impl Fn(bool, bool) -> bool + Copy,
-    ) -> Result<Vec<u8>, Error> {
-        const BATCH: usize = 1024;
-        let mut census = Census::default();
-        let too_many = Error::Limit { count: u64::MAX, limit: u64::MAX };
-        self.merge(a, b, keep, |first, last| census.add_run(first, last).ok_or(too_many))?;
+    /// [`intersection_len`] with these options.
+    ///
+    /// # Errors
+    /// As for [`intersection_len`].
+    pub fn intersection_len(&self, a: &[u8], b: &[u8]) -> Result<u64, Error> {
+        let headers = [Header::parse(a)?, Header::parse(b)?];
+        let mut count = 0;
+        Merge::new(self, Operation::Intersection, headers.each_ref(), [a, b]).finish(&mut count)?;
+        Ok(count)
+    }
 
-        let (plan, mut out) = (Plan::new(&census), Vec::new());
+    fn combine(&self, a: &[u8], b: &[u8], operation: Operation) -> Result<Vec<u8>, Error> {
+        let headers = [Header::parse(a)?, Header::parse(b)?];
+        let merge = || Merge::new(self, operation, headers.each_ref(), [a, b]);
+        let mut first =
+            FirstPass { kernel: self.kernel, census: Census::default(), kept: Vec::new() };
+        match update::attempt(self, operation, headers.each_ref(), [a, b]) {
+            Some(Outcome::Encoded(bytes)) => return Ok(bytes),
+            Some(Outcome::NewCodebook(census)) => first.census = *census,
+            None => merge().finish(&mut first)?,
+        }
+        let FirstPass { census, kept, kernel } = first;
+        let plan = Plan::new(&census);
+        let mut out = Vec::new();
         if plan.has_gaps() {
             self.limits.reserve(census.count, plan.most_bytes(&census), &mut out)?;
         }
         let mut encoder = Encoder::start(&census, &plan, &mut out);
-        if plan.has_gaps() {
-            let mut batch = Vec::with_capacity(BATCH);
-            self.merge(a, b, keep, |first, last| {
-                for value in first..=last {
-                    batch.push(value);
-                    if batch.len() == BATCH {
-                        encoder.write(batch.drain(..).as_slice(), self.kernel);
-                    }
-                }
-                Ok(())
-            })?;
-            encoder.write(&batch, self.kernel);
+        if kept.len() as u64 == census.count {
+            encoder.write(&kept, kernel);
+        } else if plan.has_gaps() {
+            drop(kept);
+            merge().finish(&mut SecondPass { kernel, encoder: &mut encoder })?;
         }
         encoder.finish();
         Ok(out)
     }
+}
 
-    /// Visits the result as runs, so that the set `0..n` costs one step whatever `n`.
-    fn merge(
-        &self,
-        a: &[u8],
-        b: &[u8],
-        keep: impl Fn(bool, bool) -> bool,
-        mut visit: impl FnMut(u64, u64) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let (mut runs_a, mut runs_b) = (Runs::new(a, self)?, Runs::new(b, self)?);
-        let (mut a, mut b) = (runs_a.next()?, runs_b.next()?);
-        loop {
-            // The next stretch whose values are all in the same sets.
-            let (first, last, in_a, in_b) = match (a, b) {
-                (None, None) => return Ok(()),
-                (Some(a), None) => (a.0, a.1, true, false),
-                (None, Some(b)) => (b.0, b.1, false, true),
-                (Some(a), Some(b)) if a.0 < b.0 => (a.0, a.1.min(b.0 - 1), true, false),
-                (Some(a), Some(b)) if b.0 < a.0 => (b.0, b.1.min(a.0 - 1), false, true),
-                (Some(a), Some(b)) => (a.0, a.1.min(b.1), true, true),
-            };
-            if keep(in_a, in_b) {
-                visit(first, last)?;
-            }
-            if let (true, Some((_, end))) = (in_a, a) {
-                a = if last < end { Some((last + 1, end)) } else { runs_a.next()? };
-            }
-            if let (true, Some((_, end))) = (in_b, b) {
-                b = if last < end { Some((last + 1, end)) } else { runs_b.next()? };
-            }
+struct FirstPass {
+    kernel: Kernel,
+    census: Census,
+    /// The values, for as long as they are few.
+    kept: Vec<u64>,
+}
+
+impl Sink for FirstPass {
+    fn values<T: Value>(&mut self, values: &[T]) -> Result<(), Error> {
+        if self.census.count.checked_add(values.len() as u64).ok_or(TOO_MANY)? <= KEPT as u64 {
+            let room = (self.kept.len() + values.len()).next_power_of_two();
+            self.kept.reserve_exact(room - self.kept.len());
+            self.kept.extend(values.iter().map(|&value| value.into()));
         }
+        self.census.add(values, self.kernel)
+    }
+
+    fn run(&mut self, first: u64, last: u64) -> Result<(), Error> {
+        self.census.add_run(first, last).ok_or(TOO_MANY)
+    }
+}
+
+struct SecondPass<'e, 'a> {
+    kernel: Kernel,
+    encoder: &'e mut Encoder<'a>,
+}
+
+impl Sink for SecondPass<'_, '_> {
+    fn values<T: Value>(&mut self, values: &[T]) -> Result<(), Error> {
+        self.encoder.write(values, self.kernel);
+        Ok(())
+    }
+
+    fn run(&mut self, first: u64, last: u64) -> Result<(), Error> {
+        self.encoder.write_run(first, last);
+        Ok(())
     }
 }

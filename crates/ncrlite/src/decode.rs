@@ -1,9 +1,9 @@
 use alloc::vec::Vec;
 
-use crate::gaps::{Cursor, with_group_len};
-use crate::header::{Body, Header};
-use crate::lanes::Rounds;
-use crate::{Error, Kernel, Lanes, Options, Value};
+use crate::gaps::Cursor;
+use crate::header::{Header, check_last, read_end};
+use crate::progress::Progress;
+use crate::{Error, Options, Value, short};
 
 /// Decodes a set into its ascending values.
 ///
@@ -45,9 +45,8 @@ impl Options {
     /// # Errors
     /// As for [`decode_into`].
     pub fn decode_into<T: Value>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
-        self.collect(bytes, out)
-            .and_then(|(header, end)| header.read_last_end(bytes, end))
-            .inspect_err(|_| out.clear())
+        let len = self.decode_prefix(bytes, out)?;
+        check_last(bytes, len).inspect_err(|_| out.clear())
     }
 
     /// [`decode_prefix`] with these options.
@@ -55,119 +54,18 @@ impl Options {
     /// # Errors
     /// As for [`decode_prefix`].
     pub fn decode_prefix<T: Value>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<usize, Error> {
-        self.collect(bytes, out)
-            .and_then(|(header, end)| header.read_end(bytes, end))
-            .inspect_err(|_| out.clear())
+        match short::decode(self, bytes, out) {
+            Some(len) => Ok(len),
+            None => self.collect(bytes, out).inspect_err(|_| out.clear()),
+        }
     }
 
-    /// Decodes up to the end marker, and returns its position.
-    fn collect<T: Value>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(Header, u64), Error> {
+    fn collect<T: Value>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<usize, Error> {
         let header = Header::parse(bytes)?;
         let len = self.limits.reserve(header.count, header.count, out)?;
         out.resize(len, T::default());
         let mut progress = Progress::new(Cursor::start(header.bits), self);
         progress.fill(&header, bytes, out)?;
-        Ok((header, progress.cursor.position))
+        read_end(header.count, bytes, progress.cursor.position)
     }
 }
-
-/// The state of a pass over the values.
-#[derive(Clone, Debug)]
-pub(crate) struct Progress {
-    pub(crate) cursor: Cursor,
-    rounds: Option<Rounds>,
-    kernel: Kernel,
-}
-
-impl Progress {
-    pub(crate) fn new(cursor: Cursor, options: &Options) -> Self {
-        Self {
-            cursor,
-            rounds: (options.lanes == Lanes::Several).then(Rounds::default),
-            kernel: options.kernel,
-        }
-    }
-
-    /// How many values are left, up to `most`.
-    pub(crate) fn left(&self, header: &Header, most: usize) -> usize {
-        (header.count - self.cursor.index).min(most as u64) as usize
-    }
-
-    /// Fills `out`, which is no longer than what is left. After an error too, the cursor tells how
-    /// many values are good.
-    pub(crate) fn fill<T: Value>(
-        &mut self,
-        header: &Header,
-        bytes: &[u8],
-        out: &mut [T],
-    ) -> Result<(), Error> {
-        let Self { cursor, rounds, kernel } = self;
-        match &header.body {
-            Body::Run { first } => {
-                let next = first.wrapping_add(cursor.index);
-                let fit = T::MAX
-                    .checked_sub(next)
-                    .map_or(0, |room| room.saturating_add(1))
-                    .min(out.len() as u64);
-                out.iter_mut().zip(0..fit).for_each(|(value, i)| *value = T::truncate(next + i));
-                cursor.index += fit;
-                if fit < out.len() as u64 {
-                    Err(Error::Overflow { index: cursor.index, max: T::MAX })
-                } else {
-                    Ok(())
-                }
-            }
-            Body::Gaps(codebook) => with_group_len!(codebook, K => match rounds {
-                Some(rounds) => kernel.run(#[inline(always)] || rounds.fill::<K, T>(*kernel, codebook, bytes, cursor, out)),
-                None => kernel.run(#[inline(always)] || codebook.serial::<K, T>(bytes, cursor, u64::MAX, out)),
-            }),
-        }
-    }
-}
-
-/// Checks a whole set in bounded memory while it hands out the values as runs `(first, last)`.
-#[derive(Debug)]
-pub(crate) struct Runs<'a> {
-    pub(crate) header: Header,
-    bytes: &'a [u8],
-    progress: Progress,
-    batch: Vec<u64>,
-    taken: usize,
-}
-
-impl<'a> Runs<'a> {
-    pub(crate) fn new(bytes: &'a [u8], options: &Options) -> Result<Self, Error> {
-        let header = Header::parse(bytes)?;
-        let progress = Progress::new(Cursor::start(header.bits), options);
-        Ok(Self { header, bytes, progress, batch: Vec::new(), taken: 0 })
-    }
-
-    #[inline]
-    pub(crate) fn next(&mut self) -> Result<Option<(u64, u64)>, Error> {
-        let Some(&value) = self.batch.get(self.taken) else { return self.refill() };
-        self.taken += 1;
-        Ok(Some((value, value)))
-    }
-
-    #[cold]
-    fn refill(&mut self) -> Result<Option<(u64, u64)>, Error> {
-        let len = self.progress.left(&self.header, BATCH);
-        if len == 0 {
-            return self
-                .header
-                .read_last_end(self.bytes, self.progress.cursor.position)
-                .map(|()| None);
-        }
-        if let Body::Run { first } = self.header.body {
-            self.progress.cursor.index = self.header.count;
-            return Ok(Some((first, first + (self.header.count - 1))));
-        }
-        self.batch.resize(len, 0);
-        self.progress.fill(&self.header, self.bytes, &mut self.batch)?;
-        self.taken = 1;
-        Ok(Some((self.batch[0], self.batch[0])))
-    }
-}
-
-/// How many values a pass in bounded memory decodes at a time: enough for two full rounds.
-pub(crate) const BATCH: usize = 16_000;

@@ -1,8 +1,10 @@
 use alloc::vec::Vec;
 
-use bits::{Lsb, WINDOW, Writer, mask};
-use huffman::{Code, Tree};
+use bits::{Lsb, WINDOW, Writer};
+use huffman::Tree;
 
+use crate::census::Census;
+use crate::code::{CLASSES, Lengths, class};
 use crate::header::{END_MARKER, write_lengths};
 use crate::{Error, Kernel, Options, Value};
 
@@ -57,102 +59,48 @@ impl Options {
     }
 }
 
-/// The class of a gap. Only the single value `u64::MAX` gives a gap of 0, which is never written.
-#[inline(always)]
-fn class(gap: u64) -> usize {
-    (gap | 1).ilog2() as usize
-}
-
-/// The first pass: how many gaps each class has.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Census {
-    pub(crate) count: u64,
-    /// The largest value so far, or −1.
-    pub(crate) last: u64,
-    pub(crate) classes: [u64; 64],
-}
-
-impl Default for Census {
-    fn default() -> Self {
-        Self { count: 0, last: u64::MAX, classes: [0; 64] }
-    }
-}
-
-impl Census {
-    pub(crate) fn add<T: Value>(&mut self, values: &[T], kernel: Kernel) -> Result<(), Error> {
-        kernel.run(
-            #[inline(always)]
-            || {
-                let mut last = self.last;
-                for (at, &value) in values.iter().enumerate() {
-                    let value = value.into();
-                    if value <= last && (at > 0 || self.count > 0) {
-                        let index = self.count + at as u64;
-                        return Err(if value < last {
-                            Error::Unsorted { index, value }
-                        } else {
-                            Error::Repeated { index, value }
-                        });
-                    }
-                    self.classes[class(value.wrapping_sub(last))] += 1;
-                    last = value;
-                }
-                (self.count, self.last) = (self.count + values.len() as u64, last);
-                Ok(())
-            },
-        )
-    }
-
-    /// Adds the values `first..=last`, which are above all so far, unless the count overflows.
-    #[inline]
-    pub(crate) fn add_run(&mut self, first: u64, last: u64) -> Option<()> {
-        self.count = self.count.checked_add(last - first)?.checked_add(1)?;
-        self.classes[class(first.wrapping_sub(self.last))] += 1;
-        self.classes[0] += last - first;
-        self.last = last;
-        Some(())
-    }
-
-    pub(crate) fn highest_class(&self) -> usize {
-        self.classes.iter().rposition(|&count| count > 0).unwrap_or(0)
-    }
-}
-
-/// The code for a census.
+/// The code for a census. It has no class for fewer than two values.
 #[derive(Debug)]
 pub(crate) struct Plan {
-    lengths: Vec<u32>,
-    codes: Vec<Code>,
+    pub(crate) lengths: Lengths,
 }
 
 impl Plan {
     pub(crate) fn new(census: &Census) -> Self {
-        let build = || -> Result<Self, huffman::Error> {
-            let lengths =
-                Tree::shortest_first(&census.classes[..=census.highest_class()])?.lengths();
-            Ok(Self { codes: Tree::canonical(&lengths)?.codes()?, lengths })
-        };
-        // No code is written for fewer than two values.
-        if census.count < 2 {
-            return Self { lengths: Vec::new(), codes: Vec::new() };
+        let mut lengths = Lengths::new();
+        if census.count > 1 {
+            let tree = Tree::shortest_first(&census.classes[..=census.highest_class()]);
+            let tree = tree.expect("there are 1 to 64 classes");
+            tree.lengths().into_iter().for_each(|len| lengths.push(len.into()));
         }
-        build().expect("1 to 64 classes give a complete code of at most 63 bits")
+        Self { lengths }
     }
 
     /// Whether the gaps take any bits.
     pub(crate) fn has_gaps(&self) -> bool {
-        self.lengths.len() > 1
+        self.lengths.is_complete()
     }
 
-    /// A close upper bound on the encoded length, with the writer's word of slack.
+    /// A close upper bound on the encoded length.
     pub(crate) fn most_bytes(&self, census: &Census) -> u64 {
-        let gaps = self.lengths.iter().zip(0..).map(|(&len, class)| {
-            u128::from(census.classes[class as usize]) * u128::from(len + class)
-        });
-        let steps =
-            self.lengths.windows(2).map(|pair| u128::from(2 * pair[0].abs_diff(pair[1]) + 1));
-        u64::try_from(gaps.chain(steps).sum::<u128>() / 8 + 24).unwrap_or(u64::MAX)
+        /// The count, the codebook's two fields, the end marker and the writer's word of slack.
+        const FIXED: u128 = 24;
+        let lengths = self.lengths.as_slice();
+        let gaps = (0..lengths.len())
+            .map(|class| u128::from(census.classes[class]) * u128::from(self.lengths.bits(class)));
+        let steps = lengths.windows(2).map(|pair| 2 * u128::from(pair[0].abs_diff(pair[1])) + 1);
+        u64::try_from(gaps.chain(steps).sum::<u128>() / 8 + FIXED).unwrap_or(u64::MAX)
     }
+}
+
+/// How to write a class's gaps.
+#[derive(Clone, Copy, Default)]
+struct Spelling {
+    /// XORed with `gap << code_len`, it drops the gap's top bit and puts the codeword below the field.
+    swap: u64,
+    code_len: u32,
+    /// The length of the codeword and the field.
+    bits: u32,
 }
 
 /// The second pass. It must be given the values of the census.
@@ -160,9 +108,7 @@ pub(crate) struct Encoder<'a> {
     pub(crate) writer: Writer<'a, Lsb>,
     plan: &'a Plan,
     last: u64,
-    /// For each class: what to XOR with `gap << len` to swap the gap's top bit for the codeword,
-    /// then `len`, and the length of codeword and field.
-    fields: [(u64, u32, u32); 64],
+    spellings: [Spelling; CLASSES],
     /// The most bits that a gap of the census takes.
     longest: u32,
 }
@@ -175,17 +121,22 @@ impl<'a> Encoder<'a> {
         match census.count {
             0 => {}
             1 => writer.write_varint(census.last),
-            _ => write_lengths(&mut writer, &plan.lengths),
+            _ => write_lengths(&mut writer, plan.lengths.as_slice()),
         }
-        let (mut fields, mut longest) = ([(0, 0, 0); 64], 0);
+        let mut spellings = [Spelling::default(); CLASSES];
+        let mut longest = 0;
         for (class, code) in
-            plan.codes.iter().enumerate().filter(|&(class, _)| census.classes[class] > 0)
+            plan.lengths.codes().iter().enumerate().filter(|&(class, _)| census.classes[class] > 0)
         {
-            let total = code.len + class as u32;
-            fields[class] = (code.field::<Lsb>() | 1u64.unbounded_shl(total), code.len, total);
-            longest = longest.max(total);
+            let bits = code.len + class as u32;
+            spellings[class] = Spelling {
+                swap: code.field::<Lsb>() | 1u64.unbounded_shl(bits),
+                code_len: code.len,
+                bits,
+            };
+            longest = longest.max(bits);
         }
-        Self { writer, plan, last: u64::MAX, fields, longest }
+        Self { writer, plan, last: u64::MAX, spellings, longest }
     }
 
     pub(crate) fn write<T: Value>(&mut self, values: &[T], kernel: Kernel) {
@@ -207,13 +158,17 @@ impl<'a> Encoder<'a> {
         kernel.run(
             #[inline(always)]
             || {
-                let (fields, mut last) = (&self.fields, self.last);
+                let spellings = &self.spellings;
+                let mut last = self.last;
                 self.writer.write_all(groups.iter().map(|group| {
                     group.iter().fold((0, 0), |(bits, width), &value| {
                         let gap =
                             value.into().wrapping_sub(core::mem::replace(&mut last, value.into()));
-                        let (swap, len, total) = fields[class(gap)];
-                        (bits | (gap << len ^ swap) << width, width + total)
+                        let spelling = spellings[class(gap)];
+                        (
+                            bits | (gap << spelling.code_len ^ spelling.swap) << width,
+                            width + spelling.bits,
+                        )
                     })
                 }));
                 self.last = last;
@@ -222,15 +177,32 @@ impl<'a> Encoder<'a> {
         groups.len() * K
     }
 
+    /// Writes the values `first..=last`.
+    pub(crate) fn write_run(&mut self, first: u64, last: u64) {
+        self.write_one(first);
+        let Spelling { swap, code_len, .. } = self.spellings[0];
+        let mut left = last - first;
+        // A gap of 1 is its codeword alone, so a word holds many.
+        let most = u64::BITS / code_len.max(1);
+        let word =
+            (0..most).fold(0, |word, at| word | (swap & bits::mask(code_len)) << (at * code_len));
+        while left > 0 {
+            let now = left.min(most.into());
+            self.writer.write(word, now as u32 * code_len);
+            left -= now;
+        }
+        self.last = last;
+    }
+
     fn write_one(&mut self, value: u64) {
         let gap = value.wrapping_sub(core::mem::replace(&mut self.last, value));
-        let (code, class) = (self.plan.codes[class(gap)], class(gap) as u32);
-        self.writer.write(code.field::<Lsb>(), code.len);
-        self.writer.write(gap & mask(class), class);
+        let Spelling { swap, code_len, bits } = self.spellings[class(gap)];
+        self.writer.write(swap, code_len);
+        self.writer.write(gap, bits - code_len);
     }
 
     pub(crate) fn finish(mut self) {
-        if !self.plan.lengths.is_empty() {
+        if !self.plan.lengths.as_slice().is_empty() {
             self.writer.write(END_MARKER, 8);
         }
         self.writer.finish();

@@ -3,46 +3,32 @@
 //! Only [`Codebook::step`] reports errors. The faster paths, here and in `lanes`, take what is
 //! surely right and leave the rest to it, so that all of them fail alike.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::boxed::Box;
 
-use bits::{Lsb, Reader, Value, WINDOW};
-use huffman::{Code, Decoder, Tree};
+use bits::{Lsb, Reader, WINDOW};
 
-use crate::Error;
-use crate::kernel::LONGEST_GAP;
+use crate::code::Lengths;
+use crate::table::{self, Shifts};
+use crate::{Error, Value};
 
 const TABLE_LEN: usize = 1 << 10;
-
-/// The shape of a gap in the stream. The low byte is the length of its codeword and field, and the
-/// high byte is 63 less its class: the two shifts that [`Shape::gap`] needs.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(transparent)]
-pub(crate) struct Shape(u16);
-
-impl Shape {
-    /// For codewords that are longer than the table, and gaps that are too long for it.
-    const ESCAPE: Self = Self(63);
-
-    pub(crate) fn new(len: u32, class: u32) -> Self {
-        Self(((len + class) | (63 - class) << 8) as u16)
-    }
-
-    /// The gap at the bottom of `window`. Its field goes to the top, under a 1, and down again.
-    #[inline(always)]
-    pub(crate) fn gap(self, window: u64) -> u64 {
-        (window.wrapping_shl(!u32::from(self.0)) | 1 << 63).wrapping_shr(u32::from(self.0) >> 8)
-    }
-}
+/// The most bits in a gap that lanes note in a `u32`.
+const NARROW: u32 = 31;
+/// The mean bits of a group. The rest of a [`WINDOW`] is for gaps that are longer than the mean.
+const GROUP_BITS: u64 = 49;
+/// Mean lengths are in units of 2^−16 bit.
+pub(crate) const FRACTION: u32 = 16;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Codebook {
-    /// By the next bits of the stream.
-    table: [Shape; TABLE_LEN],
-    escapes: Decoder<Lsb>,
-    /// Each class's codeword.
-    pub(crate) codes: Vec<Code>,
+    table: [Shifts; TABLE_LEN],
+    pub(crate) lengths: Lengths,
+    /// The bits that a gap is likely to take, shifted left by [`FRACTION`].
+    pub(crate) mean_bits: u64,
     /// How many gaps usually fit in a window.
     pub(crate) group_len: usize,
+    /// Whether every gap fits in a `u32`, and every gap of the table does so with its codeword.
+    pub(crate) is_narrow: bool,
 }
 
 /// A place between two gaps.
@@ -80,58 +66,50 @@ macro_rules! with_group_len {
 pub(crate) use with_group_len;
 
 impl Codebook {
-    pub(crate) fn new(lengths: &[u32]) -> Result<Box<Self>, Error> {
-        let tree = Tree::canonical(lengths).map_err(|_| Error::Codebook)?;
-        let codes = tree.codes().map_err(|_| Error::Codebook)?;
+    /// For a complete code.
+    pub(crate) fn new(lengths: Lengths) -> Box<Self> {
         // A class with a codeword of `len` bits has about one gap in 2^len.
-        let mean_bits = lengths
-            .iter()
-            .zip(0..)
-            .map(|(&len, class)| (u64::from(len + class) << 32) >> len)
-            .sum::<u64>();
-        let group_len =
-            [6, 4, 3, 2].into_iter().find(|&len| len as u64 * mean_bits <= 49 << 32).unwrap_or(1);
+        let shares = lengths.as_slice().iter().enumerate();
+        let mean_bits = shares.map(|(class, len)| lengths.bits(class) << FRACTION >> len).sum();
+        let fits = |&len: &usize| len as u64 * mean_bits <= GROUP_BITS << FRACTION;
+        let group_len = [6, 4, 3, 2].into_iter().find(fits).unwrap_or(1);
+        let is_narrow = group_len > 1 && lengths.as_slice().len() <= NARROW as usize;
         let mut codebook = Box::new(Self {
-            table: [Shape::ESCAPE; TABLE_LEN],
-            escapes: Decoder::new(tree, 0),
-            codes,
+            table: [Shifts::ESCAPE; TABLE_LEN],
+            lengths,
+            mean_bits,
             group_len,
+            is_narrow,
         });
-        // Where lanes are of use, the table holds no gap that they cannot take.
-        let longest = if group_len > 1 { LONGEST_GAP } else { WINDOW };
-        // The table for `len` bits is the one for a bit less, twice, plus the codewords of `len` bits.
-        for len in 1..=TABLE_LEN.ilog2() {
-            codebook.table.copy_within(..1 << (len - 1), 1 << (len - 1));
-            for (code, class) in codebook.codes.iter().zip(0..) {
-                if code.len == len && len + class <= longest {
-                    codebook.table[code.field::<Lsb>() as usize] = Shape::new(len, class);
-                }
-            }
-        }
-        Ok(codebook)
+        table::fill(
+            &mut codebook.table,
+            &codebook.lengths,
+            if is_narrow { NARROW } else { WINDOW },
+        );
+        codebook
     }
 
     /// The fewest bits that a gap takes: at least 1, as there are two codewords or more.
     pub(crate) fn shortest_gap(&self) -> u64 {
-        self.codes
-            .iter()
-            .zip(0..)
-            .map(|(code, class)| u64::from(code.len) + class)
-            .min()
-            .unwrap_or(1)
+        (0..self.lengths.as_slice().len()).map(|class| self.lengths.bits(class)).min().unwrap_or(1)
     }
 
-    /// Moves `window` past one gap, and returns the gap's shape.
+    /// The bits of a gap in the commonest class, whose codeword is all zeros.
+    pub(crate) fn usual_gap(&self) -> u64 {
+        self.table[0].bits()
+    }
+
+    /// Moves `window` past one gap.
     #[inline(always)]
-    pub(crate) fn pass(&self, window: &mut u64) -> Shape {
-        let shape = self.table[*window as usize % TABLE_LEN];
-        *window = window.wrapping_shr(shape.0.into());
-        shape
+    pub(crate) fn pass(&self, window: &mut u64) -> Shifts {
+        let shifts = self.table[*window as usize % TABLE_LEN];
+        *window = shifts.pass(*window);
+        shifts
     }
 
     /// Takes one gap off the bottom of `window`.
     #[inline(always)]
-    fn take(&self, window: &mut u64) -> u64 {
+    pub(crate) fn take(&self, window: &mut u64) -> u64 {
         let before = *window;
         self.pass(window).gap(before)
     }
@@ -147,9 +125,7 @@ impl Codebook {
 
     #[cold]
     fn long_gap(&self, bytes: &[u8], position: u64) -> Option<(u64, u64)> {
-        let mut reader = Reader::at(bytes, position);
-        let class = self.escapes.decode(&mut reader).ok()?;
-        Some((1 << class | reader.read(class).ok()?, reader.position()))
+        table::escape(&self.lengths, bytes, position)
     }
 
     /// Decodes one value with every check. An error leaves the cursor where it was.
@@ -189,7 +165,7 @@ impl Codebook {
         sound
     }
 
-    /// Fills `out`, or shighs at a group's end once the cursor has reached the position `until`.
+    /// Fills `out`, or stops at a group's end once the cursor has reached the position `until`.
     /// After an error too, the cursor tells how many values are good.
     #[inline(always)]
     pub(crate) fn serial<const K: usize, T: Value>(

@@ -1,10 +1,11 @@
 //! Everything around the gaps: the count, the codebook and the end marker.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::boxed::Box;
 
-use bits::{Lsb, Reader, Writer, varint};
+use bits::{Lsb, Reader, WINDOW, Writer, mask, varint};
 
 use crate::Error;
+use crate::code::Lengths;
 use crate::gaps::Codebook;
 
 pub(crate) const END_MARKER: u64 = 0xaa;
@@ -30,7 +31,13 @@ impl Header {
     /// Parses the header at the start of `bytes`, which hold the whole set.
     pub(crate) fn parse(bytes: &[u8]) -> Result<Self, Error> {
         let mut reader = Reader::<Lsb>::new(bytes);
-        let header = Self::read(|width| reader.read(width).map_err(|_| Error::TruncatedHeader))?;
+        let mut lengths = Lengths::new();
+        let header = match read_usual(bytes, &mut lengths) {
+            Some((count, bits)) if reader.skip(bits).is_ok() => {
+                Self { count, body: Body::Gaps(Codebook::new(lengths)), bits }
+            }
+            _ => Self::read(|width| reader.read(width).map_err(|_| Error::TruncatedHeader))?,
+        };
         match &header.body {
             Body::Gaps(codebook) if header.count > reader.remaining() / codebook.shortest_gap() => {
                 Err(Error::Count)
@@ -56,49 +63,98 @@ impl Header {
         let body = match count {
             0 => Body::Run { first: 0 },
             1 => Body::Run { first: number(Error::Overflow { index: 0, max: u64::MAX })? },
-            _ => match read_lengths(field)?.as_slice() {
-                [0] => Body::Run { first: 0 },
-                lengths => Body::Gaps(Codebook::new(lengths)?),
-            },
+            _ => read_codebook(field)?,
         };
         Ok(Self { count, body, bits })
     }
 
-    /// Checks what follows the last gap, which ends at `position`. Returns the length of the set.
-    pub(crate) fn read_end(&self, bytes: &[u8], position: u64) -> Result<usize, Error> {
-        let mut reader = Reader::<Lsb>::at(bytes, position);
-        if self.count > 1 {
-            let marker = reader.read(8).map_err(|_| Error::Truncated { index: self.count })?;
-            if marker != END_MARKER || reader.align() != 0 {
-                return Err(Error::EndMarker);
-            }
-        }
-        Ok((reader.position() / 8) as usize)
-    }
-
-    /// As [`read_end`](Self::read_end), where nothing may follow the set.
+    /// As [`read_end`], where nothing may follow the set.
     pub(crate) fn read_last_end(&self, bytes: &[u8], position: u64) -> Result<(), Error> {
-        let used = self.read_end(bytes, position)?;
-        if used < bytes.len() { Err(Error::Trailing { offset: used as u64 }) } else { Ok(()) }
+        check_last(bytes, read_end(self.count, bytes, position)?)
     }
 }
 
-fn read_lengths<E: From<Error>>(
-    mut field: impl FnMut(u32) -> Result<u64, E>,
-) -> Result<Vec<u32>, E> {
+/// Checks what follows the last of `count` gaps, which ends at `position`. Returns the length of the set.
+#[inline(always)]
+pub(crate) fn read_end(count: u64, bytes: &[u8], position: u64) -> Result<usize, Error> {
+    if count < 2 {
+        return Ok((position / 8) as usize);
+    }
+    let marker_and_padding = match bytes.get((position / 8) as usize..) {
+        Some(&[byte, ..]) if position.is_multiple_of(8) => byte.into(),
+        Some(&[low, high, ..]) => u16::from_le_bytes([low, high]) >> (position % 8),
+        _ => return Err(Error::Truncated { index: count }),
+    };
+    if u64::from(marker_and_padding) == END_MARKER {
+        Ok(position.div_ceil(8) as usize + 1)
+    } else {
+        Err(Error::EndMarker)
+    }
+}
+
+/// Checks that a set of `len` bytes is all there is.
+#[inline(always)]
+pub(crate) fn check_last(bytes: &[u8], len: usize) -> Result<(), Error> {
+    if len < bytes.len() { Err(Error::Trailing { offset: len as u64 }) } else { Ok(()) }
+}
+
+fn read_codebook<E: From<Error>>(mut field: impl FnMut(u32) -> Result<u64, E>) -> Result<Body, E> {
     let highest_class = field(6)?;
     let mut length = field(6)? as i64;
-    let mut lengths = Vec::with_capacity(highest_class as usize + 1);
+    if (highest_class, length) == (0, 0) {
+        return Ok(Body::Run { first: 0 });
+    }
+    let mut lengths = Lengths::new();
     for class in 0..=highest_class {
         while class > 0 && field(1)? == 0 {
             length += if field(1)? == 1 { 1 } else { -1 };
         }
-        lengths.push(u32::try_from(length).map_err(|_| Error::Codebook)?);
+        lengths.push(u64::try_from(length).map_err(|_| Error::Codebook)?);
     }
-    Ok(lengths)
+    if lengths.is_complete() {
+        Ok(Body::Gaps(Codebook::new(lengths)))
+    } else {
+        Err(Error::Codebook.into())
+    }
 }
 
-pub(crate) fn write_lengths(writer: &mut Writer<'_, Lsb>, lengths: &[u32]) {
+/// Reads a sound header with a codebook, a class at a time where [`Header::read`] takes a bit. It
+/// returns the count and the header's bits, or leaves anything unusual to that one.
+#[inline(always)]
+pub(crate) fn read_usual(bytes: &[u8], lengths: &mut Lengths) -> Option<(u64, u64)> {
+    /// Where a step or the closing `1` can begin.
+    const EVEN_BITS: u64 = u64::MAX / 3;
+    /// So many classes nearly always fit in a window.
+    const AT_ONCE: u64 = 8;
+    let (count, size) = varint::read(bytes).ok().filter(|&(count, _)| count > 1)?;
+    let mut position = 8 * size as u64;
+    let fields = Reader::<Lsb>::at(bytes, position).window();
+    let (mut classes_left, mut length) = (fields & mask(6), fields >> 6 & mask(6));
+    lengths.push(length);
+    position += 12;
+    while classes_left > 0 {
+        let mut window = Reader::<Lsb>::at(bytes, position).window();
+        let mut used = 0;
+        for _ in 0..classes_left.min(AT_ONCE) {
+            let step_bits = (window & EVEN_BITS | 1 << 62).trailing_zeros();
+            if used + step_bits >= WINDOW {
+                break;
+            }
+            let steps_up = (window & mask(step_bits)).count_ones();
+            length =
+                length.wrapping_add((2 * steps_up).into()).wrapping_sub((step_bits / 2).into());
+            lengths.push(length);
+
+            window = window >> 1 >> step_bits;
+            used += step_bits + 1;
+            classes_left -= 1;
+        }
+        position += u64::from(Some(used).filter(|&used| used > 0)?);
+    }
+    lengths.is_complete().then_some((count, position))
+}
+
+pub(crate) fn write_lengths(writer: &mut Writer<'_, Lsb>, lengths: &[u8]) {
     writer.write(lengths.len() as u64 - 1, 6);
     writer.write(lengths[0].into(), 6);
     for pair in lengths.windows(2) {

@@ -1,103 +1,165 @@
 //! Places from which decoding can resume, found by index or by value.
+//!
+//! Every [`SPAN`]th sample is an *anchor*, and is kept whole. The others keep their distance from it.
 
 use alloc::vec::Vec;
 
-use bits::{Lsb, Reader, Writer};
+use kernels::prefetch;
 
 use crate::gaps::Cursor;
+use crate::packed::Packed;
+
+const SPAN: usize = 32;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Index {
     interval: u64,
-    smallest: u64,
-    /// Every `interval`-th value less the smallest, and the position after its gap.
+    /// The fewest bits between two samples, which `positions` leaves out.
+    stride: u64,
+    anchors: Vec<Anchor>,
     values: Packed,
     positions: Packed,
-    /// The range of values is cut into buckets of 2^`shift`. For each, the samples before it.
+    /// The range of values is cut into buckets of 2^`shift`. For each, the last sample that is not
+    /// above its start.
     buckets: Packed,
     shift: u32,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Anchor {
+    value: u64,
+    position: u64,
+}
+
 impl Index {
-    /// Packs `(value, position)` samples, of which there is at least one.
-    pub(crate) fn new(interval: u64, samples: &[(u64, u64)]) -> Self {
-        let (smallest, (largest, end)) = (samples[0].0, samples[samples.len() - 1]);
-        let values = || samples.iter().map(|sample| sample.0 - smallest);
-        let range = largest - smallest;
-        // Two to four samples a bucket, where the values are spread evenly.
-        let shift =
-            (range / samples.len() as u64).checked_ilog2().map_or(0, |log| (log + 2).min(63));
-        let (mut rest, mut before) = (values().peekable(), 0);
-        let buckets = (0..=(range >> shift) + 1).map(|bucket| {
-            while rest.next_if(|value| value >> shift < bucket).is_some() {
-                before += 1;
-            }
-            before
-        });
+    /// Room for the samples of `count` values, whose gaps take `shortest_gap` bits or more.
+    pub(crate) fn new(interval: u64, count: u64, shortest_gap: u64) -> Self {
+        let samples = count.div_ceil(interval) as usize;
         Self {
             interval,
-            smallest,
-            values: Packed::new(range, values()),
-            positions: Packed::new(end, samples.iter().map(|sample| sample.1)),
-            buckets: Packed::new(samples.len() as u64, buckets),
-            shift,
+            stride: interval * shortest_gap,
+            anchors: Vec::with_capacity(samples.div_ceil(SPAN)),
+            values: Packed::new(samples),
+            positions: Packed::new(samples),
+            ..Self::default()
         }
     }
 
-    /// The place after the last sample whose index is at most `index`.
+    /// Takes the samples of whole spans from the start of `samples`, or all if they are the last.
     #[inline(always)]
-    pub(crate) fn by_index(&self, index: u64) -> Cursor {
-        self.after(index / self.interval)
-    }
-
-    /// The place after the last sample that is at most `value`, or after the first.
-    #[inline(always)]
-    pub(crate) fn by_value(&self, value: u64) -> Cursor {
-        let value = value.saturating_sub(self.smallest);
-        let bucket = (value >> self.shift).min(self.buckets.len - 2);
-        let mut low = self.buckets.get(bucket).saturating_sub(1);
-        let mut len = self.buckets.get(bucket + 1) - low;
-        while len > 1 {
-            let middle = low + len / 2;
-            low = core::hint::select_unpredictable(self.values.get(middle) <= value, middle, low);
-            len -= len / 2;
+    pub(crate) fn extend(&mut self, samples: &mut Vec<Cursor>, are_last: bool) {
+        let len = if are_last { samples.len() } else { samples.len() / SPAN * SPAN };
+        for span in samples[..len].chunks(SPAN) {
+            let anchor = Anchor { value: span[0].last, position: span[0].position };
+            self.anchors.push(anchor);
+            self.values.extend(span.iter().map(|sample| sample.last - anchor.value));
+            self.positions.extend(
+                span.iter().enumerate().map(|(at, sample)| {
+                    sample.position - anchor.position - at as u64 * self.stride
+                }),
+            );
         }
-        self.after(low)
+        samples.drain(..len);
+    }
+
+    /// Makes the buckets, once all samples are there.
+    #[inline(always)]
+    pub(crate) fn finish(&mut self) {
+        let (len, smallest) = (self.values.len(), self.anchors[0].value);
+        let range = self.value(len - 1) - smallest;
+        // Two to four samples a bucket, where the values are spread evenly.
+        self.shift = ((range / len as u64) | 1).ilog2().min(61) + 2;
+        let count = (range >> self.shift) as usize + 2;
+        let mut buckets = Packed::new(count);
+        buckets.widen(len as u64);
+        // A window of buckets at a time, each first noting the last sample that lies just before it.
+        const WINDOW: usize = 1024;
+        let (mut sample, mut before) = (0, 0);
+        for start in (0..count).step_by(WINDOW) {
+            let mut lasts = [0; WINDOW];
+            while sample < len {
+                let bucket = (self.value(sample) - smallest)
+                    .checked_sub(1)
+                    .map_or(0, |offset| (offset >> self.shift) as usize + 1);
+                let Some(last) = lasts.get_mut(bucket - start) else { break };
+                *last = sample as u64;
+                sample += 1;
+            }
+            let lasts = &mut lasts[..WINDOW.min(count - start)];
+            for last in &mut *lasts {
+                before = before.max(*last);
+                *last = before;
+            }
+            buckets.extend(lasts.iter().copied());
+        }
+        self.buckets = buckets;
+    }
+
+    /// The last sample whose index is at most `index`.
+    #[inline(always)]
+    pub(crate) fn by_index(&self, index: u64) -> usize {
+        (index / self.interval) as usize
+    }
+
+    /// The first and the last sample that [`by_value`](Self::by_value) can give.
+    #[inline(always)]
+    pub(crate) fn candidates(&self, value: u64) -> [usize; 2] {
+        let bucket = (value.saturating_sub(self.anchors[0].value) >> self.shift)
+            .min(self.buckets.len() as u64 - 2) as usize;
+        [self.buckets.get(bucket) as usize, self.buckets.get(bucket + 1) as usize]
+    }
+
+    /// The last sample that is at most `value`, or the first.
+    #[inline(always)]
+    pub(crate) fn by_value(&self, value: u64, [mut low, mut high]: [usize; 2]) -> usize {
+        /// So many samples are compared at once, which takes no branch.
+        const AT_ONCE: usize = 5;
+        while high - low > AT_ONCE {
+            let middle = (low + high).div_ceil(2);
+            (low, high) = core::hint::select_unpredictable(
+                self.value(middle) <= value,
+                (middle, high),
+                (low, middle - 1),
+            );
+        }
+        let reached =
+            (1..=AT_ONCE).map(|step| usize::from(self.value((low + step).min(high)) <= value));
+        (low + reached.sum::<usize>()).min(high)
     }
 
     #[inline(always)]
-    fn after(&self, sample: u64) -> Cursor {
-        let last = self.smallest + self.values.get(sample);
-        Cursor { position: self.positions.get(sample), index: sample * self.interval + 1, last }
+    fn value(&self, sample: usize) -> u64 {
+        self.anchors[sample / SPAN].value + self.values.get(sample)
+    }
+
+    #[inline(always)]
+    pub(crate) fn position(&self, sample: usize) -> u64 {
+        self.anchors[sample / SPAN].position
+            + (sample % SPAN) as u64 * self.stride
+            + self.positions.get(sample)
+    }
+
+    /// The place after a sample.
+    #[inline(always)]
+    pub(crate) fn after(&self, sample: usize) -> Cursor {
+        Cursor {
+            position: self.position(sample),
+            index: sample as u64 * self.interval + 1,
+            last: self.value(sample),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, sample: usize) {
+        prefetch(self.anchors.as_ptr().wrapping_add(sample / SPAN));
+        self.values.prefetch(sample);
+        self.positions.prefetch(sample);
     }
 
     pub(crate) fn heap_size(&self) -> usize {
-        self.values.bytes.capacity()
-            + self.positions.bytes.capacity()
-            + self.buckets.bytes.capacity()
-    }
-}
-
-/// Numbers of equal width, end to end.
-#[derive(Clone, Debug, Default)]
-struct Packed {
-    bytes: Vec<u8>,
-    width: u32,
-    len: u64,
-}
-
-impl Packed {
-    fn new(largest: u64, numbers: impl Iterator<Item = u64>) -> Self {
-        let (mut bytes, width) = (Vec::new(), 64 - largest.leading_zeros());
-        let mut writer = Writer::<Lsb>::new(&mut bytes);
-        let len = numbers.map(|number| writer.write(number, width)).count() as u64;
-        writer.finish();
-        bytes.shrink_to_fit();
-        Self { bytes, width, len }
-    }
-
-    #[inline(always)]
-    fn get(&self, at: u64) -> u64 {
-        Reader::<Lsb>::at(&self.bytes, at * u64::from(self.width)).peek(self.width)
+        self.anchors.capacity() * size_of::<Anchor>()
+            + self.values.heap_size()
+            + self.positions.heap_size()
+            + self.buckets.heap_size()
     }
 }

@@ -1,16 +1,21 @@
+use alloc::vec::Vec;
 use core::iter::FusedIterator;
-use core::ops::Range;
+use core::mem::{replace, take};
 
 use crate::View;
-use crate::decode::Progress;
+use crate::lanes::ROUND;
+use crate::progress::Progress;
+
+/// The first batch is short, as a caller may want only a value or two. Each next one is longer.
+const FIRST_BATCH: usize = 12;
 
 /// The values of a [`View`], ascending. [`nth`](Iterator::nth) jumps through the index.
 #[derive(Clone, Debug)]
 pub struct Iter<'a> {
     view: &'a View<'a>,
     progress: Progress,
-    batch: [u64; 48],
-    unread: Range<usize>,
+    batch: Vec<u64>,
+    taken: usize,
 }
 
 impl<'a> Iter<'a> {
@@ -18,36 +23,72 @@ impl<'a> Iter<'a> {
         Self {
             view,
             progress: Progress::new(view.cursor_at(rank), &view.options),
-            batch: [0; 48],
-            unread: 0..0,
+            batch: Vec::new(),
+            taken: 0,
         }
     }
 
     fn rank(&self) -> u64 {
-        self.progress.cursor.index - self.unread.len() as u64
+        self.progress.cursor.index - (self.batch.len() - self.taken) as u64
     }
+
+    /// Takes the rest of the batch, or a new one. It is empty at the end.
+    pub(crate) fn next_batch(&mut self) -> &[u64] {
+        if self.taken == self.batch.len() {
+            self.refill();
+        }
+        let from = replace(&mut self.taken, self.batch.len());
+        &self.batch[from..]
+    }
+
+    /// No call gets the iterator itself, so that a caller's loop can keep it in registers.
+    #[inline(always)]
+    fn refill(&mut self) {
+        let stand_in = Progress::new(self.progress.cursor, &self.view.options);
+        let (mut progress, mut batch) =
+            (replace(&mut self.progress, stand_in), take(&mut self.batch));
+        decode(self.view, &mut progress, &mut batch);
+        (self.progress, self.batch, self.taken) = (progress, batch, 0);
+    }
+}
+
+fn decode(view: &View<'_>, progress: &mut Progress, batch: &mut Vec<u64>) {
+    batch.resize(progress.left(&view.header, (4 * batch.len()).clamp(FIRST_BATCH, ROUND)), 0);
+    progress.fill(&view.header, &view.bytes, batch).expect("opening checked the set");
 }
 
 impl Iterator for Iter<'_> {
     type Item = u64;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<u64> {
-        if self.unread.is_empty() {
-            let len = self.progress.left(&self.view.header, self.batch.len());
-            self.progress.fill(&self.view.header, self.view.bytes, &mut self.batch[..len]).ok()?;
-            self.unread = 0..len;
+        if self.taken >= self.batch.len() {
+            self.refill();
         }
-        self.unread.next().map(|at| self.batch[at])
+        let value = *self.batch.get(self.taken)?;
+        self.taken += 1;
+        Some(value)
     }
 
+    #[inline]
     fn nth(&mut self, n: usize) -> Option<u64> {
-        if n > self.unread.len() {
-            *self = Self::new(self.view, self.rank().saturating_add(n as u64).min(self.view.len()));
+        if n > self.batch.len() - self.taken {
+            self.progress.cursor =
+                self.view.cursor_at(self.rank().saturating_add(n as u64).min(self.view.len()));
+            self.batch.clear();
+            self.taken = 0;
         } else {
-            self.unread.start += n;
+            self.taken += n;
         }
         self.next()
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, u64) -> B>(mut self, mut state: B, mut visit: F) -> B {
+        while let batch @ [_, ..] = self.next_batch() {
+            state = batch.iter().copied().fold(state, &mut visit);
+        }
+        state
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

@@ -9,206 +9,295 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use crate::gaps::{Codebook, Cursor, Shape, bits_taken, open_window};
-use crate::kernel::{LONGEST_GAP, add_up};
-use crate::{Error, Kernel, Value};
+use bits::{Lsb, Reader};
+use kernels::prefetch;
 
-const LANES: usize = 4;
-/// The gaps a lane passes in a round. Rounds start short, so that a failure costs little.
-const SHORTEST: usize = 200;
-const LONGEST: usize = 1200;
+use crate::add_up::add_up;
+use crate::gaps::{Codebook, Cursor, FRACTION, bits_taken, open_window, with_group_len};
+use crate::pass::Pass;
+use crate::table::Shifts;
+use crate::{Error, Value};
+
+/// As many as keep their windows in registers.
+const LANES: usize = 6;
+/// The gaps a lane passes in a round, in whole groups of any length. Rounds start short, so that a
+/// failure costs little, and stay within the nearest cache.
+const SHORTEST: usize = 120;
+const LONGEST: usize = 816;
 /// Fewer values than this would not repay a failed round.
-const WORTHWHILE: usize = 6144;
-/// How many single steps the serial decoder takes in search of a lane.
-const PATIENCE: usize = 96;
-/// How many gaps a lane should run into the next one, to be in step with it by its own end.
-const OVERLAP: usize = 32;
+const WORTHWHILE: usize = 3000;
+/// How many values a round of the full length gives at least.
+pub(crate) const ROUND: usize = LANES * (LONGEST - 48);
 /// The position of a lane that has met a gap which it cannot take. It lies beyond all data.
 const LOST: u64 = 1 << 62;
 
 /// What the lanes have learnt about the stream, and their memory.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rounds {
-    round: Option<Box<Round>>,
+    narrow: Option<Box<Round<u32>>>,
+    wide: Option<Box<Round<u64>>>,
     lane_len: usize,
+    /// The bits a gap in the last stretch, by which lanes are spaced, shifted left by [`FRACTION`].
+    mean_bits: Option<u64>,
     /// How many values to decode serially before the next round, and after the next failure.
     pause: usize,
     penalty: usize,
 }
 
-/// The lanes only find where gaps begin. The kernel makes values of those that prove right.
+/// The lanes only find where gaps begin. Those that prove right are made values of afterwards.
 #[derive(Clone, Debug)]
-struct Round {
-    windows: [[u32; LONGEST]; LANES],
-    shapes: [[Shape; LONGEST]; LANES],
+struct Round<W> {
+    windows: [[W; LONGEST]; LANES],
+    shifts: [[Shifts; LONGEST]; LANES],
     /// Where each group begins in each lane, and where the last one ends.
     positions: Vec<[u64; LANES]>,
 }
 
+/// How many gaps a lane should run into the next one, to be in step with it by its own end. Longer
+/// gaps offer more wrong places.
+fn overlap(codebook: &Codebook) -> usize {
+    (2 * (codebook.mean_bits >> FRACTION) as usize).clamp(12, 96)
+}
+
 impl Rounds {
-    /// As [`Codebook::serial`], to the end of `out`.
-    #[inline(always)]
-    pub(crate) fn fill<const K: usize, T: Value>(
-        &mut self,
-        kernel: Kernel,
-        codebook: &Codebook,
-        bytes: &[u8],
-        cursor: &mut Cursor,
-        out: &mut [T],
-    ) -> Result<(), Error> {
-        // The stretch before a round gives the bits a gap by which its lanes are spaced.
-        let (first, mut before) = (cursor.index, *cursor);
-        self.pause =
-            self.pause.max(if K > 1 && out.len() >= WORTHWHILE { OVERLAP * 3 } else { out.len() });
-        loop {
-            let out = &mut out[(cursor.index - first) as usize..];
-            if out.is_empty() {
-                return Ok(());
-            }
-            // Equal rounds, so that no short one is left over.
-            let rounds = out.len().div_ceil(LANES * self.lane_len.max(SHORTEST));
-            let lane_len = out.len() / rounds / LANES / K * K;
-            if self.pause > 0 || lane_len < OVERLAP * 3 {
-                let len = if self.pause > 0 { self.pause.min(out.len()) } else { out.len() };
-                self.pause = self.pause.saturating_sub(len);
-                codebook.serial::<K, T>(bytes, cursor, u64::MAX, &mut out[..len])?;
+    /// Decodes to the end of the pass's output.
+    pub(crate) fn fill<T: Value>(&mut self, pass: &mut Pass<'_, T>) -> Result<(), Error> {
+        let codebook = pass.codebook;
+        if pass.out.len() < WORTHWHILE {
+            return pass.serial(usize::MAX, u64::MAX);
+        }
+        // No lane can take the first gap, which counts from −1.
+        self.pause = self.pause.max(usize::from(pass.cursor.index == 0));
+        let overlap = overlap(codebook);
+        while !pass.out.is_empty() {
+            let before = *pass.cursor;
+            let mean_bits = self.mean_bits.unwrap_or(codebook.mean_bits);
+            // Lanes are slow at the end of the data, so they stop short of it.
+            let in_data = ((pass.bytes.len() as u64 * 8).saturating_sub(before.position)
+                << FRACTION)
+                / mean_bits;
+            let left =
+                in_data.saturating_sub(2 * overlap as u64).min(pass.out.len() as u64) as usize;
+            if self.pause > 0 || left < LANES * overlap {
+                pass.serial(if self.pause > 0 { self.pause } else { usize::MAX }, u64::MAX)?;
+                self.pause = self.pause.saturating_sub((pass.cursor.index - before.index) as usize);
                 continue;
             }
-            let spacing = (cursor.position - before.position) * (lane_len - OVERLAP) as u64
-                / (cursor.index - before.index);
-            before = *cursor;
-
-            let round = self.round.get_or_insert_with(Round::new);
-            round.positions.resize(lane_len / K + 1, [0; LANES]);
-            round.positions[0] =
-                core::array::from_fn(|lane| cursor.position + lane as u64 * spacing);
-            kernel.run(
-                #[inline(always)]
-                || round.run::<K>(codebook, bytes),
-            );
-            if round.join::<K, T>(kernel, codebook, bytes, cursor, out)? >= lane_len * LANES / 2 {
-                (self.lane_len, self.penalty) = ((lane_len * 8).min(LONGEST), 0);
+            // Equal rounds, so that no short one is left over.
+            let longest = self.lane_len.max(SHORTEST + overlap);
+            let share = left.div_ceil(LANES * left.div_ceil(LANES * (longest - overlap)));
+            let groups = (share + overlap).div_ceil(codebook.group_len);
+            // Where nearly all gaps are equally long, only a lane that starts in step is ever in step.
+            let spacing = (share as u64 * mean_bits) >> FRACTION;
+            let spacing = spacing - spacing % codebook.usual_gap();
+            let taken = if codebook.is_narrow {
+                self.narrow.get_or_insert_with(Round::new).go(pass, groups, spacing)?
             } else {
-                self.penalty = self.penalty.saturating_mul(2).max(WORTHWHILE);
+                self.wide.get_or_insert_with(Round::new).go(pass, groups, spacing)?
+            };
+            let bits = (pass.cursor.position - before.position) << FRACTION;
+            self.mean_bits = bits.checked_div(pass.cursor.index - before.index);
+            if taken >= share * LANES / 4 {
+                (self.lane_len, self.penalty) = (LONGEST, 0);
+            } else {
+                self.penalty = self.penalty.saturating_mul(2).max(2 * WORTHWHILE);
                 (self.lane_len, self.pause) = (SHORTEST, self.penalty);
             }
         }
+        Ok(())
     }
 }
 
-impl Round {
+impl<W: Value> Round<W> {
     fn new() -> Box<Self> {
         Box::new(Self {
-            windows: [[0; LONGEST]; LANES],
-            shapes: [[Shape::default(); LONGEST]; LANES],
+            windows: [[W::default(); LONGEST]; LANES],
+            shifts: [[Shifts::default(); LONGEST]; LANES],
             positions: Vec::new(),
         })
     }
 
-    /// Takes each lane from its first position through its groups, checking nothing.
-    #[inline(always)]
-    fn run<const K: usize>(&mut self, codebook: &Codebook, bytes: &[u8]) {
-        let (groups, mut group) = (self.positions.len() - 1, 0);
-        while group < groups {
-            // This loop calls nothing, so that its state can stay in registers.
-            let (mut positions, ends) = (self.positions[group], &mut self.positions[1..=groups]);
-            'fast: while group < groups.min(LONGEST / K) {
-                let mut windows = [0; LANES];
+    /// Runs one round from the pass's cursor. Returns how many values came from the lanes.
+    fn go<T: Value>(
+        &mut self,
+        pass: &mut Pass<'_, T>,
+        groups: usize,
+        spacing: u64,
+    ) -> Result<usize, Error> {
+        self.positions.reserve_exact((groups + 1).saturating_sub(self.positions.len()));
+        self.positions.resize(groups + 1, [0; LANES]);
+        self.positions[0] =
+            core::array::from_fn(|lane| pass.cursor.position + lane as u64 * spacing);
+        self.run(pass, LANES as u64 * spacing);
+        pass.kernel.run(
+            #[inline(always)]
+            || {
+                let is_trial =
+                    groups * pass.codebook.group_len < LONGEST / 4 && pass.codebook.group_len > 1;
+                let mut taken = 0;
                 for lane in 0..LANES {
-                    let start = usize::try_from(positions[lane] / 8).unwrap_or(usize::MAX);
-                    let Some(word) = bytes.get(start..start.wrapping_add(8)) else { break 'fast };
-                    windows[lane] = open_window(word, positions[lane] % 8);
-                }
-                for gap in 0..K {
-                    for (lane, window) in windows.iter_mut().enumerate() {
-                        self.windows[lane].as_chunks_mut::<K>().0[group][gap] = *window as u32;
-                        self.shapes[lane].as_chunks_mut::<K>().0[group][gap] =
-                            codebook.pass(window);
+                    let len = self.join(pass, lane)?;
+                    // Looking for a lane is slow, and in a trial round one miss tells enough.
+                    if len == 0 && is_trial {
+                        break;
                     }
+                    taken += len;
                 }
-                for lane in 0..LANES {
-                    let Some(used) = bits_taken(windows[lane]) else { break 'fast };
-                    positions[lane] += used;
-                }
-                (ends[group], group) = (positions, group + 1);
+                Ok(taken)
+            },
+        )
+    }
+
+    fn run<T: Value>(&mut self, pass: &Pass<'_, T>, bits: u64) {
+        let (codebook, bytes) = (pass.codebook, pass.bytes);
+        let next_round = bytes.as_ptr().wrapping_add(((pass.cursor.position + bits) / 8) as usize);
+        let mut group = 0;
+        loop {
+            group = with_group_len!(codebook, K => pass.kernel.run(#[inline(always)] || self.run_fast::<K, T>(codebook, bytes, group, next_round, pass.out.as_ptr())));
+            if group + 1 == self.positions.len() {
+                return;
             }
-            if group < groups {
-                self.run_slowly::<K>(codebook, bytes, group);
-                group += 1;
-            }
+            self.run_slowly(codebook, bytes, group);
+            group += 1;
         }
     }
 
-    /// Redoes a group that did not fit in one window, or is near the end of the data.
+    /// Takes the lanes on from a group, and returns the first one that does not fit in a window or
+    /// is near the end of the data. Nothing is called, so the state stays in registers.
+    ///
+    /// Memory is idle meanwhile, so this asks for the next round's bytes and this round's output.
+    #[inline(always)]
+    fn run_fast<const K: usize, T>(
+        &mut self,
+        codebook: &Codebook,
+        bytes: &[u8],
+        from: usize,
+        next_round: *const u8,
+        out: *const T,
+    ) -> usize {
+        const CACHE_LINE: usize = 64;
+        let Some(last_word) = bytes.len().checked_sub(8) else { return from };
+        let groups = self.positions.len() - 1;
+        let boundaries = &mut self.positions[..=groups.min(LONGEST / K)];
+        for group in from..boundaries.len() - 1 {
+            prefetch(next_round.wrapping_add(group * LANES * bits::WINDOW as usize / 8));
+            for line in 0..(LANES * K * size_of::<T>()).div_ceil(CACHE_LINE) {
+                prefetch(out.wrapping_add(group * LANES * K).wrapping_byte_add(line * CACHE_LINE));
+            }
+            let mut windows = [0; LANES];
+            for (window, position) in windows.iter_mut().zip(&boundaries[group]) {
+                if position / 8 > last_word as u64 {
+                    return group;
+                }
+                let word = &bytes[(position / 8) as usize..][..8];
+                *window = if K == 1 {
+                    Reader::<Lsb>::at(word, position % 8).window()
+                } else {
+                    open_window(word, position % 8)
+                };
+            }
+            for gap in 0..K {
+                for (lane, window) in windows.iter_mut().enumerate() {
+                    self.windows[lane].as_chunks_mut::<K>().0[group][gap] = W::truncate(*window);
+                    self.shifts[lane].as_chunks_mut::<K>().0[group][gap] = codebook.pass(window);
+                }
+            }
+            for (lane, window) in windows.into_iter().enumerate() {
+                // A lone gap needs no sentinel to count its bits.
+                let alone = Some(self.shifts[lane][group].bits())
+                    .filter(|&used| used <= bits::WINDOW.into());
+                let Some(used) = (if K == 1 { alone } else { bits_taken(window) }) else {
+                    return group;
+                };
+                boundaries[group + 1][lane] = boundaries[group][lane] + used;
+            }
+        }
+        groups
+    }
+
+    /// Redoes a group a gap at a time.
     #[cold]
-    fn run_slowly<const K: usize>(&mut self, codebook: &Codebook, bytes: &[u8], group: usize) {
+    fn run_slowly(&mut self, codebook: &Codebook, bytes: &[u8], group: usize) {
         let mut positions = self.positions[group];
-        for at in group * K..(group + 1) * K {
+        for at in group * codebook.group_len..(group + 1) * codebook.group_len {
             for (lane, position) in positions.iter_mut().enumerate() {
                 let gap;
                 (gap, *position) = codebook
                     .gap(bytes, *position)
-                    .filter(|(gap, _)| gap.ilog2() < LONGEST_GAP)
+                    .filter(|(gap, _)| gap.ilog2() < bits::WINDOW)
                     .unwrap_or((1, LOST));
-                (self.windows[lane][at], self.shapes[lane][at]) =
-                    (gap as u32, Shape::new(0, gap.ilog2()));
+                self.windows[lane][at] = W::truncate(gap);
+                self.shifts[lane][at] = Shifts::new(0, gap.ilog2());
             }
         }
         self.positions[group + 1] = positions;
     }
 
-    /// Takes the serial decoder through the round. Returns how many values came from the lanes.
+    /// Takes the serial decoder to a lane and through it. Returns how many values came from the lane.
     #[inline(always)]
-    fn join<const K: usize, T: Value>(
-        &self,
-        kernel: Kernel,
-        codebook: &Codebook,
-        bytes: &[u8],
-        cursor: &mut Cursor,
-        out: &mut [T],
-    ) -> Result<usize, Error> {
-        let (first, groups, mut taken) = (cursor.index, self.positions.len() - 1, 0);
-        let filled = |cursor: &Cursor| (cursor.index - first) as usize;
-        for lane in 0..LANES {
-            let boundary = |group: usize| self.positions[group][lane];
-            let done = filled(cursor);
-            codebook.serial::<K, T>(bytes, cursor, boundary(0), &mut out[done..])?;
-
-            let mut from = 0;
-            for _ in 0..PATIENCE {
-                while from < groups && boundary(from) < cursor.position {
-                    from += 1;
-                }
-                let done = filled(cursor);
-                if boundary(from) <= cursor.position || done == out.len() {
-                    break;
-                }
-                out[done] = codebook.step(bytes, cursor)?;
-            }
-            if boundary(from) != cursor.position {
-                continue;
-            }
-
-            // Take no group that runs past the count, the data or the type.
-            let out = &mut out[filled(cursor)..];
-            let mut to = groups.min(from + out.len() / K);
-            while to > from && boundary(to) > bytes.len() as u64 * 8 {
-                to -= 1;
-            }
-            let (gaps, len) = (from * K..to * K, (to - from) * K);
-            let last = add_up(
-                kernel,
-                cursor.last,
-                &self.windows[lane][gaps.clone()],
-                &self.shapes[lane][gaps],
-                &mut out[..len],
-            );
-            // A lane's gaps sum to far less than 2^64, so a sum that wrapped has gone down.
-            if cursor.last < last && last <= T::MAX {
-                *cursor = Cursor { position: boundary(to), index: cursor.index + len as u64, last };
-                taken += len;
-            }
+    fn join<T: Value>(&mut self, pass: &mut Pass<'_, T>, lane: usize) -> Result<usize, Error> {
+        let (groups, group_len) = (self.positions.len() - 1, pass.codebook.group_len);
+        let boundary = |group: usize| self.positions[group][lane];
+        if pass.cursor.position < boundary(0) {
+            pass.serial(usize::MAX, boundary(0))?;
         }
-        Ok(taken)
+        let mut from = 0;
+        for steps in 0.. {
+            while from < groups && boundary(from) < pass.cursor.position {
+                from += 1;
+            }
+            if boundary(from) == pass.cursor.position {
+                break;
+            }
+            // Single steps are no loss where a group is one gap.
+            if from == groups
+                || pass.out.is_empty()
+                || group_len > 1 && steps > 3 * overlap(pass.codebook)
+            {
+                return Ok(0);
+            }
+            pass.step()?;
+        }
+
+        // Take no group that runs past the count or the data.
+        let mut to = groups.min(from + pass.out.len() / group_len);
+        while to > from && boundary(to) > pass.bytes.len() as u64 * 8 {
+            to -= 1;
+        }
+        let gaps = from * group_len..to * group_len;
+        let (start, len) = (*pass.cursor, gaps.len());
+        let last = add_up(
+            pass.kernel,
+            start.last,
+            &mut self.windows[lane][gaps.clone()],
+            &self.shifts[lane][gaps],
+            &mut pass.out[..len],
+        );
+        let Some(last) = last.filter(|&last| last <= T::MAX) else { return Ok(0) };
+        let end = Cursor { position: boundary(to), index: start.index + len as u64, last };
+        if pass.samples.next < end.index {
+            with_group_len!(pass.codebook, K => sample::<K, T>(pass, end.index, |group| boundary(from + group)));
+        }
+        *pass.cursor = end;
+        pass.advance(len);
+        Ok(len)
+    }
+}
+
+/// Notes the samples before `end` among the values that a lane has put at the start of the output.
+#[inline(always)]
+fn sample<const K: usize, T: Value>(
+    pass: &mut Pass<'_, T>,
+    end: u64,
+    boundary: impl Fn(usize) -> u64,
+) {
+    let start = *pass.cursor;
+    while pass.samples.next < end {
+        let len = (pass.samples.next - start.index) as usize;
+        let value = |len: usize| len.checked_sub(1).map_or(start.last, |at| pass.out[at].into());
+        let bits =
+            |at: usize| pass.codebook.lengths.bits(crate::code::class(value(at + 1) - value(at)));
+        let position = boundary(len / K) + (len / K * K..len).map(bits).sum::<u64>();
+        pass.samples.push(Cursor { position, index: pass.samples.next, last: value(len) });
     }
 }

@@ -1,11 +1,16 @@
 //! [format]: mod@format
 #![doc = include_str!("../README.md")]
 #![cfg_attr(not(feature = "std"), no_std)]
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 
 extern crate alloc;
 
+mod add_up;
+mod batches;
+mod census;
+mod code;
 mod combine;
+mod common;
 mod decode;
 mod encode;
 mod error;
@@ -13,22 +18,30 @@ mod gaps;
 mod header;
 mod index;
 mod iter;
-#[allow(unsafe_code)]
-mod kernel;
 mod lanes;
+mod lookups;
+mod merge;
 mod options;
+mod packed;
+mod pass;
+mod progress;
+mod short;
 mod stats;
 #[cfg(feature = "std")]
 mod stream;
+mod table;
+mod update;
 mod view;
 
-pub use bits::{Kernel, Value};
-pub use combine::{difference, intersection, union};
+pub use bits::Owner;
+pub use combine::{difference, intersection, intersection_len, union};
+pub use common::Intersection;
 pub use decode::{decode, decode_into, decode_prefix};
 pub use encode::{encode, encode_into, encode_unsorted};
 pub use error::Error;
 pub use huffman::Code;
 pub use iter::Iter;
+pub use kernels::{Kernel, Value};
 pub use options::{Density, Lanes, Limit, Limits, Options};
 pub use stats::{Stats, inspect};
 #[cfg(feature = "std")]

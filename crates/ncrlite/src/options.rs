@@ -82,7 +82,7 @@ impl Default for Limits {
     }
 }
 
-/// How closely a [`View`](crate::View)'s index samples the set. A sample takes about 7 bytes, and a
+/// How closely a [`View`](crate::View)'s index samples the set. A sample takes about 5 bytes, and a
 /// query decodes half the values between two samples on average.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Density {

@@ -1,8 +1,8 @@
 use alloc::{vec, vec::Vec};
 
-use crate::decode::Runs;
-use crate::encode::Census;
-use crate::header::Body;
+use crate::batches::Batches;
+use crate::census::Census;
+use crate::header::{Body, Header};
 use crate::{Code, Error, Options, View};
 
 /// What an encoded set holds, and where its bits go. The five sizes add up to its length.
@@ -32,14 +32,22 @@ pub struct Stats {
 /// # Errors
 /// The bytes are not exactly one set.
 pub fn inspect(bytes: &[u8]) -> Result<Stats, Error> {
-    let (mut runs, mut census) = (Runs::new(bytes, &Options::default())?, Census::default());
-    while let Some((first, last)) = runs.next()? {
-        census.add_run(first, last).ok_or(Error::Count)?;
-    }
-    let (count, header_bits) = (runs.header.count, runs.header.bits);
-    let codebook = match runs.header.body {
-        Body::Gaps(codebook) => codebook.codes,
-        Body::Run { .. } => vec![Code::default(); usize::from(count > 1)],
+    let (header, options) = (Header::parse(bytes)?, Options::default());
+    let (count, header_bits) = (header.count, header.bits);
+    let mut census = Census::default();
+    let codebook = match &header.body {
+        Body::Gaps(codebook) => {
+            let mut batches = Batches::<u64>::new(&header, bytes, &options);
+            while batches.refill()? {
+                census.add(batches.take(), options.kernel)?;
+            }
+            codebook.lengths.codes()[..codebook.lengths.as_slice().len()].to_vec()
+        }
+        Body::Run { first } => {
+            header.read_last_end(bytes, header.bits)?;
+            census.last = first + count.saturating_sub(1);
+            vec![Code::default(); usize::from(count > 1)]
+        }
     };
     let count_bits = match bits::varint::read(bytes) {
         Ok((2.., len)) => 8 * len as u64,
@@ -63,7 +71,7 @@ pub fn inspect(bytes: &[u8]) -> Result<Stats, Error> {
 impl View<'_> {
     /// Describes the set, in another pass over it. [`inspect`] does that without a view.
     pub fn stats(&self) -> Stats {
-        inspect(self.bytes).expect("opening checked the set")
+        inspect(&self.bytes).expect("opening checked the set")
     }
 }
 

@@ -2,12 +2,14 @@
 
 use std::io::{self, Read, Write};
 
-use bits::{Buffer, Lsb, Reader};
+use bits::{Batch, Buffer, Lsb, Reader};
 
-use crate::decode::{BATCH, Progress};
-use crate::encode::{Census, Encoder, Plan};
+use crate::batches::BATCH;
+use crate::census::Census;
+use crate::encode::{Encoder, Plan};
 use crate::gaps::Cursor;
 use crate::header::Header;
+use crate::progress::Progress;
 use crate::{Error, Options, Value};
 
 /// Encodes strictly ascending values to a writer. It goes over them twice and keeps no copy.
@@ -68,7 +70,7 @@ impl Options {
             Ok(field)
         })?;
         let progress = Progress::new(Cursor::start(position), self);
-        Ok(Decoder { input, header, progress, batch: Vec::new(), taken: 0, failed: false })
+        Ok(Decoder { source: Source { input, header, progress }, batch: Batch::default() })
     }
 }
 
@@ -99,14 +101,15 @@ fn release<R: Read>(input: &mut Buffer<R>, position: &mut u64) {
 /// call has succeeded. A fault in the data is an `InvalidData` error that holds an [`Error`].
 #[derive(Debug)]
 pub struct Decoder<R, T = u64> {
+    source: Source<R>,
+    batch: Batch<T>,
+}
+
+#[derive(Debug)]
+struct Source<R> {
     input: Buffer<R>,
     header: Header,
     progress: Progress,
-    batch: Vec<T>,
-    /// How much of the batch has been handed out.
-    taken: usize,
-    /// Whether the iterator has given an error, and so has ended.
-    failed: bool,
 }
 
 impl<R: Read> Decoder<R> {
@@ -122,7 +125,7 @@ impl<R: Read> Decoder<R> {
 impl<R: Read, T: Value> Decoder<R, T> {
     /// The number of values that the header claims.
     pub fn total(&self) -> u64 {
-        self.header.count
+        self.source.header.count
     }
 
     /// The next values, at least one, or `None` after the last.
@@ -131,23 +134,21 @@ impl<R: Read, T: Value> Decoder<R, T> {
     /// Those of the reader, after which the call can be repeated, or a fault in the data. Bytes
     /// after the set are a fault.
     pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
-        if self.taken == self.batch.len() {
-            self.refill()?;
-        }
-        let from = core::mem::replace(&mut self.taken, self.batch.len());
-        Ok(Some(&self.batch[from..]).filter(|batch| !batch.is_empty()))
+        self.batch.take(usize::MAX, |batch| self.source.refill(batch))
     }
+}
 
-    fn refill(&mut self) -> io::Result<()> {
+impl<R: Read> Source<R> {
+    fn refill<T: Value>(&mut self, batch: &mut Vec<T>) -> io::Result<()> {
         release(&mut self.input, &mut self.progress.cursor.position);
         let offset = self.input.offset();
         let bytes = self.input.fill(Buffer::<R>::CAPACITY / 2)?;
         let (before, len) = (self.progress.cursor.index, self.progress.left(&self.header, BATCH));
-        self.batch.resize(len, T::default());
-        let result = self.progress.fill(&self.header, bytes, &mut self.batch);
-        self.batch.truncate((self.progress.cursor.index - before) as usize);
-        self.taken = 0;
-        if !self.batch.is_empty() {
+        batch.resize(len, T::default());
+        let result = self.progress.fill(&self.header, bytes, batch);
+        batch.truncate((self.progress.cursor.index - before) as usize);
+
+        if !batch.is_empty() {
             // An error is either the end of the window, or is met again by the next call.
             return Ok(());
         }
@@ -167,15 +168,11 @@ impl<R: Read, T: Value> Iterator for Decoder<R, T> {
 
     #[inline]
     fn next(&mut self) -> Option<io::Result<T>> {
-        if self.taken == self.batch.len()
-            && !self.failed
-            && let Err(error) = self.refill()
-        {
-            self.failed = true;
-            return Some(Err(error));
-        }
-        let value = *self.batch.get(self.taken)?;
-        self.taken += 1;
-        Some(Ok(value))
+        self.batch.next(|batch| self.source.refill(batch))
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, io::Result<T>) -> B>(mut self, state: B, visit: F) -> B {
+        self.batch.fold(|batch| self.source.refill(batch), state, visit)
     }
 }

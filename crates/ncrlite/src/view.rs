@@ -1,10 +1,14 @@
-use alloc::{vec, vec::Vec};
+use alloc::vec;
 
-use crate::decode::Progress;
-use crate::gaps::{Codebook, Cursor, with_group_len};
+use bits::Bytes;
+
+use crate::gaps::Cursor;
 use crate::header::{Body, Header};
 use crate::index::Index;
-use crate::{Error, Iter, Lanes, Options};
+use crate::lanes::ROUND;
+use crate::pass::Samples;
+use crate::progress::Progress;
+use crate::{Error, Iter, Options};
 
 /// Queries on an encoded set, without unpacking it.
 ///
@@ -12,11 +16,11 @@ use crate::{Error, Iter, Lanes, Options};
 /// `0..n` opens and answers in constant time and memory.
 #[derive(Clone, Debug)]
 pub struct View<'a> {
-    pub(crate) bytes: &'a [u8],
+    pub(crate) bytes: Bytes<'a>,
     pub(crate) header: Header,
     pub(crate) options: Options,
-    index: Index,
-    largest: Option<u64>,
+    pub(crate) index: Index,
+    pub(crate) largest: Option<u64>,
 }
 
 impl Options {
@@ -25,31 +29,64 @@ impl Options {
     /// # Errors
     /// As for [`View::new`].
     pub fn view<'a>(&self, bytes: &'a [u8]) -> Result<View<'a>, Error> {
-        let (header, options) = (Header::parse(bytes)?, self.lanes(Lanes::One));
-        let mut progress = Progress::new(Cursor::start(header.bits), &options);
-        let (index, largest) = match header.body {
+        self.open(Bytes::Borrowed(bytes))
+    }
+
+    /// [`View::from_owner`] with these options.
+    ///
+    /// # Errors
+    /// As for [`View::new`].
+    #[cfg(target_has_atomic = "ptr")]
+    pub fn owned_view(&self, owner: impl crate::Owner) -> Result<View<'static>, Error> {
+        self.open(Bytes::shared(owner))
+    }
+
+    fn open<'a>(&self, bytes: Bytes<'a>) -> Result<View<'a>, Error> {
+        let header = Header::parse(&bytes)?;
+        let mut progress = Progress::new(Cursor::start(header.bits), self);
+        let (index, largest) = match &header.body {
             Body::Run { first } => {
                 (Index::default(), header.count.checked_sub(1).map(|last| first + last))
             }
-            Body::Gaps(_) => {
+            Body::Gaps(codebook) => {
                 let interval = u64::from(self.density.interval);
-                let (mut samples, mut scratch) =
-                    (Vec::new(), vec![0u64; interval.min(1200) as usize]);
-                while progress.cursor.index < header.count {
-                    let to_sample = samples.len() as u64 * interval + 1 - progress.cursor.index;
-                    let len = progress.left(&header, to_sample.min(scratch.len() as u64) as usize);
-                    progress.fill(&header, bytes, &mut scratch[..len])?;
-                    if len as u64 == to_sample {
-                        samples.push((progress.cursor.last, progress.cursor.position));
-                    }
+                let mut index = Index::new(interval, header.count, codebook.shortest_gap());
+                let mut scratch = vec![0u64; progress.left(&header, ROUND)];
+                progress.samples = Samples::every(interval);
+                while let len @ 1.. = progress.left(&header, ROUND) {
+                    progress.fill(&header, &bytes, &mut scratch[..len])?;
+                    let is_done = progress.cursor.index == header.count;
+                    self.kernel.run(
+                        #[inline(always)]
+                        || index.extend(&mut progress.samples.found, is_done),
+                    );
                 }
-                (Index::new(interval, &samples), Some(progress.cursor.last))
+                drop(scratch);
+                self.kernel.run(
+                    #[inline(always)]
+                    || index.finish(),
+                );
+                (index, Some(progress.cursor.last))
             }
         };
-        header.read_last_end(bytes, progress.cursor.position)?;
-        Ok(View { bytes, header, options, index, largest })
+        header.read_last_end(&bytes, progress.cursor.position)?;
+        Ok(View { bytes, header, options: *self, index, largest })
     }
 }
+
+#[cfg(target_has_atomic = "ptr")]
+impl View<'static> {
+    /// As [`new`](Self::new), keeping a `Vec<u8>`, an `Arc<[u8]>` or a mapped file. Clones share it.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn from_owner(owner: impl crate::Owner) -> Result<Self, Error> {
+        Options::default().owned_view(owner)
+    }
+}
+
+#[cfg(feature = "serde")]
+bits::serde_as_bytes!([] View<'_>, |view| view.as_bytes(), |bytes| View::from_owner(bytes));
 
 impl<'a> View<'a> {
     /// Opens a set with an index of the default [`Density`](crate::Density).
@@ -70,27 +107,9 @@ impl<'a> View<'a> {
         self.header.count == 0
     }
 
-    /// Whether `value` is in the set.
-    pub fn contains(&self, value: u64) -> bool {
-        self.successor(value) == Some(value)
-    }
-
-    /// The smallest value of the set that is at least `value`.
-    pub fn successor(&self, value: u64) -> Option<u64> {
-        self.search(value).map(|(_, found)| found)
-    }
-
-    /// How many values of the set are below `value`.
-    pub fn rank(&self, value: u64) -> u64 {
-        self.search(value).map_or(self.len(), |(rank, _)| rank)
-    }
-
-    /// The value that has `rank` values below it.
-    pub fn select(&self, rank: u64) -> Option<u64> {
-        (rank < self.len()).then(|| match &self.header.body {
-            Body::Run { first } => first + rank,
-            Body::Gaps(_) => self.cursor_at(rank + 1).last,
-        })
+    /// The encoded set.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
     /// The values in ascending order.
@@ -103,46 +122,9 @@ impl<'a> View<'a> {
         Iter::new(self, self.rank(value))
     }
 
-    /// The bytes that the index takes. Beside it, a view holds a decode table of 2 kB.
+    /// The bytes that the index takes. Beside it, a view holds a decode table of 3 kB.
     pub fn index_size(&self) -> usize {
         self.index.heap_size()
-    }
-
-    /// The place after the first `count` values.
-    pub(crate) fn cursor_at(&self, count: u64) -> Cursor {
-        let (Body::Gaps(codebook), 1..) = (&self.header.body, count) else {
-            return Cursor { index: count, ..Cursor::start(self.header.bits) };
-        };
-        let mut cursor = self.index.by_index(count - 1);
-        while cursor.index < count && codebook.step::<u64>(self.bytes, &mut cursor).is_ok() {}
-        cursor
-    }
-
-    /// The rank and the successor of `value`.
-    #[inline]
-    fn search(&self, value: u64) -> Option<(u64, u64)> {
-        self.largest.filter(|&largest| value <= largest)?;
-        match &self.header.body {
-            &Body::Run { first } => Some((value.saturating_sub(first), value.max(first))),
-            Body::Gaps(codebook) => with_group_len!(codebook, K => {
-                self.options.kernel.run(#[inline(always)] || self.scan::<K>(codebook, value))
-            }),
-        }
-    }
-
-    /// A group may run past the last value, but `value` is not above that one, so it is found first.
-    #[inline(always)]
-    fn scan<const K: usize>(&self, codebook: &Codebook, value: u64) -> Option<(u64, u64)> {
-        let (mut cursor, mut group) = (self.index.by_value(value), [0u64; K]);
-        while cursor.last < value {
-            if !codebook.group(self.bytes, &mut cursor, &mut group) {
-                codebook.step::<u64>(self.bytes, &mut cursor).ok()?;
-            } else if cursor.last >= value {
-                let below = group[..K - 1].iter().filter(|&&found| found < value).count();
-                return Some((cursor.index - (K - below) as u64, group[below]));
-            }
-        }
-        Some((cursor.index - 1, cursor.last))
     }
 }
 

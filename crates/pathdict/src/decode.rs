@@ -79,7 +79,7 @@ impl Options {
             inflated_bytes: list.inflated_size,
             text_bytes: extent.text_bytes,
         };
-        Ok(PathSet { graph, len: extent.paths, stats })
+        Ok(PathSet { graph, len: extent.paths, stats, payload: bytes.into() })
     }
 }
 

@@ -11,7 +11,11 @@ pub struct PathSet {
     pub(crate) graph: Graph,
     pub(crate) len: u64,
     pub(crate) stats: Stats,
+    pub(crate) payload: Box<[u8]>,
 }
+
+#[cfg(feature = "serde")]
+bits::serde_as_bytes!([] PathSet, |set| set.as_bytes(), |bytes| PathSet::new(&bytes));
 
 /// What a payload holds, as stored. The three sections add up to its length.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -126,6 +130,11 @@ impl PathSet {
                 to: (link.next != END).then_some(link.next as usize),
             })
         })
+    }
+
+    /// The payload that the set was opened from.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.payload
     }
 
     /// The sizes of the payload's parts.

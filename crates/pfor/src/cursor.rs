@@ -1,108 +1,157 @@
-//! Seeking by value in ascending lists.
+//! Going through a list, by index or by value, a few blocks at a time.
 
+use alloc::{boxed::Box, vec};
 use core::iter::FusedIterator;
 
-use crate::{Error, Iter, View};
+use crate::{Error, Integer, List, MAX_BLOCK_LEN};
 
-impl View<'_> {
+/// The most values that are decoded at once.
+const BATCH: usize = 4 * MAX_BLOCK_LEN;
+
+impl<T: Integer> List<'_, T> {
     /// A cursor before the first value.
-    ///
-    /// # Errors
-    /// The values are not ascending. The list's mode does not matter.
-    pub fn cursor(&self) -> Result<Cursor<'_>, Error> {
-        self.order.map(|()| Cursor(self.iter()))
-    }
-
-    /// The values that are in both lists, ascending. A value that repeats in both comes out as
-    /// often as in the list that has fewer of it.
-    ///
-    /// # Errors
-    /// The values of one of the lists are not ascending.
-    pub fn intersection<'v>(&'v self, other: &'v View<'_>) -> Result<Intersection<'v>, Error> {
-        let (short, long) = if self.len() <= other.len() { (self, other) } else { (other, self) };
-        Ok(Intersection { short: short.cursor()?, long: long.cursor()? })
+    #[inline]
+    pub fn cursor(&self) -> ListCursor<'_, T> {
+        let values: Box<[T]> = vec![T::default(); self.len().min(BATCH)].into();
+        ListCursor { list: self, at: values.len(), values, next_block: 0 }
     }
 }
 
-/// An iterator over an ascending list that can also skip forward by value.
+/// An iterator over a [`List`] that can also skip forward by value. It ends after its first error.
+/// [`nth`](Iterator::nth) passes over whole blocks.
 #[derive(Clone, Debug)]
-pub struct Cursor<'a>(Iter<'a>);
+pub struct ListCursor<'a, T = u32> {
+    pub(crate) list: &'a List<'a, T>,
+    /// The unread values are those from `at` to the end, so that taking one needs a single test.
+    values: Box<[T]>,
+    at: usize,
+    pub(crate) next_block: usize,
+}
 
-impl Cursor<'_> {
+impl<T: Integer> ListCursor<'_, T> {
     /// Passes over the values below `target`, decoding one block at most, and returns the next
     /// value without taking it. The cursor never moves back.
+    ///
+    /// # Errors
+    /// The list does not ascend, the block is faulty, or one of its values does not fit in `T`.
     #[inline]
-    pub fn advance_to(&mut self, target: u32) -> Option<u32> {
-        let iter = &mut self.0;
-        if iter.values[iter.unread.clone()].last().is_none_or(|&last| last < target) {
-            iter.load(iter.next_block + gallop(&iter.view.lasts[iter.next_block..], target));
+    pub fn advance_to(&mut self, target: T) -> Result<Option<T>, Error> {
+        self.list.check_ascending()?;
+        if self.unread().last().is_none_or(|&last| last < target) {
+            self.load(self.list.block_of(self.next_block, target), 1)?;
         }
-        let unread = &iter.values[iter.unread.clone()];
-        let passed = if *unread.first()? >= target {
-            0
-        } else {
-            unread.partition_point(|&value| value < target)
-        };
-        iter.unread.start += passed;
-        Some(unread[passed])
+        if self.unread().first().is_some_and(|&first| first < target) {
+            self.at += self.unread().partition_point(|&value| value < target);
+        }
+        Ok(self.unread().first().copied())
+    }
+
+    /// Takes the next values, at least one, or returns `None` after the last.
+    ///
+    /// # Errors
+    /// A block is faulty, or a value does not fit in `T`.
+    #[inline]
+    pub fn next_batch(&mut self) -> Result<Option<&[T]>, Error> {
+        if self.unread().is_empty() {
+            self.load_next()?;
+        }
+        let from = core::mem::replace(&mut self.at, self.values.len());
+        Ok(Some(&self.values[from..]).filter(|batch| !batch.is_empty()))
     }
 
     /// The index of the next value.
+    #[inline]
     pub fn index(&self) -> usize {
-        self.0.index()
+        self.list.values_in(0, self.next_block) - self.unread().len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn unread(&self) -> &[T] {
+        &self.values[self.at..]
+    }
+
+    #[inline(always)]
+    pub(crate) fn pass(&mut self, count: usize) {
+        self.at += count;
+    }
+
+    /// Moves to the start of a block, or to the end if there is none, and decodes up to `count` blocks.
+    /// No call gets the cursor itself, so that a caller's loop can keep it in registers.
+    #[inline(always)]
+    pub(crate) fn load(&mut self, block: usize, count: usize) -> Result<(), Error> {
+        let count = count.min(BATCH >> self.list.header.block_shift());
+        let start = self.values.len() - self.list.values_in(block, count);
+        (self.at, self.next_block) = (self.values.len(), self.list.blocks());
+        if block < self.list.blocks() {
+            self.list.read(block, &mut self.values[start..])?;
+            (self.at, self.next_block) = (start, self.next_block.min(block + count));
+        }
+        Ok(())
+    }
+
+    /// The first block comes alone, as a caller may want only a value or two.
+    #[inline(always)]
+    fn load_next(&mut self) -> Result<(), Error> {
+        self.load(self.next_block, self.next_block.max(1))
     }
 }
 
-/// How many values are below `target`, in time logarithmic in the answer.
-fn gallop(values: &[u32], target: u32) -> usize {
-    let mut end = 8;
-    while values.get(end).is_some_and(|&value| value < target) {
-        end *= 4;
-    }
-    values[..end.min(values.len())].partition_point(|&value| value < target)
-}
+impl<T: Integer> Iterator for ListCursor<'_, T> {
+    type Item = Result<T, Error>;
 
-impl Iterator for Cursor<'_> {
-    type Item = u32;
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.at >= self.values.len()
+            && let Err(error) = self.load_next()
+        {
+            return Some(Err(error));
+        }
+        let value = *self.values.get(self.at)?;
+        self.at += 1;
+        Some(Ok(value))
+    }
 
     #[inline]
-    fn next(&mut self) -> Option<u32> {
-        self.0.next()
+    fn nth(&mut self, mut n: usize) -> Option<Self::Item> {
+        if n >= self.unread().len() {
+            let index = self.index().saturating_add(n).min(self.list.len());
+            if let Err(error) = self.load(index >> self.list.header.block_shift(), 1) {
+                return Some(Err(error));
+            }
+            n = index & (self.list.variant().block_len() - 1);
+        }
+        self.at += n;
+        self.next()
     }
 
-    fn nth(&mut self, n: usize) -> Option<u32> {
-        self.0.nth(n)
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.0.size_hint()
-    }
-}
-
-impl ExactSizeIterator for Cursor<'_> {}
-impl FusedIterator for Cursor<'_> {}
-
-/// The values common to two ascending lists: see [`View::intersection`].
-#[derive(Clone, Debug)]
-pub struct Intersection<'a> {
-    short: Cursor<'a>,
-    long: Cursor<'a>,
-}
-
-impl Iterator for Intersection<'_> {
-    type Item = u32;
-
-    fn next(&mut self) -> Option<u32> {
-        let mut found = 0;
+    #[inline]
+    fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, mut state: B, mut visit: F) -> B {
         loop {
-            let wanted = self.short.advance_to(found)?;
-            found = self.long.advance_to(wanted)?;
-            if found == wanted {
-                self.long.next();
-                return self.short.next();
+            match self.next_batch() {
+                Ok(Some(batch)) => {
+                    state = batch.iter().fold(state, |state, &value| visit(state, Ok(value)))
+                }
+                Ok(None) => return state,
+                Err(error) => return visit(state, Err(error)),
             }
         }
     }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.unread().len(), Some(self.list.len() - self.index()))
+    }
 }
 
-impl FusedIterator for Intersection<'_> {}
+impl<T: Integer> FusedIterator for ListCursor<'_, T> {}
+
+impl<T: Integer> List<'_, T> {
+    #[inline]
+    pub(crate) fn check_ascending(&self) -> Result<(), Error> {
+        if self.is_ascending() {
+            Ok(())
+        } else {
+            Err(self.index.disorder.unwrap_or(Error::NotAscending))
+        }
+    }
+}

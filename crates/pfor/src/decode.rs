@@ -1,17 +1,15 @@
 use alloc::vec::Vec;
 
-use crate::block::{Block, read_u32};
-use crate::error::OVERFLOW;
-use crate::header::{Coding, Header, check_end};
-use crate::kernel::{Shape, Vector, Work, dispatch};
-use crate::lanes::{expand, is_direct};
-use crate::words::Scratch;
-use crate::{Error, Options};
+use kernels::Value;
 
-/// Decodes a list. It allocates at most 512 bytes for each byte of input, plus one block.
+use crate::header::{Header, Position, check_end};
+use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
+
+/// Decodes a list of either version. It allocates at most 512 bytes for each byte of input, plus
+/// one block.
 ///
 /// # Errors
-/// The bytes are not exactly one list.
+/// The bytes are not exactly one list, or a value does not fit in `u32`.
 pub fn decode(bytes: &[u8]) -> Result<Vec<u32>, Error> {
     Options::default().decode(bytes)
 }
@@ -24,14 +22,29 @@ pub fn decode_into(bytes: &[u8], out: &mut Vec<u32>) -> Result<(), Error> {
     Options::default().decode_into(bytes, out)
 }
 
+/// As [`decode`], to any [`Integer`] type that holds the list's values.
+///
+/// # Errors
+/// The bytes are not exactly one list, or a value does not fit in `T`.
+pub fn decode_as<T: Integer>(bytes: &[u8]) -> Result<Vec<T>, Error> {
+    Options::default().decode_as(bytes)
+}
+
+/// As [`decode_as`], replacing the contents of `out` and reusing its memory.
+///
+/// # Errors
+/// As for [`decode_as`]. `out` is then empty.
+pub fn decode_as_into<T: Integer>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
+    Options::default().decode_as_into(bytes, out)
+}
+
 impl Options {
     /// [`decode`] with these options.
     ///
     /// # Errors
     /// As for [`decode`].
     pub fn decode(&self, bytes: &[u8]) -> Result<Vec<u32>, Error> {
-        let mut out = Vec::new();
-        self.decode_into(bytes, &mut out).map(|()| out)
+        self.decode_as(bytes)
     }
 
     /// [`decode_into`] with these options.
@@ -39,184 +52,121 @@ impl Options {
     /// # Errors
     /// As for [`decode_into`].
     pub fn decode_into(&self, bytes: &[u8], out: &mut Vec<u32>) -> Result<(), Error> {
+        self.decode_as_into(bytes, out)
+    }
+
+    /// [`decode_as`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decode_as`].
+    pub fn decode_as<T: Integer>(&self, bytes: &[u8]) -> Result<Vec<T>, Error> {
+        let mut out = Vec::new();
+        self.decode_as_into(bytes, &mut out).map(|()| out)
+    }
+
+    /// [`decode_as_into`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decode_as_into`].
+    pub fn decode_as_into<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
         let mut decode = || {
-            let (header, start) = Header::parse(bytes)?;
+            let header = Header::parse(bytes)?;
             let len = header.count as usize;
             out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::Count)?;
-            out.resize(len, 0);
-            check_end(bytes, self.decode_part(&header, bytes, start, 0, out)?)
+            out.resize(len, T::default());
+            let mut at = header.beginning();
+            Blocks::of(&header, self.kernel, bytes).read(&bytes[header.start..], &mut at, out)?;
+            check_end(bytes, at.offset)
         };
         decode().inspect_err(|_| out.clear())
     }
-
-    /// Fills `out` from the blocks at `offset`, which follow the value `last`, and returns the
-    /// offset after them. What `out` has beyond whole blocks is the list's partial block.
-    #[inline]
-    pub(crate) fn decode_part(
-        &self,
-        header: &Header,
-        bytes: &[u8],
-        mut offset: usize,
-        last: u32,
-        out: &mut [u32],
-    ) -> Result<usize, Error> {
-        let (whole, partial) = out.split_at_mut(out.len() - out.len() % header.variant.block_len());
-        if !whole.is_empty() {
-            let work = Blocks { bytes: &bytes[offset..], coding: header.coding, last, out: whole };
-            offset += dispatch(self.kernel, header.variant, work)
-                .map_err(|error| error.after(offset as u64))?;
-        }
-        if !partial.is_empty() {
-            let last = whole.last().copied().unwrap_or(last);
-            offset += self
-                .decode_partial(header, &bytes[offset..], last, partial)
-                .map_err(|error| error.after(offset as u64))?;
-        }
-        Ok(offset)
-    }
-
-    fn decode_partial(
-        &self,
-        header: &Header,
-        bytes: &[u8],
-        last: u32,
-        out: &mut [u32],
-    ) -> Result<usize, Error> {
-        let (base, start) = if header.coding == Coding::Frame { read_u32(bytes)? } else { (0, 0) };
-        let packed = self.linear(&bytes[start..], header.last_width, out.len())?;
-        packed.unpack(out)?;
-        match header.coding {
-            Coding::Plain => {}
-            Coding::Frame => add_base(base, out)?,
-            Coding::Delta => add_up(last, out)?,
-        }
-        let (end, padding) =
-            (start + packed.size(), (out.len() as u32 * header.last_width).wrapping_neg() % 8);
-        if u64::from(bytes[end - 1]) & bits::mask(padding) == 0 {
-            Ok(end)
-        } else {
-            Err(Error::Trailing { offset: end as u64 - 1 })
-        }
-    }
 }
 
-#[inline(always)]
-fn add_base(base: u32, values: &mut [u32]) -> Result<(), Error> {
-    let mut largest = 0;
-    for value in values {
-        largest = largest.max(*value);
-        *value = value.wrapping_add(base);
-    }
-    base.checked_add(largest).map(drop).ok_or(OVERFLOW)
-}
-
-fn add_up(last: u32, gaps: &mut [u32]) -> Result<(), Error> {
-    let mut sum = u64::from(last);
-    for gap in gaps {
-        sum += u64::from(*gap);
-        *gap = sum as u32;
-    }
-    if sum <= u32::MAX.into() { Ok(()) } else { Err(OVERFLOW) }
-}
-
-/// Decodes whole blocks that follow the value `last`, and gives their length in bytes.
+/// All that it takes to read a list's blocks.
+#[derive(Clone, Copy)]
 pub(crate) struct Blocks<'a> {
-    pub(crate) bytes: &'a [u8],
-    pub(crate) coding: Coding,
-    pub(crate) last: u32,
-    pub(crate) out: &'a mut [u32],
+    pub(crate) header: &'a Header,
+    pub(crate) kernel: Kernel,
+    /// The skip data.
+    pub(crate) table: &'a [u8],
 }
 
-impl Work for Blocks<'_> {
-    type Output = Result<usize, Error>;
-
-    #[inline(always)]
-    fn run<V: Vector, S: Shape>(self) -> Self::Output {
-        match self.coding {
-            Coding::Plain => self.decode::<V, S>(Coding::Plain),
-            Coding::Frame => self.decode::<V, S>(Coding::Frame),
-            Coding::Delta => self.decode::<V, S>(Coding::Delta),
-        }
+impl<'a> Blocks<'a> {
+    #[inline]
+    pub(crate) fn of(header: &'a Header, kernel: Kernel, list: &'a [u8]) -> Self {
+        Self { header, kernel, table: header.table(list) }
     }
-}
 
-impl Blocks<'_> {
-    #[inline(always)]
-    fn decode<V: Vector, S: Shape>(self, coding: Coding) -> Result<usize, Error> {
-        let Self { bytes, mut last, out, .. } = self;
-        let (mut collapsed, mut offset): (Scratch, _) = (Scratch::new(), 0);
-        // Gaps are added up one block behind the unpacking. They are still in the nearest cache by
-        // then, and their loads no longer wait for the stores of their patches.
-        let mut behind: Option<Gaps<'_>> = None;
-        for out in out.chunks_exact_mut(S::LEN) {
-            // This doubles the speed of lists that outgrow the cache.
-            (0..S::LEN / 16)
-                .for_each(|line| V::prefetch(out.as_ptr().wrapping_add(512 + 16 * line)));
-            let unpacked = unpack::<V, S>(&bytes[offset..], coding, &mut collapsed, out);
-            if let Some(gaps) = behind.take() {
-                last = gaps.add_up::<V, S>(last)?;
-            }
-            let (size, small) = unpacked.map_err(|error| error.after(offset as u64))?;
-            if coding == Coding::Delta {
-                behind = Some(Gaps { cells: out, small, offset });
-            }
-            offset += size;
+    /// Fills `out` from the blocks at the start of `bytes`, which are at `at`, and moves that on.
+    /// `out` is whole blocks, or ends with the list.
+    #[inline]
+    pub(crate) fn read<T: Integer>(
+        self,
+        bytes: &[u8],
+        at: &mut Position,
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        if T::TYPE == self.header.kind
+            && let Some(out) = T::unsigned_mut(out)
+        {
+            return self.read_bits(bytes, at, out);
         }
-        if let Some(gaps) = behind {
-            gaps.add_up::<V, S>(last)?;
-        }
-        Ok(offset)
-    }
-}
-
-/// Decodes one block, as far as its gaps in delta mode. Returns its length, and whether the numbers
-/// in it are sure to be below 2^24.
-#[inline(always)]
-fn unpack<V: Vector, S: Shape>(
-    bytes: &[u8],
-    coding: Coding,
-    collapsed: &mut Scratch,
-    out: &mut [u32],
-) -> Result<(usize, bool), Error> {
-    let (base, start) = if coding == Coding::Frame { read_u32(bytes)? } else { (0, 0) };
-    let block = Block::parse(&bytes[start..], S::LEN)?;
-    if block.width == 0 {
-        out.fill(block.constant);
-    } else if is_direct::<S>(block.width) {
-        V::unpack_words::<S>(block.width, 1, block.packed, out);
-    } else {
-        V::unpack_words::<S>(block.width, 1, block.packed, &mut collapsed.0);
-        expand::<V, S>(block.width, &collapsed.0, out);
-    }
-    block.patch::<S>(out);
-    if base != 0 {
-        add_base(base, out)?;
-    }
-    Ok((start + block.size, block.width <= 16 && block.constant < 1 << 24))
-}
-
-/// A block that has been unpacked.
-struct Gaps<'a> {
-    cells: &'a mut [u32],
-    /// All are below 2^24, so that their sum can wrap only once.
-    small: bool,
-    offset: usize,
-}
-
-impl Gaps<'_> {
-    /// Turns the gaps after `last` into values, and returns the last of those.
-    #[inline(always)]
-    fn add_up<V: Vector, S: Shape>(self, last: u32) -> Result<u32, Error> {
-        let (values, mut carry) = (&mut self.cells[..S::LEN], [V::splat(last), V::splat(0)]);
-        for cells in values.chunks_exact_mut(V::LEN) {
-            V::load(cells).running_sums(&mut carry).store(cells);
-        }
-        // A sum that wraps goes down.
-        let rises = if self.small {
-            last <= values[S::LEN - 1]
+        if self.header.kind.bits() == 32 {
+            self.convert::<u32, T>(bytes, at, out)
         } else {
-            last <= values[0] && values.is_sorted()
-        };
-        if rises { Ok(values[S::LEN - 1]) } else { Err(OVERFLOW.after(self.offset as u64)) }
+            self.convert::<u64, T>(bytes, at, out)
+        }
+    }
+
+    /// `B` is as wide as the list's type.
+    #[inline]
+    fn read_bits<B: Value>(
+        self,
+        bytes: &[u8],
+        at: &mut Position,
+        out: &mut [B],
+    ) -> Result<(), Error> {
+        let Self { header, kernel, table } = self;
+        if let Some(out) = B::wide_mut(out) {
+            return compact::read_wide(header, kernel, table, bytes, at, out);
+        }
+        let out = B::narrow_mut(out).unwrap_or_default();
+        if header.variant == Variant::Compact {
+            return compact::read_narrow(header, kernel, table, bytes, at, out);
+        }
+        let size = lucene::read(header, kernel, bytes, at.last as u32, out)
+            .map_err(|error| error.after(at.offset))?;
+        let last = out.last().map_or(at.last, |&last| last.into());
+        *at =
+            Position { offset: at.offset + size as u64, index: at.index + out.len() as u64, last };
+        Ok(())
+    }
+
+    fn convert<B: Value, T: Integer>(
+        self,
+        bytes: &[u8],
+        at: &mut Position,
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        let (kind, start) = (self.header.kind, at.offset);
+        let least = kind.least().max(T::TYPE.least());
+        let span = (kind.most().min(T::TYPE.most()) - least) as u64;
+        let fits = |bits: &B| (*bits).into().wrapping_sub(least as u64) & B::MAX <= span;
+        let sign = kind.least() as u64 & B::MAX;
+        let mut room = [B::default(); MAX_BLOCK_LEN];
+        for out in out.chunks_mut(MAX_BLOCK_LEN) {
+            let (stored, first) = (&mut room[..out.len()], at.index);
+            self.read_bits(&bytes[(at.offset - start) as usize..], at, stored)?;
+            if span < B::MAX
+                && let Some(within) = stored.iter().position(|bits| !fits(bits))
+            {
+                return Err(Error::DoesNotFit { index: first + within as u64, to: T::TYPE });
+            }
+            // This extends the sign, if there is one.
+            out.iter_mut().zip(stored).for_each(|(value, bits)| {
+                *value = T::wrap(((*bits).into() ^ sign).wrapping_sub(sign))
+            });
+        }
+        Ok(())
     }
 }

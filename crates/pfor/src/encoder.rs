@@ -1,46 +1,72 @@
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
-use crate::encode::Sizes;
-use crate::error::check_order;
 use crate::header::{Coding, Header};
-use crate::{Error, MAX_BLOCK_LEN, Options};
+use crate::lucene::{self, Sizes};
+use crate::{Error, MAX_BLOCK_LEN, Options, Range, Type, Variant};
 
-/// Builds a list value by value, holding one block beside its output. The bytes are those of
-/// [`encode`](crate::encode) with the same options.
+/// How many values are written at a time: whole blocks of every variant.
+const BATCH: usize = 4 * MAX_BLOCK_LEN;
+
+/// Builds a list value by value. The bytes are those of [`encode`](crate::encode) with the same
+/// options.
 ///
-/// With [`Mode::Smallest`](crate::Mode::Smallest) it writes in the mode that suits the first block.
-/// If the values stop ascending, or another mode has won at the end, it recodes its output, and for
-/// that moment holds it twice.
+/// For Lucene's variants it holds 1,024 values beside its output. With
+/// [`Mode::Smallest`](crate::Mode::Smallest) it writes in the mode that suits those. If the values
+/// stop ascending, or another mode has won at the end, it recodes its output, and for that moment
+/// holds it twice. For [`Variant::Compact`] it holds all the values until the end.
 #[derive(Clone, Debug)]
 pub struct Encoder {
+    /// All that `push` touches stands apart from the rest, so that it can stay in registers.
+    pending: Box<[u32; BATCH]>,
+    len: usize,
+    /// The values that may come next.
+    least: u32,
+    most: u32,
+    /// All ones if each value must be at least the one before it.
+    order_mask: u32,
+    written: Box<Written>,
+}
+
+#[derive(Clone, Debug)]
+struct Written {
     options: Options,
     coding: Coding,
     /// Kept while the choice of coding is open.
     sizes: Option<Sizes>,
     /// The whole blocks so far, the number of values in them, and the last of those.
     blocks: Vec<u8>,
-    written: u64,
+    count: u64,
     last: u32,
-    pending: Vec<u32>,
+    /// In place of blocks, for a compact list.
+    values: Vec<u32>,
 }
 
 impl Options {
     /// [`Encoder::new`] with these options.
+    #[inline]
     pub fn encoder(&self) -> Encoder {
         let coding = Coding::of(self.mode);
         Encoder {
-            options: *self,
-            coding: coding.unwrap_or(Coding::Plain),
-            sizes: coding.is_none().then(Sizes::default),
-            blocks: Vec::new(),
-            written: 0,
-            last: 0,
-            pending: Vec::with_capacity(self.variant.block_len()),
+            pending: Box::new([0; BATCH]),
+            len: 0,
+            least: 0,
+            most: u32::MAX >> u32::from(self.range == Range::Lucene),
+            order_mask: if coding == Some(Coding::Delta) { u32::MAX } else { 0 },
+            written: Box::new(Written {
+                options: *self,
+                coding: coding.unwrap_or(Coding::Plain),
+                sizes: coding.is_none().then(Sizes::default),
+                blocks: Vec::new(),
+                count: 0,
+                last: 0,
+                values: Vec::new(),
+            }),
         }
     }
 }
 
 impl Default for Encoder {
+    #[inline]
     fn default() -> Self {
         Self::new()
     }
@@ -48,6 +74,7 @@ impl Default for Encoder {
 
 impl Encoder {
     /// Starts an empty list.
+    #[inline]
     pub fn new() -> Self {
         Options::default().encoder()
     }
@@ -58,56 +85,101 @@ impl Encoder {
     /// As for [`Options::encode`]. The value is left out, and the encoder can go on.
     #[inline]
     pub fn push(&mut self, value: u32) -> Result<(), Error> {
-        let index = self.written + self.pending.len() as u64;
-        self.options.check_range(&[value]).map_err(|_| Error::TooWide {
-            index,
-            value,
-            width: 31,
-        })?;
-        if self.sizes.is_none() && self.coding == Coding::Delta {
-            check_order(&[value], self.pending.last().copied().unwrap_or(self.last), index)?;
+        if value < self.least || value > self.most {
+            let index = self.written.count + self.len as u64;
+            return Err(if value > self.most {
+                Error::TooWide { index, value, width: 31 }
+            } else {
+                Error::Unsorted { index, value }
+            });
         }
-        self.pending.push(value);
-        if self.pending.len() == self.options.variant.block_len() {
-            self.choose(self.written == 0);
-            self.options.encode_part(self.coding, &self.pending, self.last, Some(&mut self.blocks));
-            (self.written, self.last) = (index + 1, value);
-            self.pending.clear();
+        if self.len >= BATCH {
+            self.written.append(&self.pending[..]);
+            self.len = 0;
         }
+        self.pending[self.len] = value;
+        self.least = value & self.order_mask;
+        self.len += 1;
         Ok(())
     }
 
     /// Returns the list.
-    pub fn finish(mut self) -> Vec<u8> {
-        self.choose(true);
-        let count = self.written + self.pending.len() as u64;
-        let header: Vec<u8> =
-            self.options.header(self.coding, count, &self.pending, self.last).bytes().collect();
-        self.options.encode_part(self.coding, &self.pending, self.last, Some(&mut self.blocks));
-        self.blocks.splice(..0, header);
+    #[inline]
+    pub fn finish(self) -> Vec<u8> {
+        let Self { mut written, pending, len, .. } = self;
+        if len == BATCH {
+            written.append(&pending[..]);
+        }
+        written.finish(&pending[..len % BATCH])
+    }
+}
+
+impl Written {
+    #[cold]
+    fn append(&mut self, values: &[u32]) {
+        if self.options.variant == Variant::Compact {
+            self.values.extend_from_slice(values);
+        } else {
+            self.write(values);
+        }
+        self.count += values.len() as u64;
+        self.last = values.last().copied().unwrap_or(self.last);
+    }
+
+    fn write(&mut self, values: &[u32]) {
+        let Some(mut sizes) = self.sizes else {
+            lucene::write(&self.options, self.coding, values, self.last, Some(&mut self.blocks));
+            return;
+        };
+        sizes.check_order(&self.options, values, self.last);
+        let is_choosing = self.count == 0 || values.len() < BATCH || !sizes.allows(self.coding);
+        if is_choosing {
+            sizes.add(&self.options, values, self.last, None);
+            self.recode(sizes.smallest());
+        }
+        let size =
+            lucene::write(&self.options, self.coding, values, self.last, Some(&mut self.blocks));
+        if !is_choosing {
+            sizes.add(&self.options, values, self.last, Some((self.coding, size)));
+        }
+        self.sizes = Some(sizes);
+    }
+
+    fn finish(mut self, values: &[u32]) -> Vec<u8> {
+        if self.options.variant == Variant::Compact {
+            self.values.extend_from_slice(values);
+            return self.options.encode(&self.values).expect("each value has been checked");
+        }
+        self.write(values);
+        let mut head = Vec::new();
+        lucene::header(
+            &self.options,
+            self.coding,
+            self.count + values.len() as u64,
+            values,
+            self.last,
+        )
+        .write(&mut head);
+        self.blocks.splice(..0, head);
         self.blocks
     }
 
-    /// Counts in the pending values, and changes to the smallest coding if asked or forced to.
-    fn choose(&mut self, asked: bool) {
-        let Some(sizes) = &mut self.sizes else { return };
-        *sizes = sizes.add(&self.options, &self.pending, self.last);
-        let coding = sizes.smallest();
-        if coding == self.coding || !asked && sizes.allows(self.coding) {
+    fn recode(&mut self, coding: Coding) {
+        if coding == self.coding {
             return;
         }
-        let variant = self.options.variant;
-        let old = Header { variant, coding: self.coding, count: self.written, last_width: 1 };
-        let (mut blocks, mut offset, mut last) = (Vec::new(), 0, 0);
-        let values = &mut [0; MAX_BLOCK_LEN][..variant.block_len()];
+        let old = Header::new(self.options.variant, self.coding, Type::U32, self.count);
+        let mut blocks = Vec::new();
+        let mut values = [0; BATCH];
+        let (mut offset, mut last) = (0, 0);
         while offset < self.blocks.len() {
-            offset = self
-                .options
-                .decode_part(&old, &self.blocks, offset, last, values)
-                .expect("the blocks are our own");
-            self.options.encode_part(coding, values, last, Some(&mut blocks));
-            last = values[values.len() - 1];
+            offset +=
+                lucene::read(&old, self.options.kernel, &self.blocks[offset..], last, &mut values)
+                    .expect("the blocks are our own");
+            lucene::write(&self.options, coding, &values, last, Some(&mut blocks));
+            last = values[BATCH - 1];
         }
-        (self.blocks, self.coding) = (blocks, coding);
+        self.blocks = blocks;
+        self.coding = coding;
     }
 }

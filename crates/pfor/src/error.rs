@@ -1,3 +1,5 @@
+use crate::Type;
+
 /// Why values could not be encoded or decoded. An offset is that of the block at fault, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -9,19 +11,19 @@ pub enum Error {
         offset: u64,
     },
     /// The list's first byte names no version, mode and variant that this release knows.
-    #[error("the first byte, {0:#04x}, is not that of a version 1 pfor list")]
+    #[error("the first byte, {0:#04x}, is not that of a pfor list of version 1 or 2")]
     Version(u8),
     /// The count is above 64 bits or what the data can hold, or it gives a width to no block.
     #[error("the count in the header does not fit the data")]
     Count,
-    /// A patch's index is outside its block.
-    #[error("a patch of the block at byte {offset} is outside the block")]
+    /// A patch's index is outside its block, or out of order in a compact list.
+    #[error("a patch of the block at byte {offset} is out of place")]
     PatchIndex {
         /// Where the block starts.
         offset: u64,
     },
-    /// A constant, a patched value or a sum is above `u32`.
-    #[error("a value of the block at byte {offset} is above 32 bits")]
+    /// A constant, a patched value or a sum is above the list's type.
+    #[error("a value of the block at byte {offset} is too large for the list's type")]
     Overflow {
         /// Where the block starts.
         offset: u64,
@@ -61,6 +63,35 @@ pub enum Error {
         /// A length that would do.
         needed: usize,
     },
+    /// A compact list has an impossible width, a padding bit set, or values that belie its order.
+    #[error("the part that starts at byte {offset} is malformed")]
+    Malformed {
+        /// Where the header or the block starts.
+        offset: u64,
+    },
+    /// A compact list's skip data does not agree with its blocks.
+    #[error("the skip data does not agree with the part that starts at byte {offset}")]
+    SkipData {
+        /// Where the block starts, or 0 if the skip data points outside the list.
+        offset: u64,
+    },
+    /// A value is outside the type that it is read as.
+    #[error("the value at index {index} does not fit in {to}")]
+    DoesNotFit {
+        /// Where the value stands.
+        index: u64,
+        /// The type asked for.
+        to: Type,
+    },
+    /// As [`Unsorted`](Self::Unsorted), from the encoder for any type.
+    #[error("the values are not ascending: the one at index {index} is below the value before it")]
+    Descends {
+        /// Where the value stands.
+        index: u64,
+    },
+    /// Seeking by value was asked of a compact list that is not marked as ascending.
+    #[error("the list's values are not ascending")]
+    NotAscending,
 }
 
 impl Error {
@@ -70,6 +101,7 @@ impl Error {
         if let Self::Truncated { offset }
         | Self::PatchIndex { offset }
         | Self::Overflow { offset }
+        | Self::Malformed { offset }
         | Self::Trailing { offset } = &mut self
         {
             *offset += base;
@@ -125,4 +157,11 @@ pub(crate) fn check_len(found: usize, needed: usize) -> Result<(), Error> {
 pub(crate) fn room(out: &mut [u8], needed: usize) -> Result<&mut [u8], Error> {
     let found = out.len();
     out.get_mut(..needed).ok_or(Error::Length { found, needed })
+}
+
+/// Marks the way to an error as rare, so that a hot loop keeps no register for it.
+#[cold]
+#[inline(never)]
+pub(crate) fn cold(error: Error) -> Error {
+    error
 }

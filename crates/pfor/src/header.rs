@@ -1,15 +1,19 @@
-//! A list's header: one byte of version, mode and variant, then the count and the last width.
+//! The header of a list of either version.
 
-use bits::varint;
+use alloc::vec::Vec;
 
-use crate::error::TRUNCATED;
-use crate::{Error, Mode, Variant};
+use bits::{Msb, Reader, varint};
 
-const VERSION: u8 = 1;
+use crate::error::{OVERFLOW, TRUNCATED};
+use crate::integer::Order;
+use crate::{Error, MAX_BLOCK_LEN, Mode, Type, Variant};
+
+const LUCENE_VERSION: u8 = 1;
+const COMPACT_VERSION: u8 = 2;
 const VARIANTS: [Variant; 3] = [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104];
 
 /// A [`Mode`] that a list can be in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Coding {
     Plain,
     Frame,
@@ -21,11 +25,7 @@ impl Coding {
     pub(crate) const ALL: [Self; 3] = [Self::Plain, Self::Frame, Self::Delta];
 
     pub(crate) fn mode(self) -> Mode {
-        match self {
-            Self::Plain => Mode::Plain,
-            Self::Frame => Mode::Frame,
-            Self::Delta => Mode::Delta,
-        }
+        [Mode::Plain, Mode::Frame, Mode::Delta][self as usize]
     }
 
     /// The one that `mode` asks for, unless it leaves the choice open.
@@ -38,56 +38,254 @@ impl Coding {
 pub(crate) struct Header {
     pub(crate) variant: Variant,
     pub(crate) coding: Coding,
+    pub(crate) kind: Type,
     pub(crate) count: u64,
-    /// The width of the partial block, 1 to 32. It is 1 if there is none.
+    /// What the list promises of its values.
+    pub(crate) order: Order,
+    /// In version 1, the width of the partial block, 1 to 32. It is 1 if there is none.
     pub(crate) last_width: u32,
+    /// In delta mode, what the first number is added to.
+    pub(crate) origin: i128,
+    pub(crate) skips: Skips,
+    /// The header's length, and with the skip data the offset of the first block.
+    pub(crate) size: usize,
+    pub(crate) start: usize,
+}
+
+/// The form of a compact list's skip data: for each block, where it ends and its last value.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Skips {
+    /// It is 0 if there is no skip data.
+    pub(crate) end_bits: u32,
+    pub(crate) last_bits: u32,
+    /// What the last values are counted from.
+    pub(crate) base: i128,
+}
+
+impl Skips {
+    /// Where a block ends, counted from the start of the first.
+    #[inline(always)]
+    pub(crate) fn end(&self, table: &[u8], block: usize) -> u64 {
+        Reader::<Msb>::at(table, block as u64 * self.entry_bits()).peek(self.end_bits)
+    }
+
+    #[inline(always)]
+    pub(crate) fn last(&self, table: &[u8], block: usize) -> i128 {
+        let position = block as u64 * self.entry_bits() + u64::from(self.end_bits);
+        self.base + i128::from(Reader::<Msb>::at(table, position).peek(self.last_bits))
+    }
+
+    #[inline(always)]
+    pub(crate) fn entry_bits(&self) -> u64 {
+        (self.end_bits + self.last_bits).into()
+    }
+}
+
+/// A place between two blocks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Position {
+    /// In bytes from the start of the list.
+    pub(crate) offset: u64,
+    /// How many values come before.
+    pub(crate) index: u64,
+    /// The value before, if there is one.
+    pub(crate) last: i128,
+}
+
+impl Type {
+    /// The type of the list that starts with these bytes. One byte is enough.
+    ///
+    /// # Errors
+    /// There is no byte, or it starts no list.
+    pub fn of(bytes: &[u8]) -> Result<Self, Error> {
+        Header::named(bytes).map(|header| header.kind)
+    }
 }
 
 impl Header {
-    pub(crate) fn bytes(&self) -> impl Iterator<Item = u8> + use<> {
-        let first = VERSION << 4 | (self.coding as u8) << 2 | self.variant as u8;
-        [first].into_iter().chain(varint::bytes(self.count << 5 | u64::from(self.last_width - 1)))
+    /// The first byte, two widths, and three varints.
+    #[cfg(feature = "std")]
+    pub(crate) const MAX_SIZE: usize = 3 + 3 * varint::MAX_LEN;
+
+    #[inline]
+    pub(crate) fn new(variant: Variant, coding: Coding, kind: Type, count: u64) -> Self {
+        let order = if coding == Coding::Delta { Order::Ascending } else { Order::None };
+        Self {
+            variant,
+            coding,
+            kind,
+            count,
+            order,
+            last_width: 1,
+            origin: 0,
+            skips: Skips::default(),
+            size: 0,
+            start: 0,
+        }
     }
 
-    /// Reads the header at the start of `bytes`, and returns its length too.
-    #[inline]
-    pub(crate) fn read(bytes: &[u8]) -> Result<(Self, usize), Error> {
-        let (&first, rest) = bytes.split_first().ok_or(TRUNCATED)?;
-        let named = (
-            first >> 4,
-            Coding::ALL.get(usize::from(first >> 2 & 3)),
-            VARIANTS.get(usize::from(first & 3)),
-        );
-        let (VERSION, Some(&coding), Some(&variant)) = named else {
-            return Err(Error::Version(first));
-        };
-        let (both, size) = varint::read(rest).map_err(|error| {
-            if error == bits::Error::Truncated { TRUNCATED } else { Error::Count }
-        })?;
-        let header = Self { variant, coding, count: both >> 5, last_width: both as u32 % 32 + 1 };
-        if header.count.is_multiple_of(variant.block_len() as u64) && header.last_width != 1 {
-            return Err(Error::Count);
+    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+        if self.variant != Variant::Compact {
+            out.push(LUCENE_VERSION << 4 | (self.coding as u8) << 2 | self.variant as u8);
+            return out.extend(varint::bytes(self.count << 5 | u64::from(self.last_width - 1)));
         }
-        Ok((header, 1 + size))
+        out.push(COMPACT_VERSION << 4 | (self.coding as u8 + 1) << 2 | self.kind as u8);
+        let is_flagged = self.order > Self::new(self.variant, self.coding, self.kind, 0).order;
+        out.extend(varint::bytes(self.count << 1 | u64::from(is_flagged)));
+        if self.has_origin() {
+            out.extend(varint::bytes(self.kind.fold(self.origin)));
+        }
+        if self.has_skips() {
+            out.push(self.skips.end_bits as u8);
+        }
+        if self.has_skips() && self.order != Order::None {
+            out.push(self.skips.last_bits as u8);
+            out.extend(varint::bytes(self.kind.fold(self.skips.base)));
+        }
+    }
+
+    /// What the first byte says.
+    #[inline]
+    fn named(bytes: &[u8]) -> Result<Self, Error> {
+        let &first = bytes.first().ok_or(TRUNCATED)?;
+        let (mode, low) = (usize::from(first >> 2 & 3), usize::from(first & 3));
+        match first >> 4 {
+            LUCENE_VERSION if mode < 3 && low < 3 => {
+                Ok(Self::new(VARIANTS[low], Coding::ALL[mode], Type::U32, 0))
+            }
+            COMPACT_VERSION if mode > 0 => {
+                Ok(Self::new(Variant::Compact, Coding::ALL[mode - 1], Type::ALL[low], 0))
+            }
+            _ => Err(Error::Version(first)),
+        }
+    }
+
+    /// Reads the header at the start of `bytes`.
+    #[inline]
+    pub(crate) fn read(bytes: &[u8]) -> Result<Self, Error> {
+        let mut header = Self::named(bytes)?;
+        let (both, size) = read_varint(&bytes[1..])
+            .map_err(|error| if error == TRUNCATED { error } else { Error::Count })?;
+        (header.size, header.start) = (1 + size, 1 + size);
+        if header.variant == Variant::Compact {
+            header.count = both >> 1;
+            if both & 1 == 1 {
+                header.order =
+                    if header.coding == Coding::Delta { Order::Strict } else { Order::Ascending };
+            }
+            return header.read_more(bytes).map(|()| header);
+        }
+        header.count = both >> 5;
+        header.last_width = both as u32 % 32 + 1;
+        let is_whole = header.count & (header.variant.block_len() as u64 - 1) == 0;
+        if is_whole && header.last_width != 1 { Err(Error::Count) } else { Ok(header) }
+    }
+
+    /// Reads what follows a compact list's count.
+    fn read_more(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        if self.has_origin() {
+            self.origin = self.read_field(bytes)?;
+        }
+        if self.has_skips() {
+            self.skips.end_bits = self.read_width(bytes, 1)?;
+        }
+        if self.has_skips() && self.order != Order::None {
+            self.skips.last_bits = self.read_width(bytes, 0)?;
+            self.skips.base = self.read_field(bytes)?;
+        }
+        let table = (self.blocks() * self.skips.entry_bits()).div_ceil(8);
+        self.start = usize::try_from(table + self.size as u64).map_err(|_| Error::Count)?;
+        Ok(())
+    }
+
+    fn read_field(&mut self, bytes: &[u8]) -> Result<i128, Error> {
+        let (value, size) = read_value(self.kind, &bytes[self.size..])?;
+        self.size += size;
+        Ok(value)
+    }
+
+    fn read_width(&mut self, bytes: &[u8], least: u32) -> Result<u32, Error> {
+        let width = u32::from(*bytes.get(self.size).ok_or(TRUNCATED)?);
+        self.size += 1;
+        if (least..=64).contains(&width) { Ok(width) } else { Err(Error::Malformed { offset: 0 }) }
     }
 
     /// As [`read`](Self::read), where `bytes` hold the whole list. The count then fits in `usize`.
     #[inline]
-    pub(crate) fn parse(bytes: &[u8]) -> Result<(Self, usize), Error> {
-        let (header, size) = Self::read(bytes)?;
+    pub(crate) fn parse(bytes: &[u8]) -> Result<Self, Error> {
+        let header = Self::read(bytes)?;
         // No whole block takes less than two bytes.
-        let possible =
-            header.count / header.variant.block_len() as u64 <= (bytes.len() - size) as u64 / 2;
-        if possible && header.count <= isize::MAX as u64 / 4 {
-            Ok((header, size))
-        } else {
-            Err(Error::Count)
+        let most_blocks = bytes.len().checked_sub(header.start).ok_or(Error::Count)? as u64 / 2;
+        if header.count >> header.block_shift() > most_blocks
+            || header.count > isize::MAX as u64 / 4
+        {
+            return Err(Error::Count);
         }
+        header.check_table(header.table(bytes)).map(|()| header)
     }
+
+    /// The skip data, out of the whole list.
+    #[inline(always)]
+    pub(crate) fn table<'a>(&self, bytes: &'a [u8]) -> &'a [u8] {
+        &bytes[self.size..self.start]
+    }
+
+    #[inline]
+    pub(crate) fn check_table(&self, table: &[u8]) -> Result<(), Error> {
+        let is_sound =
+            table.is_empty() || is_padded(table, self.blocks() * self.skips.entry_bits());
+        if is_sound { Ok(()) } else { Err(Error::Malformed { offset: 0 }) }
+    }
+
+    fn has_origin(&self) -> bool {
+        self.coding == Coding::Delta && self.kind.is_signed()
+    }
+
+    #[inline]
+    pub(crate) fn has_skips(&self) -> bool {
+        self.variant == Variant::Compact && self.count > MAX_BLOCK_LEN as u64
+    }
+
+    #[inline]
+    pub(crate) fn block_shift(&self) -> u32 {
+        self.variant.block_len().trailing_zeros()
+    }
+
+    /// With a partial one.
+    #[inline]
+    pub(crate) fn blocks(&self) -> u64 {
+        (self.count + (self.variant.block_len() as u64 - 1)) >> self.block_shift()
+    }
+
+    /// The place before the first block.
+    #[inline]
+    pub(crate) fn beginning(&self) -> Position {
+        Position { offset: self.start as u64, index: 0, last: 0 }
+    }
+}
+
+/// The varint at the start of `bytes`, and its length.
+#[inline(always)]
+pub(crate) fn read_varint(bytes: &[u8]) -> Result<(u64, usize), Error> {
+    varint::read(bytes)
+        .map_err(|error| if error == bits::Error::Truncated { TRUNCATED } else { OVERFLOW })
+}
+
+/// As [`read_varint`], for a value of the type `kind`.
+#[inline(always)]
+pub(crate) fn read_value(kind: Type, bytes: &[u8]) -> Result<(i128, usize), Error> {
+    let (number, size) = read_varint(bytes)?;
+    if number > bits::mask(kind.bits()) { Err(OVERFLOW) } else { Ok((kind.unfold(number), size)) }
+}
+
+/// Whether only zeros follow the first `used` bits of `bytes`, up to the end of a byte.
+#[inline(always)]
+pub(crate) fn is_padded(bytes: &[u8], used: u64) -> bool {
+    used.is_multiple_of(8) || bytes[(used / 8) as usize] << (used % 8) == 0
 }
 
 /// Checks that a list which ends at `offset` is all there is of `bytes`.
 #[inline]
-pub(crate) fn check_end(bytes: &[u8], offset: usize) -> Result<(), Error> {
-    if offset < bytes.len() { Err(Error::Trailing { offset: offset as u64 }) } else { Ok(()) }
+pub(crate) fn check_end(bytes: &[u8], offset: u64) -> Result<(), Error> {
+    if offset < bytes.len() as u64 { Err(Error::Trailing { offset }) } else { Ok(()) }
 }

@@ -1,12 +1,15 @@
 //! Linear packing: values end to end, highest bit first.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
-use bits::{Msb, Reader, Writer};
+use bits::{Msb, Reader, WINDOW, Writer};
+use kernels::simd::prelude::*;
+use kernels::simd::{u32x4, u32x8};
+use kernels::{Vector, dispatch, swizzle};
 
 use crate::error::{TRUNCATED, check_len, check_width};
-use crate::kernel::{Shape, Vector, Work, dispatch};
-use crate::{Error, Kernel, Options, Variant};
+use crate::{Error, Kernel, Options};
 
 /// Linearly packed values: any number of them at one width, each reachable in constant time.
 ///
@@ -57,7 +60,7 @@ impl<'a> Linear<'a> {
     /// As for [`pack`](Self::pack). `out` is then empty.
     pub fn pack_into(values: &[u32], width: u32, out: &mut Vec<u8>) -> Result<(), Error> {
         out.clear();
-        check_width(values, width).map(|()| append(values, width, out))
+        check_width(values, width).map(|()| append_narrow(Kernel::default(), values, width, out))
     }
 
     /// Reads `len` values of `width` bits from the start of `bytes`.
@@ -91,8 +94,7 @@ impl<'a> Linear<'a> {
 
     /// The values in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = u32> + DoubleEndedIterator + use<'a> {
-        let packed = *self;
-        (0..self.len).map(move |index| packed.value(index))
+        Values { packed: *self, indexes: 0..self.len }
     }
 
     /// Unpacks all the values, with vector instructions.
@@ -101,41 +103,186 @@ impl<'a> Linear<'a> {
     /// `out` has another length.
     pub fn unpack(&self, out: &mut [u32]) -> Result<(), Error> {
         check_len(out.len(), self.len)?;
-        dispatch(self.kernel, Variant::default(), Unpack { packed: self, out });
+        unpack(self.kernel, self.bytes, self.width, out);
         Ok(())
     }
 
     #[inline(always)]
     fn value(&self, index: usize) -> u32 {
-        let window = Reader::<Msb>::at(self.bytes, index as u64 * u64::from(self.width)).window();
-        (window >> 32 >> (32 - self.width)) as u32
+        narrow_field(self.bytes, self.width, index)
     }
 }
 
-struct Unpack<'a> {
-    packed: &'a Linear<'a>,
-    out: &'a mut [u32],
+struct Values<'a> {
+    packed: Linear<'a>,
+    indexes: Range<usize>,
 }
 
-impl Work for Unpack<'_> {
-    type Output = ();
+impl Iterator for Values<'_> {
+    type Item = u32;
 
-    #[inline(always)]
-    fn run<V: Vector, S: Shape>(self) {
-        let done = V::unpack_linear(self.packed.bytes, self.packed.width, self.out);
-        for (index, value) in self.out.iter_mut().enumerate().skip(done) {
-            *value = self.packed.value(index);
+    #[inline]
+    fn next(&mut self) -> Option<u32> {
+        self.nth(0)
+    }
+
+    #[inline]
+    fn nth(&mut self, n: usize) -> Option<u32> {
+        self.indexes.nth(n).map(|index| self.packed.value(index))
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, u32) -> B>(mut self, mut state: B, mut visit: F) -> B {
+        const BATCH: usize = 512;
+        let Linear { bytes, width, kernel, .. } = self.packed;
+        // Eight values are whole bytes.
+        if self.indexes.start.is_multiple_of(8) && self.len() >= BATCH / 8 {
+            let mut batch = [0; BATCH];
+            while let len @ 1.. = self.len().min(BATCH) {
+                unpack(
+                    kernel,
+                    &bytes[self.indexes.start / 8 * width as usize..],
+                    width,
+                    &mut batch[..len],
+                );
+                state = batch[..len].iter().copied().fold(state, &mut visit);
+                self.indexes.start += len;
+            }
         }
+        self.indexes.map(|index| self.packed.value(index)).fold(state, visit)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.indexes.size_hint()
     }
 }
 
+impl DoubleEndedIterator for Values<'_> {
+    #[inline]
+    fn next_back(&mut self) -> Option<u32> {
+        self.indexes.next_back().map(|index| self.packed.value(index))
+    }
+}
+
+impl ExactSizeIterator for Values<'_> {}
+
+/// The value at `index`, at a width of 0 to 64. Bits past the end read as zeros.
+#[inline(always)]
+pub(crate) fn field(bytes: &[u8], width: u32, index: usize) -> u64 {
+    Reader::<Msb>::at(bytes, index as u64 * u64::from(width)).peek(width)
+}
+
+#[inline(always)]
+fn narrow_field(bytes: &[u8], width: u32, index: usize) -> u32 {
+    let window = Reader::<Msb>::at(bytes, index as u64 * u64::from(width)).window();
+    (window >> 32 >> (32 - width)) as u32
+}
+
+/// Fills `out` at a width of 0 to 32. Bits past the end read as zeros.
+pub(crate) fn unpack(kernel: Kernel, bytes: &[u8], width: u32, out: &mut [u32]) {
+    let eights = out.as_chunks_mut().0;
+    let done = match eights {
+        _ if eights.is_empty() || width == 0 => 0,
+        _ => {
+            dispatch!(kernel, simd: V => unpack_eights::<_, V>(simd, bytes, width, eights), else 0)
+        }
+    };
+    for (index, value) in out.iter_mut().enumerate().skip(8 * done) {
+        *value = narrow_field(bytes, width, index);
+    }
+}
+
+/// Eight values are `width` bytes, and each four of them lie within 16. A value's first four bytes
+/// come from one swizzle. It is shifted up to drop the bits before it, and down to drop those after.
+/// Returns how many eights had 16 bytes to load from.
+#[inline(always)]
+fn unpack_eights<S: Simd, V: Vector<S>>(
+    simd: S,
+    bytes: &[u8],
+    width: u32,
+    out: &mut [[u32; 8]],
+) -> usize {
+    /// Wider values can reach into a fifth byte.
+    const IN_FOUR_BYTES: u32 = 25;
+    /// For each width, the bit at which each of eight values starts within its load.
+    static STARTS: [[u32; 8]; 33] = {
+        let (mut table, mut at) = ([[0; 8]; 33], 0);
+        while at < 33 * 8 {
+            let (width, value) = (at / 8, at % 8);
+            table[width][value] = (value * width - value / 4 * (width / 2 * 8)) as u32;
+            at += 1;
+        }
+        table
+    };
+    let starts = u32x8::load(simd, &STARTS[width as usize]);
+    let (byte, bit) = (starts >> 3, starts & 7);
+    let first_four = byte * 0x0101_0101 + 0x0001_0203;
+    let fifth = byte + 0x8080_8004;
+    // SSE cannot shift each value by its own count, but it can multiply.
+    let multiplies = V::LEN == 4 && cfg!(any(target_arch = "x86", target_arch = "x86_64"));
+    let powers = u32x8::splat(simd, 1) << bit;
+    let (stride, middle) = (width as usize, width as usize / 2);
+    for (done, eight) in out.iter_mut().enumerate() {
+        let Some(window) = bytes.get(done * stride..done * stride + middle + 16) else {
+            return done;
+        };
+        let both = u32x4::load_le(simd, window).combine(u32x4::load_le(simd, &window[middle..]));
+        let mut top = if multiplies {
+            swizzle(both, first_four) * powers
+        } else {
+            swizzle(both, first_four) << bit
+        };
+        if width > IN_FOUR_BYTES {
+            top |= (if multiplies {
+                swizzle(both, fifth) * powers
+            } else {
+                swizzle(both, fifth) << bit
+            }) >> 8;
+        }
+        (top >> (32 - width)).store(eight);
+    }
+    out.len()
+}
+
+#[inline(always)]
 pub(crate) fn size(len: usize, width: u32) -> usize {
     (len as u64 * u64::from(width)).div_ceil(8) as usize
 }
 
-/// Appends values that fit in `width` bits.
-pub(crate) fn append(values: &[u32], width: u32, out: &mut Vec<u8>) {
+/// As [`append`], joining neighbours so that the writer gets fewer fields.
+pub(crate) fn append_narrow(kernel: Kernel, values: &[u32], width: u32, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn joined<const N: usize>(values: &[u32], width: u32, out: &mut Vec<u8>) {
+        let mut writer = Writer::<Msb>::new(out);
+        let join = |values: &[u32]| {
+            (
+                values.iter().fold(0, |field, &value| field << width | u64::from(value)),
+                values.len() as u32 * width,
+            )
+        };
+        let (groups, rest) = values.as_chunks::<N>();
+        writer.write_all(groups.iter().map(|group| join(group)));
+        writer.write(join(rest).0, join(rest).1);
+        writer.finish();
+    }
+    kernel.run(
+        #[inline(always)]
+        || match WINDOW / width.max(1) {
+            4.. => joined::<4>(values, width, out),
+            2.. => joined::<2>(values, width, out),
+            _ => joined::<1>(values, width, out),
+        },
+    );
+}
+
+/// Appends values that fit in `width` bits, which is 0 to 64.
+pub(crate) fn append(values: impl Iterator<Item = u64>, width: u32, out: &mut Vec<u8>) {
     let mut writer = Writer::<Msb>::new(out);
-    writer.write_all(values.iter().map(|&value| (value.into(), width)));
+    if width <= WINDOW {
+        writer.write_all(values.map(|value| (value, width)));
+    } else {
+        values.for_each(|value| writer.write(value, width));
+    }
     writer.finish();
 }

@@ -3,14 +3,14 @@ use crate::{Error, Kernel};
 
 /// Settings, with a method for each operation that they affect.
 ///
-/// A list records its variant and mode, so reading one uses only the kernel. Blocks and parallel
+/// A list records its variant, mode and type, so reading one uses only the kernel. Blocks and parallel
 /// packing record nothing, so both sides must name the same variant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Options {
     pub(crate) variant: Variant,
     pub(crate) mode: Mode,
-    range: Range,
+    pub(crate) range: Range,
     pub(crate) kernel: Kernel,
 }
 
@@ -36,6 +36,11 @@ impl Options {
     }
 
     #[inline]
+    pub(crate) fn on(kernel: Kernel) -> Self {
+        Self { variant: Variant::Lucene84, mode: Mode::Smallest, range: Range::Full, kernel }
+    }
+
+    #[inline]
     pub(crate) fn check_range(&self, values: &[u32]) -> Result<(), Error> {
         match self.range {
             Range::Full => Ok(()),
@@ -44,7 +49,10 @@ impl Options {
     }
 }
 
-/// The layout of a block, named for the first of Lucene's postings formats to write it.
+/// The layout of a block. Lucene's are named for the first of its postings formats to write them.
+///
+/// In some of those formats, the blocks of document ids have another layout: see
+/// [Lucene's blocks](crate#lucenes-blocks).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Variant {
@@ -55,6 +63,9 @@ pub enum Variant {
     Lucene101,
     /// 256 values in 32-bit words: Lucene104.
     Lucene104,
+    /// The compact list, which Lucene cannot read. It has no bare blocks of its own: the methods for
+    /// blocks and parallel packing take it as `Lucene104`.
+    Compact,
 }
 
 impl Variant {
@@ -63,7 +74,7 @@ impl Variant {
     pub const fn block_len(self) -> usize {
         match self {
             Self::Lucene84 | Self::Lucene101 => 128,
-            Self::Lucene104 => 256,
+            Self::Lucene104 | Self::Compact => 256,
         }
     }
 
@@ -78,7 +89,8 @@ impl Variant {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
-    /// Whichever of the others gives the fewest bytes. Finding out takes up to three more passes.
+    /// Whichever of the others gives the fewest bytes. Finding out takes one more pass if the
+    /// values do not ascend.
     #[default]
     Smallest,
     /// The values themselves.

@@ -1,13 +1,13 @@
 //! Parallel packing of whole blocks at one width.
 
+use kernels::Vector;
+use kernels::simd::SimdBase;
+
 use crate::error::{TRUNCATED, check_len, check_width, room};
-use crate::kernel::{Shape, Vector, Work, dispatch};
-use crate::lanes::{collapse, expand, is_direct, lane_bits};
-use crate::words::{Packed, Scratch};
+use crate::packing::{self, Scratch, dispatch};
 use crate::{Error, Options};
 
-/// The values whose first half of the work is done before their second half starts. A load that
-/// spans two recent stores waits for them to reach the cache, and this gives them the time.
+/// How many values take the first step of the work before any takes the second.
 const BATCH: usize = 512;
 
 impl Options {
@@ -24,15 +24,17 @@ impl Options {
         out: &mut [u8],
     ) -> Result<usize, Error> {
         let out = room(out, self.parallel_size(values.len(), width)?)?;
-        let packed = out.as_chunks_mut().0;
-        if width == 0
-            || u64::from(dispatch(
-                self.kernel,
-                self.variant,
-                Pack { values, width: width as usize, packed },
-            )) >> width
-                != 0
-        {
+        let scratch = &mut Scratch::<BATCH>::new().0;
+        let fits = width > 0
+            && dispatch!(self.kernel, self.variant, simd: V, L => {
+                            let mut all = V::splat(simd, 0);
+                            for (batch, values) in values.chunks(BATCH).enumerate() {
+            let packed = &mut out[batch * (BATCH / 8 * width as usize)..];
+                                all |= packing::pack::<_, V, L>(simd, width as usize, values, scratch, packed.as_chunks_mut().0);
+                            }
+                            u64::from(all.reduce_or()) >> width == 0
+                        });
+        if !fits {
             check_width(values, width)?;
         }
         Ok(out.len())
@@ -49,14 +51,17 @@ impl Options {
         out: &mut [u32],
     ) -> Result<usize, Error> {
         let bytes = bytes.get(..self.parallel_size(out.len(), width)?).ok_or(TRUNCATED)?;
-        match width as usize {
-            0 => out.fill(0),
-            width => dispatch(
-                self.kernel,
-                self.variant,
-                Unpack { packed: bytes.as_chunks().0, width, out },
-            ),
+        if width == 0 {
+            out.fill(0);
+            return Ok(0);
         }
+        let scratch = &mut Scratch::<BATCH>::new().0;
+        dispatch!(self.kernel, self.variant, simd: V, L => {
+            for (batch, out) in out.chunks_mut(BATCH).enumerate() {
+                let packed = bytes[batch * (BATCH / 8 * width as usize)..].as_chunks().0;
+                packing::unpack::<_, V, L>(simd, width as usize, packed, scratch, out);
+            }
+        });
         Ok(bytes.len())
     }
 
@@ -64,64 +69,5 @@ impl Options {
         check_len(len, len.next_multiple_of(self.variant.block_len()))?;
         check_width(&[], width)?;
         Ok(len / 8 * width as usize)
-    }
-}
-
-struct Unpack<'a> {
-    packed: &'a Packed,
-    width: usize,
-    out: &'a mut [u32],
-}
-
-impl Work for Unpack<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Vector, S: Shape>(self) {
-        let Self { packed, width, out } = self;
-        let collapsed_len = S::LEN * lane_bits(width) / 32;
-        let mut scratch = Scratch::<BATCH>::new();
-        for (batch, out) in out.chunks_mut(BATCH).enumerate() {
-            let (packed, blocks) = (&packed[batch * (BATCH / 32 * width)..], out.len() / S::LEN);
-            let collapsed = if is_direct::<S>(width) { &mut *out } else { &mut scratch.0 };
-            V::unpack_words::<S>(width, blocks, packed, collapsed);
-            if !is_direct::<S>(width) {
-                for (block, out) in out.chunks_exact_mut(S::LEN).enumerate() {
-                    expand::<V, S>(width, &scratch.0[block * collapsed_len..], out);
-                }
-            }
-        }
-    }
-}
-
-struct Pack<'a> {
-    values: &'a [u32],
-    width: usize,
-    packed: &'a mut Packed,
-}
-
-impl Work for Pack<'_> {
-    /// The OR of the values.
-    type Output = u32;
-
-    #[inline(always)]
-    fn run<V: Vector, S: Shape>(self) -> u32 {
-        let Self { values, width, packed } = self;
-        let collapsed_len = S::LEN * lane_bits(width) / 32;
-        let (mut scratch, mut all) = (Scratch::<BATCH>::new(), V::splat(0));
-        for (batch, values) in values.chunks(BATCH).enumerate() {
-            let (packed, blocks) =
-                (&mut packed[batch * (BATCH / 32 * width)..], values.len() / S::LEN);
-            for (block, values) in values.chunks_exact(S::LEN).enumerate() {
-                all = all.or(if is_direct::<S>(width) {
-                    crate::survey::union(values)
-                } else {
-                    collapse::<V, S>(width, values, &mut scratch.0[block * collapsed_len..])
-                });
-            }
-            let collapsed = if is_direct::<S>(width) { values } else { &scratch.0 };
-            V::pack_words::<S>(width, blocks, collapsed, packed);
-        }
-        all.union()
     }
 }

@@ -1,6 +1,4 @@
-use crate::View;
-use crate::block::{Block, read_u32};
-use crate::header::Coding;
+use crate::{Error, Integer, List, Variant, compact, lucene};
 
 /// Where a list's bytes go. The four sizes add up to its length.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -8,41 +6,44 @@ use crate::header::Coding;
 pub struct Stats {
     /// The number of blocks, with a partial one.
     pub blocks: usize,
-    /// The bytes of the list's header.
+    /// The bytes of the list's header, with a compact list's skip data.
     pub header_bytes: usize,
     /// The bytes of the blocks' bases, widths and constants.
     pub block_header_bytes: usize,
     /// The bytes of the packed values.
     pub packed_bytes: usize,
-    /// The bytes of the patches, two each.
+    /// The bytes of the patches and their positions.
     pub patch_bytes: usize,
 }
 
-impl View<'_> {
-    /// Adds up the list's parts, in one pass over the blocks.
-    pub fn stats(&self) -> Stats {
-        const CHECKED: &str = "the list was checked on opening";
-        let (block_len, header_bytes) =
-            (self.variant().block_len(), self.start_of(0).unwrap_or(self.bytes.len()));
-        let mut stats = Stats { blocks: self.lasts.len(), header_bytes, ..Stats::default() };
-        for (index, start) in (0..).map_while(|index| Some((index, self.start_of(index)?))) {
-            let bytes = &self.bytes[start..];
-            let base = if self.header.coding == Coding::Frame {
-                read_u32(bytes).expect(CHECKED).1
+impl<T: Integer> List<'_, T> {
+    /// Adds up the list's parts, in one pass over the blocks' headers.
+    ///
+    /// # Errors
+    /// One of those is faulty.
+    pub fn stats(&self) -> Result<Stats, Error> {
+        let mut stats =
+            Stats { blocks: self.blocks(), header_bytes: self.header.start, ..Stats::default() };
+        let mut rest = &self.bytes[self.header.start..];
+        for len in (0..self.blocks()).map(|block| self.values_in(block, 1)) {
+            let located = |error: Error| error.after((self.bytes.len() - rest.len()) as u64);
+            let (size, packed, patches) = if self.variant() == Variant::Compact {
+                let block = compact::Block::parse(&self.header, rest, len).map_err(located)?;
+                (block.size, block.packed_size, block.patch_size)
             } else {
-                0
-            };
-            let (packed, patches) = if index < self.len() / block_len {
-                let block = Block::parse(&bytes[base..], block_len).expect(CHECKED);
-                (size_of_val(block.packed), size_of_val(block.patches))
-            } else {
-                (bytes.len() - base, 0)
+                let base = lucene::read_base(self.header.coding, rest)?.1;
+                if len < self.variant().block_len() {
+                    (rest.len(), rest.len() - base, 0)
+                } else {
+                    let block = lucene::Block::locate(&rest[base..], len)?;
+                    (base + block.size, size_of_val(block.packed), size_of_val(block.patches))
+                }
             };
             stats.packed_bytes += packed;
             stats.patch_bytes += patches;
+            stats.block_header_bytes += size - packed - patches;
+            rest = &rest[size..];
         }
-        stats.block_header_bytes =
-            self.bytes.len() - header_bytes - stats.packed_bytes - stats.patch_bytes;
-        stats
+        Ok(stats)
     }
 }

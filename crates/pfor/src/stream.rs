@@ -1,23 +1,34 @@
 use std::io::{self, Read};
 
-use bits::{Buffer, varint};
+use bits::{Batch, Buffer};
 
-use crate::header::{Header, check_end};
-use crate::{MAX_BLOCK_LEN, Options, Variant};
+use crate::decode::Blocks;
+use crate::header::{Header, Position, check_end};
+use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options};
 
-/// Decodes a list from a reader or a slice, a block at a time, in under 70 kB. It buffers the reader.
+/// The most values that are decoded at once.
+const BATCH: usize = 2 * MAX_BLOCK_LEN;
+/// More than any block takes: 8 bytes a value, its positions and its header.
+const BLOCK_ROOM: usize = 9 * MAX_BLOCK_LEN;
+
+/// Decodes a list from a reader or a slice, in blocks or as an iterator. It buffers the reader, and
+/// takes under 70 kB beside a compact list's skip data, which is about 5 bytes for 256 values.
 ///
 /// Values come out before the end of the list has been checked, so act on them only after the last
-/// call has succeeded. A fault in the data is an `InvalidData` error that holds an
-/// [`Error`](crate::Error).
+/// call has succeeded. A fault in the data is an `InvalidData` error that holds an [`Error`].
 #[derive(Debug)]
-pub struct Decoder<R> {
+pub struct Decoder<R, T = u32> {
+    source: Source<R>,
+    batch: Batch<T>,
+}
+
+#[derive(Debug)]
+struct Source<R> {
     input: Buffer<R>,
-    options: Options,
+    kernel: Kernel,
     header: Header,
-    left: u64,
-    last: u32,
-    block: [u32; MAX_BLOCK_LEN],
+    table: Vec<u8>,
+    at: Position,
 }
 
 impl Options {
@@ -26,32 +37,50 @@ impl Options {
     /// # Errors
     /// As for [`Decoder::new`].
     pub fn decoder<R: Read>(&self, reader: R) -> io::Result<Decoder<R>> {
+        self.decoder_as(reader)
+    }
+
+    /// As [`decoder`](Self::decoder), for any [`Integer`] type that holds the list's values.
+    ///
+    /// # Errors
+    /// As for [`Decoder::new`].
+    pub fn decoder_as<R: Read, T: Integer>(&self, reader: R) -> io::Result<Decoder<R, T>> {
         let mut input = Buffer::new(reader);
-        let (header, size) = Header::read(input.fill(1 + varint::MAX_LEN)?)?;
-        input.consume(size);
+        let header = Header::read(input.fill(Header::MAX_SIZE)?)?;
+        input.consume(header.size);
+        // It grows only as the bytes arrive, whatever the header says.
+        let mut table = Vec::new();
+        while let missing @ 1.. = header.start - header.size - table.len() {
+            let bytes = input.fill(1)?;
+            let len = bytes.len().min(missing);
+            if len == 0 {
+                return Err(Error::Count.into());
+            }
+            table.extend_from_slice(&bytes[..len]);
+            input.consume(len);
+        }
+        header.check_table(&table)?;
         Ok(Decoder {
-            input,
-            options: *self,
-            header,
-            left: header.count,
-            last: 0,
-            block: [0; MAX_BLOCK_LEN],
+            source: Source { input, kernel: self.kernel, header, table, at: header.beginning() },
+            batch: Batch::default(),
         })
     }
 }
 
 impl<R: Read> Decoder<R> {
-    /// Reads the header.
+    /// Reads the header. [`Options::decoder_as`] makes a decoder for other types.
     ///
     /// # Errors
     /// Those of the reader, or a faulty header.
     pub fn new(reader: R) -> io::Result<Self> {
         Options::default().decoder(reader)
     }
+}
 
+impl<R: Read, T: Integer> Decoder<R, T> {
     /// The number of values that the header claims.
     pub fn total(&self) -> u64 {
-        self.header.count
+        self.source.header.count
     }
 
     /// The next block's values, or `None` after the last.
@@ -59,20 +88,44 @@ impl<R: Read> Decoder<R> {
     /// # Errors
     /// Those of the reader, after which the call can be repeated, or a fault in the data. Bytes
     /// after the list are a fault.
-    pub fn next_batch(&mut self) -> io::Result<Option<&[u32]>> {
-        let offset = self.input.offset();
-        let bytes = self.input.fill(varint::MAX_LEN + Variant::Lucene104.max_block_size())?;
-        let block =
-            &mut self.block[..self.left.min(self.header.variant.block_len() as u64) as usize];
-        if block.is_empty() {
-            return Ok(check_end(bytes, 0).map(|()| None).map_err(|error| error.after(offset))?);
+    pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
+        self.batch.take(self.source.header.variant.block_len(), |values| self.source.refill(values))
+    }
+}
+
+impl<R: Read> Source<R> {
+    fn refill<T: Integer>(&mut self, values: &mut Vec<T>) -> io::Result<()> {
+        let bytes = self.input.fill(BLOCK_ROOM)?;
+        let left = self.header.count - self.at.index;
+        if left == 0 {
+            values.clear();
+            return Ok(check_end(bytes, 0).map_err(|error| error.after(self.at.offset))?);
         }
-        let size = self
-            .options
-            .decode_part(&self.header, bytes, 0, self.last, block)
-            .map_err(|error| error.after(offset))?;
-        self.input.consume(size);
-        (self.left, self.last) = (self.left - block.len() as u64, block[block.len() - 1]);
-        Ok(Some(block))
+        let blocks = Blocks { header: &self.header, kernel: self.kernel, table: &self.table };
+        let mut read = |most: usize| {
+            let mut at = self.at;
+            values.resize(left.min(most as u64) as usize, T::default());
+            blocks.read(bytes, &mut at, values).map(|()| at)
+        };
+        // The window is sure to hold only one block, and the blocks before a fault are handed out.
+        let at = read(BATCH).or_else(|_| read(self.header.variant.block_len()))?;
+        self.input.consume((at.offset - self.at.offset) as usize);
+        self.at = at;
+        Ok(())
+    }
+}
+
+/// The iterator ends after its first error.
+impl<R: Read, T: Integer> Iterator for Decoder<R, T> {
+    type Item = io::Result<T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<io::Result<T>> {
+        self.batch.next(|values| self.source.refill(values))
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, io::Result<T>) -> B>(mut self, state: B, visit: F) -> B {
+        self.batch.fold(|values| self.source.refill(values), state, visit)
     }
 }

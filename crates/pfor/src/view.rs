@@ -1,32 +1,20 @@
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
-use core::ops::Range;
 
-use crate::error::check_order;
-use crate::header::{Coding, Header, check_end};
-use crate::{Error, MAX_BLOCK_LEN, Mode, Options, Variant};
+use crate::combine::Pair;
+use crate::{Error, List, ListCursor, Mode, Options, Stats, Variant};
 
-/// How many blocks share a full offset. Within them, 16 bits reach every block.
-const SECTION: usize = 64;
-const _: () = assert!(
-    (SECTION - 1) * (bits::varint::MAX_LEN + Variant::Lucene104.max_block_size()) < 1 << 16
-);
-
-/// Look-ups in an encoded list, without unpacking it.
+/// Look-ups in a list of `u32` of either version, without unpacking it.
 ///
-/// Opening checks the whole list and builds its skip data in one pass, so no look-up can fail. The
-/// skip data takes 49 bits a block: 0.38 bit a value, or 0.19 in blocks of 256.
+/// Opening checks the whole list, so no look-up can fail. For a list of Lucene's blocks it also builds
+/// skip data of 49 bits a block: 0.38 bit a value, or 0.19 in blocks of 256. A [`List`] takes other
+/// types, and opens a compact list at once.
 #[derive(Clone, Debug)]
-pub struct View<'a> {
-    pub(crate) bytes: &'a [u8],
-    options: Options,
-    pub(crate) header: Header,
-    /// Where each section starts, and where each block starts within its section.
-    sections: Vec<usize>,
-    starts: Vec<u16>,
-    /// Each block's last value.
-    pub(crate) lasts: Vec<u32>,
-    pub(crate) order: Result<(), Error>,
+pub struct View<'a>(List<'a, u32>);
+
+#[inline(always)]
+fn checked<T>(result: Result<T, Error>) -> T {
+    result.unwrap_or_else(|_| unreachable!("the list was checked on opening"))
 }
 
 impl Options {
@@ -35,79 +23,120 @@ impl Options {
     /// # Errors
     /// As for [`View::new`].
     pub fn view<'a>(&self, bytes: &'a [u8]) -> Result<View<'a>, Error> {
-        let (header, mut offset) = Header::parse(bytes)?;
-        let (len, block_len) = (header.count as usize, header.variant.block_len());
-        let blocks = len.div_ceil(block_len);
-        let mut sections = Vec::with_capacity(blocks.div_ceil(SECTION));
-        let (mut starts, mut lasts) = (Vec::with_capacity(blocks), Vec::with_capacity(blocks));
-        let (mut values, mut last, mut order) = ([0; MAX_BLOCK_LEN], 0, Ok(()));
-        for block in 0..blocks {
-            if block % SECTION == 0 {
-                sections.push(offset);
-            }
-            starts.push((offset - sections[block / SECTION]) as u16);
-            let values = &mut values[..block_len.min(len - block * block_len)];
-            offset = self.decode_part(&header, bytes, offset, last, values)?;
-            if order.is_ok() && header.coding != Coding::Delta {
-                order = check_order(values, last, (block * block_len) as u64);
-            }
-            last = values[values.len() - 1];
-            lasts.push(last);
-        }
-        check_end(bytes, offset)?;
-        Ok(View { bytes, options: *self, header, sections, starts, lasts, order })
+        View::check(self.list(bytes)?)
+    }
+
+    /// [`View::from_owner`] with these options.
+    ///
+    /// # Errors
+    /// As for [`View::new`].
+    #[cfg(target_has_atomic = "ptr")]
+    pub fn owned_view(&self, owner: impl crate::Owner) -> Result<View<'static>, Error> {
+        View::check(self.owned_list(owner)?)
     }
 }
+
+#[cfg(target_has_atomic = "ptr")]
+impl View<'static> {
+    /// As [`new`](Self::new), keeping a `Vec<u8>`, an `Arc<[u8]>` or a mapped file. Clones share it.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn from_owner(owner: impl crate::Owner) -> Result<Self, Error> {
+        Options::default().owned_view(owner)
+    }
+}
+
+#[cfg(feature = "serde")]
+bits::serde_as_bytes!([] View<'_>, |view| view.as_bytes(), |bytes| View::from_owner(bytes));
 
 impl<'a> View<'a> {
     /// Opens a list.
     ///
     /// # Errors
-    /// The bytes are not exactly one list.
+    /// The bytes are not exactly one list, or a value does not fit in `u32`.
     pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
         Options::default().view(bytes)
     }
 
+    fn check(list: List<'a, u32>) -> Result<Self, Error> {
+        if list.variant() == Variant::Compact {
+            list.check()?;
+        }
+        Ok(Self(list))
+    }
+
     /// The number of values.
     pub fn len(&self) -> usize {
-        self.header.count as usize
+        self.0.len()
     }
 
     /// Whether there are no values.
     pub fn is_empty(&self) -> bool {
-        self.header.count == 0
+        self.0.is_empty()
+    }
+
+    /// The encoded list.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+
+    /// The same list, for [`intersection`](crate::intersection) and [`union`](crate::union).
+    pub fn as_list(&self) -> &List<'a, u32> {
+        &self.0
     }
 
     /// The layout of the list's blocks.
     pub fn variant(&self) -> Variant {
-        self.header.variant
+        self.0.variant()
     }
 
     /// The list's mode, which is never [`Mode::Smallest`].
     pub fn mode(&self) -> Mode {
-        self.header.coding.mode()
+        self.0.mode()
     }
 
-    /// The value at `index`, at the cost of decoding one block.
+    /// The value at `index`. In delta mode that decodes one block, and otherwise only the value.
+    #[inline]
     pub fn get(&self, index: usize) -> Option<u32> {
-        self.iter().nth(index)
+        checked(self.0.get(index))
     }
 
     /// The values in order.
+    #[inline]
     pub fn iter(&self) -> Iter<'_> {
-        Iter { view: self, values: [0; MAX_BLOCK_LEN], next_block: 0, unread: 0..0 }
+        Iter(self.0.cursor())
     }
 
-    /// The bytes that the skip data takes.
+    /// A cursor before the first value.
+    ///
+    /// # Errors
+    /// The values are not ascending. The list's mode does not matter.
+    #[inline]
+    pub fn cursor(&self) -> Result<Cursor<'_>, Error> {
+        self.0.check_ascending().map(|()| Cursor(self.0.cursor()))
+    }
+
+    /// The values that are in both lists, ascending. A value that repeats in both comes out as
+    /// often as in the list that has fewer of it.
+    ///
+    /// # Errors
+    /// The values of one of the lists are not ascending.
+    pub fn intersection<'v>(&'v self, other: &'v View<'_>) -> Result<Intersection<'v>, Error> {
+        let (short, long) =
+            if self.len() <= other.len() { (&self.0, &other.0) } else { (&other.0, &self.0) };
+        short.check_ascending().and(long.check_ascending())?;
+        Ok(Intersection { pair: Pair::new(short, long), found: Vec::new(), at: 0 })
+    }
+
+    /// The bytes of the skip data that opening built.
     pub fn index_size(&self) -> usize {
-        size_of_val(&self.sections[..])
-            + size_of_val(&self.starts[..])
-            + size_of_val(&self.lasts[..])
+        self.0.index.size()
     }
 
-    /// The offset of a block, if there is one.
-    pub(crate) fn start_of(&self, block: usize) -> Option<usize> {
-        self.starts.get(block).map(|&start| self.sections[block / SECTION] + usize::from(start))
+    /// Adds up the list's parts, in one pass over the blocks.
+    pub fn stats(&self) -> Stats {
+        checked(self.0.stats())
     }
 }
 
@@ -115,6 +144,7 @@ impl<'v> IntoIterator for &'v View<'_> {
     type Item = u32;
     type IntoIter = Iter<'v>;
 
+    #[inline]
     fn into_iter(self) -> Iter<'v> {
         self.iter()
     }
@@ -122,62 +152,80 @@ impl<'v> IntoIterator for &'v View<'_> {
 
 /// The values of a [`View`]. [`nth`](Iterator::nth) passes over whole blocks.
 #[derive(Clone, Debug)]
-pub struct Iter<'a> {
-    pub(crate) view: &'a View<'a>,
-    pub(crate) values: [u32; MAX_BLOCK_LEN],
-    pub(crate) next_block: usize,
-    pub(crate) unread: Range<usize>,
-}
+pub struct Iter<'a>(ListCursor<'a, u32>);
 
-impl Iter<'_> {
-    /// Moves to the start of a block, or to the end if there is no such block.
-    pub(crate) fn load(&mut self, block: usize) {
-        let View { bytes, options, header, lasts, .. } = self.view;
-        (self.next_block, self.unread) = (lasts.len(), 0..0);
-        if let Some(offset) = self.view.start_of(block) {
-            let block_len = header.variant.block_len();
-            let values = &mut self.values[..block_len.min(self.view.len() - block * block_len)];
-            let last = block.checked_sub(1).map_or(0, |before| lasts[before]);
-            options
-                .decode_part(header, bytes, offset, last, values)
-                .expect("the list was checked on opening");
-            (self.next_block, self.unread) = (block + 1, 0..values.len());
-        }
+/// An iterator over an ascending [`View`] that can also skip forward by value.
+#[derive(Clone, Debug)]
+pub struct Cursor<'a>(ListCursor<'a, u32>);
+
+impl Cursor<'_> {
+    /// Passes over the values below `target`, decoding one block at most, and returns the next
+    /// value without taking it. The cursor never moves back.
+    #[inline]
+    pub fn advance_to(&mut self, target: u32) -> Option<u32> {
+        checked(self.0.advance_to(target))
     }
 
     /// The index of the next value.
-    pub(crate) fn index(&self) -> usize {
-        (self.next_block * self.view.variant().block_len()).min(self.view.len()) - self.unread.len()
+    pub fn index(&self) -> usize {
+        self.0.index()
     }
 }
 
-impl Iterator for Iter<'_> {
+macro_rules! iterate {
+    ($($type:ident)*) => {$(
+        impl Iterator for $type<'_> {
+            type Item = u32;
+
+            #[inline(always)]
+            fn next(&mut self) -> Option<u32> {
+                self.0.next().map(checked)
+            }
+
+            #[inline]
+            fn nth(&mut self, n: usize) -> Option<u32> {
+                self.0.nth(n).map(checked)
+            }
+
+            #[inline]
+            fn fold<B, F: FnMut(B, u32) -> B>(self, state: B, visit: F) -> B {
+                self.0.map(checked).fold(state, visit)
+            }
+
+            #[inline]
+            fn size_hint(&self) -> (usize, Option<usize>) {
+                let left = self.0.list.len() - self.0.index();
+                (left, Some(left))
+            }
+        }
+
+        impl ExactSizeIterator for $type<'_> {}
+        impl FusedIterator for $type<'_> {}
+    )*};
+}
+iterate!(Iter Cursor);
+
+/// The values common to two ascending lists: see [`View::intersection`].
+#[derive(Clone, Debug)]
+pub struct Intersection<'a> {
+    pair: Pair<'a, u32>,
+    found: Vec<u32>,
+    at: usize,
+}
+
+impl Iterator for Intersection<'_> {
     type Item = u32;
 
     #[inline]
     fn next(&mut self) -> Option<u32> {
-        if self.unread.is_empty() {
-            self.load(self.next_block);
+        while self.at == self.found.len() {
+            self.found.clear();
+            self.at = 0;
+            checked(self.pair.append_next(&mut self.found)).then_some(())?;
         }
-        self.unread.next().map(|at| self.values[at])
-    }
-
-    #[inline]
-    fn nth(&mut self, mut n: usize) -> Option<u32> {
-        if n >= self.unread.len() {
-            let (index, block_len) =
-                (self.index().saturating_add(n), self.view.variant().block_len());
-            self.load(index / block_len);
-            n = index % block_len;
-        }
-        self.unread.nth(n).map(|at| self.values[at])
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        let left = self.view.len() - self.index();
-        (left, Some(left))
+        self.at += 1;
+        Some(self.found[self.at - 1])
     }
 }
 
-impl ExactSizeIterator for Iter<'_> {}
-impl FusedIterator for Iter<'_> {}
+impl FusedIterator for Intersection<'_> {}

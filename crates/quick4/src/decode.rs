@@ -1,11 +1,11 @@
 use alloc::vec::Vec;
 
 use crate::header::{Header, check_end, chunk_size};
-use crate::kernel::{self, LANES};
+use crate::kernel::{self, CHAINS};
 use crate::{CHUNK, Error, Options, Value, group};
 
 /// The values that the kernel decodes at once.
-pub(crate) const BATCH: usize = LANES * CHUNK;
+pub(crate) const BATCH: usize = CHAINS * CHUNK;
 
 /// Decodes a list of `u32`. It allocates for two values at most for every three bytes of input.
 ///
@@ -61,7 +61,9 @@ impl Options {
     ) -> Result<usize, Error> {
         let (chunks, rest) = out[..len.next_multiple_of(4)].split_at_mut(len - len % CHUNK);
         for batch in chunks.chunks_mut(BATCH) {
-            at = self.decode_chunks(bytes, at, batch)?;
+            let end =
+                if batch.len() == BATCH { self.decode_together(bytes, at, batch) } else { None };
+            at = end.map_or_else(|| self.decode_chunks(bytes, at, batch), Ok)?;
         }
         if let Some(last) = (len % CHUNK).checked_sub(1) {
             at = self.decode_groups(bytes, at, rest)?;
@@ -75,19 +77,21 @@ impl Options {
         Ok(at)
     }
 
+    /// Has a kernel decode a batch.
+    fn decode_together<T: Value>(&self, bytes: &[u8], at: usize, out: &mut [T]) -> Option<usize> {
+        let is_narrow = T::MAX < u64::MAX || !group::is_wide(*bytes.get(at + 2)?);
+        let narrow = is_narrow.then(|| {
+            as_u32::<T, BATCH>(self, out, |out| kernel::decode_chunks(self, bytes, at, out))
+        });
+        narrow.flatten().or_else(|| kernel::decode_wide_chunks(self, bytes, at, T::wide_mut(out)?))
+    }
+
     fn decode_chunks<T: Value>(
         &self,
         bytes: &[u8],
         mut at: usize,
         out: &mut [T],
     ) -> Result<usize, Error> {
-        if out.len() == BATCH
-            && let Some(end) = as_u32::<T, BATCH>(out, |out| {
-                kernel::decode_chunks(self, bytes, at, out.first_chunk_mut()?)
-            })
-        {
-            return Ok(end);
-        }
         for chunk in out.chunks_exact_mut(CHUNK) {
             let offset = at as u64;
             let end = at + chunk_size(bytes, at).ok_or(Error::Truncated { offset })?;
@@ -106,7 +110,7 @@ impl Options {
         mut at: usize,
         out: &mut [T],
     ) -> Result<usize, Error> {
-        if let Some(end) = as_u32::<T, CHUNK>(out, |out| {
+        if let Some(end) = as_u32::<T, CHUNK>(self, out, |out| {
             kernel::decode_groups(self, bytes, at, out.as_chunks_mut().0)
         }) {
             return Ok(end);
@@ -121,6 +125,7 @@ impl Options {
 /// Lets a 32-bit kernel fill `out`, of at most `N` values, whatever their type.
 #[inline(always)]
 fn as_u32<T: Value, const N: usize>(
+    options: &Options,
     out: &mut [T],
     kernel: impl FnOnce(&mut [u32]) -> Option<usize>,
 ) -> Option<usize> {
@@ -129,6 +134,9 @@ fn as_u32<T: Value, const N: usize>(
     }
     let mut narrow = [0; N];
     let end = kernel(&mut narrow[..out.len()])?;
-    out.iter_mut().zip(&narrow).for_each(|(slot, &value)| *slot = value.into());
+    options.kernel.run(
+        #[inline(always)]
+        || out.iter_mut().zip(&narrow).for_each(|(slot, &value)| *slot = value.into()),
+    );
     Some(end)
 }

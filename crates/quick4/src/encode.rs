@@ -1,8 +1,9 @@
 use alloc::vec::Vec;
 
+use crate::frame::Span;
 use crate::header::Header;
 use crate::kernel::{self, CHUNK_ROOM};
-use crate::{CHUNK, Options, Value};
+use crate::{CHUNK, Options, Value, group, wide};
 
 /// Encodes any values as a list.
 pub fn encode(values: &[u32]) -> Vec<u8> {
@@ -26,28 +27,53 @@ impl Options {
     /// [`encode_into`] with these options.
     pub fn encode_into<T: Value>(&self, values: &[T], out: &mut Vec<u8>) {
         out.clear();
+        self.append_list(values, out);
+    }
+
+    pub(crate) fn append_list<T: Value>(&self, values: &[T], out: &mut Vec<u8>) {
+        // The least that groups take, with room for a short list's header and last group.
+        out.reserve(values.len() / 4 * group::MIN_SIZE + 32);
         Header::write(self.variant, values.len(), out);
-        let (chunks, rest) = values.as_chunks::<CHUNK>();
-        for chunk in chunks {
-            let start = out.len();
-            out.extend_from_slice(&[0; 2]);
-            self.append_groups(chunk, out);
-            let size = (out.len() - start - 2) as u16;
-            out[start..start + 2].copy_from_slice(&size.to_le_bytes());
-        }
+        let (chunks, rest) = values.as_chunks();
+        chunks.iter().for_each(|chunk| self.append_chunk(chunk, out));
         self.append_groups(rest, out);
     }
 
-    /// Appends the groups of a chunk's values or fewer. If the last group has to be filled up with
-    /// repeats of the last value, returns its length.
-    pub(crate) fn append_groups<T: Value>(&self, values: &[T], out: &mut Vec<u8>) -> Option<u8> {
+    pub(crate) fn append_chunk<T: Value>(&self, chunk: &[T; CHUNK], out: &mut Vec<u8>) {
+        let start = out.len();
+        out.extend_from_slice(&[0; 2]);
+        self.append_groups(chunk, out);
+        let size = (out.len() - start - 2) as u16;
+        out[start..start + 2].copy_from_slice(&size.to_le_bytes());
+    }
+
+    /// Appends the groups of fewer values than a chunk, and tells whether they take under `limit`
+    /// bytes. If not, what it appends is of no use.
+    pub(crate) fn append_groups_below<T: Value>(
+        &self,
+        values: &[T],
+        span: Span,
+        limit: usize,
+        out: &mut Vec<u8>,
+    ) -> bool {
+        let (start, groups) = (out.len(), values.len().div_ceil(4));
+        if groups * group::least_size(span) >= limit {
+            return false;
+        }
+        out.reserve(limit + wide::MAX_SIZE);
+        self.append_groups(values, out);
+        out.len() - start < limit
+    }
+
+    /// Appends the groups of a chunk's values or fewer. The last is filled up with repeats.
+    pub(crate) fn append_groups<T: Value>(&self, values: &[T], out: &mut Vec<u8>) {
         let (groups, rest) = values.as_chunks::<4>();
         let whole = groups.as_flattened();
         // A few groups would not repay clearing the kernel's buffer.
         if groups.len() < 4
             || whole.iter().fold(0, |all, &value| all | value.into()) > u32::MAX.into()
         {
-            groups.iter().for_each(|&values| out.extend_from_slice(&self.encode_group(values)));
+            self.append_each(groups, out);
         } else if let Some(whole) = T::narrow(whole) {
             self.append_narrow(whole, out);
         } else {
@@ -55,10 +81,26 @@ impl Options {
             narrow.iter_mut().zip(whole).for_each(|(slot, &value)| *slot = value.into() as u32);
             self.append_narrow(&narrow[..whole.len()], out);
         }
-        let last = rest.len().checked_sub(1)?;
-        let group = self.encode_group(core::array::from_fn(|place| rest[place.min(last)]));
-        out.extend_from_slice(&group);
-        Some(group.size)
+        if let Some(last) = rest.len().checked_sub(1) {
+            self.append_each(&[core::array::from_fn(|place| rest[place.min(last)])], out);
+        }
+    }
+
+    fn append_each<T: Value>(&self, groups: &[[T; 4]], out: &mut Vec<u8>) {
+        let mut end = out.len();
+        out.resize(
+            end + groups.len() * if T::MAX < u64::MAX { group::MAX_SIZE } else { wide::MAX_SIZE },
+            0,
+        );
+        self.kernel.run(
+            #[inline(always)]
+            || {
+                for &values in groups {
+                    end += group::encode_either(self.variant, values, &mut out[end..]);
+                }
+            },
+        );
+        out.truncate(end);
     }
 
     fn append_narrow(&self, values: &[u32], out: &mut Vec<u8>) {

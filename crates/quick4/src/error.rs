@@ -44,19 +44,28 @@ pub enum Error {
         /// The length of the list.
         offset: u64,
     },
+    /// The first byte is not that of [`Lists`](crate::Lists) in a version that this release knows.
+    #[error("the first byte, {0:#04x}, is not that of a version 1 quick4 collection")]
+    CollectionVersion(u8),
+    /// A collection's offset size, one of its offsets or one of its frames is wrong.
+    #[error("the collection is malformed at byte {offset}")]
+    Collection {
+        /// Where the fault is.
+        offset: u64,
+    },
 }
 
-#[cfg(feature = "std")]
 impl Error {
     /// Makes an offset count from `base` bytes earlier.
     pub(crate) fn after(mut self, base: u64) -> Self {
         match &mut self {
-            Self::Version(_) | Self::Count => {}
+            Self::Version(_) | Self::CollectionVersion(_) | Self::Count => {}
             Self::Truncated { offset }
             | Self::Wide { offset }
             | Self::Malformed { offset }
             | Self::Overflow { offset }
             | Self::ChunkLength { offset }
+            | Self::Collection { offset }
             | Self::Trailing { offset } => *offset += base,
         }
         self

@@ -2,6 +2,7 @@
 
 use core::ops::Deref;
 
+use crate::frame::Span;
 use crate::order::{ranks, sort, unsort};
 use crate::{Error, Options, Value, Variant, wide};
 
@@ -27,6 +28,21 @@ impl AsRef<[u8]> for Group {
     }
 }
 
+/// A floor on the bytes of any standard group of values in this span.
+#[inline]
+pub(crate) fn least_size(span: Span) -> usize {
+    let offset = Variant::Standard
+        .offsets()
+        .iter()
+        .rfind(|&&offset| u64::from(offset) <= span.least + span.range);
+    let first_gap = span.least.saturating_sub(offset.map_or(0, |&offset| offset.into()));
+    if span.least + span.range > u32::MAX.into() {
+        MIN_SIZE
+    } else {
+        MIN_SIZE + (first_gap | 1).ilog2() as usize / 8
+    }
+}
+
 pub(crate) const MIN_SIZE: usize = 6;
 pub(crate) const MAX_SIZE: usize = 18;
 
@@ -35,12 +51,8 @@ impl Options {
     /// Encodes four `u32` or `u64`. The group is wide only if a value is above 32 bits.
     #[inline]
     pub fn encode_group<T: Value>(&self, values: [T; 4]) -> Group {
-        let values: [u64; 4] = values.map(Into::into);
-        if values.iter().fold(0, |all, value| all | value) > u32::MAX.into() {
-            return wide::encode(self.variant, values);
-        }
         let mut bytes = [0; wide::MAX_SIZE];
-        let size = encode(self.variant, values.map(|value| value as u32), &mut bytes) as u8;
+        let size = encode_either(self.variant, values, &mut bytes) as u8;
         Group { bytes, size }
     }
 
@@ -51,6 +63,21 @@ impl Options {
     #[inline]
     pub fn decode_group<T: Value>(&self, bytes: &[u8]) -> Result<([T; 4], usize), Error> {
         decode(self.variant, bytes, 0)
+    }
+}
+
+/// Writes a group of the kind that the values need, and returns its length.
+#[inline(always)]
+pub(crate) fn encode_either<T: Value>(
+    variant: Variant,
+    [a, b, c, d]: [T; 4],
+    out: &mut [u8],
+) -> usize {
+    let [a, b, c, d]: [u64; 4] = [a.into(), b.into(), c.into(), d.into()];
+    if a | b | c | d > u32::MAX.into() {
+        wide::encode(variant, [a, b, c, d], out)
+    } else {
+        encode(variant, [a as u32, b as u32, c as u32, d as u32], out)
     }
 }
 

@@ -52,5 +52,20 @@ pub(crate) fn check_end(bytes: &[u8], offset: usize) -> Result<(), Error> {
 /// The length of the whole chunk at `at` by its own word, with those two bytes.
 #[inline(always)]
 pub(crate) fn chunk_size(bytes: &[u8], at: usize) -> Option<usize> {
-    bytes.get(at..)?.first_chunk().map(|&size| 2 + usize::from(u16::from_le_bytes(size)))
+    let size = [*bytes.get(at)?, *bytes.get(at + 1)?];
+    Some(2 + usize::from(u16::from_le_bytes(size)))
+}
+
+/// Where each of the `N` whole chunks at `at` starts by their own words, and where the last ends.
+#[inline(always)]
+pub(crate) fn chunk_starts<const N: usize>(
+    bytes: &[u8],
+    mut at: usize,
+) -> Option<([usize; N], usize)> {
+    let mut starts = [0; N];
+    for start in &mut starts {
+        *start = at;
+        at += chunk_size(bytes, at)?;
+    }
+    Some((starts, at))
 }

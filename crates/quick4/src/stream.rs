@@ -1,23 +1,28 @@
 use std::io::{self, Read};
 
-use bits::{Buffer, varint};
+use bits::{Batch, Buffer, varint};
 
 use crate::decode::BATCH;
 use crate::header::{Header, check_end};
 use crate::{Options, Value, wide};
 
-/// Decodes a list from a reader in batches, in under 70 kB. It buffers the reader.
+/// Decodes a list from a reader in under 70 kB, in batches or as an iterator. It buffers the reader.
 ///
 /// Values come out before the end of the list has been checked, so act on them only after the last
 /// call has succeeded. A fault in the data is an `InvalidData` error that holds an
 /// [`Error`](crate::Error).
 #[derive(Debug)]
 pub struct Decoder<R, T = u32> {
+    source: Source<R>,
+    total: u64,
+    batch: Batch<T>,
+}
+
+#[derive(Debug)]
+struct Source<R> {
     input: Buffer<R>,
     options: Options,
-    total: u64,
     left: u64,
-    batch: Vec<T>,
 }
 
 impl Options {
@@ -29,13 +34,8 @@ impl Options {
         let mut input = Buffer::new(reader);
         let Header { variant, count, size } = Header::read(input.fill(1 + varint::MAX_LEN)?)?;
         input.consume(size);
-        Ok(Decoder {
-            input,
-            options: self.variant(variant),
-            total: count,
-            left: count,
-            batch: vec![T::default(); BATCH],
-        })
+        let source = Source { input, options: self.variant(variant), left: count };
+        Ok(Decoder { source, total: count, batch: Batch::default() })
     }
 }
 
@@ -61,17 +61,38 @@ impl<R: Read, T: Value> Decoder<R, T> {
     /// Those of the reader, after which the call can be repeated, or a fault in the data. Bytes
     /// after the list are a fault.
     pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
+        self.batch.take(usize::MAX, |batch| self.source.refill(batch))
+    }
+}
+
+impl<R: Read> Source<R> {
+    fn refill<T: Value>(&mut self, batch: &mut Vec<T>) -> io::Result<()> {
         let (offset, len) = (self.input.offset(), self.left.min(BATCH as u64) as usize);
         let bytes = self.input.fill(BATCH / 4 * (wide::MAX_SIZE + 1))?;
-        if len == 0 {
-            return Ok(check_end(bytes, 0).map(|()| None).map_err(|error| error.after(offset))?);
-        }
-        let size = self
-            .options
-            .decode_part(bytes, 0, len, &mut self.batch)
-            .map_err(|error| error.after(offset))?;
-        self.input.consume(size);
+        batch.resize(len.next_multiple_of(4), T::default());
+        let size = if len == 0 {
+            check_end(bytes, 0).map(|()| 0)
+        } else {
+            self.options.decode_part(bytes, 0, len, batch)
+        };
+        self.input.consume(size.map_err(|error| error.after(offset))?);
         self.left -= len as u64;
-        Ok(Some(&self.batch[..len]))
+        batch.truncate(len);
+        Ok(())
+    }
+}
+
+/// The iterator ends after its first error.
+impl<R: Read, T: Value> Iterator for Decoder<R, T> {
+    type Item = io::Result<T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<io::Result<T>> {
+        self.batch.next(|batch| self.source.refill(batch))
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, io::Result<T>) -> B>(mut self, state: B, visit: F) -> B {
+        self.batch.fold(|batch| self.source.refill(batch), state, visit)
     }
 }

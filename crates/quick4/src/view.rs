@@ -1,21 +1,24 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use crate::header::{Header, check_end};
+use bits::Bytes;
+
+use crate::decode::BATCH;
+use crate::groups::Groups;
+use crate::header::{Header, check_end, chunk_size};
 use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 
-/// The reads of a [`Vector`](crate::Vector), on borrowed list bytes.
+/// The reads of a [`Vector`](crate::Vector), on the bytes of a list.
 ///
 /// Opening checks the whole list, so no read can fail. It allocates a `usize` for every 128 values,
 /// and so nothing for a short list.
 #[derive(Clone, Debug)]
 pub struct View<'a, T = u32> {
-    pub(crate) bytes: &'a [u8],
+    pub(crate) bytes: Bytes<'a>,
     pub(crate) header: Header,
     options: Options,
-    /// Where the groups of each whole chunk start, and those after the last.
-    starts: Vec<usize>,
-    open: usize,
+    /// Where each whole chunk ends, counted from the end of the header.
+    pub(crate) ends: Vec<usize>,
     values: PhantomData<T>,
 }
 
@@ -25,18 +28,57 @@ impl Options {
     /// # Errors
     /// The bytes are not exactly one list, or it has a wide group and `T` is `u32`.
     pub fn view<'a, T: Value>(&self, bytes: &'a [u8]) -> Result<View<'a, T>, Error> {
-        let header = Header::parse(bytes)?;
+        self.open(Bytes::Borrowed(bytes))
+    }
+
+    /// [`View::from_owner`] with these options, for `u32` or `u64`.
+    ///
+    /// # Errors
+    /// As for [`Options::view`].
+    #[cfg(target_has_atomic = "ptr")]
+    pub fn owned_view<T: Value>(
+        &self,
+        owner: impl crate::Owner,
+    ) -> Result<View<'static, T>, Error> {
+        self.open(Bytes::shared(owner))
+    }
+
+    fn open<'a, T: Value>(&self, bytes: Bytes<'a>) -> Result<View<'a, T>, Error> {
+        let header = Header::parse(&bytes)?;
         let (options, len) = (self.variant(header.variant), header.count as usize);
-        let (mut starts, mut open, mut values) =
-            (Vec::with_capacity(len / CHUNK), header.size, [T::default(); CHUNK]);
-        for _ in 0..len / CHUNK {
-            starts.push(open + 2);
-            open = options.decode_part(bytes, open, CHUNK, &mut values)?;
+        let mut ends = Vec::with_capacity(len / CHUNK);
+        let mut at = header.size;
+        if len >= CHUNK {
+            let mut values = [T::default(); BATCH];
+            while let chunks @ 1.. = (len / CHUNK - ends.len()).min(BATCH / CHUNK) {
+                options.decode_part(&bytes, at, chunks * CHUNK, &mut values)?;
+                ends.extend((0..chunks).map(|_| {
+                    at += chunk_size(&bytes, at).unwrap_or_default();
+                    at - header.size
+                }));
+            }
         }
-        check_end(bytes, options.decode_part(bytes, open, len % CHUNK, &mut values)?)?;
-        Ok(View { bytes, header, options, starts, open, values: PhantomData })
+        check_end(
+            &bytes,
+            options.decode_part(&bytes, at, len % CHUNK, &mut [T::default(); CHUNK])?,
+        )?;
+        Ok(View { bytes, header, options, ends, values: PhantomData })
     }
 }
+
+#[cfg(target_has_atomic = "ptr")]
+impl View<'static> {
+    /// As [`new`](Self::new), keeping a `Vec<u8>`, an `Arc<[u8]>` or a mapped file. Clones share it.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn from_owner(owner: impl crate::Owner) -> Result<Self, Error> {
+        Options::default().owned_view(owner)
+    }
+}
+
+#[cfg(feature = "serde")]
+bits::serde_as_bytes!([T: Value] View<'_, T>, |view| view.as_bytes(), |bytes| Options::default().owned_view(bytes));
 
 impl<'a> View<'a> {
     /// Opens a list of `u32`. [`Options::view`] opens one of `u64`.
@@ -65,13 +107,24 @@ impl<T: Value> View<'_, T> {
     }
 
     /// The value at `index`, after passing over 31 groups at most.
+    #[inline]
     pub fn get(&self, index: usize) -> Option<T> {
         self.iter().nth(index)
     }
 
     /// The values in order.
+    #[inline]
     pub fn iter(&self) -> Iter<'_, T> {
-        Iter::new(self.options, self.bytes, &self.starts, &self.bytes[self.open..], self.len())
+        let bytes = &self.bytes[self.header.size..];
+        Iter::of_groups(
+            Groups { options: self.options, bytes, ends: &self.ends, len: self.len() },
+            &[],
+        )
+    }
+
+    /// The encoded list.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
     }
 }
 
@@ -79,6 +132,7 @@ impl<'v, T: Value> IntoIterator for &'v View<'_, T> {
     type Item = T;
     type IntoIter = Iter<'v, T>;
 
+    #[inline]
     fn into_iter(self) -> Iter<'v, T> {
         self.iter()
     }

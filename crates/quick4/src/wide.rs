@@ -3,15 +3,19 @@
 use bits::{Lsb, Reader, mask};
 
 use crate::order::{ranks, sort, unsort};
-use crate::{Error, Group, Value, Variant};
+use crate::{Error, Value, Variant};
 
 pub(crate) const HEADER: usize = 3;
 pub(crate) const MAX_SIZE: usize = HEADER + 4 * 8;
 
-pub(crate) fn encode(variant: Variant, values: [u64; 4]) -> Group {
+/// Writes a wide group and returns its length. It may scribble on all of [`MAX_SIZE`] bytes.
+#[inline(always)]
+pub(crate) fn encode(variant: Variant, values: [u64; 4], out: &mut [u8]) -> usize {
     let (sorted, code) = sort(variant, values);
     let index = (sorted[0].saturating_add(1).ilog2() / 8).min(7);
-    let (mut bytes, mut before, mut end) = ([0; MAX_SIZE], mask(8 * index), HEADER);
+    let bytes = &mut out[..MAX_SIZE];
+    let mut before = mask(8 * index);
+    let mut end = HEADER;
     let mut fields = u16::from(code >> 1 & 3) << 12;
     for (place, value) in sorted.into_iter().enumerate() {
         let gap = value - core::mem::replace(&mut before, value);
@@ -22,7 +26,7 @@ pub(crate) fn encode(variant: Variant, values: [u64; 4]) -> Group {
     // `aa` stands in the place of `bb` too, which is what marks the group as wide.
     bytes[0] = (index as u8) << 5 | code & 0b11001 | code >> 2 & 0b110;
     bytes[1..HEADER].copy_from_slice(&fields.to_le_bytes());
-    Group { bytes, size: end as u8 }
+    end
 }
 
 fn gap_sizes(fields: u16) -> [usize; 4] {

@@ -16,7 +16,7 @@ use crate::encoded::explain_paths;
 use crate::format;
 use crate::input::Input;
 use crate::output::show;
-use crate::read::{self, Bounds, Notes, Values, with_values};
+use crate::read::{self, Bounds, Notes, Numbers, Radix, Values, with_typed, with_values};
 use crate::report::Progress;
 
 struct Table {
@@ -47,7 +47,7 @@ pub(super) fn run(args: &Compare) -> Result<()> {
         read::numbers(
             input(),
             &args.layout,
-            args.layout.numbers(Bounds::unsigned("quick4"), args.limit.values()),
+            args.layout.numbers(Bounds::ANY, args.limit.values()),
             &mut notes,
         )
     });
@@ -57,7 +57,7 @@ pub(super) fn run(args: &Compare) -> Result<()> {
             if args.layout.dedup {
                 numbers.drop_repeats(&mut notes);
             }
-            table.integers(&numbers.values).context(name.clone())?;
+            table.integers(&numbers).context(name.clone())?;
         }
         Some(Err(error))
             if args.layout.raw.binary.is_some()
@@ -90,10 +90,15 @@ impl Table {
         }
     }
 
-    fn integers(&mut self, values: &Values) -> Result<()> {
+    fn integers(&mut self, numbers: &Numbers) -> Result<()> {
+        let values = &numbers.values;
         self.count = values.len();
         ensure!(self.count > 0, "it holds no values or paths");
-        with_values!(values, values => self.of_either_width(values))?;
+        if numbers.is_signed {
+            self.remarks.push("ncrlite and quick4 are left out: a value is negative".into());
+        } else {
+            with_values!(values, values => self.of_either_width(values))?;
+        }
         if let Values::Narrow(values) = values {
             for &(name, variant) in format::PFOR {
                 let options = pfor::Options::default().variant(variant);
@@ -105,9 +110,21 @@ impl Table {
                 )?;
             }
         } else {
-            self.remarks.push("pfor is left out: a value is above 32 bits".into());
+            let options = pfor::Options::default();
+            with_typed!(numbers, values => self.race(
+                ("pfor", Some("compact")),
+                values,
+                |out| Ok(options.encode_compact_into(values, out)?),
+                |bytes, out| Ok(options.decode_as_into(bytes, out)?),
+            ))?;
+            self.remarks.push("Lucene's variants of pfor are left out: they hold only u32".into());
         }
-        self.gzip(crate::print::lines(&values.iter().collect::<Vec<u64>>(), &mut Vec::new()))
+        let (mut text, element) = (Vec::new(), numbers.element());
+        for value in values.iter() {
+            crate::print::number(element.value(value), Radix::Decimal, &mut text);
+            text.push(b'\n');
+        }
+        self.gzip(&text)
     }
 
     fn of_either_width<T: Value>(&mut self, values: &[T]) -> Result<()> {

@@ -7,7 +7,7 @@ use crate::encoded::{Paths, explain_paths};
 use crate::format::{self, Format};
 use crate::input::Input;
 use crate::output::{Content, Output, check_apart};
-use crate::read::{self, Bounds, Notes, Numbers, Values, with_values};
+use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
 use crate::{print, report};
 
 /// A format with its options.
@@ -55,7 +55,10 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
     let (mut output, name) = (Output::open(&args.to, Content::Binary)?, input.name.clone());
     let (notes, mut folded) = (&mut Notes::default(), Vec::new());
     let bounds = match codec {
-        Codec::Pfor(_) => Bounds { most: u32::MAX.into(), ..Bounds::unsigned("pfor") },
+        Codec::Pfor(_) if matches!(args.variant.as_deref(), None | Some("compact")) => Bounds::ANY,
+        Codec::Pfor(_) => {
+            Bounds { most: u32::MAX.into(), ..Bounds::unsigned("pfor without --variant compact") }
+        }
         Codec::Quick4(_) => Bounds::unsigned("quick4"),
         _ => Bounds::unsigned("ncrlite"),
     };
@@ -77,9 +80,13 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
             .put(with_values!(&list(input, notes)?.values, values => options.encode(values)))?,
         Codec::Pfor(options) => {
             let numbers = list(input, notes)?;
-            let Values::Narrow(values) = &numbers.values else { bail!("pfor holds only u32") };
-            output.put(options.encode(values).map_err(|error| match error {
-                pfor::Error::Unsorted { index, value } if !args.layout.dedup => {
+            let encoded = match &numbers.values {
+                Values::Narrow(values) => options.encode(values),
+                Values::Wide(_) => with_typed!(numbers, values => options.encode_compact(values)),
+            };
+            output.put(encoded.map_err(|error| match error {
+                pfor::Error::Unsorted { index, .. } | pfor::Error::Descends { index } if !args.layout.dedup => {
+                    let value = numbers.element().value(numbers.values.iter().nth(index as usize).unwrap_or_default());
                     anyhow!("{name}: {}: {value} is below the value before it, and --mode delta needs them ascending", numbers.place(index as usize))
                 }
                 error => anyhow!("{name}: {error}"),

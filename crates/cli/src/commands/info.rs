@@ -82,28 +82,37 @@ fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
             ];
             (view.len() as u64, facts, parts)
         }
-        Format::Pfor => {
-            let view = pfor::View::new(bytes)?;
-            let stats = view.stats();
-            let facts = vec![
-                ("variant", json!(name_of(format::PFOR, view.variant()))),
-                ("mode", json!(name_of(format::PFOR_MODES, view.mode()))),
-                ("largest", json!(view.iter().max())),
-                ("blocks", json!(stats.blocks)),
-            ];
-            let parts = vec![
-                ("header", bits(stats.header_bytes)),
-                ("block_headers", bits(stats.block_header_bytes)),
-                ("packed", bits(stats.packed_bytes)),
-                ("patches", bits(stats.patch_bytes)),
-            ];
-            (view.len() as u64, facts, parts)
-        }
+        Format::Pfor if pfor::Type::of(bytes)?.is_signed() => return describe_pfor::<i64>(bytes),
+        Format::Pfor => return describe_pfor::<u64>(bytes),
         Format::Pathdict => {
             return describe_paths(&Paths::open(bytes, Some(format), limit)?, limit);
         }
     };
     Ok(Description { format, count, facts, parts })
+}
+
+fn describe_pfor<T: pfor::Integer + Into<Value>>(bytes: &[u8]) -> Result<Description> {
+    let list = pfor::List::<T>::new(bytes)?;
+    let largest = list
+        .cursor()
+        .try_fold(None, |largest, value| value.map(|value| largest.max(Some(value))))?;
+    let stats = list.stats()?;
+    let is_compact = list.variant() == pfor::Variant::Compact;
+    let mut facts = vec![
+        ("variant", json!(name_of(format::PFOR, list.variant()))),
+        ("mode", json!(name_of(format::PFOR_MODES, list.mode()))),
+        ("largest", largest.into()),
+        ("blocks", json!(stats.blocks)),
+    ];
+    facts.extend(is_compact.then(|| ("type", json!(list.stored_type().to_string()))));
+    let parts = vec![
+        ("header", bits(stats.header_bytes)),
+        ("block_headers", bits(stats.block_header_bytes)),
+        ("packed", bits(stats.packed_bytes)),
+        ("patches", bits(stats.patch_bytes)),
+    ];
+
+    Ok(Description { format: Format::Pfor, count: list.len() as u64, facts, parts })
 }
 
 fn describe_paths(paths: &Paths, limit: Limit) -> Result<Description> {

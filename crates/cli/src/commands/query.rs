@@ -79,8 +79,8 @@ fn look_up(format: Format, bytes: &[u8], numbers: &[i128]) -> Result<Vec<bool>> 
         negative.unwrap_or(&0)
     );
     if format == Format::Ncrlite {
-        let set = ncrlite::View::new(bytes)?;
-        return Ok(numbers.iter().map(|&number| set.contains(number as u64)).collect());
+        let wanted = Vec::from_iter(numbers.iter().map(|&number| number as u64));
+        return Ok(ncrlite::View::new(bytes)?.contains_each(&wanted));
     }
     let mut wanted = numbers.to_vec();
     wanted.sort_unstable();

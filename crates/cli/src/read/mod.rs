@@ -31,7 +31,7 @@ pub(crate) use self::number::{Radix, parse as parse_number};
 pub(crate) use self::numbers::{Bounds, Numbers};
 pub(crate) use self::paths::looks_like_paths;
 use self::text::Text;
-pub(crate) use self::values::{Values, with_values};
+pub(crate) use self::values::{Typed, Values, with_typed, with_values};
 use crate::args::{Layout, Limit};
 use crate::input::Input;
 

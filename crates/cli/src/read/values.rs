@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use crate::npy::Element;
+
 /// Four bytes a value for as long as that is enough.
 #[derive(Clone)]
 pub(crate) enum Values {
@@ -20,7 +22,41 @@ macro_rules! with_values {
 }
 pub(crate) use with_values;
 
+/// Evaluates `$body` with a slice of the numbers in their narrowest type.
+macro_rules! with_typed {
+    ($numbers:expr, $name:ident => $body:expr) => {
+        match $numbers.values.typed($numbers.element()) {
+            $crate::read::Typed::U32($name) => $body,
+            $crate::read::Typed::U64($name) => $body,
+            $crate::read::Typed::I32(ref $name) => $body,
+            $crate::read::Typed::I64(ref $name) => $body,
+        }
+    };
+}
+pub(crate) use with_typed;
+
+pub(crate) enum Typed<'a> {
+    U32(&'a [u32]),
+    U64(&'a [u64]),
+    I32(Vec<i32>),
+    I64(Vec<i64>),
+}
+
 impl Values {
+    /// The values as a type that holds them.
+    pub(crate) fn typed(&self, element: Element) -> Typed<'_> {
+        match (self, element) {
+            (Self::Narrow(values), _) => Typed::U32(values),
+            (Self::Wide(values), Element::I32) => {
+                Typed::I32(values.iter().map(|&value| value as i32).collect())
+            }
+            (Self::Wide(values), Element::I64) => {
+                Typed::I64(values.iter().map(|&value| value as i64).collect())
+            }
+            (Self::Wide(values), _) => Typed::U64(values),
+        }
+    }
+
     pub(crate) fn len(&self) -> usize {
         with_values!(self, values => values.len())
     }

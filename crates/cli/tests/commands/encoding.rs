@@ -93,12 +93,52 @@ fn arrays_go_both_ways() {
         .pipe(&bytes, "crimp decode -F ncrlite --binary u32")
         .fails("1099511627776 is too large for u32");
     place
-        .pipe(&wide, "crimp encode -F pfor --binary u64")
+        .pipe(&wide, "crimp encode -F pfor --variant lucene84 --binary u64")
         .fails("value 2: 1099511627776 is too large for pfor");
     place.pipe(&wide[1..], "crimp encode -F pfor --binary u32").fails("not a multiple of 4 bytes");
     let bytes = place.pipe(&wide, "crimp encode -F pfor --binary u32").bytes();
     assert_eq!(bytes, pfor::encode(&[0x8b1f, 0, 0, 256]));
     assert_eq!(place.pipe(bytes, "crimp decode -F pfor --binary u32").bytes(), wide);
+}
+
+#[test]
+fn pfor_turns_compact_for_values_that_need_it() {
+    let place = Place::new();
+    for (text, kind, bytes) in [
+        ("5\n-7\n", "i32", pfor::encode_compact(&[5i32, -7])),
+        ("5\n-9223372036854775808\n", "i64", pfor::encode_compact(&[5, i64::MIN])),
+        ("5\n18446744073709551615\n", "u64", pfor::encode_compact(&[5, u64::MAX])),
+    ] {
+        assert_eq!(place.pipe(text, "crimp encode -F pfor").bytes(), bytes);
+        place.write("a.pfor", &bytes);
+        assert_eq!(place.run("crimp decode a.pfor").text(), text);
+        let array = place.run(&format!("crimp decode a.pfor --binary {kind}")).bytes();
+        assert_eq!(
+            place.pipe(array, &format!("crimp encode -F pfor --binary {kind}")).bytes(),
+            bytes
+        );
+        let info = place.run("crimp info a.pfor --json").text();
+        assert!(
+            info.contains(&format!(r#""type":"{kind}""#))
+                && info.contains(&format!(r#""bytes":{}"#, bytes.len()))
+        );
+        let last = text.lines().last().unwrap();
+        assert_eq!(
+            place.run(&format!("crimp contains a.pfor {last}")).text(),
+            format!("{last}\tyes\n")
+        );
+        assert!(place.pipe(text, "crimp compare").text().contains("pfor compact"));
+        place.pipe(text, "crimp encode -F pfor --variant lucene104").fails("--variant compact");
+    }
+    assert_eq!(
+        place.pipe("5\n7\n", "crimp encode -F pfor --variant compact").bytes(),
+        pfor::encode_compact(&[5u32, 7])
+    );
+    place.pipe("5\n-7\n", "crimp encode -F pfor --mode delta").fails("line 2: -7 is below");
+    place.pipe("-1\n18446744073709551615\n", "crimp encode -F pfor").fails("too large for i64");
+    place
+        .pipe(pfor::encode_compact(&[-1i32]), "crimp decode -F pfor --binary u64")
+        .fails("too small");
 }
 
 #[test]
@@ -143,7 +183,7 @@ fn compare_tries_what_can_hold_the_input() {
     };
     assert_eq!(codecs("1\n5\n9\n"), ("ncrlite quick4 pfor gzip".into(), true));
     assert_eq!(codecs("5\n5\n1\n"), ("quick4 pfor gzip".into(), false));
-    assert_eq!(codecs("5\n5000000000\n"), ("ncrlite quick4 gzip".into(), true));
+    assert_eq!(codecs("5\n5000000000\n"), ("ncrlite quick4 pfor gzip".into(), true));
     assert_eq!(codecs("/a\n/a/b\n/a-b\n"), ("pathdict gzip".into(), false));
 
     let values = Vec::from_iter((0..1000).map(|n| 7 * n));

@@ -129,7 +129,7 @@ fn what_could_mean_two_things_is_refused() {
     ] {
         encode(input, "ncrlite").fails(message);
     }
-    encode(lines(4_294_967_200..4_294_967_400u64), "pfor")
+    encode(lines(4_294_967_200..4_294_967_400u64), "pfor --variant lucene84")
         .fails("line 97: 4294967296 is too large for pfor");
     encode(&gzip(lines(0..1000))[..900], "ncrlite").fails("gzip");
     encode(&utf16("\u{feff}12\n34", u16::to_le_bytes)[..11], "ncrlite").fails("UTF-16");

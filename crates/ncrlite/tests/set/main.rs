@@ -1,5 +1,6 @@
 //! The crate through its public API.
 
+mod batches;
 mod codec;
 mod lanes;
 mod queries;

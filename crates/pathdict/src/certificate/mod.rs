@@ -18,7 +18,11 @@ use crate::{Error, Grant, Options, PathSet, Rules};
 pub struct Entitlement {
     version: u32,
     paths: Paths,
+    der: Box<[u8]>,
 }
+
+#[cfg(feature = "serde")]
+bits::serde_as_bytes!([] Entitlement, |entitlement| entitlement.as_der(), |der| Options::default().open_der(&der));
 
 #[derive(Clone, Debug)]
 enum Paths {
@@ -57,6 +61,11 @@ impl Entitlement {
     /// content as in that version, and else 3.
     pub fn version(&self) -> u32 {
         self.version
+    }
+
+    /// The certificate that was opened, in DER.
+    pub fn as_der(&self) -> &[u8] {
+        &self.der
     }
 
     /// The payload's set, from version 3 on.
@@ -171,7 +180,7 @@ impl Options {
             let urls = extensions.urls.iter().map(|value| extensions::text(value));
             Paths::Urls(Urls::new(&urls.collect::<Result<Vec<_>, _>>()?, &self.limits)?)
         };
-        Ok(Entitlement { version, paths })
+        Ok(Entitlement { version, paths, der: der.into() })
     }
 
     fn open_payload(&self, extensions: &Extensions<'_>) -> Result<PathSet, Error> {

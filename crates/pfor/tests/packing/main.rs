@@ -1,6 +1,7 @@
 //! The crate through its public API, on every variant and kernel.
 
 mod blocks;
+mod compact;
 mod lists;
 mod model;
 

@@ -1,5 +1,6 @@
 //! The crate through its public API, on every variant and kernel.
 
+mod collections;
 mod lists;
 mod single;
 mod vector;

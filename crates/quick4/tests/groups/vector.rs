@@ -49,7 +49,7 @@ fn random_operations_agree_with_vec() {
 
 #[test]
 fn a_short_vector_holds_its_groups_and_no_more() {
-    let vector: Vector = (1_000_000..1_000_020).collect();
+    let vector: Vector = (0..20).map(|n| 1 << (n / 4 * 6) | n).collect();
     assert_eq!(size_of::<Vector>(), size_of::<Vec<u32>>());
     assert_eq!(
         (vector.heap_size(), Vector::<u32>::new().heap_size()),

@@ -1,0 +1,209 @@
+use core::fmt;
+use core::hash::{Hash, Hasher};
+use core::mem::discriminant;
+
+#[cfg(target_arch = "aarch64")]
+use fearless_simd::Neon;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+use fearless_simd::{Avx2, Avx512, Sse4_2};
+use fearless_simd::{Fallback, Level, Simd};
+
+/// An instruction set for inner loops. Every kernel gives the same results and the same errors.
+///
+/// A value of this type is proof that the processor can run it. The default is the fastest one.
+#[derive(Clone, Copy, Debug)]
+pub struct Kernel(Backend);
+
+/// A kernel with its proof, for [`dispatch`](crate::dispatch).
+#[allow(missing_docs, reason = "hidden")]
+#[derive(Clone, Copy, Debug)]
+pub enum Backend {
+    Portable,
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Sse(Sse4_2),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Avx2(Avx2),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Avx512(Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
+}
+
+/// The proof of a kernel's instructions, as a type.
+pub trait Token: Simd {
+    /// Whether processors of the last ten years get this kernel, so that it repays more code.
+    const IS_CURRENT: bool = true;
+}
+
+impl Token for Fallback {
+    const IS_CURRENT: bool = false;
+}
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+impl Token for Sse4_2 {
+    const IS_CURRENT: bool = false;
+}
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+impl Token for Avx2 {}
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+impl Token for Avx512 {}
+#[cfg(target_arch = "aarch64")]
+impl Token for Neon {}
+
+/// Evaluates an expression with a kernel's instructions. `simd` names its token, and `V` the type of
+/// its [`Vector`](crate::Vector). After `else` comes what the portable kernel does in its place.
+///
+/// Only code that is inlined gets the instructions, so mark the loops `#[inline(always)]`.
+#[macro_export]
+macro_rules! dispatch {
+    ($kernel:expr, $simd:ident: $V:ident => $body:expr) => {
+        $crate::dispatch!($kernel, $simd: $V => $body, else $crate::dispatch!(
+            @on $crate::simd::Fallback::new(), $simd: $V = $crate::simd::u32x4<$crate::simd::Fallback> => $body
+        ))
+    };
+    ($kernel:expr, $simd:ident: $V:ident => $body:expr, else $portable:expr) => {
+        match $kernel.backend() {
+            $crate::Backend::Portable => $crate::Kernel::apart(#[inline(always)] || $portable),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::Backend::Sse(token) => {
+                $crate::dispatch!(@on token, $simd: $V = $crate::simd::u32x4<$crate::simd::Sse4_2> => $body)
+            }
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::Backend::Avx2(token) => {
+                $crate::dispatch!(@on token, $simd: $V = $crate::Avx2Vector<$crate::simd::Avx2> => $body)
+            }
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::Backend::Avx512(token) => {
+                $crate::dispatch!(@on token, $simd: $V = $crate::simd::u32x16<$crate::simd::Avx512> => $body)
+            }
+            #[cfg(target_arch = "aarch64")]
+            $crate::Backend::Neon(token) => {
+                $crate::dispatch!(@on token, $simd: $V = $crate::simd::u32x4<$crate::simd::Neon> => $body)
+            }
+        }
+    };
+    (@on $token:expr, $simd:ident: $V:ident = $vector:ty => $body:expr) => {{
+        #[allow(dead_code, reason = "not every loop needs the widest vector")]
+        type $V = $vector;
+        let $simd = $token;
+        $crate::simd::Simd::vectorize($simd, #[inline(always)] || $body)
+    }};
+}
+
+impl Kernel {
+    /// Safe Rust that runs anywhere.
+    pub const PORTABLE: Self = Self(Backend::Portable);
+
+    /// Every kernel that this processor can run, from the portable one to the fastest.
+    #[inline]
+    pub fn available() -> impl Iterator<Item = Self> {
+        #[allow(unused_variables, reason = "other processors have one kernel")]
+        let level = Level::try_detect().unwrap_or(Level::baseline());
+        let backends = [
+            Some(Backend::Portable),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            level.as_sse4_2().map(Backend::Sse),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            level.as_avx2().map(Backend::Avx2),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            level.as_avx512().map(Backend::Avx512),
+            // The loops take the bytes of a register as little-endian.
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            level.as_neon().map(Backend::Neon),
+        ];
+        backends.into_iter().flatten().map(Self)
+    }
+
+    /// Whether this kernel may use AVX2, and with it BMI1, BMI2, LZCNT and POPCNT.
+    #[inline(always)]
+    pub fn has_avx2(self) -> bool {
+        matches!(self.name(), "avx2" | "avx512")
+    }
+
+    /// Whether this kernel may also use AVX-512 F, BW, VL and VBMI.
+    #[inline(always)]
+    pub fn has_avx512(self) -> bool {
+        self.name() == "avx512"
+    }
+
+    /// For scalar code and loops that the compiler vectorises: calls `work` with the instructions of
+    /// [`has_avx2`](Self::has_avx2), if it may. Mark the closure and its loops `#[inline(always)]`.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some(avx2) = match self.0 {
+            Backend::Avx2(avx2) => Some(avx2),
+            Backend::Avx512(avx512) => Level::Avx512(avx512).as_avx2(),
+            Backend::Portable | Backend::Sse(_) => None,
+        } {
+            return avx2.vectorize(work);
+        }
+        Self::apart(work)
+    }
+
+    /// Keeps the portable code out of the caller, whose frame every kernel would pay for.
+    #[doc(hidden)]
+    #[inline(never)]
+    pub fn apart<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn backend(self) -> Backend {
+        self.0
+    }
+
+    #[inline(always)]
+    fn name(self) -> &'static str {
+        match self.0 {
+            Backend::Portable => "portable",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Backend::Sse(_) => "sse",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Backend::Avx2(_) => "avx2",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Backend::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon(_) => "neon",
+        }
+    }
+}
+
+impl Default for Kernel {
+    #[inline]
+    fn default() -> Self {
+        Self(match Level::try_detect().unwrap_or(Level::baseline()) {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Level::Sse4_2(token) => Backend::Sse(token),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Level::Avx2(token) => Backend::Avx2(token),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Level::Avx512(token) => Backend::Avx512(token),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Level::Neon(token) => Backend::Neon(token),
+            _ => Backend::Portable,
+        })
+    }
+}
+
+impl PartialEq for Kernel {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        discriminant(&self.0) == discriminant(&other.0)
+    }
+}
+
+impl Eq for Kernel {}
+
+impl Hash for Kernel {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name().hash(state);
+    }
+}
+
+impl fmt::Display for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![deny(unsafe_code)]
+
+extern crate alloc;
+
+mod kernel;
+mod merge;
+#[allow(unsafe_code)]
+mod prefetch;
+mod sums;
+mod value;
+mod vector;
+
+pub use fearless_simd as simd;
+#[doc(hidden)]
+pub use kernel::Backend;
+pub use kernel::{Kernel, Token};
+pub use merge::Operation;
+pub use prefetch::{prefetch, prefetch_ahead};
+pub use sums::running_sums;
+pub use value::Value;
+#[doc(hidden)]
+pub use vector::Avx2Vector;
+pub use vector::{Vector, shuffle, swizzle};

@@ -1,0 +1,229 @@
+//! A register of `u32`, as one, two or four *blocks* of 128 bits.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{u16x8, u16x16, u16x32, u32x4, u32x8, u32x16};
+
+/// What `dispatch!` gives the `avx2` kernel.
+#[cfg(not(crimp_wide))]
+pub type Avx2Vector<S> = u32x8<S>;
+/// What `dispatch!` gives the `avx2` kernel.
+#[cfg(crimp_wide)]
+pub type Avx2Vector<S> = u32x16<S>;
+
+/// Four, eight or sixteen `u32`.
+pub trait Vector<S: Simd>:
+    SimdInt<
+        S,
+        Element = u32,
+        Block = u32x4<S>,
+        Signed: SimdInt<S, Element = i32, Unsigned = Self, Mask = Self::Mask>,
+    >
+{
+    /// The number of blocks.
+    const BLOCKS: usize = Self::LEN / 4;
+
+    /// Joins the first [`BLOCKS`](Self::BLOCKS) of these.
+    fn from_blocks(blocks: [u32x4<S>; 4]) -> Self;
+
+    /// One of the blocks.
+    fn block(self, index: usize) -> u32x4<S>;
+
+    /// Four vectors of values below 256, as the bytes of one.
+    fn narrow_four(vectors: [Self; 4]) -> Self::ByteVector;
+
+    /// Reads the values at the start of a slice.
+    #[inline(always)]
+    fn load(simd: S, values: &[u32]) -> Self {
+        Self::from_slice(simd, &values[..Self::LEN])
+    }
+
+    /// Writes the values at the start of a slice.
+    #[inline(always)]
+    fn store(self, values: &mut [u32]) {
+        self.store_slice(&mut values[..Self::LEN]);
+    }
+
+    /// Reads little-endian values at the start of a slice.
+    #[inline(always)]
+    fn load_le(simd: S, bytes: &[u8]) -> Self {
+        let values = Self::from_bytes(Self::ByteVector::from_slice(simd, &bytes[..4 * Self::LEN]));
+        if cfg!(target_endian = "big") { values.swap_bytes() } else { values }
+    }
+
+    /// Writes little-endian values at the start of a slice.
+    #[inline(always)]
+    fn store_le(self, bytes: &mut [u8]) {
+        let values = if cfg!(target_endian = "big") { self.swap_bytes() } else { self };
+        values.to_bytes().store_slice(&mut bytes[..4 * Self::LEN]);
+    }
+
+    /// In each block, `a0 b0 a1 b1` and `a2 b2 a3 b3`, where `a` is `self`.
+    #[inline(always)]
+    fn zip(self, b: Self) -> [Self; 2] {
+        if const { Self::LEN == 4 } {
+            return self.interleave(b).into();
+        }
+        [shuffle(self, b, [0, 4, 1, 5]), shuffle(self, b, [2, 6, 3, 7])]
+    }
+
+    /// In each block, `a0 a1 b0 b1` and `a2 a3 b2 b3`.
+    #[inline(always)]
+    fn zip_pairs(self, b: Self) -> [Self; 2] {
+        [shuffle(self, b, [0, 1, 4, 5]), shuffle(self, b, [2, 3, 6, 7])]
+    }
+
+    /// Turns each block of four vectors about its diagonal.
+    #[inline(always)]
+    fn transpose([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        // As a function of its own, this is simplified once and not in every caller.
+        a.token().vectorize(
+            #[inline(always)]
+            move || {
+                let [ab_low, ab_high] = a.zip(b);
+                let [cd_low, cd_high] = c.zip(d);
+                let [first, second] = ab_low.zip_pairs(cd_low);
+                let [third, fourth] = ab_high.zip_pairs(cd_high);
+                [first, second, third, fourth]
+            },
+        )
+    }
+
+    /// Picks values within each block, by the two low bits of each of `picks`.
+    #[inline(always)]
+    fn permute(self, picks: Self) -> Self {
+        permute_by_bytes(self, picks)
+    }
+
+    /// The OR of the values.
+    #[inline(always)]
+    fn reduce_or(self) -> u32 {
+        self.as_slice().iter().fold(0, |all, value| all | value)
+    }
+}
+
+impl<S: Simd> Vector<S> for u32x4<S> {
+    #[inline(always)]
+    fn from_blocks(blocks: [Self; 4]) -> Self {
+        blocks[0]
+    }
+
+    #[inline(always)]
+    fn block(self, _: usize) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn narrow_four([a, b, c, d]: [Self; 4]) -> Self::ByteVector {
+        u16x8::relaxed_narrow(a.relaxed_narrow(b), c.relaxed_narrow(d))
+    }
+
+    #[inline(always)]
+    fn zip_pairs(self, b: Self) -> [Self; 2] {
+        let (low, high) = self
+            .bitcast::<fearless_simd::u64x2<S>>()
+            .interleave(b.bitcast::<fearless_simd::u64x2<S>>());
+        [low.bitcast(), high.bitcast()]
+    }
+}
+
+impl<S: Simd> Vector<S> for u32x8<S> {
+    #[inline(always)]
+    fn permute(self, picks: Self) -> Self {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some(avx2) = self.simd.level().as_avx2() {
+            return x86::permute_256(avx2, self.into(), picks.into()).simd_into(self.simd);
+        }
+        permute_by_bytes(self, picks)
+    }
+
+    #[inline(always)]
+    fn from_blocks([a, b, ..]: [u32x4<S>; 4]) -> Self {
+        a.combine(b)
+    }
+
+    #[inline(always)]
+    fn block(self, index: usize) -> u32x4<S> {
+        if index == 0 { self.split().0 } else { self.split().1 }
+    }
+
+    #[inline(always)]
+    fn narrow_four([a, b, c, d]: [Self; 4]) -> Self::ByteVector {
+        u16x16::relaxed_narrow(a.relaxed_narrow(b), c.relaxed_narrow(d))
+    }
+}
+
+impl<S: Simd> Vector<S> for u32x16<S> {
+    #[inline(always)]
+    fn permute(self, picks: Self) -> Self {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some(avx512) = self.simd.level().as_avx512() {
+            return x86::permute_512(avx512, self.into(), picks.into()).simd_into(self.simd);
+        }
+        permute_by_bytes(self, picks)
+    }
+
+    #[inline(always)]
+    fn from_blocks([a, b, c, d]: [u32x4<S>; 4]) -> Self {
+        a.combine(b).combine(c.combine(d))
+    }
+
+    #[inline(always)]
+    fn block(self, index: usize) -> u32x4<S> {
+        (if index < 2 { self.split().0 } else { self.split().1 }).block(index % 2)
+    }
+
+    #[inline(always)]
+    fn narrow_four([a, b, c, d]: [Self; 4]) -> Self::ByteVector {
+        u16x32::relaxed_narrow(a.relaxed_narrow(b), c.relaxed_narrow(d))
+    }
+}
+
+#[inline(always)]
+fn permute_by_bytes<S: Simd, V: Vector<S>>(values: V, picks: V) -> V {
+    let lowest_bytes =
+        V::block_splat([0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c].simd_into(values.token()));
+    swizzle(values, swizzle(picks << 2, lowest_bytes) & 0x0c0c_0c0c | 0x0302_0100)
+}
+
+/// One instruction in place of five, which `fearless_simd` has no name for.
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod x86 {
+    #[cfg(target_arch = "x86")]
+    use core::arch::x86::*;
+    #[cfg(target_arch = "x86_64")]
+    use core::arch::x86_64::*;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn permute_256(avx2: Avx2, values: __m256i, picks: __m256i) -> __m256i {
+            _mm256_castps_si256(_mm256_permutevar_ps(_mm256_castsi256_ps(values), picks))
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn permute_512(avx512: Avx512, values: __m512i, picks: __m512i) -> __m512i {
+            _mm512_castps_si512(_mm512_permutevar_ps(_mm512_castsi512_ps(values), picks))
+        }
+    );
+}
+
+/// Picks bytes within each block. An index of `0x80` to `0xff` gives zero on every kernel but the
+/// portable one, which must not depend on that.
+#[inline(always)]
+pub fn swizzle<S: Simd, V: Vector<S>>(bytes: V, indexes: V) -> V {
+    bytes.swizzle_dyn_within_blocks(indexes.to_bytes())
+}
+
+/// Picks values within each block, from `a` (0 to 3) and `b` (4 to 7). For a constant pattern, the
+/// compiler finds the one instruction that does it.
+#[inline(always)]
+pub fn shuffle<S: Simd, V: Vector<S>>(a: V, b: V, [p, q, r, s]: [u8; 4]) -> V {
+    let simd = a.token();
+    let bytes = |at: u8| u32::from_ne_bytes([0, 1, 2, 3]) + u32::from(at % 4) * 0x0404_0404;
+    let is_from_b = |at: u8| u32::from(at / 4).wrapping_neg();
+    let indexes = V::block_splat([bytes(p), bytes(q), bytes(r), bytes(s)].simd_into(simd));
+    let mask =
+        V::block_splat([is_from_b(p), is_from_b(q), is_from_b(r), is_from_b(s)].simd_into(simd));
+    swizzle(a, indexes) & !mask | swizzle(b, indexes) & mask
+}

@@ -1,0 +1,90 @@
+//! Every kernel against a plain model.
+
+use std::collections::BTreeSet;
+
+use kernels::simd::prelude::*;
+use kernels::{Kernel, Operation, Value, Vector, dispatch};
+use quickcheck::{Gen, QuickCheck, Testable};
+
+const OPERATIONS: [Operation; 3] =
+    [Operation::Union, Operation::Intersection, Operation::Difference];
+
+fn check(property: impl Testable) {
+    QuickCheck::new().rng(Gen::from_size_and_seed(400, 13)).tests(300).quickcheck(property);
+}
+
+fn merges_agree<T: Value>(a: Vec<u64>, b: Vec<u64>, density: u8) {
+    // Around zero and the top of the type, where a signed comparison would go wrong.
+    let range = [20, 300, 5000, u64::MAX][usize::from(density % 4)];
+    let set = |values: &[u64]| {
+        BTreeSet::from_iter(
+            values.iter().map(|value| T::truncate((value % range).wrapping_sub(range / 2))),
+        )
+    };
+    let (x, y) = (set(&a), set(&b[..b.len() >> (density / 4 % 8)]));
+    for (x, y) in [(&x, &y), (&y, &x), (&x, &x)] {
+        let [a, b] = [x, y].map(|set| Vec::from_iter(set.iter().copied()));
+        for (operation, expected) in OPERATIONS.into_iter().zip([x | y, x & y, x - y]) {
+            for kernel in Kernel::available() {
+                assert_eq!(
+                    operation.apply(kernel, &a, &b, &mut Vec::new()),
+                    Vec::from_iter(expected.clone())
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn set_operations_agree_with_a_btree_set() {
+    check(merges_agree::<u32> as fn(_, _, _));
+    check(merges_agree::<u64> as fn(_, _, _));
+}
+
+#[test]
+fn disorder_gives_only_values_of_the_input() {
+    fn property(a: Vec<u8>, b: Vec<u8>) {
+        let [a, b] = [a, b]
+            .map(|values| Vec::from_iter(values.into_iter().map(|value| u32::from(value % 4) + 1)));
+        for (kernel, operation) in
+            Kernel::available().flat_map(|kernel| OPERATIONS.map(|operation| (kernel, operation)))
+        {
+            assert!(
+                operation
+                    .apply(kernel, &a, &b, &mut Vec::new())
+                    .iter()
+                    .all(|value| (1..=4).contains(value))
+            );
+        }
+    }
+    check(property as fn(_, _));
+}
+
+#[test]
+fn running_sums_wrap_as_a_loop_does() {
+    fn property(gaps: Vec<u32>, last: u32, step: u32) {
+        let mut sum = last;
+        let expected = Vec::from_iter(gaps.iter().map(|gap| {
+            sum = sum.wrapping_add(*gap).wrapping_add(step);
+            sum
+        }));
+        for kernel in Kernel::available() {
+            let mut values = gaps.clone();
+            assert_eq!(
+                dispatch!(kernel, simd: V => kernels::running_sums::<_, V>(simd, &mut values, last, step)),
+                sum
+            );
+            assert_eq!(values, expected);
+        }
+    }
+    check(property as fn(_, _, _));
+}
+
+#[test]
+fn a_high_index_swizzles_in_zero() {
+    assert_eq!(Kernel::available().last(), Some(Kernel::default()));
+    for kernel in Kernel::available().skip(1) {
+        let picked = dispatch!(kernel, simd: V => kernels::swizzle(V::splat(simd, 0x0403_0201), V::splat(simd, 0x8001_ff9f)).reduce_or());
+        assert_eq!(picked, 0x0002_0000, "{kernel}");
+    }
+}

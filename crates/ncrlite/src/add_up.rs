@@ -1,0 +1,91 @@
+//! From the windows and shifts that a lane has noted to values.
+
+use kernels::simd::Simd;
+use kernels::{Vector, dispatch, running_sums};
+
+use crate::table::Shifts;
+use crate::{Kernel, Value};
+
+/// Writes the running sums of the gaps on top of `last`, and returns the last sum unless one wraps.
+/// The slices are equally long, and `windows` is used up.
+pub(crate) fn add_up<W: Value, T: Value>(
+    kernel: Kernel,
+    last: u64,
+    windows: &mut [W],
+    shifts: &[Shifts],
+    out: &mut [T],
+) -> Option<u64> {
+    match W::narrow_mut(windows) {
+        Some(windows) => {
+            dispatch!(kernel, simd: V => narrow::<_, V, T>(simd, last, windows, shifts, out), else one_by_one::<false, _, T>(last, windows, shifts, out))
+        }
+        None => {
+            dispatch!(kernel, _simd: V => one_by_one::<true, W, T>(last, windows, shifts, out), else one_by_one::<false, W, T>(last, windows, shifts, out))
+        }
+    }
+}
+
+#[inline(always)]
+fn narrow<S: Simd, V: Vector<S>, T: Value>(
+    simd: S,
+    last: u64,
+    gaps: &mut [u32],
+    shifts: &[Shifts],
+    out: &mut [T],
+) -> Option<u64> {
+    let mut any = 0;
+    for (gap, shifts) in gaps.iter_mut().zip(shifts) {
+        *gap = shifts.narrow_gap(*gap);
+        any |= *gap;
+    }
+    if u64::from(any) * gaps.len() as u64 > u32::MAX.into() {
+        return sum(last, gaps.iter().map(|&gap| gap.into()), out);
+    }
+    let rise = running_sums::<S, V>(simd, gaps, 0, 0);
+    out.iter_mut()
+        .zip(gaps)
+        .for_each(|(value, sum)| *value = T::truncate(last.wrapping_add((*sum).into())));
+    last.checked_add(rise.into())
+}
+
+/// `APART`, the gaps are cut out first, which suits a processor that can shift each by its own count.
+#[inline(always)]
+fn one_by_one<const APART: bool, W: Value, T: Value>(
+    mut last: u64,
+    windows: &mut [W],
+    shifts: &[Shifts],
+    out: &mut [T],
+) -> Option<u64> {
+    /// So many gaps of a window each cannot wrap twice.
+    const STRETCH: usize = 1 << (u64::BITS - bits::WINDOW);
+    for start in (0..out.len()).step_by(STRETCH) {
+        let end = out.len().min(start + STRETCH);
+        let (windows, shifts, out) =
+            (&mut windows[start..end], &shifts[start..end], &mut out[start..end]);
+        last = if APART {
+            windows
+                .iter_mut()
+                .zip(shifts)
+                .for_each(|(window, shifts)| *window = W::truncate(shifts.gap((*window).into())));
+            sum(last, windows.iter().map(|&gap| gap.into()), out)?
+        } else {
+            sum(
+                last,
+                windows.iter().zip(shifts).map(|(&window, shifts)| shifts.gap(window.into())),
+                out,
+            )?
+        };
+    }
+    Some(last)
+}
+
+/// The gaps add up to less than 2^64, so a sum that wrapped has gone down.
+#[inline(always)]
+fn sum<T: Value>(first: u64, gaps: impl Iterator<Item = u64>, out: &mut [T]) -> Option<u64> {
+    let mut last = first;
+    for (value, gap) in out.iter_mut().zip(gaps) {
+        last = last.wrapping_add(gap);
+        *value = T::truncate(last);
+    }
+    (last >= first).then_some(last)
+}

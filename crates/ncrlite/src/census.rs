@@ -1,0 +1,110 @@
+//! The encoder's first pass: how many gaps each class has.
+
+use kernels::simd::prelude::*;
+use kernels::{Vector, dispatch};
+
+use crate::code::{CLASSES, class};
+use crate::{Error, Kernel, Value};
+
+/// The gaps that are counted at once. No byte of a vector counts more than 255 of them.
+const STRETCH: usize = 2048;
+/// Fewer gaps are faster one by one.
+const FEW: usize = 200;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Census {
+    pub(crate) count: u64,
+    /// The largest value so far, or −1.
+    pub(crate) last: u64,
+    pub(crate) classes: [u64; CLASSES],
+}
+
+impl Default for Census {
+    fn default() -> Self {
+        Self { count: 0, last: u64::MAX, classes: [0; CLASSES] }
+    }
+}
+
+impl Census {
+    pub(crate) fn add<T: Value>(&mut self, values: &[T], kernel: Kernel) -> Result<(), Error> {
+        values.chunks(STRETCH + 1).try_for_each(|values| {
+            self.add_each(&values[..1], kernel)?;
+            let is_done = values.len() > FEW && dispatch!(kernel, simd: V => self.add_in_vectors::<_, V, T>(simd, values), else false);
+            if is_done { Ok(()) } else { self.add_each(&values[1..], kernel) }
+        })
+    }
+
+    fn add_each<T: Value>(&mut self, values: &[T], kernel: Kernel) -> Result<(), Error> {
+        kernel.run(
+            #[inline(always)]
+            || {
+                let mut last = self.last;
+                for (at, &value) in values.iter().enumerate() {
+                    let value = value.into();
+                    if value <= last && (at > 0 || self.count > 0) {
+                        let index = self.count + at as u64;
+                        return Err(if value < last {
+                            Error::Unsorted { index, value }
+                        } else {
+                            Error::Repeated { index, value }
+                        });
+                    }
+                    self.classes[class(value.wrapping_sub(last))] += 1;
+                    last = value;
+                }
+                (self.count, self.last) = (self.count + values.len() as u64, last);
+                Ok(())
+            },
+        )
+    }
+
+    /// Adds all the values but the first, unless they do not ascend. It notes each gap's class in a
+    /// byte, and counts the bytes of one class after another.
+    #[inline(always)]
+    fn add_in_vectors<S: Simd, V: Vector<S>, T: Value>(&mut self, simd: S, values: &[T]) -> bool {
+        let mut classes = [u8::MAX; STRETCH];
+        let mut ascends = true;
+        for ((slot, &before), &value) in classes.iter_mut().zip(values).zip(&values[1..]) {
+            ascends &= before < value;
+            let gap = value.into().wrapping_sub(before.into());
+            *slot =
+                if T::MAX == u64::MAX { gap.leading_zeros() } else { (gap as u32).leading_zeros() }
+                    as u8;
+        }
+        if !ascends {
+            return false;
+        }
+        let noted = &classes[..values.len() - 1];
+        let (fewest, most) = noted
+            .iter()
+            .fold((u8::MAX, 0), |(fewest, most), &zeros| (fewest.min(zeros), most.max(zeros)));
+        for zeros in fewest..=most {
+            let mut counts = V::ByteVector::splat(simd, 0);
+            for bytes in
+                classes[..noted.len().next_multiple_of(4 * V::LEN)].chunks_exact(4 * V::LEN)
+            {
+                counts = V::ByteVector::from_slice(simd, bytes)
+                    .simd_eq(zeros)
+                    .select(counts + 1, counts);
+            }
+            let count: u32 = counts.as_slice().iter().map(|&count| u32::from(count)).sum();
+            self.classes[class(T::MAX >> zeros)] += u64::from(count);
+        }
+        (self.count, self.last) = (self.count + noted.len() as u64, values[noted.len()].into());
+        true
+    }
+
+    /// Adds the values `first..=last`, which are above all so far, unless the count overflows.
+    #[inline]
+    pub(crate) fn add_run(&mut self, first: u64, last: u64) -> Option<()> {
+        self.count = self.count.checked_add(last - first)?.checked_add(1)?;
+        self.classes[class(first.wrapping_sub(self.last))] += 1;
+        self.classes[0] += last - first;
+        self.last = last;
+        Some(())
+    }
+
+    pub(crate) fn highest_class(&self) -> usize {
+        self.classes.iter().rposition(|&count| count > 0).unwrap_or(0)
+    }
+}

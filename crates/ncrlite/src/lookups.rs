@@ -1,0 +1,244 @@
+//! A view's queries, one at a time and by the slice.
+
+use alloc::vec::Vec;
+
+use kernels::prefetch;
+
+use crate::View;
+use crate::gaps::{Codebook, Cursor, bits_taken, open_window, with_group_len};
+use crate::header::Body;
+
+/// How many queries go through each stage together, so that their cache misses overlap.
+const TOGETHER: usize = 32;
+
+/// The first value that is at least the one sought.
+#[derive(Clone, Copy)]
+struct Found {
+    rank: u64,
+    value: u64,
+}
+
+impl View<'_> {
+    /// Whether `value` is in the set.
+    #[inline]
+    pub fn contains(&self, value: u64) -> bool {
+        self.successor(value) == Some(value)
+    }
+
+    /// The smallest value of the set that is at least `value`.
+    #[inline]
+    pub fn successor(&self, value: u64) -> Option<u64> {
+        self.search(value).map(|found| found.value)
+    }
+
+    /// How many values of the set are below `value`.
+    #[inline]
+    pub fn rank(&self, value: u64) -> u64 {
+        self.search(value).map_or(self.len(), |found| found.rank)
+    }
+
+    /// The value that has `rank` values below it.
+    pub fn select(&self, rank: u64) -> Option<u64> {
+        (rank < self.len()).then(|| match &self.header.body {
+            Body::Run { first } => first + rank,
+            Body::Gaps(_) => self.cursor_at(rank + 1).last,
+        })
+    }
+
+    /// [`contains`](Self::contains) for each of the values, in any order. It is faster than a loop.
+    pub fn contains_each(&self, values: &[u64]) -> Vec<bool> {
+        self.search_each(values, |value, found| found.is_some_and(|found| found.value == value))
+    }
+
+    /// [`successor`](Self::successor) for each of the values.
+    pub fn successor_each(&self, values: &[u64]) -> Vec<Option<u64>> {
+        self.search_each(values, |_, found| found.map(|found| found.value))
+    }
+
+    /// [`rank`](Self::rank) for each of the values.
+    pub fn rank_each(&self, values: &[u64]) -> Vec<u64> {
+        self.search_each(values, |_, found| found.map_or(self.len(), |found| found.rank))
+    }
+
+    /// [`select`](Self::select) for each of the ranks.
+    pub fn select_each(&self, ranks: &[u64]) -> Vec<Option<u64>> {
+        let mut values = Vec::with_capacity(ranks.len());
+        for ranks in ranks.chunks(TOGETHER) {
+            if let Body::Gaps(_) = self.header.body {
+                ranks.iter().for_each(|&rank| {
+                    self.prefetch_gaps(&self.bytes, self.index.by_index(rank.min(self.len() - 1)))
+                });
+            }
+            values.extend(ranks.iter().map(|&rank| self.select(rank)));
+        }
+        values
+    }
+
+    /// The place after the first `count` values.
+    #[inline]
+    pub(crate) fn cursor_at(&self, count: u64) -> Cursor {
+        let (Body::Gaps(codebook), 1..) = (&self.header.body, count) else {
+            return Cursor { index: count, ..Cursor::start(self.header.bits) };
+        };
+        with_group_len!(codebook, K => self.options.kernel.run(#[inline(always)] || {
+            let (bytes, mut cursor) = (&*self.bytes, self.index.after(self.index.by_index(count - 1)));
+            while cursor.index < count {
+                let len = (count - cursor.index).min(K as u64);
+                let (mut window, mut last) = (open_window(bytes, cursor.position), cursor.last);
+                // A whole group, whatever is left, spares a branch that could not be foreseen.
+                for at in 0..K as u64 {
+                    let mut rest = window;
+                    let next = last.wrapping_add(codebook.take(&mut rest));
+                    (window, last) = core::hint::select_unpredictable(at < len, (rest, next), (window, last));
+                }
+                cursor = match bits_taken(window) {
+                    Some(used) => Cursor { position: cursor.position + used, index: cursor.index + len, last },
+                    None => step(codebook, bytes, cursor),
+                };
+            }
+            cursor
+        }))
+    }
+
+    #[inline]
+    fn search(&self, value: u64) -> Option<Found> {
+        self.largest.filter(|&largest| value <= largest)?;
+        Some(match &self.header.body {
+            &Body::Run { first } => {
+                Found { rank: value.saturating_sub(first), value: value.max(first) }
+            }
+            Body::Gaps(codebook) => {
+                with_group_len!(codebook, K => self.options.kernel.run(#[inline(always)] || {
+                    let (bytes, candidates) = (&*self.bytes, self.index.candidates(value));
+                    self.prefetch_gaps(bytes, candidates[0]);
+                    scan::<K>(codebook, bytes, self.index.after(self.index.by_value(value, candidates)), value)
+                }))
+            }
+        })
+    }
+
+    fn search_each<A>(&self, values: &[u64], answer: impl Fn(u64, Option<Found>) -> A) -> Vec<A> {
+        let (Body::Gaps(codebook), Some(largest)) = (&self.header.body, self.largest) else {
+            return values.iter().map(|&value| answer(value, self.search(value))).collect();
+        };
+        let mut answers = Vec::with_capacity(values.len());
+        let mut found = [Found { rank: 0, value: 0 }; TOGETHER];
+        for values in values.chunks(TOGETHER) {
+            self.search_together(codebook, largest, values, &mut found);
+            answers.extend(
+                values
+                    .iter()
+                    .zip(found)
+                    .map(|(&value, found)| answer(value, (value <= largest).then_some(found))),
+            );
+        }
+        answers
+    }
+
+    /// Each stage asks for the memory that the next one reads.
+    fn search_together(
+        &self,
+        codebook: &Codebook,
+        largest: u64,
+        values: &[u64],
+        found: &mut [Found; TOGETHER],
+    ) {
+        let bytes = &*self.bytes;
+        let mut candidates = [[0; 2]; TOGETHER];
+        let mut cursors = [Cursor::start(0); TOGETHER];
+        self.options.kernel.run(#[inline(always)] || {
+            for (candidates, &value) in candidates.iter_mut().zip(values) {
+                *candidates = self.index.candidates(value);
+                self.index.prefetch(candidates[0]);
+            }
+            for ((cursor, &candidates), &value) in cursors.iter_mut().zip(&candidates).zip(values) {
+                let sample = self.index.by_value(value, candidates);
+                *cursor = self.index.after(sample);
+                self.prefetch_gaps(bytes, sample);
+            }
+            with_group_len!(codebook, K => scan_together::<K>(codebook, bytes, largest, values, &mut cursors, found));
+        });
+    }
+
+    /// Asks for the two cache lines from a sample on.
+    #[inline(always)]
+    fn prefetch_gaps(&self, bytes: &[u8], sample: usize) {
+        let start = bytes.as_ptr().wrapping_add((self.index.position(sample) / 8) as usize);
+        prefetch(start);
+        prefetch(start.wrapping_add(64));
+    }
+}
+
+#[cold]
+fn step(codebook: &Codebook, bytes: &[u8], mut cursor: Cursor) -> Cursor {
+    codebook.step::<u64>(bytes, &mut cursor).expect("opening checked the set");
+    cursor
+}
+
+/// Moves a cursor that is below `value` on by a group, and tells what it found if it got there. A
+/// group may run past the last value, but `value` is not above that one, so it is found first.
+#[inline(always)]
+fn scan_group<const K: usize>(
+    codebook: &Codebook,
+    bytes: &[u8],
+    cursor: &mut Cursor,
+    value: u64,
+) -> Found {
+    let (mut window, mut last) = (open_window(bytes, cursor.position), cursor.last);
+    let mut group = [0; K];
+    let mut below = 0;
+    for slot in &mut group {
+        last = last.wrapping_add(codebook.take(&mut window));
+        *slot = last;
+        below += usize::from(last < value);
+    }
+    // Gaps from one window sum to less than 2^57, so a sum that wrapped has gone down.
+    let Some(used) = bits_taken(window).filter(|_| cursor.last < last) else {
+        *cursor = step(codebook, bytes, *cursor);
+        return Found { rank: cursor.index - 1, value: cursor.last };
+    };
+    let found = Found { rank: cursor.index + below as u64, value: group[below.min(K - 1)] };
+    *cursor = Cursor { position: cursor.position + used, index: cursor.index + K as u64, last };
+    found
+}
+
+#[inline(always)]
+fn scan<const K: usize>(
+    codebook: &Codebook,
+    bytes: &[u8],
+    mut cursor: Cursor,
+    value: u64,
+) -> Found {
+    let mut found = Found { rank: cursor.index - 1, value: cursor.last };
+    while cursor.last < value {
+        found = scan_group::<K>(codebook, bytes, &mut cursor, value);
+    }
+    found
+}
+
+/// Takes every unfinished query a group further in turn. None waits for another, and no branch for any.
+#[inline(always)]
+fn scan_together<const K: usize>(
+    codebook: &Codebook,
+    bytes: &[u8],
+    largest: u64,
+    values: &[u64],
+    cursors: &mut [Cursor; TOGETHER],
+    found: &mut [Found; TOGETHER],
+) {
+    let mut open = [0u8; TOGETHER];
+    let mut len = 0;
+    for (at, (&value, cursor)) in values.iter().zip(&*cursors).enumerate() {
+        found[at] = Found { rank: cursor.index - 1, value: cursor.last };
+        open[len % TOGETHER] = at as u8;
+        len += usize::from((cursor.last < value) & (value <= largest));
+    }
+    while len > 0 {
+        for turn in 0..core::mem::take(&mut len) {
+            let at = usize::from(open[turn % TOGETHER]) % TOGETHER;
+            found[at] = scan_group::<K>(codebook, bytes, &mut cursors[at], values[at]);
+            open[len % TOGETHER] = at as u8;
+            len += usize::from(cursors[at].last < values[at]);
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Two encoded sets on the way through an operation, a batch at a time.
+
+use alloc::vec::Vec;
+
+use kernels::Operation;
+
+use crate::batches::Batches;
+use crate::header::{Body, Header};
+use crate::{Error, Kernel, Options, Value};
+
+/// Takes the result in ascending pieces.
+pub(crate) trait Sink {
+    fn values<T: Value>(&mut self, values: &[T]) -> Result<(), Error>;
+
+    /// Takes `first..=last`.
+    fn run(&mut self, first: u64, last: u64) -> Result<(), Error>;
+}
+
+/// Counts an intersection, which is no longer than its inputs.
+impl Sink for u64 {
+    fn values<T: Value>(&mut self, values: &[T]) -> Result<(), Error> {
+        *self += values.len() as u64;
+        Ok(())
+    }
+
+    fn run(&mut self, first: u64, last: u64) -> Result<(), Error> {
+        *self += last - first + 1;
+        Ok(())
+    }
+}
+
+pub(crate) struct Merge<'a> {
+    options: &'a Options,
+    operation: Operation,
+    headers: [&'a Header; 2],
+    bytes: [&'a [u8]; 2],
+}
+
+impl<'a> Merge<'a> {
+    pub(crate) fn new(
+        options: &'a Options,
+        operation: Operation,
+        headers: [&'a Header; 2],
+        bytes: [&'a [u8]; 2],
+    ) -> Self {
+        Self { options, operation, headers, bytes }
+    }
+
+    /// Checks both sets to their ends, and gives `sink` the result.
+    pub(crate) fn finish(self, sink: &mut impl Sink) -> Result<(), Error> {
+        if let Some(side) = (0..2).find(|&side| self.is_range(side)) {
+            return self.with_range(side, sink);
+        }
+        let mut pair = Pair::new(self.options, self.operation, self.headers, self.bytes);
+        while pair.step(sink)? {}
+        Ok(())
+    }
+
+    /// Whether a set is `0..n`, which must not be spelt out.
+    fn is_range(&self, side: usize) -> bool {
+        matches!(self.headers[side].body, Body::Run { .. }) && self.headers[side].count > 1
+    }
+
+    fn with_range(&self, side: usize, sink: &mut impl Sink) -> Result<(), Error> {
+        let keeps = |in_range: bool, in_other: bool| match side {
+            0 => self.operation.keeps(in_range, in_other),
+            _ => self.operation.keeps(in_other, in_range),
+        };
+        let check = |side: usize| {
+            self.headers[side].read_last_end(self.bytes[side], self.headers[side].bits)
+        };
+        let (end, other) = (self.headers[side].count, 1 - side);
+        if self.is_range(other) {
+            let other_end = self.headers[other].count;
+            let (shorter, both) = (usize::from(other_end < end), end.min(other_end));
+            check(shorter).and(check(1 - shorter))?;
+            let first = if keeps(true, true) { 0 } else { both };
+            let beyond =
+                if keeps(end > both, other_end > both) { end.max(other_end) } else { both };
+            return if first < beyond { sink.run(first, beyond - 1) } else { Ok(()) };
+        }
+
+        // The range is passed up to `next`.
+        let mut next = 0;
+        if keeps(true, false) && keeps(true, true) {
+            sink.run(0, end - 1)?;
+            next = end;
+        }
+        let mut batches = Batches::<u64>::new(self.headers[other], self.bytes[other], self.options);
+        while batches.refill()? {
+            let inside = batches.take_to(end - 1);
+            if keeps(true, true) && !keeps(true, false) {
+                sink.values(inside)?;
+            } else if keeps(true, false) && !keeps(true, true) {
+                for &hole in inside {
+                    if next < hole {
+                        sink.run(next, hole - 1)?;
+                    }
+                    next = hole + 1;
+                }
+            }
+            let beyond = batches.take();
+            if !beyond.is_empty() {
+                check(side)?;
+            }
+            if keeps(false, true) {
+                sink.values(beyond)?;
+            }
+        }
+        check(side)?;
+        if keeps(true, false) && next < end { sink.run(next, end - 1) } else { Ok(()) }
+    }
+}
+
+/// Two sets that are spelt out: in 32 bits, which merge twice as fast, for as long as they fit.
+#[derive(Clone, Debug)]
+pub(crate) enum Pair<'a> {
+    Narrow(Sides<'a, u32>),
+    Wide(Sides<'a, u64>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Sides<'a, T> {
+    operation: Operation,
+    kernel: Kernel,
+    sets: [Batches<'a, T>; 2],
+    room: Vec<T>,
+}
+
+impl<'a> Pair<'a> {
+    pub(crate) fn new(
+        options: &Options,
+        operation: Operation,
+        headers: [&'a Header; 2],
+        bytes: [&'a [u8]; 2],
+    ) -> Self {
+        let sets = [0, 1].map(|side| Batches::new(headers[side], bytes[side], options));
+        Self::Narrow(Sides { operation, kernel: options.kernel, sets, room: Vec::new() })
+    }
+
+    /// Gives `sink` the next piece of the result, or returns false at the end.
+    pub(crate) fn step(&mut self, sink: &mut impl Sink) -> Result<bool, Error> {
+        match self {
+            Self::Wide(sides) => sides.step(sink),
+            Self::Narrow(sides) => match sides.step(sink) {
+                Err(Error::Overflow { .. }) => {
+                    let sets = sides.sets.each_ref().map(Batches::widen);
+                    *self = Self::Wide(Sides {
+                        operation: sides.operation,
+                        kernel: sides.kernel,
+                        sets,
+                        room: Vec::new(),
+                    });
+                    Ok(true)
+                }
+                result => result,
+            },
+        }
+    }
+}
+
+impl<T: Value> Sides<'_, T> {
+    fn step(&mut self, sink: &mut impl Sink) -> Result<bool, Error> {
+        let [a, b] = &mut self.sets;
+        a.refill()?;
+        b.refill()?;
+        let Some(most) = a.last().into_iter().chain(b.last()).min() else { return Ok(false) };
+        sink.values(self.operation.apply(
+            self.kernel,
+            a.take_to(most),
+            b.take_to(most),
+            &mut self.room,
+        ))?;
+        Ok(true)
+    }
+}

@@ -1,0 +1,91 @@
+//! A known count of numbers, end to end at the width of the largest so far.
+
+use alloc::vec::Vec;
+
+use bits::{Lsb, WINDOW, Writer, mask};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Packed {
+    /// It has a word of slack, so that any number is one load.
+    bytes: Vec<u8>,
+    /// Up to [`WINDOW`], or 64.
+    width: u32,
+    mask: u64,
+    len: usize,
+    capacity: usize,
+}
+
+impl Packed {
+    pub(crate) fn new(capacity: usize) -> Self {
+        Self { bytes: alloc::vec![0; 8], capacity, ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, at: usize) -> u64 {
+        self.word(at as u64 * u64::from(self.width)) & self.mask
+    }
+
+    #[inline(always)]
+    fn word(&self, position: u64) -> u64 {
+        let start = (position / 8) as usize;
+        u64::from_le_bytes(self.bytes[start..start + 8].as_chunks().0[0]) >> (position % 8)
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, at: usize) {
+        kernels::prefetch(
+            self.bytes.as_ptr().wrapping_add(at.wrapping_mul(self.width as usize) / 8),
+        );
+    }
+
+    /// Appends numbers. Each call but the last brings a multiple of eight.
+    #[inline(always)]
+    pub(crate) fn extend(&mut self, numbers: impl ExactSizeIterator<Item = u64> + Clone) {
+        let any = numbers.clone().fold(0, |any, number| any | number);
+        if any > self.mask {
+            self.widen(any);
+        }
+        let mut start = self.len / 8 * self.width as usize;
+        self.len += numbers.len();
+        let (mut pending, mut count) = (0u64, 0);
+        for number in numbers {
+            pending |= number << count;
+            count += self.width;
+            self.bytes[start..start + 8].copy_from_slice(&pending.to_le_bytes());
+            start += count as usize / 8;
+            pending = pending.unbounded_shr(count & !7);
+            count %= 8;
+        }
+    }
+
+    /// Makes room for numbers up to `largest`. Those so far move in place, from the last one back.
+    #[cold]
+    pub(crate) fn widen(&mut self, largest: u64) {
+        let width = Some(u64::BITS - largest.leading_zeros())
+            .filter(|&width| width <= WINDOW)
+            .unwrap_or(u64::BITS);
+        let size = (self.capacity as u64 * u64::from(width) / 8) as usize + 8;
+        self.bytes.reserve_exact(size - self.bytes.len());
+        self.bytes.resize(size, 0);
+        /// How many numbers move at a time: whole bytes at any width.
+        const STRETCH: usize = 256;
+        let mut moved = Vec::new();
+        for start in (0..self.len).step_by(STRETCH).rev() {
+            let mut writer = Writer::<Lsb>::new(&mut moved);
+            (start..self.len.min(start + STRETCH)).for_each(|at| writer.write(self.get(at), width));
+            writer.finish();
+            self.bytes[start / 8 * width as usize..][..moved.len()].copy_from_slice(&moved);
+            moved.clear();
+        }
+        (self.width, self.mask) = (width, mask(width));
+    }
+
+    pub(crate) fn heap_size(&self) -> usize {
+        self.bytes.capacity()
+    }
+}

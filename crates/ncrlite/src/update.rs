@@ -1,0 +1,208 @@
+//! Adding a few values to a large set, or removing them.
+//!
+//! A gap's bits depend on the gap and the codebook alone, and a few changes rarely move the codebook.
+//! So one pass writes the changed gaps in the old code, copies the bits between them, and takes the
+//! census that shows afterwards whether the encoder would have picked that code.
+
+use alloc::{boxed::Box, vec::Vec};
+
+use bits::{Lsb, Writer, varint};
+use huffman::Code;
+use kernels::Operation;
+
+use crate::batches::Batches;
+use crate::census::Census;
+use crate::code::{CLASSES, Lengths, class};
+use crate::encode::Plan;
+use crate::gaps::Cursor;
+use crate::header::{Body, END_MARKER, Header, write_lengths};
+use crate::pass::Samples;
+use crate::{Error, Limit, Options, Value};
+
+/// From this many values for each change on, copying beats encoding.
+const FAR_APART: u64 = 32;
+/// A change finds its position from the sample before it.
+const INTERVAL: u64 = 96;
+
+pub(crate) enum Outcome {
+    Encoded(Vec<u8>),
+    /// The result has to be encoded afresh, and this is its census.
+    NewCodebook(Box<Census>),
+}
+
+/// Returns `None` if the operation is no update, or if anything is wrong.
+pub(crate) fn attempt(
+    options: &Options,
+    operation: Operation,
+    headers: [&Header; 2],
+    bytes: [&[u8]; 2],
+) -> Option<Outcome> {
+    let large = usize::from(operation == Operation::Union && headers[1].count > headers[0].count);
+    let (header, few) = (headers[large], headers[1 - large].count);
+    let Body::Gaps(codebook) = &header.body else { return None };
+    if operation == Operation::Intersection
+        || few > header.count / FAR_APART
+        || header.count + few > options.limits.get(Limit::Values)
+    {
+        return None;
+    }
+
+    let mut out = Vec::with_capacity(bytes[large].len() + 2 * bytes[1 - large].len() + 32);
+    let mut splicer = Splicer {
+        options,
+        adds: operation == Operation::Union,
+        source: bytes[large],
+        lengths: &codebook.lengths,
+        codes: codebook.lengths.codes(),
+        writer: Writer::new(&mut out),
+        old: Census::default(),
+        changed: [0; CLASSES],
+        cursor: Cursor::start(header.bits),
+        last: u64::MAX,
+    };
+    splicer.writer.write_varint(header.count);
+    write_lengths(&mut splicer.writer, codebook.lengths.as_slice());
+    let mut changes = Batches::new(headers[1 - large], bytes[1 - large], options);
+    let mut narrow = Batches::<u32>::new(header, bytes[large], options);
+    narrow.progress.samples = Samples::every(INTERVAL);
+    if splicer.pass(&mut narrow, &mut changes).is_err() {
+        splicer.pass(&mut narrow.widen(), &mut changes).ok()?;
+    }
+    let census = splicer.finish(&mut changes).ok()?;
+    if Plan::new(&census).lengths != codebook.lengths {
+        return Some(Outcome::NewCodebook(Box::new(census)));
+    }
+    out.splice(..varint::len(header.count), varint::bytes(census.count));
+    Some(Outcome::Encoded(out))
+}
+
+struct Splicer<'a> {
+    options: &'a Options,
+    adds: bool,
+    source: &'a [u8],
+    lengths: &'a Lengths,
+    codes: [Code; CLASSES],
+    writer: Writer<'a, Lsb>,
+    /// The census of the large set, and how the result's classes differ from it.
+    old: Census,
+    changed: [i64; CLASSES],
+    /// How far the large set has been copied or dropped.
+    cursor: Cursor,
+    /// The result's last value so far, or −1.
+    last: u64,
+}
+
+/// A batch of the large set.
+struct Batch<'a, T> {
+    values: &'a [T],
+    /// The index of the first value.
+    start: u64,
+    samples: &'a [Cursor],
+}
+
+impl Splicer<'_> {
+    /// Goes through what is left of the large set. An error in that one leaves it at a batch's start.
+    fn pass<T: Value>(
+        &mut self,
+        large: &mut Batches<'_, T>,
+        changes: &mut Batches<'_, u64>,
+    ) -> Result<(), Error> {
+        let mut samples = Vec::new();
+        while large.refill()? {
+            core::mem::swap(&mut samples, &mut large.progress.samples.found);
+            let batch = Batch { values: large.take(), start: self.cursor.index, samples: &samples };
+            self.old.add(batch.values, self.options.kernel)?;
+            // A fault in the changes is met again when they are finished.
+            while changes.refill() == Ok(true)
+                && let now @ [_, ..] = changes.take_to(self.old.last)
+            {
+                self.options.kernel.run(
+                    #[inline(always)]
+                    || {
+                        now.iter().for_each(
+                            #[inline(always)]
+                            |&value| self.change(&batch, value),
+                        )
+                    },
+                );
+            }
+            self.keep(&batch, batch.values.len());
+            samples.clear();
+        }
+        Ok(())
+    }
+
+    /// Adds or removes a value that is not above the batch's last.
+    #[inline(always)]
+    fn change<T: Value>(&mut self, batch: &Batch<'_, T>, value: u64) {
+        let at = batch.values.partition_point(|&other| other.into() < value);
+        if (batch.values[at].into() == value) != self.adds {
+            self.keep(batch, at);
+            if self.adds { self.write(value) } else { self.drop(value) }
+        }
+    }
+
+    /// Puts the batch's values up to `end` in the result. Only the first can have a new gap.
+    #[inline(always)]
+    fn keep<T: Value>(&mut self, batch: &Batch<'_, T>, end: usize) {
+        let Some(&first) = batch.values[..end].get((self.cursor.index - batch.start) as usize)
+        else {
+            return;
+        };
+        self.drop(first.into());
+        self.write(first.into());
+        let (from, index) = (self.cursor.position, batch.start + end as u64);
+        let passed = batch.samples.first().and_then(|first| index.checked_sub(first.index));
+        if let Some(&sample) = passed.map(|passed| &batch.samples[(passed / INTERVAL) as usize])
+            && sample.index > self.cursor.index
+        {
+            self.cursor = sample;
+        }
+        let mut cursor = self.cursor;
+        for &value in &batch.values[(cursor.index - batch.start) as usize..end] {
+            cursor.position += self.lengths.bits(class(value.into() - cursor.last));
+            cursor.last = value.into();
+        }
+        self.writer.copy(self.source, from..cursor.position);
+        self.cursor = Cursor { index, ..cursor };
+        self.last = cursor.last;
+    }
+
+    /// Passes over the large set's next gap, which leads to `value`.
+    #[inline(always)]
+    fn drop(&mut self, value: u64) {
+        let class = class(value.wrapping_sub(self.cursor.last));
+        self.changed[class] -= 1;
+        self.cursor = Cursor {
+            position: self.cursor.position + self.lengths.bits(class),
+            index: self.cursor.index + 1,
+            last: value,
+        };
+    }
+
+    /// A class that has no codeword is written without, and the census then calls for a new code.
+    #[inline(always)]
+    fn write(&mut self, value: u64) {
+        let gap = value.wrapping_sub(core::mem::replace(&mut self.last, value));
+        let code = self.codes[class(gap)];
+        self.changed[class(gap)] += 1;
+        self.writer.write(code.field::<Lsb>(), code.len);
+        self.writer.write(gap, class(gap) as u32);
+    }
+
+    /// Takes the changes beyond the large set, and returns the result's census.
+    fn finish(mut self, changes: &mut Batches<'_, u64>) -> Result<Census, Error> {
+        while changes.refill()? {
+            let rest = changes.take();
+            if self.adds {
+                rest.iter().for_each(|&value| self.write(value));
+            }
+        }
+        self.writer.write(END_MARKER, 8);
+        self.writer.finish();
+        let classes: [u64; CLASSES] = core::array::from_fn(|class| {
+            self.old.classes[class].wrapping_add_signed(self.changed[class])
+        });
+        Ok(Census { count: classes.iter().sum(), last: self.last, classes })
+    }
+}

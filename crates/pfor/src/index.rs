@@ -1,0 +1,85 @@
+//! The skip data that a reader builds for a list of version 1, which stores none.
+
+use alloc::vec::Vec;
+
+use crate::error::check_order;
+use crate::header::{Coding, Header, check_end};
+use crate::integer::Order;
+use crate::lucene::{self, Block, read_base};
+use crate::{Error, Kernel, MAX_BLOCK_LEN, Variant};
+
+/// How many blocks share a full offset. Within them, 16 bits reach every block.
+const SECTION: usize = 64;
+const _: () = assert!(
+    (SECTION - 1) * (bits::varint::MAX_LEN + Variant::Lucene104.max_block_size()) < 1 << 16
+);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Index {
+    /// Where each section starts, and where each block starts within its section.
+    sections: Vec<usize>,
+    starts: Vec<u16>,
+    /// Each block's last value.
+    pub(crate) lasts: Vec<u32>,
+    /// The error for the first value that is below the one before it.
+    pub(crate) disorder: Option<Error>,
+}
+
+impl Index {
+    /// Checks the whole list.
+    pub(crate) fn build(header: &Header, kernel: Kernel, bytes: &[u8]) -> Result<Self, Error> {
+        let (len, block_len) = (header.count as usize, header.variant.block_len());
+        let blocks = header.blocks() as usize;
+        let mut index = Self {
+            sections: Vec::with_capacity(blocks.div_ceil(SECTION)),
+            starts: Vec::with_capacity(blocks),
+            lasts: Vec::with_capacity(blocks),
+            disorder: None,
+        };
+        let mut room = alloc::vec![0; len.min(8 * MAX_BLOCK_LEN)];
+        let (mut offset, mut last) = (header.start, 0);
+        for first in (0..len).step_by(room.len().max(1)) {
+            let count = room.len().min(len - first);
+            let values = &mut room[..count];
+            let end = offset
+                + lucene::read(header, kernel, &bytes[offset..], last, values)
+                    .map_err(|error| error.after(offset as u64))?;
+            let needs_check = index.disorder.is_none() && header.coding != Coding::Delta;
+            if needs_check && (values[0] < last || Order::of(kernel, values) == Order::None) {
+                index.disorder = check_order(values, last, first as u64).err();
+            }
+            for block in values.chunks(block_len) {
+                last = block[block.len() - 1];
+                index.push(offset, last);
+                if block.len() == block_len {
+                    offset += read_base(header.coding, &bytes[offset..])?.1;
+                    offset += Block::locate(&bytes[offset..], block_len)?.size;
+                }
+            }
+            offset = end;
+        }
+        check_end(bytes, offset as u64).map(|()| index)
+    }
+
+    #[inline]
+    fn push(&mut self, offset: usize, last: u32) {
+        let block = self.starts.len();
+        if block.is_multiple_of(SECTION) {
+            self.sections.push(offset);
+        }
+        self.starts.push((offset - self.sections[block / SECTION]) as u16);
+        self.lasts.push(last);
+    }
+
+    /// The offset of a block.
+    #[inline]
+    pub(crate) fn start(&self, block: usize) -> usize {
+        self.sections[block / SECTION] + usize::from(self.starts[block])
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        size_of_val(&self.sections[..])
+            + size_of_val(&self.starts[..])
+            + size_of_val(&self.lasts[..])
+    }
+}

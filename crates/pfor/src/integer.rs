@@ -1,0 +1,213 @@
+//! The types of a list's values.
+
+use alloc::vec::Vec;
+use core::fmt::{self, Debug};
+
+use kernels::{Operation, Value};
+
+use crate::Kernel;
+
+/// The type that a list records. A list of Lucene's blocks holds `u32`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Type {
+    /// `u32`.
+    U32,
+    /// `u64`.
+    U64,
+    /// `i32`.
+    I32,
+    /// `i64`.
+    I64,
+}
+
+impl Type {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Self; 4] = [Self::U32, Self::U64, Self::I32, Self::I64];
+
+    /// 32 or 64.
+    #[inline]
+    pub fn bits(self) -> u32 {
+        if matches!(self, Self::U32 | Self::I32) { 32 } else { 64 }
+    }
+
+    /// Whether it has negative values.
+    #[inline]
+    pub fn is_signed(self) -> bool {
+        matches!(self, Self::I32 | Self::I64)
+    }
+
+    #[inline]
+    pub(crate) fn least(self) -> i128 {
+        [0, 0, i32::MIN.into(), i64::MIN][self as usize].into()
+    }
+
+    #[inline]
+    pub(crate) fn most(self) -> i128 {
+        [u32::MAX.into(), u64::MAX, i32::MAX as u64, i64::MAX as u64][self as usize].into()
+    }
+
+    /// The value that the low bits of `bits` are, as this type.
+    #[inline]
+    pub(crate) fn value(self, bits: u64) -> i128 {
+        match self {
+            Self::U32 => (bits as u32).into(),
+            Self::U64 => bits.into(),
+            Self::I32 => (bits as i32).into(),
+            Self::I64 => (bits as i64).into(),
+        }
+    }
+
+    /// A value as it is stored: signed types count 0, −1, 1, −2 and so on.
+    #[inline(always)]
+    pub(crate) fn fold(self, value: i128) -> u64 {
+        if self.is_signed() {
+            ((value as i64) << 1 ^ value as i64 >> 63) as u64
+        } else {
+            value as u64
+        }
+    }
+
+    /// The inverse of [`fold`](Self::fold).
+    #[inline(always)]
+    pub(crate) fn unfold(self, number: u64) -> i128 {
+        if self.is_signed() {
+            ((number >> 1) as i64 ^ (number as i64 & 1).wrapping_neg()).into()
+        } else {
+            number.into()
+        }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["u32", "u64", "i32", "i64"][*self as usize])
+    }
+}
+
+/// A type that a compact list can hold: `u32`, `u64`, `i32` or `i64`.
+pub trait Integer:
+    Sealed + Copy + Debug + Default + Ord + Into<i128> + Send + Sync + 'static
+{
+    /// Its name.
+    const TYPE: Type;
+}
+
+pub(crate) use sealed::Sealed;
+mod sealed {
+    pub trait Sealed: Sized {
+        /// The unsigned type of the same size.
+        type Unsigned: kernels::Value;
+
+        /// The low bits of `bits`.
+        fn wrap(bits: u64) -> Self;
+
+        /// The same slice, if this type is unsigned.
+        fn unsigned(values: &[Self]) -> Option<&[Self::Unsigned]>;
+        fn unsigned_mut(values: &mut [Self]) -> Option<&mut [Self::Unsigned]>;
+    }
+}
+
+macro_rules! integer {
+    ($type:ty, $name:ident, $unsigned:ty, $values:pat => $same:expr) => {
+        impl Integer for $type {
+            const TYPE: Type = Type::$name;
+        }
+
+        impl Sealed for $type {
+            type Unsigned = $unsigned;
+
+            #[inline(always)]
+            fn wrap(bits: u64) -> Self {
+                bits as Self
+            }
+
+            #[inline(always)]
+            fn unsigned($values: &[Self]) -> Option<&[$unsigned]> {
+                $same
+            }
+
+            #[inline(always)]
+            fn unsigned_mut($values: &mut [Self]) -> Option<&mut [$unsigned]> {
+                $same
+            }
+        }
+    };
+}
+
+integer!(u32, U32, u32, values => Some(values));
+integer!(u64, U64, u64, values => Some(values));
+integer!(i32, I32, u32, _ => None);
+integer!(i64, I64, u64, _ => None);
+
+/// A value in two's complement.
+#[inline(always)]
+pub(crate) fn bits_of<T: Integer>(value: T) -> u64 {
+    value.into() as u64
+}
+
+/// How values follow one another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Order {
+    None,
+    Ascending,
+    /// Ascending, with no repeat.
+    Strict,
+}
+
+impl Order {
+    pub(crate) fn of<T: Integer>(kernel: Kernel, values: &[T]) -> Self {
+        /// Enough to vectorise, and few enough to stop early.
+        const STRETCH: usize = 1024;
+        kernel.run(
+            #[inline(always)]
+            || {
+                let mut order = Self::Strict;
+                let later = values.get(1..).unwrap_or_default();
+                for (at, later) in later.chunks(STRETCH).enumerate() {
+                    let (befores, values) = (&values[at * STRETCH..][..later.len()], later);
+                    let pairs = || befores.iter().zip(values);
+                    if order == Self::Strict
+                        && pairs()
+                            .fold(0u32, |any, (before, value)| any | u32::from(value <= before))
+                            != 0
+                    {
+                        order = Self::Ascending;
+                    }
+                    if order == Self::Ascending
+                        && pairs()
+                            .fold(0u32, |any, (before, value)| any | u32::from(value < before))
+                            != 0
+                    {
+                        return Self::None;
+                    }
+                }
+                order
+            },
+        )
+    }
+}
+
+/// Appends the result of an operation on two strictly ascending slices.
+pub(crate) fn combine<T: Integer>(
+    operation: Operation,
+    kernel: Kernel,
+    [a, b]: [&[T]; 2],
+    room: &mut Vec<T::Unsigned>,
+    out: &mut Vec<T>,
+) {
+    // Counted from the type's least value, signed values keep their order.
+    let least = T::TYPE.least() as u64;
+    let result = match T::unsigned(a).zip(T::unsigned(b)) {
+        Some((a, b)) => operation.apply(kernel, a, b, room),
+        None => {
+            let raise = |values: &[T]| {
+                Vec::from_iter(
+                    values.iter().map(|&value| T::Unsigned::truncate(bits_of(value) ^ least)),
+                )
+            };
+            operation.apply(kernel, &raise(a), &raise(b), room)
+        }
+    };
+    out.extend(result.iter().map(|&value| T::wrap(value.into() ^ least)));
+}

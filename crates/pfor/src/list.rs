@@ -1,0 +1,278 @@
+use alloc::{vec, vec::Vec};
+use core::marker::PhantomData;
+
+use bits::Bytes;
+
+use crate::decode::Blocks;
+use crate::header::{Coding, Header, Position, check_end};
+use crate::index::Index;
+use crate::integer::Order;
+use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Mode, Options, Type, Variant, compact, lucene};
+
+/// Queries on a compact list that read only the blocks they need, as suits a mapped file.
+///
+/// Opening takes constant time and checks little, so a query can meet damage and returns a `Result`.
+/// `T` need not be the list's own type, but a value that it cannot hold is an error. A list of
+/// Lucene's blocks opens too, in one pass, since it stores no skip data.
+#[derive(Clone, Debug)]
+pub struct List<'a, T = u32> {
+    pub(crate) bytes: Bytes<'a>,
+    pub(crate) kernel: Kernel,
+    pub(crate) header: Header,
+    /// Empty for a compact list.
+    pub(crate) index: Index,
+    values: PhantomData<T>,
+}
+
+impl Options {
+    /// [`List::new`] with these options.
+    ///
+    /// # Errors
+    /// As for [`List::new`].
+    pub fn list<'a, T: Integer>(&self, bytes: &'a [u8]) -> Result<List<'a, T>, Error> {
+        List::open(self.kernel, Bytes::Borrowed(bytes))
+    }
+
+    /// [`List::from_owner`] with these options.
+    ///
+    /// # Errors
+    /// As for [`List::new`].
+    #[cfg(target_has_atomic = "ptr")]
+    pub fn owned_list<T: Integer>(
+        &self,
+        owner: impl crate::Owner,
+    ) -> Result<List<'static, T>, Error> {
+        List::open(self.kernel, Bytes::shared(owner))
+    }
+}
+
+#[cfg(target_has_atomic = "ptr")]
+impl<T: Integer> List<'static, T> {
+    /// As [`new`](Self::new), keeping a `Vec<u8>`, an `Arc<[u8]>` or a mapped file. Clones share it.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn from_owner(owner: impl crate::Owner) -> Result<Self, Error> {
+        Options::default().owned_list(owner)
+    }
+}
+
+#[cfg(feature = "serde")]
+bits::serde_as_bytes!([T: Integer] List<'_, T>, |list| list.as_bytes(), |bytes| {
+    List::from_owner(bytes).and_then(|list| list.check().map(|()| list))
+});
+
+impl<'a, T: Integer> List<'a, T> {
+    /// Opens a list.
+    ///
+    /// # Errors
+    /// The header is faulty, or the bytes are not as long as it says.
+    pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
+        Options::default().list(bytes)
+    }
+
+    fn open(kernel: Kernel, bytes: Bytes<'a>) -> Result<Self, Error> {
+        let header = Header::parse(&bytes)?;
+        let index = match header.variant {
+            Variant::Compact => check_length(&header, &bytes).map(|()| Index::default())?,
+            _ => Index::build(&header, kernel, &bytes)?,
+        };
+        Ok(Self { bytes, kernel, header, index, values: PhantomData })
+    }
+
+    /// The number of values.
+    pub fn len(&self) -> usize {
+        self.header.count as usize
+    }
+
+    /// Whether there are no values.
+    pub fn is_empty(&self) -> bool {
+        self.header.count == 0
+    }
+
+    /// The encoded list.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The type that the list records.
+    pub fn stored_type(&self) -> Type {
+        self.header.kind
+    }
+
+    /// The layout of the list's blocks.
+    pub fn variant(&self) -> Variant {
+        self.header.variant
+    }
+
+    /// The list's mode, which is never [`Mode::Smallest`].
+    pub fn mode(&self) -> Mode {
+        self.header.coding.mode()
+    }
+
+    /// Whether the values ascend, as seeking and combining need. They may repeat.
+    pub fn is_ascending(&self) -> bool {
+        match self.header.variant {
+            Variant::Compact => self.header.order != Order::None,
+            _ => self.index.disorder.is_none(),
+        }
+    }
+
+    /// The value at `index`. In delta mode that decodes one block, and otherwise only the value.
+    ///
+    /// # Errors
+    /// Its block is faulty, or the value does not fit in `T`.
+    #[inline]
+    pub fn get(&self, index: usize) -> Result<Option<T>, Error> {
+        if index >= self.len() {
+            return Ok(None);
+        }
+        let block = index >> self.header.block_shift();
+        let within = index & (self.header.variant.block_len() - 1);
+        let value = if self.header.coding == Coding::Delta {
+            self.get_from_gaps(block, within)?
+        } else if self.header.variant == Variant::Compact {
+            let offset = self.start(block)?;
+            let parsed = compact::Block::parse(
+                &self.header,
+                &self.bytes[offset..],
+                self.values_in(block, 1),
+            );
+            parsed
+                .and_then(|block| block.get(&self.header, within))
+                .map_err(|error| error.after(offset as u64))?
+        } else {
+            lucene::get(&self.header, &self.bytes[self.index.start(block)..], index)?.into()
+        };
+        let fits = (T::TYPE.least()..=T::TYPE.most()).contains(&value);
+        if fits {
+            Ok(Some(T::wrap(value as u64)))
+        } else {
+            Err(Error::DoesNotFit { index: index as u64, to: T::TYPE })
+        }
+    }
+
+    /// In the list's own type, so that no other value has to fit in `T`.
+    #[inline(never)]
+    fn get_from_gaps(&self, block: usize, within: usize) -> Result<i128, Error> {
+        match self.header.kind {
+            Type::U32 => self.get_as::<u32>(block, within),
+            Type::U64 => self.get_as::<u64>(block, within),
+            Type::I32 => self.get_as::<i32>(block, within),
+            Type::I64 => self.get_as::<i64>(block, within),
+        }
+    }
+
+    fn get_as<U: Integer>(&self, block: usize, within: usize) -> Result<i128, Error> {
+        let values = &mut [U::default(); MAX_BLOCK_LEN][..self.values_in(block, 1)];
+        self.read(block, values).map(|()| values[within].into())
+    }
+
+    /// All the values.
+    ///
+    /// # Errors
+    /// As for [`decode_as`](crate::decode_as).
+    pub fn to_vec(&self) -> Result<Vec<T>, Error> {
+        Options::on(self.kernel).decode_as(&self.bytes)
+    }
+
+    /// Reads the whole list, in constant memory. After that, no query meets damage.
+    ///
+    /// # Errors
+    /// As for [`decode_as`](crate::decode_as).
+    pub fn check(&self) -> Result<(), Error> {
+        const BLOCKS: usize = 8;
+        let mut room = vec![T::default(); self.values_in(0, BLOCKS)];
+        (0..self.blocks())
+            .step_by(BLOCKS)
+            .try_for_each(|block| self.read(block, &mut room[..self.values_in(block, BLOCKS)]))
+    }
+
+    #[inline]
+    pub(crate) fn blocks(&self) -> usize {
+        self.header.blocks() as usize
+    }
+
+    /// How many values there are in `count` blocks from `block` on.
+    #[inline]
+    pub(crate) fn values_in(&self, block: usize, count: usize) -> usize {
+        let shift = self.header.block_shift();
+        self.len().saturating_sub(block << shift).min(count << shift)
+    }
+
+    /// The offset of a block, which is within the bytes.
+    #[inline]
+    pub(crate) fn start(&self, block: usize) -> Result<usize, Error> {
+        let Some(before) = block.checked_sub(1) else { return Ok(self.header.start) };
+        if self.header.variant != Variant::Compact {
+            return Ok(self.index.start(block));
+        }
+        let end = self.header.skips.end(self.header.table(&self.bytes), before);
+        let is_inside = end <= (self.bytes.len() - self.header.start) as u64;
+        if is_inside {
+            Ok(self.header.start + end as usize)
+        } else {
+            Err(Error::SkipData { offset: 0 })
+        }
+    }
+
+    /// A block's last value, in an ascending list with skip data.
+    #[inline]
+    fn last(&self, block: usize) -> i128 {
+        match self.index.lasts.get(block) {
+            Some(&last) => last.into(),
+            None => self.header.skips.last(self.header.table(&self.bytes), block),
+        }
+    }
+
+    /// The first block from `from` on that may reach `target`, in time logarithmic in the distance.
+    pub(crate) fn block_of(&self, from: usize, target: T) -> usize {
+        if self.header.variant == Variant::Compact && !self.header.has_skips() {
+            return from;
+        }
+        let is_below = |block: usize| self.last(block) < target.into();
+        let (mut low, mut len) = (from, 1);
+        while low + len <= self.blocks() && is_below(low + len - 1) {
+            (low, len) = (low + len, 4 * len);
+        }
+        len = len.min(self.blocks() + 1 - low);
+        while len > 1 {
+            low = core::hint::select_unpredictable(is_below(low + len / 2 - 1), low + len / 2, low);
+            len -= len / 2;
+        }
+        low
+    }
+
+    /// Fills `out`, which is whole blocks from `block` on or ends with the list.
+    pub(crate) fn read<U: Integer>(&self, block: usize, out: &mut [U]) -> Result<(), Error> {
+        let (bytes, offset) = (&*self.bytes, self.start(block)?);
+        let last = block.checked_sub(1).map_or(0, |before| self.last(before));
+        let mut at = Position {
+            offset: offset as u64,
+            index: (block as u64) << self.header.block_shift(),
+            last,
+        };
+        Blocks::of(&self.header, self.kernel, bytes).read(&bytes[offset..], &mut at, out)
+    }
+}
+
+/// Checks that a compact list ends where its bytes do.
+fn check_length(header: &Header, bytes: &[u8]) -> Result<(), Error> {
+    let start = header.start as u64;
+    let size = match header.count as usize {
+        0 => 0,
+        _ if header.has_skips() => {
+            header.skips.end(header.table(bytes), header.blocks() as usize - 1)
+        }
+        len => {
+            compact::Block::parse(header, &bytes[header.start..], len)
+                .map_err(|error| error.after(start))?
+                .size as u64
+        }
+    };
+    if size > bytes.len() as u64 - start {
+        Err(Error::Truncated { offset: start })
+    } else {
+        check_end(bytes, start + size)
+    }
+}

@@ -1,0 +1,84 @@
+//! The parts of a patched block, as Lucene's `PForUtil` writes it.
+
+use crate::error::{OVERFLOW, TRUNCATED, cold};
+use crate::header::{Coding, read_value};
+use crate::packing::Packed;
+use crate::{Error, Type};
+
+pub(super) const MAX_PATCHES: usize = 7;
+/// Five bits cannot say 32, so a constant zero spelled in two bytes does.
+pub(super) const WIDTH_32: [u8; 3] = [0x00, 0x80, 0x00];
+
+#[derive(Clone, Copy)]
+pub(crate) struct Block<'a> {
+    /// 0 for a constant block, whose value is `constant`.
+    pub(super) width: usize,
+    pub(super) constant: u32,
+    pub(crate) packed: &'a Packed,
+    /// An index and high bits each.
+    pub(crate) patches: &'a [[u8; 2]],
+    pub(crate) size: usize,
+}
+
+impl<'a> Block<'a> {
+    #[inline(always)]
+    pub(crate) fn parse(bytes: &'a [u8], len: usize) -> Result<Self, Error> {
+        let block = Self::locate(bytes, len)?;
+        let all = block.patches.iter().fold(0, |all, &patch| all | u16::from_le_bytes(patch));
+        block.check(all, len).map(|()| block)
+    }
+
+    /// Checks the patches by the OR of them all.
+    #[inline(always)]
+    pub(super) fn check(&self, all: u16, len: usize) -> Result<(), Error> {
+        let [indexes, highs] = all.to_le_bytes();
+        if usize::from(indexes) >= len {
+            return Err(cold(Error::PatchIndex { offset: 0 }));
+        }
+        if u64::from(highs) << self.width > u32::MAX.into() { Err(cold(OVERFLOW)) } else { Ok(()) }
+    }
+
+    /// As [`parse`](Self::parse), without checking the patches.
+    #[inline(always)]
+    pub(crate) fn locate(bytes: &'a [u8], len: usize) -> Result<Self, Error> {
+        let (width, constant, start) = match *bytes {
+            [first, ..] if first % 32 != 0 => (usize::from(first % 32), 0, 1),
+            [_, constant @ ..0x80, ..] => (0, constant.into(), 2),
+            _ => read_rare_start(bytes)?,
+        };
+        let packed_size = len / 8 * width;
+        let patch_size = 2 * usize::from(bytes[0] >> 5);
+        let size = start + packed_size + patch_size;
+        if size > bytes.len() {
+            return Err(cold(TRUNCATED));
+        }
+        let (packed, patches) = bytes[start..size].split_at(packed_size);
+        Ok(Self {
+            width,
+            constant,
+            packed: packed.as_chunks().0,
+            patches: patches.as_chunks().0,
+            size,
+        })
+    }
+}
+
+/// The width, the constant and the length so far of a block of width 32, or with a long constant.
+#[cold]
+fn read_rare_start(bytes: &[u8]) -> Result<(usize, u32, usize), Error> {
+    if bytes.starts_with(&WIDTH_32) {
+        return Ok((32, 0, WIDTH_32.len()));
+    }
+    read_u32(bytes.get(1..).ok_or(TRUNCATED)?).map(|(constant, size)| (0, constant, 1 + size))
+}
+
+/// What stands before a list's block: its base in frame mode. Returns the length too.
+#[inline(always)]
+pub(crate) fn read_base(coding: Coding, bytes: &[u8]) -> Result<(u32, usize), Error> {
+    if coding == Coding::Frame { read_u32(bytes) } else { Ok((0, 0)) }
+}
+
+#[inline(always)]
+fn read_u32(bytes: &[u8]) -> Result<(u32, usize), Error> {
+    read_value(Type::U32, bytes).map(|(value, size)| (value as u32, size))
+}

@@ -1,0 +1,233 @@
+//! From blocks to values. An error's offset counts from the start of the bytes given.
+
+use kernels::{Token, Vector, prefetch, prefetch_ahead, running_sums};
+
+use super::block::{Block, MAX_PATCHES, read_base};
+use crate::error::{OVERFLOW, cold};
+use crate::header::{Coding, Header, is_padded};
+use crate::packing::{self, Layout, Scratch, dispatch};
+use crate::{Error, Kernel, Options, Variant};
+
+/// Fills `out` from the blocks at the start of `bytes`, which follow the value `last`, and returns
+/// their length. What `out` has beyond whole blocks is the list's partial block.
+#[inline]
+pub(crate) fn read(
+    header: &Header,
+    kernel: Kernel,
+    bytes: &[u8],
+    last: u32,
+    out: &mut [u32],
+) -> Result<usize, Error> {
+    let (whole, partial) =
+        out.split_at_mut(out.len() >> header.block_shift() << header.block_shift());
+    let size = if whole.is_empty() {
+        0
+    } else {
+        read_whole(kernel, header.variant, header.coding, bytes, last, whole)?
+    };
+    if partial.is_empty() {
+        return Ok(size);
+    }
+    let last = whole.last().copied().unwrap_or(last);
+    Ok(size
+        + read_partial(header, kernel, &bytes[size..], last, partial)
+            .map_err(|error| error.after(size as u64))?)
+}
+
+fn read_whole(
+    kernel: Kernel,
+    variant: Variant,
+    coding: Coding,
+    bytes: &[u8],
+    last: u32,
+    out: &mut [u32],
+) -> Result<usize, Error> {
+    dispatch!(kernel, variant, simd: V, L => read_blocks::<_, V, L>(simd, coding, bytes, last, out))
+}
+
+/// One bare block.
+pub(crate) fn read_block(
+    kernel: Kernel,
+    variant: Variant,
+    bytes: &[u8],
+    out: &mut [u32],
+) -> Result<usize, Error> {
+    let block = Block::locate(bytes, out.len())?;
+    let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
+    dispatch!(kernel, variant, simd: V, L => unpack::<_, V, L>(simd, &block, scratch, out))?;
+    Ok(block.size)
+}
+
+#[inline(always)]
+fn read_blocks<S: Token, V: Vector<S>, L: Layout>(
+    simd: S,
+    coding: Coding,
+    bytes: &[u8],
+    mut last: u32,
+    out: &mut [u32],
+) -> Result<usize, Error> {
+    // Collapsed words take 128 cells at most, wherever they are not the values themselves.
+    let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
+    let mut offset = 0;
+    if coding != Coding::Delta {
+        for out in out.chunks_exact_mut(L::LEN) {
+            prefetch_ahead(out);
+            let located = |error: Error| error.after(offset as u64);
+            let (base, start) = read_base(coding, &bytes[offset..]).map_err(located)?;
+            let block = Block::locate(&bytes[offset + start..], L::LEN).map_err(located)?;
+            unpack::<S, V, L>(simd, &block, scratch, out).map_err(located)?;
+            if base != 0 {
+                add_base(base, out).map_err(located)?;
+            }
+            offset += start + block.size;
+        }
+        return Ok(offset);
+    }
+
+    // Gaps are added up one block behind the unpacking. They are still in the nearest cache by then,
+    // and their loads no longer wait for the stores of their patches.
+    let mut behind: Option<Gaps<'_>> = None;
+    let mut fault = None;
+    for numbers in out.chunks_exact_mut(L::LEN) {
+        prefetch_ahead(numbers);
+        let block = match Block::locate(&bytes[offset..], L::LEN) {
+            Ok(block) => unpack::<S, V, L>(simd, &block, scratch, numbers).map(|()| block),
+            Err(error) => Err(error),
+        };
+        let Ok(block) = block else {
+            fault = block.err();
+            break;
+        };
+        // A patch adds eight bits.
+        let is_small = block.width <= 16 && block.constant < 1 << 24;
+        if let Some(gaps) = behind.replace(Gaps { numbers, is_small, offset }) {
+            last = gaps.add_up::<S, V, L>(simd, last)?;
+        }
+        offset += block.size;
+    }
+    if let Some(gaps) = behind {
+        gaps.add_up::<S, V, L>(simd, last)?;
+    }
+    fault.map_or(Ok(offset), |error| Err(error.after(offset as u64)))
+}
+
+/// Unpacks a block, and checks its patches as it applies them.
+#[inline(always)]
+fn unpack<S: Token, V: Vector<S>, L: Layout>(
+    simd: S,
+    block: &Block<'_>,
+    scratch: &mut [u32],
+    out: &mut [u32],
+) -> Result<(), Error> {
+    let out = &mut out[..L::LEN];
+    if block.width == 0 {
+        out.fill(block.constant);
+    } else {
+        packing::unpack::<S, V, L>(simd, block.width, block.packed, scratch, out);
+    }
+    if block.patches.is_empty() {
+        return Ok(());
+    }
+    let mut all = 0;
+    for &[index, high] in block.patches {
+        out[usize::from(index) % L::LEN] |= u32::from(high).wrapping_shl(block.width as u32);
+        all |= u16::from_le_bytes([index, high]);
+    }
+    block.check(all, L::LEN)
+}
+
+/// A block that has been unpacked.
+struct Gaps<'a> {
+    numbers: &'a mut [u32],
+    /// All are below 2^24, so that their sum can wrap only once.
+    is_small: bool,
+    offset: usize,
+}
+
+impl Gaps<'_> {
+    /// Turns the gaps after `last` into values, and returns the last of those.
+    #[inline(always)]
+    fn add_up<S: Token, V: Vector<S>, L: Layout>(self, simd: S, last: u32) -> Result<u32, Error> {
+        let values = &mut self.numbers[..L::LEN];
+        let end = running_sums::<S, V>(simd, values, last, 0);
+        // A sum that wraps goes down.
+        let rises = if self.is_small { last <= end } else { ascends(last, values) };
+        if rises { Ok(end) } else { Err(cold(OVERFLOW.after(self.offset as u64))) }
+    }
+}
+
+#[inline(never)]
+fn ascends(last: u32, values: &[u32]) -> bool {
+    last <= values[0] && values.is_sorted()
+}
+
+#[inline(always)]
+fn add_base(base: u32, values: &mut [u32]) -> Result<(), Error> {
+    let mut largest = 0;
+    for value in values {
+        largest = largest.max(*value);
+        *value = value.wrapping_add(base);
+    }
+    base.checked_add(largest).map(drop).ok_or(OVERFLOW)
+}
+
+fn read_partial(
+    header: &Header,
+    kernel: Kernel,
+    bytes: &[u8],
+    last: u32,
+    out: &mut [u32],
+) -> Result<usize, Error> {
+    let (base, start) = read_base(header.coding, bytes)?;
+    let packed = Options::on(kernel).linear(&bytes[start..], header.last_width, out.len())?;
+    packed.unpack(out)?;
+    match header.coding {
+        Coding::Plain => {}
+        Coding::Frame => add_base(base, out)?,
+        Coding::Delta => {
+            let sum = out.iter_mut().fold(u64::from(last), |sum, gap| {
+                let sum = sum + u64::from(*gap);
+                *gap = sum as u32;
+                sum
+            });
+            u32::try_from(sum).map_err(|_| OVERFLOW)?;
+        }
+    }
+    let end = start + packed.size();
+    match is_padded(&bytes[start..], out.len() as u64 * u64::from(header.last_width)) {
+        true => Ok(end),
+        false => Err(Error::Trailing { offset: end as u64 - 1 }),
+    }
+}
+
+/// The value at `index` in a checked list that is not in delta mode. `bytes` start at its block.
+#[inline]
+pub(crate) fn get(header: &Header, bytes: &[u8], index: usize) -> Result<u32, Error> {
+    // Where the value lies is known only from the block's first bytes, so all its likely lines are asked for.
+    (1..=4).for_each(|line| prefetch(bytes.as_ptr().wrapping_add(64 * line)));
+    let (base, start) = read_base(header.coding, bytes)?;
+    let within = index & (header.variant.block_len() - 1);
+    let number = if index as u64 >> header.block_shift() == header.count >> header.block_shift() {
+        crate::linear::field(&bytes[start..], header.last_width, within) as u32
+    } else {
+        let block = Block::locate(&bytes[start..], header.variant.block_len())?;
+        let low = if block.width == 0 {
+            block.constant
+        } else {
+            packing::get(header.variant, block.width, block.packed, within)
+        };
+        // All seven places are looked at where the data goes on, as their number cannot be foreseen.
+        let following = bytes[start + block.size - size_of_val(block.patches)..].as_chunks::<2>().0;
+        let high_of = |all: u8, (number, &[at, high]): (usize, &[u8; 2])| {
+            all | high
+                & u8::from((usize::from(at) == within) & (number < block.patches.len()))
+                    .wrapping_neg()
+        };
+        let high = match following.first_chunk::<MAX_PATCHES>() {
+            Some(places) => places.iter().enumerate().fold(0, high_of),
+            None => block.patches.iter().enumerate().fold(0, high_of),
+        };
+        low | u32::from(high).wrapping_shl(block.width as u32)
+    };
+    base.checked_add(number).ok_or(OVERFLOW)
+}

@@ -1,0 +1,243 @@
+//! From values to blocks, and the choice of a mode.
+
+use alloc::vec::Vec;
+
+use bits::varint;
+use kernels::{Token, Vector, prefetch_ahead};
+
+use super::survey::{Survey, need};
+use crate::error::room;
+use crate::header::{Coding, Header};
+use crate::integer::Order;
+use crate::packing::{Layout, Scratch, dispatch};
+use crate::{Error, MAX_BLOCK_LEN, Options, Type, linear};
+
+/// Writes a list in a coding that can hold the values, or else in the smallest.
+pub(crate) fn encode(options: &Options, coding: Option<Coding>, values: &[u32], out: &mut Vec<u8>) {
+    let mut write_list = |coding: Coding| {
+        out.clear();
+        header(options, coding, values.len() as u64, values, 0).write(out);
+        write(options, coding, values, 0, Some(out))
+    };
+    if let Some(coding) = coding {
+        write_list(coding);
+        return;
+    }
+    // The first values mostly tell which coding wins. That one is written, and the others measured.
+    let (first, rest) = values.split_at(values.len().min(MAX_BLOCK_LEN));
+    let mut sizes = Sizes::default();
+    sizes.check_order(options, values, 0);
+    sizes.add(options, first, 0, None);
+    let guess = sizes.smallest();
+    let rest_size = write_list(guess) - sizes.bytes[guess as usize];
+    if let Some(&last) = first.last().filter(|_| !rest.is_empty()) {
+        sizes.add(options, rest, last, Some((guess, rest_size)));
+    }
+    if sizes.smallest() != guess {
+        write_list(sizes.smallest());
+    }
+}
+
+/// The header of a list of `count` values, whose last blocks are `values`, after `last`.
+pub(crate) fn header(
+    options: &Options,
+    coding: Coding,
+    count: u64,
+    values: &[u32],
+    last: u32,
+) -> Header {
+    let last_width = Partial::new(options, coding, values, last).width;
+    Header { last_width, ..Header::new(options.variant, coding, Type::U32, count) }
+}
+
+/// Appends the blocks of `values`, which follow `last`, or only measures them. Returns their length.
+/// What `values` has beyond whole blocks is the list's partial block.
+pub(crate) fn write(
+    options: &Options,
+    coding: Coding,
+    values: &[u32],
+    last: u32,
+    mut out: Option<&mut Vec<u8>>,
+) -> usize {
+    let partial = Partial::new(options, coding, values, last);
+    let whole = &values[..values.len() - partial.values.len()];
+    let size = match whole {
+        [] => 0,
+        _ => {
+            dispatch!(options.kernel, options.variant, simd: V, L => write_blocks::<_, V, L>(simd, coding, whole, last, out.as_deref_mut()))
+        }
+    };
+    if let Some(out) = out.filter(|_| !partial.values.is_empty()) {
+        out.extend(partial.base.into_iter().flat_map(|base| varint::bytes(base.into())));
+        linear::append(partial.numbers().map(u64::from), partial.width, out);
+    }
+    size + partial.size()
+}
+
+/// Writes one bare block, or only measures it.
+pub(crate) fn write_block(
+    options: &Options,
+    values: &[u32],
+    out: Option<&mut [u8]>,
+) -> Result<usize, Error> {
+    let scratch = &mut Scratch::<{ MAX_BLOCK_LEN / 2 }>::new().0;
+    dispatch!(options.kernel, options.variant, simd: V, L => {
+        let survey = Survey::new::<_, V, L>(simd, values);
+        let size = survey.size(values.len());
+        if let Some(out) = out {
+            survey.write::<_, V, L>(simd, values, scratch, room(out, size)?);
+        }
+        Ok(size)
+    })
+}
+
+#[inline(always)]
+fn write_blocks<S: Token, V: Vector<S>, L: Layout>(
+    simd: S,
+    coding: Coding,
+    values: &[u32],
+    mut last: u32,
+    mut out: Option<&mut Vec<u8>>,
+) -> usize {
+    let room = &mut Scratch::<MAX_BLOCK_LEN>::new().0[..L::LEN];
+    let scratch = &mut Scratch::<{ MAX_BLOCK_LEN / 2 }>::new().0;
+    let mut total = 0;
+    for values in values.chunks_exact(L::LEN) {
+        prefetch_ahead(values);
+        let numbers = match coding {
+            Coding::Plain => values,
+            Coding::Frame => {
+                let base = values.iter().fold(u32::MAX, |least, &value| least.min(value));
+                room.iter_mut().zip(values).for_each(|(number, value)| *number = value - base);
+                total += varint::len(base.into());
+                out.iter_mut().for_each(|out| out.extend(varint::bytes(base.into())));
+                &*room
+            }
+            Coding::Delta => {
+                // Whole vectors, so that the survey's loads find each in one store.
+                let mut before = [last; 16];
+                before[1..].copy_from_slice(&values[..15]);
+                for at in 0..L::LEN / V::LEN {
+                    let befores = if at == 0 { &before } else { &values[at * V::LEN - 1..] };
+                    (V::load(simd, &values[at * V::LEN..]) - V::load(simd, befores))
+                        .store(&mut room[at * V::LEN..]);
+                }
+                &*room
+            }
+        };
+        let survey = Survey::new::<S, V, L>(simd, numbers);
+        if let Some(out) = &mut out {
+            let start = out.len();
+            out.resize(start + survey.size(L::LEN), 0);
+            survey.write::<S, V, L>(simd, numbers, scratch, &mut out[start..]);
+        }
+        total += survey.size(L::LEN);
+        last = values[L::LEN - 1];
+    }
+    total
+}
+
+/// The values after the last whole block.
+struct Partial<'a> {
+    values: &'a [u32],
+    /// In delta mode, the value before them.
+    last: Option<u32>,
+    /// In frame mode, the least of them.
+    base: Option<u32>,
+    width: u32,
+}
+
+impl<'a> Partial<'a> {
+    fn new(options: &Options, coding: Coding, values: &'a [u32], last: u32) -> Self {
+        let (whole, values) = values.split_at(values.len() & !(options.variant.block_len() - 1));
+        let last = (coding == Coding::Delta).then(|| whole.last().copied().unwrap_or(last));
+        let base = if coding == Coding::Frame { values.iter().copied().min() } else { None };
+        let mut partial = Self { values, last, base, width: 1 };
+        partial.width = need(partial.numbers().fold(0, |all, number| all | number)) as u32;
+        partial
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = u32> {
+        let mut below = self.last.or(self.base).unwrap_or(0);
+        let is_delta = self.last.is_some();
+        self.values.iter().map(move |&value| {
+            let number = value - below;
+            below = if is_delta { value } else { below };
+            number
+        })
+    }
+
+    fn size(&self) -> usize {
+        self.base.map_or(0, |base| varint::len(base.into()))
+            + linear::size(self.values.len(), self.width)
+    }
+}
+
+/// The length of a list's blocks in each coding.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sizes {
+    bytes: [usize; 3],
+    /// Whether a value has been below the one before it, which rules delta out.
+    descends: bool,
+}
+
+impl Sizes {
+    /// This must see all values before [`add`](Self::add) does.
+    pub(crate) fn check_order(&mut self, options: &Options, values: &[u32], last: u32) {
+        self.descends = self.descends
+            || values.first().is_some_and(|&first| first < last)
+            || Order::of(options.kernel, values) == Order::None;
+    }
+
+    /// Counts in the blocks of `values`, which follow `last`. Their length in one coding may be known.
+    pub(crate) fn add(
+        &mut self,
+        options: &Options,
+        values: &[u32],
+        last: u32,
+        known: Option<(Coding, usize)>,
+    ) {
+        for coding in Coding::ALL {
+            self.bytes[coding as usize] += match known {
+                Some((written, size)) if written == coding => size,
+                _ if !self.allows(coding) => 0,
+                _ if self.descends || coding == Coding::Delta => {
+                    write(options, coding, values, last, None)
+                }
+                _ => measure_sorted(options, coding, values),
+            };
+        }
+    }
+
+    pub(crate) fn allows(&self, coding: Coding) -> bool {
+        coding != Coding::Delta || !self.descends
+    }
+
+    pub(crate) fn smallest(&self) -> Coding {
+        let allowed = Coding::ALL.into_iter().filter(|&coding| self.allows(coding));
+        allowed.min_by_key(|&coding| self.bytes[coding as usize]).unwrap_or(Coding::Plain)
+    }
+}
+
+/// In plain or frame mode, a block of ascending values shows its largest ones at its end.
+fn measure_sorted(options: &Options, coding: Coding, values: &[u32]) -> usize {
+    let len = options.variant.block_len();
+    options.kernel.run(
+        #[inline(always)]
+        || {
+            let mut total = 0;
+            for block in values.chunks(len) {
+                let (base, base_size) = if coding == Coding::Frame {
+                    (block[0], varint::len(block[0].into()))
+                } else {
+                    (0, 0)
+                };
+                total += match Survey::size_if_sorted(block, base).filter(|_| block.len() == len) {
+                    Some(size) => base_size + size,
+                    None => write(options, coding, block, 0, None),
+                };
+            }
+            total
+        },
+    )
+}

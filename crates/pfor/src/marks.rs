@@ -1,0 +1,73 @@
+//! A bit for each value of a block.
+
+use kernels::Vector;
+use kernels::simd::prelude::*;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Marks(pub(crate) [u64; crate::MAX_BLOCK_LEN / 64]);
+
+impl Marks {
+    /// Marks the bytes that are at least `least`. They are a multiple of 64.
+    #[inline(always)]
+    pub(crate) fn at_least<S: Simd, V: Vector<S>>(simd: S, bytes: &[u8], least: u8) -> Self {
+        let mut marks = Self::default();
+        let least = V::ByteVector::splat(simd, least);
+        for (word, bytes) in marks.0.iter_mut().zip(bytes.as_chunks::<64>().0) {
+            for (at, bytes) in bytes.chunks_exact(4 * V::LEN).enumerate() {
+                *word |= V::ByteVector::from_slice(simd, bytes).simd_ge(least).to_bitmask()
+                    << (at * 4 * V::LEN);
+            }
+        }
+        marks
+    }
+
+    /// From up to 32 bytes, whose lowest bit is the first.
+    #[inline(always)]
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Self {
+        let mut padded = [[0; 8]; 4];
+        match bytes.first_chunk::<32>() {
+            Some(whole) => padded.as_flattened_mut().copy_from_slice(whole),
+            None => padded.as_flattened_mut()[..bytes.len()].copy_from_slice(bytes),
+        }
+        Self(padded.map(u64::from_le_bytes))
+    }
+
+    #[inline(always)]
+    pub(crate) fn count(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// How many marks come before `index`.
+    #[inline(always)]
+    pub(crate) fn rank(&self, index: usize) -> usize {
+        let below = |at: usize| {
+            (self.0[at] & bits::mask(index.saturating_sub(64 * at) as u32)).count_ones()
+        };
+        (0..self.0.len()).map(below).sum::<u32>() as usize
+    }
+
+    /// Takes the first mark, which must be there, without a branch.
+    #[inline(always)]
+    pub(crate) fn pop(&mut self) -> usize {
+        let mut index = 0;
+        let mut is_open = true;
+        for word in &mut self.0 {
+            index += if is_open { word.trailing_zeros() as usize } else { 0 };
+            let is_empty = *word == 0;
+            *word &= word.wrapping_sub(is_open.into());
+            is_open &= is_empty;
+        }
+        index
+    }
+
+    /// Visits the marks in order.
+    #[inline(always)]
+    pub(crate) fn for_each(self, mut visit: impl FnMut(usize)) {
+        for (at, mut word) in self.0.into_iter().enumerate() {
+            while word != 0 {
+                visit(64 * at + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! The numbers that describe a parallel packing.
+
+use kernels::Vector;
+use kernels::simd::Simd;
+
+/// A variant, as constants.
+pub(crate) trait Layout {
+    /// B, the values in a block.
+    const LEN: usize;
+    /// W, in cells of 32 bits.
+    const WORD: usize;
+}
+
+/// Blocks of `LEN` values, in words of `WORD` cells.
+pub(crate) struct Lucene<const LEN: usize, const WORD: usize>;
+
+impl<const LEN: usize, const WORD: usize> Layout for Lucene<LEN, WORD> {
+    const LEN: usize = LEN;
+    const WORD: usize = WORD;
+}
+
+/// P for a width.
+#[inline(always)]
+pub(crate) const fn lane_bits(width: usize) -> usize {
+    match width {
+        ..=8 => 8,
+        9..=16 => 16,
+        _ => 32,
+    }
+}
+
+/// Whether the collapsed words are the values themselves.
+#[inline(always)]
+pub(super) const fn is_direct<L: Layout>(width: usize) -> bool {
+    L::WORD == 1 && lane_bits(width) == 32
+}
+
+/// k, the whole values in a lane.
+#[inline(always)]
+pub(super) const fn places(width: usize) -> usize {
+    /// Without a division.
+    const PLACES: [u8; 33] = {
+        let (mut table, mut width) = ([0; 33], 1);
+        while width <= 32 {
+            table[width] = (lane_bits(width) / width) as u8;
+            width += 1;
+        }
+        table
+    };
+    PLACES[width] as usize
+}
+
+/// The bits that a lane has left below its whole values.
+#[inline(always)]
+pub(super) const fn spare_bits(width: usize) -> usize {
+    lane_bits(width) - places(width) * width
+}
+
+/// How far up in its lane a whole value stands.
+#[inline(always)]
+pub(super) const fn height(width: usize, place: usize) -> u32 {
+    (lane_bits(width) - width * (place + 1)) as u32
+}
+
+/// A cell with the low `bits` bits of each lane set.
+#[inline(always)]
+pub(super) const fn in_every_lane(width: usize, bits: usize) -> u32 {
+    let lowest_bits = match lane_bits(width) {
+        8 => 0x0101_0101,
+        16 => 0x0001_0001,
+        _ => 1,
+    };
+    lowest_bits * bits::mask(bits as u32) as u32
+}
+
+/// 32 bits in memory: a collapsed `u32`, or four packed bytes.
+pub(crate) trait Cell: Copy + Default {
+    fn load<S: Simd, V: Vector<S>>(simd: S, cells: &[Self]) -> V;
+    fn store<S: Simd, V: Vector<S>>(vector: V, cells: &mut [Self]);
+}
+
+pub(crate) type Packed = [[u8; 4]];
+
+impl Cell for u32 {
+    #[inline(always)]
+    fn load<S: Simd, V: Vector<S>>(simd: S, cells: &[Self]) -> V {
+        V::load(simd, cells)
+    }
+
+    #[inline(always)]
+    fn store<S: Simd, V: Vector<S>>(vector: V, cells: &mut [Self]) {
+        vector.store(cells);
+    }
+}
+
+impl Cell for [u8; 4] {
+    #[inline(always)]
+    fn load<S: Simd, V: Vector<S>>(simd: S, cells: &[Self]) -> V {
+        V::load_le(simd, cells.as_flattened())
+    }
+
+    #[inline(always)]
+    fn store<S: Simd, V: Vector<S>>(vector: V, cells: &mut [Self]) {
+        vector.store_le(cells.as_flattened_mut());
+    }
+}
+
+/// Runs `$body` for each constant `$I` below a bound for which the constant `$wanted` holds. The
+/// compiler's own unrolling gives up on bodies of this size.
+macro_rules! unroll {
+    ($I:ident in 5 if $($rest:tt)*) => { unroll!($I, 0 1 2 3 4, $($rest)*) };
+    ($I:ident in 16 if $($rest:tt)*) => { unroll!($I, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15, $($rest)*) };
+    ($I:ident in 32 if $($rest:tt)*) => {
+        unroll!($I, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31, $($rest)*)
+    };
+    ($I:ident, $($turn:literal)*, $wanted:expr => $body:block) => {{
+        $({
+            const $I: usize = $turn;
+            if $wanted $body
+        })*
+    }};
+}
+
+/// A table of functions, one for each constant width `$B`.
+macro_rules! by_width {
+    ($B:ident => $function:expr) => {
+        by_width!($B in 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 => $function)
+    };
+    ($B:ident in $($width:literal)* => $function:expr) => {
+        const {
+            &[$({
+                const $B: usize = $width;
+                $function
+            }),*]
+        }
+    };
+}
+pub(super) use {by_width, unroll};

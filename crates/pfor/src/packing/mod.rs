@@ -1,0 +1,142 @@
+//! Lucene's parallel packing. It takes two steps, shown for `lucene101` at width 3, where a lane has
+//! P = 8 bits, the block has 4 runs of 32 values, and there are m = 12 packed words.
+//!
+//! **[`runs`]** *collapses* the block. Word j gets value j of every run, each in the run's lane:
+//!
+//! ```text
+//! collapsed word j   | value j | value 32 + j | value 64 + j | value 96 + j |      j = 0 to 31
+//! ```
+//!
+//! **A packer** squeezes 32 such words into 12. No bit leaves its lane, so one lane shows them all:
+//!
+//! ```text
+//!                    place 0     place 1    spare bits
+//! packed word 0    |  0  0  0 | 12 12 12 |  24 24 |      Values 0 to 23 are *whole*: one shift each.
+//! packed word 1    |  1  1  1 | 13 13 13 |  24 25 |      Values 24 to 31 are *split* over the spare
+//! packed word 2    |  2  2  2 | 14 14 14 |  25 25 |      bits, in a pattern that repeats with a
+//! packed word 3    |  3  3  3 | 15 15 15 |  26 26 |      *period* of 3 words and 2 values.
+//! ```
+//!
+//! There are two packers. [`rows`] works on the four periods side by side, and needs only shifts.
+//! [`registers`] holds the block in 512-bit registers, where any word can go anywhere.
+
+mod layout;
+mod registers;
+mod rows;
+mod runs;
+
+use kernels::{Token, Vector};
+
+pub(crate) use self::layout::{Layout, Lucene, Packed};
+use self::layout::{height, is_direct, lane_bits, places, spare_bits};
+use crate::Variant;
+
+/// As `kernels::dispatch!`, with `$L` as the variant's [`Layout`].
+macro_rules! dispatch {
+    ($kernel:expr, $variant:expr, $simd:ident: $V:ident, $L:ident => $body:expr) => {
+        match $variant {
+            $crate::Variant::Lucene84 => dispatch!(@with $kernel, $simd, $V, $L = <128, 2> => $body),
+            $crate::Variant::Lucene101 => dispatch!(@with $kernel, $simd, $V, $L = <128, 1> => $body),
+            $crate::Variant::Lucene104 | $crate::Variant::Compact => dispatch!(@with $kernel, $simd, $V, $L = <256, 1> => $body),
+        }
+    };
+    (@with $kernel:expr, $simd:ident, $V:ident, $L:ident = <$len:literal, $word:literal> => $body:expr) => {{
+        type $L = $crate::packing::Lucene<$len, $word>;
+        kernels::dispatch!($kernel, $simd: $V => $body)
+    }};
+}
+pub(crate) use dispatch;
+
+/// Room for collapsed words, on a cache line so that no vector straddles two.
+#[repr(align(64))]
+pub(crate) struct Scratch<const CELLS: usize = { crate::MAX_BLOCK_LEN }>(pub(crate) [u32; CELLS]);
+
+impl<const CELLS: usize> Scratch<CELLS> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        Self([0; CELLS])
+    }
+}
+
+/// Unpacks the blocks of `out`, at a width of 1 to 32. `scratch` has 128 cells for each block.
+///
+/// In rows, each step takes all the blocks, since a load that spans two fresh stores has to wait for them.
+#[inline(always)]
+pub(crate) fn unpack<S: Token, V: Vector<S>, L: Layout>(
+    simd: S,
+    width: usize,
+    packed: &Packed,
+    scratch: &mut [u32],
+    out: &mut [u32],
+) {
+    let blocks = out.len() / L::LEN;
+    if const { V::LEN == 16 } {
+        registers::unpack::<S, L>(simd, width, blocks, packed, out);
+    } else {
+        let collapsed = if is_direct::<L>(width) { &mut *out } else { &mut *scratch };
+        rows::unpack::<S, V, L>(simd, width, blocks, packed, collapsed);
+        runs::expand::<S, V, L>(simd, width, scratch, out);
+    }
+}
+
+/// The inverse of [`unpack`], for the low `width` bits of each value. Returns the OR of the values.
+#[inline(always)]
+pub(crate) fn pack<S: Token, V: Vector<S>, L: Layout>(
+    simd: S,
+    width: usize,
+    values: &[u32],
+    scratch: &mut [u32],
+    packed: &mut Packed,
+) -> V {
+    let (all, collapsed) = match is_direct::<L>(width) {
+        true => (union(simd, values), values),
+        false => (runs::collapse::<S, V, L>(simd, width, values, scratch), &*scratch),
+    };
+    if const { V::LEN == 16 } {
+        registers::pack::<S, L>(simd, width, values.len() / L::LEN, collapsed, packed);
+    } else {
+        rows::pack::<S, V, L>(simd, width, values.len() / L::LEN, collapsed, packed);
+    }
+    all
+}
+
+/// The OR of whole blocks, spread over a vector.
+#[inline(always)]
+pub(crate) fn union<S: Token, V: Vector<S>>(simd: S, values: &[u32]) -> V {
+    let mut all = V::splat(simd, 0);
+    for part in values.as_chunks::<64>().0 {
+        for cells in part.chunks_exact(V::LEN) {
+            all |= V::load(simd, cells);
+        }
+    }
+    all
+}
+
+/// One value of a block that is packed at a width of 1 to 32.
+#[inline(always)]
+pub(crate) fn get(variant: Variant, width: usize, packed: &Packed, index: usize) -> u32 {
+    let (places, spare) = (places(width), spare_bits(width));
+    let cells = if variant == Variant::Lucene84 { 2 } else { 1 };
+    let lane = lane_bits(width);
+    let run_len = (variant.block_len() * lane / 32) >> (cells - 1);
+    let words = packed.len() >> (cells - 1);
+    let bottom = 32 * cells - lane * ((index >> run_len.trailing_zeros()) + 1);
+    let lane_of = |word: usize| {
+        u64::from(u32::from_le_bytes(packed[word * cells + bottom / 32]) >> (bottom % 32))
+    };
+    let at = index & (run_len - 1);
+    let value = if at < places * words {
+        let place = usize::from(at as u16 / words as u16);
+        lane_of(at - place * words) >> height(width, place)
+    } else {
+        let start = ((at - places * words) * width) as u16;
+        let mut word = usize::from(start / spare as u16);
+        let (mut joined, mut left) = (0, (start % spare as u16) as isize + width as isize);
+        while left > 0 {
+            joined = joined << spare | lane_of(word) & bits::mask(spare as u32);
+            (word, left) = (word + 1, left - spare as isize);
+        }
+        joined >> -left
+    };
+    (value & bits::mask(width as u32)) as u32
+}

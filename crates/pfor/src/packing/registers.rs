@@ -1,0 +1,353 @@
+//! The packer for 512-bit registers: a function for each width that holds the whole block in them.
+//!
+//! A [`Term`] brings some bits to each cell of a register, by a permutation, a rotation and a mask.
+//! At width 3, the split values 24 and 25 are the OR of two terms:
+//!
+//! ```text
+//!               value 24                     value 25
+//! first term    word 0, up 1, mask 110       word 1, up 2, mask 100
+//! second term   word 1, down 1, mask 001     word 2, as it is, mask 011
+//! ```
+//!
+//! Packing takes two terms at any width. Unpacking would take up to 31, so it first *merges* the
+//! spare bits of neighbouring words until three are enough.
+
+use kernels::Vector;
+use kernels::simd::prelude::*;
+use kernels::simd::{u32x4, u32x16};
+
+use super::layout::{
+    Cell, Layout, Packed, by_width, height, in_every_lane, is_direct, lane_bits, places,
+    spare_bits, unroll,
+};
+use super::runs;
+
+/// The 16 registers of the largest block, and three more for a term that looks past its end.
+type Registers<S> = [u32x16<S>; 19];
+
+#[derive(Clone, Copy)]
+struct Term {
+    /// The first register read, and how many: 0 to 3.
+    first: usize,
+    span: usize,
+    /// The cell that each one comes from, and at last as [`byte_indexes`].
+    from: [u32; 16],
+    rotate: [u32; 16],
+    mask: [u32; 16],
+    /// All ones where a cell comes from the third register.
+    far: [u32; 16],
+}
+
+/// The indexes of a cell's bytes within two registers.
+const fn byte_indexes(cell: u32) -> u32 {
+    u32::from_ne_bytes([0, 1, 2, 3]) + cell % 32 * 0x0404_0404
+}
+
+impl Term {
+    const NONE: Self =
+        Self { first: 0, span: 0, from: [0; 16], rotate: [0; 16], mask: [0; 16], far: [0; 16] };
+
+    /// Works out the registers, once the cells that have a mask have their `from`.
+    const fn finish(mut self) -> Self {
+        let (mut least, mut most) = (u32::MAX, 0);
+        let mut cell = 0;
+        while cell < 16 {
+            if self.mask[cell] != 0 {
+                least = if self.from[cell] < least { self.from[cell] } else { least };
+                most = if self.from[cell] > most { self.from[cell] } else { most };
+            }
+            cell += 1;
+        }
+        if least > most {
+            return self;
+        }
+        self.first = least as usize / 16;
+        self.span = (most / 16 - least / 16) as usize + 1;
+        assert!(self.span <= 3);
+        while cell > 0 {
+            cell -= 1;
+            let from =
+                if self.mask[cell] == 0 { cell as u32 } else { self.from[cell] - least / 16 * 16 };
+            self.from[cell] = byte_indexes(from);
+            self.far[cell] = if from < 32 { 0 } else { u32::MAX };
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, simd: S, registers: &Registers<S>) -> u32x16<S> {
+        let (from, first) = (u32x16::load_array(simd, self.from), self.first % 16);
+        let mut cells =
+            permute(registers[first], registers[first + usize::from(self.span > 1)], from);
+        if self.span == 3 {
+            let far = u32x16::load_array(simd, self.far);
+            cells = cells & !far | permute(registers[first + 2], registers[first + 2], from) & far;
+        }
+        rotate(cells, u32x16::load_array(simd, self.rotate)) & u32x16::load_array(simd, self.mask)
+    }
+}
+
+#[inline(always)]
+fn permute<S: Simd>(a: u32x16<S>, b: u32x16<S>, from: u32x16<S>) -> u32x16<S> {
+    a.token().vectorize(
+        #[inline(always)]
+        move || a.concat_swizzle_dyn(b, from.to_bytes()),
+    )
+}
+
+/// As a function of its own, the compiler sees that this is one instruction.
+#[inline(always)]
+fn rotate<S: Simd>(cells: u32x16<S>, bits: u32x16<S>) -> u32x16<S> {
+    let simd = cells.token();
+    simd.vectorize(
+        #[inline(always)]
+        move || cells << (bits & 31) | cells >> ((u32x16::splat(simd, 0) - bits) & 31),
+    )
+}
+
+/// The OR of some constant terms. An empty one is dropped before it costs the compiler any time.
+macro_rules! terms {
+    ($simd:ident; $($term:expr => $registers:expr),*) => {{
+        let mut cells = u32x16::splat($simd, 0);
+        $(if const { $term.span > 0 } {
+            cells |= const { &$term }.apply($simd, &$registers);
+        })*
+        cells
+    }};
+}
+
+/// The terms of register `I` on the side that is written.
+struct Terms<L, const B: usize, const I: usize>(L);
+
+impl<L: Layout, const B: usize, const I: usize> Terms<L, B, I> {
+    const WHOLE: Term = Width::<L, B>::whole(I);
+    const UNPACK: [Term; 3] = Width::<L, B>::split(I, false);
+    const PACK: [Term; 3] = Width::<L, B>::split(I, true);
+}
+
+/// The constants and the functions for a block at width `B`.
+struct Width<L, const B: usize>(L);
+
+impl<L: Layout, const B: usize> Width<L, B> {
+    const SPARE: usize = spare_bits(B);
+    /// In cells.
+    const PACKED: usize = L::LEN * B / 32;
+    const COLLAPSED: usize = L::LEN * lane_bits(B) / 32;
+    const FIRST_SPLIT: usize = places(B) * Self::PACKED;
+    /// How often words are merged, so that a value lies in three at most. In lanes of 32 bits, it pays
+    /// to merge until over half a lane is full.
+    const MERGES: usize = {
+        let enough = if lane_bits(B) == 32 { 17 } else { B / 2 };
+        let mut merges = 0;
+        while Self::SPARE > 0 && Self::SPARE << merges < enough {
+            merges += 1;
+        }
+        merges
+    };
+
+    /// The term that unpacks a register's whole values.
+    const fn whole(register: usize) -> Term {
+        let mut term = Term::NONE;
+        let mut cell = 0;
+        while cell < 16 && 16 * register + cell < Self::FIRST_SPLIT {
+            let to = 16 * register + cell;
+            term.from[cell] = (to % Self::PACKED) as u32;
+            term.rotate[cell] = (32 - height(B, to / Self::PACKED)) % 32;
+            term.mask[cell] = in_every_lane(B, B);
+            cell += 1;
+        }
+        if cell == 0 { term } else { term.finish() }
+    }
+
+    /// The terms that bring a register's cells the first part of their split values, the second and
+    /// the third.
+    const fn split(register: usize, pack: bool) -> [Term; 3] {
+        // Where the split values are on each side, and how many of their bits are in each lane.
+        let (from_start, from_bits) =
+            if pack { (Self::FIRST_SPLIT, B) } else { (0, Self::SPARE << Self::MERGES) };
+        let (to_cells, to_bits) = if pack {
+            (0..Self::PACKED, Self::SPARE)
+        } else {
+            (Self::FIRST_SPLIT..Self::COLLAPSED, B)
+        };
+        let mut terms = [Term::NONE; 3];
+        let mut cell = 0;
+        while Self::SPARE > 0 && cell < 16 && 16 * register + cell < to_cells.end {
+            if let Some(to) = (16 * register + cell).checked_sub(to_cells.start) {
+                let mut start = to / L::WORD * to_bits;
+                let word_end = start + to_bits;
+                let mut part = 0;
+                while start < word_end {
+                    let (word, term) = (start / from_bits, &mut terms[part]);
+                    let from_end = (word + 1) * from_bits;
+                    let end = if from_end < word_end { from_end } else { word_end };
+                    term.from[cell] = (from_start + word * L::WORD + to % L::WORD) as u32;
+                    term.rotate[cell] = word_end.wrapping_sub(from_end) as u32 % 32;
+                    term.mask[cell] = in_every_lane(B, end - start) << (word_end - end);
+                    (start, part) = (end, part + 1);
+                }
+            }
+            cell += 1;
+        }
+        if cell == 0 { terms } else { [terms[0].finish(), terms[1].finish(), terms[2].finish()] }
+    }
+
+    /// The cells of the even words in two registers.
+    const EVEN: [u32; 16] = {
+        let (mut even, mut cell) = ([0; 16], 0);
+        while cell < 16 {
+            even[cell] = byte_indexes((2 * cell - cell % L::WORD) as u32);
+            cell += 1;
+        }
+        even
+    };
+
+    /// Joins the spare bits of words 2j and 2j + 1 as word j. Other bits are left unspecified.
+    #[inline(always)]
+    fn merge<S: Simd>(simd: S, words: &mut Registers<S>, round: usize) {
+        let bits = Self::SPARE << round;
+        let even = u32x16::load_array(simd, Self::EVEN);
+        let odd = even + (byte_indexes(L::WORD as u32) - byte_indexes(0));
+        let mask = in_every_lane(B, bits);
+        for at in 0..Self::PACKED.div_ceil(32 << round) {
+            let (a, b) = (words[2 * at], words[2 * at + 1]);
+            words[at] = permute(a, b, even) << bits as u32 & !mask | permute(a, b, odd) & mask;
+        }
+    }
+
+    #[inline(never)]
+    fn unpack_blocks<S: Simd>(simd: S, packed: &Packed, out: &mut [u32]) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                for (block, packed) in packed.chunks_exact(Self::PACKED).enumerate() {
+                    let out = &mut out[block * L::LEN..][..L::LEN];
+                    // The compiler keeps these in registers.
+                    let mut collapsed = [0; 128];
+                    Self::unpack(
+                        simd,
+                        packed,
+                        if const { is_direct::<L>(B) } { out } else { &mut collapsed },
+                    );
+                    if const { !is_direct::<L>(B) } {
+                        runs::expand_at::<S, u32x16<S>, L, B>(simd, &collapsed, out);
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn pack_blocks<S: Simd>(simd: S, collapsed: &[u32], packed: &mut Packed) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                for (block, packed) in packed.chunks_exact_mut(Self::PACKED).enumerate() {
+                    Self::pack(simd, &collapsed[block * Self::COLLAPSED..], packed);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn unpack<S: Simd>(simd: S, packed: &Packed, collapsed: &mut [u32]) {
+        let packed = load_all(simd, &packed[..Self::PACKED]);
+        let collapsed = &mut collapsed[..Self::COLLAPSED];
+        let mut merged = packed;
+        unroll!(I in 5 if const { I < Self::MERGES } => { Self::merge(simd, &mut merged, I) });
+        unroll!(I in 16 if const { I < Self::COLLAPSED / 16 } => {
+            terms!(
+                simd;
+                Terms::<L, B, I>::WHOLE => packed,
+                Terms::<L, B, I>::UNPACK[0] => merged,
+                Terms::<L, B, I>::UNPACK[1] => merged,
+                Terms::<L, B, I>::UNPACK[2] => merged
+            )
+            .store(&mut collapsed[16 * I..]);
+        });
+    }
+
+    #[inline(always)]
+    fn pack<S: Simd>(simd: S, values: &[u32], packed: &mut Packed) {
+        let values = &values[..Self::COLLAPSED];
+        let collapsed = load_all(simd, values);
+        unroll!(I in 16 if const { 16 * I < Self::PACKED } => {
+            let mut words = terms!(simd; Terms::<L, B, I>::PACK[0] => collapsed, Terms::<L, B, I>::PACK[1] => collapsed);
+            for place in 0..places(B) {
+                words |= load_some(simd, &values[place * Self::PACKED + 16 * I..]) << height(B, place);
+            }
+            store_some(words, &mut packed[..Self::PACKED][16 * I..]);
+        });
+    }
+}
+
+#[inline(always)]
+fn load_all<S: Simd, C: Cell>(simd: S, cells: &[C]) -> Registers<S> {
+    let mut registers = [u32x16::splat(simd, 0); 19];
+    for at in 0..cells.len().div_ceil(16) {
+        registers[at] = load_some(simd, &cells[16 * at..]);
+    }
+    registers
+}
+
+/// A register from 4, 8, 12 or more cells. What lies past their end is unspecified.
+#[inline(always)]
+fn load_some<S: Simd, C: Cell>(simd: S, cells: &[C]) -> u32x16<S> {
+    simd.vectorize(
+        #[inline(always)]
+        move || {
+            if cells.len() >= 16 {
+                return C::load(simd, cells);
+            }
+            let first: u32x4<S> = C::load(simd, cells);
+            let second = if cells.len() > 4 { C::load(simd, &cells[4..]) } else { first };
+            let third = if cells.len() > 8 { C::load(simd, &cells[8..]) } else { first };
+            u32x16::from_blocks([first, second, third, second])
+        },
+    )
+}
+
+#[inline(always)]
+fn store_some<S: Simd, C: Cell>(register: u32x16<S>, cells: &mut [C]) {
+    register.token().vectorize(
+        #[inline(always)]
+        move || {
+            if cells.len() >= 16 {
+                return C::store(register, cells);
+            }
+            if cells.len() >= 8 {
+                C::store(register.split().0, cells);
+            }
+            if cells.len() != 8 {
+                let last = cells.len() / 8 * 2;
+                C::store(register.block(last), &mut cells[4 * last..]);
+            }
+        },
+    );
+}
+
+#[inline(always)]
+pub(super) fn unpack<S: Simd, L: Layout>(
+    simd: S,
+    width: usize,
+    blocks: usize,
+    packed: &Packed,
+    out: &mut [u32],
+) {
+    type Function<S> = fn(S, &Packed, &mut [u32]);
+    let functions: &[Function<S>] = by_width!(B => Width::<L, B>::unpack_blocks::<S>);
+    functions[width - 1](simd, &packed[..blocks * width * (L::LEN / 32)], out);
+}
+
+#[inline(always)]
+pub(super) fn pack<S: Simd, L: Layout>(
+    simd: S,
+    width: usize,
+    blocks: usize,
+    collapsed: &[u32],
+    packed: &mut Packed,
+) {
+    type Function<S> = fn(S, &[u32], &mut Packed);
+    let functions: &[Function<S>] = by_width!(B => Width::<L, B>::pack_blocks::<S>);
+    functions[width - 1](simd, collapsed, &mut packed[..blocks * width * (L::LEN / 32)]);
+}

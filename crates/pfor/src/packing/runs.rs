@@ -1,0 +1,136 @@
+//! Between a block's values and its collapsed words. Of the width, only P matters here.
+
+use kernels::simd::prelude::*;
+use kernels::simd::u32x4;
+use kernels::{Vector, shuffle};
+
+use super::layout::{Layout, lane_bits};
+
+/// Fills the blocks of `out`.
+#[inline(always)]
+pub(super) fn expand<S: Simd, V: Vector<S>, L: Layout>(
+    simd: S,
+    width: usize,
+    collapsed: &[u32],
+    out: &mut [u32],
+) {
+    match lane_bits(width) {
+        8 => expand_lanes::<S, V, L, 8>(simd, collapsed, out),
+        16 => expand_lanes::<S, V, L, 16>(simd, collapsed, out),
+        _ if const { L::WORD == 2 } => expand_lanes::<S, V, L, 32>(simd, collapsed, out),
+        _ => {}
+    }
+}
+
+/// As [`expand`], with only the code for one width.
+#[inline(always)]
+pub(super) fn expand_at<S: Simd, V: Vector<S>, L: Layout, const B: usize>(
+    simd: S,
+    collapsed: &[u32],
+    out: &mut [u32],
+) {
+    if const { lane_bits(B) == 8 } {
+        expand_lanes::<S, V, L, 8>(simd, collapsed, out);
+    } else if const { lane_bits(B) == 16 } {
+        expand_lanes::<S, V, L, 16>(simd, collapsed, out);
+    } else {
+        expand_lanes::<S, V, L, 32>(simd, collapsed, out);
+    }
+}
+
+#[inline(always)]
+fn expand_lanes<S: Simd, V: Vector<S>, L: Layout, const P: usize>(
+    simd: S,
+    collapsed: &[u32],
+    out: &mut [u32],
+) {
+    let cells = L::LEN * P / 32;
+    let run_len = cells / L::WORD;
+    for (block, out) in out.chunks_exact_mut(L::LEN).enumerate() {
+        let collapsed = &collapsed[block * cells..][..cells];
+        for (at, words) in collapsed.chunks_exact(V::LEN * L::WORD).enumerate() {
+            let [low, high] = if const { L::WORD == 1 } {
+                [V::load(simd, words); 2]
+            } else {
+                halves(simd, words)
+            };
+            for run in 0..L::LEN / run_len {
+                let lane = [high, low][run * P / 32] >> (32 - P - run * P % 32) as u32;
+                (lane & (u32::MAX >> (32 - P))).store(&mut out[run * run_len + V::LEN * at..]);
+            }
+        }
+    }
+}
+
+/// Keeps the low `width` bits of each value. Returns the OR of the values.
+#[inline(always)]
+pub(super) fn collapse<S: Simd, V: Vector<S>, L: Layout>(
+    simd: S,
+    width: usize,
+    values: &[u32],
+    collapsed: &mut [u32],
+) -> V {
+    let mask = V::splat(simd, bits::mask(width as u32) as u32);
+    match lane_bits(width) {
+        8 => collapse_lanes::<S, V, L, 8>(mask, values, collapsed),
+        16 => collapse_lanes::<S, V, L, 16>(mask, values, collapsed),
+        _ if const { L::WORD == 2 } => collapse_lanes::<S, V, L, 32>(mask, values, collapsed),
+        _ => mask,
+    }
+}
+
+#[inline(always)]
+fn collapse_lanes<S: Simd, V: Vector<S>, L: Layout, const P: usize>(
+    mask: V,
+    values: &[u32],
+    collapsed: &mut [u32],
+) -> V {
+    let simd = mask.token();
+    let cells = L::LEN * P / 32;
+    let run_len = cells / L::WORD;
+    let mut all = V::splat(simd, 0);
+    for (block, values) in values.chunks_exact(L::LEN).enumerate() {
+        let collapsed = &mut collapsed[block * cells..][..cells];
+        for (at, words) in collapsed.chunks_exact_mut(V::LEN * L::WORD).enumerate() {
+            let mut high_and_low = [V::splat(simd, 0); 2];
+            for run in 0..L::LEN / run_len {
+                let loaded = V::load(simd, &values[run * run_len + V::LEN * at..]);
+                all |= loaded;
+                // Bits above the width of a lone value are shifted out or masked by the packer.
+                let kept = if P == 32 { loaded } else { loaded & mask };
+                high_and_low[run * P / 32] |= kept << (32 - P - run * P % 32) as u32;
+            }
+            let [high, low] = high_and_low;
+            if const { L::WORD == 1 } { high.store(words) } else { store_halves(low, high, words) }
+        }
+    }
+    all
+}
+
+/// The low and the high halves of a vector's worth of 64-bit words.
+#[inline(always)]
+fn halves<S: Simd, V: Vector<S>>(simd: S, cells: &[u32]) -> [V; 2] {
+    if const { V::LEN != 8 } {
+        return V::load(simd, cells).deinterleave(V::load(simd, &cells[V::LEN..])).into();
+    }
+    // AVX2 is slow between its blocks, so the loads put each word in the right one.
+    let (a, b) = (u32x4::load(simd, cells), u32x4::load(simd, &cells[4..]));
+    let (c, d) = (u32x4::load(simd, &cells[8..]), u32x4::load(simd, &cells[12..]));
+    let (ac, bd) = (V::from_blocks([a, c, a, c]), V::from_blocks([b, d, b, d]));
+    [shuffle(ac, bd, [0, 2, 4, 6]), shuffle(ac, bd, [1, 3, 5, 7])]
+}
+
+/// The inverse of [`halves`].
+#[inline(always)]
+fn store_halves<S: Simd, V: Vector<S>>(low: V, high: V, cells: &mut [u32]) {
+    if const { V::LEN != 8 } {
+        let (first, second) = low.interleave(high);
+        first.store(cells);
+        return second.store(&mut cells[V::LEN..]);
+    }
+    let [ac, bd] = low.zip(high);
+    for (at, block) in [ac.block(0), bd.block(0), ac.block(1), bd.block(1)].into_iter().enumerate()
+    {
+        block.store(&mut cells[4 * at..]);
+    }
+}

@@ -1,0 +1,285 @@
+//! The compact list against FORMAT.md and plain vectors, for every type, mode, width and kernel.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use bits::varint;
+use pfor::{Error, Integer, Kernel, List, Mode, Options, Type, Variant, View};
+use quickcheck::{Arbitrary, Gen};
+
+use crate::{check, model};
+
+const MODES: [Mode; 3] = [Mode::Plain, Mode::Frame, Mode::Delta];
+
+trait Number: Integer + TryFrom<i128> {}
+impl<T: Integer + TryFrom<i128>> Number for T {}
+
+macro_rules! for_every_type {
+    ($function:ident $(, $argument:expr)*) => {{
+        $function::<u32>($($argument),*);
+        $function::<u64>($($argument),*);
+        $function::<i32>($($argument),*);
+        $function::<i64>($($argument),*);
+    }};
+}
+
+fn length(number: u64) -> usize {
+    64 - number.leading_zeros() as usize
+}
+
+fn fields(fields: impl IntoIterator<Item = (u64, usize)>) -> Vec<u8> {
+    let bits = fields
+        .into_iter()
+        .flat_map(|(field, width)| (0..width).rev().map(move |bit| (field >> bit & 1) as u32));
+    model::linear(&Vec::from_iter(bits), 1)
+}
+
+fn model_block(numbers: &[u64]) -> Vec<u8> {
+    let (len, widest) = (numbers.len(), length(*numbers.iter().max().unwrap()));
+    let patched = |width: usize| Vec::from_iter((0..len).filter(|&at| length(numbers[at]) > width));
+    let size = |&width: &usize| {
+        let count = patched(width).len();
+        (len * width).div_ceil(8)
+            + count.min(1)
+            + count.min(len.div_ceil(8))
+            + (count * (widest - width)).div_ceil(8)
+    };
+    let width = (0..=widest).rev().min_by_key(size).unwrap();
+    let patches = patched(width);
+    let mut bytes = vec![width as u8, patches.len() as u8];
+    bytes.extend(patches.first().map(|_| (widest - width) as u8));
+    if len < 256 {
+        bytes.extend(fields(numbers.iter().map(|&number| (number, width))));
+    } else {
+        for (shift, width) in [(0, width.min(32)), (32, width.saturating_sub(32))] {
+            let plane = Vec::from_iter(numbers.iter().map(|number| (number >> shift) as u32));
+            bytes.extend(model::parallel(Variant::Lucene104, &plane, width));
+        }
+    }
+    if patches.len() <= len.div_ceil(8) {
+        bytes.extend(patches.iter().map(|&at| at as u8));
+    } else {
+        bytes.extend((0..len.div_ceil(8)).map(|byte| {
+            patches.iter().filter(|&at| at / 8 == byte).map(|at| 1 << (at % 8)).sum::<u8>()
+        }));
+    }
+    bytes.extend(fields(patches.iter().map(|&at| (numbers[at] >> width, widest - width))));
+    bytes
+}
+
+fn model_list<T: Number>(values: &[T], mode: Mode) -> Option<Vec<u8>> {
+    let values = Vec::from_iter(values.iter().map(|&value| -> i128 { value.into() }));
+    let (is_signed, ascends) = (T::TYPE.is_signed(), values.is_sorted());
+    let stored = |value: i128| (if is_signed { value << 1 ^ value >> 127 } else { value }) as u64;
+    let flag = if mode == Mode::Delta {
+        ascends.then(|| values.is_sorted_by(|a, b| a < b))?
+    } else {
+        ascends
+    };
+    let first = 0x24
+        + 4 * MODES.iter().position(|&other| other == mode)? as u8
+        + 2 * u8::from(is_signed)
+        + u8::from(T::TYPE.bits() == 64);
+    let mut bytes = Vec::from_iter(
+        [first].into_iter().chain(varint::bytes(2 * values.len() as u64 + u64::from(flag))),
+    );
+    let mut floor = 0;
+    if mode == Mode::Delta && is_signed {
+        floor = values.first().copied().unwrap_or(0);
+        bytes.extend(varint::bytes(stored(floor)));
+    }
+    let (mut blocks, mut entries) = (Vec::new(), Vec::new());
+    for block in values.chunks(256) {
+        let base = *block.iter().min()?;
+        blocks.extend(varint::bytes(stored(base)).filter(|_| mode == Mode::Frame));
+        let number = |&value: &i128| match mode {
+            Mode::Plain => stored(value),
+            Mode::Frame => (value - base) as u64,
+            _ => (value - std::mem::replace(&mut floor, value + i128::from(flag))) as u64,
+        };
+        blocks.extend(model_block(&Vec::from_iter(block.iter().map(number))));
+        entries.push((blocks.len() as u64, *block.last()?));
+    }
+    if let [(_, base), .., (end, last)] = entries[..] {
+        let (end_bits, last_bits) =
+            (length(end), if ascends { length((last - base) as u64) } else { 0 });
+        bytes.push(end_bits as u8);
+        bytes.extend(
+            [last_bits as u8].into_iter().chain(varint::bytes(stored(base))).filter(|_| ascends),
+        );
+        bytes.extend(fields(
+            entries
+                .iter()
+                .flat_map(|&(end, last)| [(end, end_bits), ((last - base) as u64, last_bits)]),
+        ));
+    }
+    Some([bytes, blocks].concat())
+}
+
+/// The low bits of each, from the middle of the type's range on if `is_raised`.
+fn typed<T: Number>(words: &[u64], is_raised: bool) -> Vec<T> {
+    let size = 1i128 << T::TYPE.bits();
+    let least = if T::TYPE.is_signed() { -size / 2 } else { 0 };
+    let value = |&word: &u64| {
+        (i128::from(word) + i128::from(is_raised) * (size / 2 - 99) - least).rem_euclid(size)
+            + least
+    };
+    words.iter().map(|word| T::try_from(value(word)).ok().unwrap()).collect()
+}
+
+/// Numbers of one width with a share of wider ones, or their running sums.
+#[derive(Clone, Debug)]
+struct Words(Vec<u64>, bool);
+
+impl Arbitrary for Words {
+    fn arbitrary(g: &mut Gen) -> Self {
+        let len = usize::arbitrary(g) % g.choose(&[4, 260, 1400]).unwrap();
+        let most = *g.choose(&[2, 12, 22, 33, 65]).unwrap();
+        let (usual, rare, share) = (
+            u32::arbitrary(g) % most,
+            u32::arbitrary(g) % most,
+            *g.choose(&[0, 3, 30, 100]).unwrap(),
+        );
+        let (adds_up, step) = (bool::arbitrary(g), u64::arbitrary(g) % 2);
+        let mut sum = 0u64;
+        let word = |_| {
+            let number = u64::arbitrary(g).rotate_left(7)
+                & bits::mask(if u8::arbitrary(g) < share { rare } else { usual });
+            sum = if adds_up { sum.wrapping_add(number).wrapping_add(step) } else { number };
+            sum
+        };
+        Self((0..len).map(word).collect(), bool::arbitrary(g))
+    }
+}
+
+fn agrees_with_the_model<T: Number>(words: &[u64], is_raised: bool) {
+    let values = typed::<T>(words, is_raised);
+    let expected = MODES.map(|mode| model_list(&values, mode));
+    let smallest = expected.iter().flatten().min_by_key(|bytes| bytes.len());
+    for options in Kernel::available().map(|kernel| Options::default().kernel(kernel)) {
+        assert_eq!(options.encode_compact(&values).ok().as_ref(), smallest);
+        for (mode, expected) in MODES.into_iter().zip(&expected) {
+            assert_eq!(&options.mode(mode).encode_compact(&values).ok(), expected);
+            let Some(bytes) = expected else { continue };
+            assert_eq!(options.decode_as(bytes).as_ref(), Ok(&values));
+            let list = options.list::<T>(bytes).unwrap();
+            assert_eq!(
+                (list.stored_type(), list.mode(), list.is_ascending()),
+                (T::TYPE, mode, values.is_sorted())
+            );
+            for index in (0..values.len() + 40).step_by(37) {
+                assert_eq!(list.get(index), Ok(values.get(index).copied()));
+                assert_eq!(list.cursor().nth(index), values.get(index).copied().map(Ok));
+            }
+        }
+    }
+    let streamed = Options::default().decoder_as::<_, T>(&smallest.unwrap()[..]).unwrap();
+    assert!(streamed.map(Result::unwrap).eq(values));
+}
+
+#[test]
+fn lists_agree_with_the_model() {
+    fn property(Words(words, is_raised): Words) {
+        for_every_type!(agrees_with_the_model, &words, is_raised);
+    }
+    check(60, property as fn(_));
+}
+
+#[test]
+fn every_width_agrees_with_the_model() {
+    for width in 0..=64 {
+        let word = |at: u64| {
+            (at + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(17)
+                & bits::mask(width + u32::from(at % 41 == 7) * 9)
+        };
+        for_every_type!(
+            agrees_with_the_model,
+            &Vec::from_iter((0..256 + u64::from(width)).map(word)),
+            false
+        );
+    }
+}
+
+fn sets_combine<T: Number>(words: [&Words; 3], mode: Mode) {
+    let shared = &words[0].0[..words[0].0.len() / 2];
+    let sets =
+        words.map(|own| BTreeSet::from_iter(typed::<T>(&[shared, &own.0].concat(), words[0].1)));
+    let bytes = sets.each_ref().map(|set| {
+        Options::default().mode(mode).encode_compact(&Vec::from_iter(set.iter().copied())).unwrap()
+    });
+    for kernel in Kernel::available() {
+        let [a, b, c] = &bytes
+            .each_ref()
+            .map(|bytes| Options::default().kernel(kernel).list::<T>(bytes).unwrap());
+        assert_eq!(
+            pfor::intersection(&[a, b, c]),
+            Ok(Vec::from_iter(&(&sets[0] & &sets[1]) & &sets[2]))
+        );
+        assert_eq!(pfor::union(&[a, b, c]), Ok(Vec::from_iter(&(&sets[0] | &sets[1]) | &sets[2])));
+        let mut cursor = a.cursor();
+        for &target in sets[1].iter().step_by(29) {
+            assert_eq!(cursor.advance_to(target), Ok(sets[0].range(target..).next().copied()));
+        }
+    }
+}
+
+#[test]
+fn queries_agree_with_btree_sets() {
+    fn property(a: Words, b: Words, c: Words, mode: usize) {
+        for_every_type!(sets_combine, [&a, &b, &c], MODES[mode % 3]);
+    }
+    check(40, property as fn(_, _, _, _));
+}
+
+#[test]
+fn a_type_that_cannot_hold_a_value_is_an_error() {
+    let bytes = pfor::encode_compact(&[7i64, 1 << 31, -1]);
+    assert_eq!(pfor::decode(&bytes), Err(Error::DoesNotFit { index: 2, to: Type::U32 }));
+    assert_eq!(pfor::decode_as::<i32>(&bytes), Err(Error::DoesNotFit { index: 1, to: Type::I32 }));
+    assert_eq!(List::<u32>::new(&bytes).unwrap().get(1), Ok(Some(1 << 31)));
+    assert_eq!(pfor::decode_as::<i64>(&pfor::encode(&[u32::MAX])), Ok(vec![u32::MAX.into()]));
+}
+
+#[test]
+fn the_calls_for_u32_take_compact_lists() {
+    let values = Vec::from_iter((0..3000).map(|n| n * n));
+    let bytes: Arc<[u8]> = pfor::encode_compact(&values).into();
+    let mut encoder = Options::default().variant(Variant::Compact).encoder();
+    values.iter().for_each(|&value| encoder.push(value).unwrap());
+    assert_eq!(encoder.finish(), *bytes);
+    assert!(pfor::Decoder::new(&bytes[..]).unwrap().map(Result::unwrap).eq(values.iter().copied()));
+    let (view, other) = (
+        View::from_owner(bytes).unwrap(),
+        View::from_owner(pfor::encode(&[3, 4, 2999 * 2999])).unwrap(),
+    );
+    assert!(view.iter().eq(values) && view.intersection(&other).unwrap().eq([4, 2999 * 2999]));
+}
+
+#[test]
+fn a_query_reads_only_its_own_blocks_and_reports_damage() {
+    let values = Vec::from_iter((0..2000u32).map(|n| n * n));
+    let sound = pfor::encode_compact(&values);
+    let mut bytes = sound.clone();
+    bytes[sound.len() / 2] ^= 0x10;
+    let list = List::<u32>::new(&bytes).unwrap();
+    assert_eq!(
+        [list.get(3), list.cursor().advance_to(1999 * 1999)],
+        [Ok(Some(9)), Ok(Some(1999 * 1999))]
+    );
+    assert!(
+        matches!(list.check(), Err(Error::SkipData { .. }))
+            && list.cursor().last().unwrap().is_err()
+    );
+    for at in (0..60).chain((60..sound.len()).step_by(23)) {
+        bytes.clone_from(&sound);
+        bytes[at] = !bytes[at];
+        let Ok(list) = List::<u32>::new(&bytes) else { continue };
+        let each: Result<Vec<_>, _> =
+            (0..list.len()).step_by(256).map(|index| list.get(index)).collect();
+        assert_eq!(
+            [each.is_ok(), pfor::intersection(&[&list, &list]).is_ok()],
+            [list.check().is_ok(); 2],
+            "byte {at}"
+        );
+    }
+}

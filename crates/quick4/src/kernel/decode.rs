@@ -1,0 +1,168 @@
+//! 32-bit groups, one in each block of a register: a swizzle spreads the gaps, a running sum makes
+//! the sorted values, and another swizzle puts them back in order.
+
+use kernels::simd::prelude::*;
+use kernels::simd::{u8x16, u32x4};
+use kernels::{Vector, dispatch, swizzle};
+
+use super::tables::{TABLES, Tables, WIDE};
+use crate::group::MAX_SIZE;
+use crate::header::chunk_starts;
+use crate::{CHUNK, Options};
+
+/// How many chunks are decoded side by side, so that none waits for the length of its last group.
+pub(crate) const CHAINS: usize = 4;
+
+/// Decodes [`CHAINS`] whole chunks at `at`, and returns where they end.
+pub(crate) fn decode_chunks(
+    options: &Options,
+    bytes: &[u8],
+    at: usize,
+    out: &mut [u32],
+) -> Option<usize> {
+    let out = out.as_chunks_mut::<4>().0.as_chunks_mut().0.first_chunk_mut()?;
+    let tables = &TABLES[options.variant as usize];
+    dispatch!(options.kernel, simd: V => chunks::<_, V>(simd, tables, bytes, at, out), else None)
+}
+
+/// Decodes the groups at `at`, and returns where they end.
+#[inline]
+pub(crate) fn decode_groups(
+    options: &Options,
+    bytes: &[u8],
+    mut at: usize,
+    out: &mut [[u32; 4]],
+) -> Option<usize> {
+    let tables = &TABLES[options.variant as usize];
+    dispatch!(options.kernel, simd: V => {
+        let mut faults = Faults::new(simd);
+        for values in out {
+            *values = next_group(simd, tables, bytes, &mut at, &mut faults)?;
+        }
+        (faults.are_none() && at <= bytes.len()).then_some(at)
+    }, else None)
+}
+
+/// Folds the first `count` values of the groups at `at`, which have been checked and are not wide.
+/// If no kernel can, `state` comes back untouched as the error.
+#[inline(always)]
+pub(crate) fn fold_checked<B>(
+    options: &Options,
+    bytes: &[u8],
+    mut at: usize,
+    count: usize,
+    mut state: B,
+    mut visit: impl FnMut(B, u32) -> B,
+) -> Result<B, B> {
+    if bytes.len() < 16 {
+        return Err(state);
+    }
+    let tables = &TABLES[options.variant as usize];
+    dispatch!(options.kernel, simd: V => {
+        for left in (1..=count).rev().step_by(4) {
+            let group = next_group(simd, tables, bytes, &mut at, &mut Faults::new(simd));
+            let group = group.expect("the groups have been checked");
+            state = if left >= 4 { group.into_iter().fold(state, &mut visit) } else { group[..left].iter().copied().fold(state, &mut visit) };
+        }
+        Ok(state)
+    }, else Err(state))
+}
+
+/// What has gone wrong in any group so far.
+struct Faults<V> {
+    firsts: V,
+    overflows: V,
+}
+
+impl<V> Faults<V> {
+    #[inline(always)]
+    fn new<S: Simd>(simd: S) -> Self
+    where
+        V: Vector<S>,
+    {
+        Self { firsts: V::splat(simd, 0), overflows: V::splat(simd, 0) }
+    }
+
+    /// The values of groups, from their entries in [`Tables::firsts`] and their spread gaps.
+    #[inline(always)]
+    fn values<S: Simd>(&mut self, simd: S, firsts: V, gaps: V) -> V
+    where
+        V: Vector<S>,
+    {
+        let zero = V::splat(simd, 0);
+        let sums = gaps + zero.slide_within_blocks::<3>(gaps);
+        let sorted = sums
+            + zero.slide_within_blocks::<2>(sums)
+            + (firsts.cast_signed() >> 3).cast_unsigned();
+        // A sum that has just wrapped is below its own gap.
+        self.overflows |= sorted.max(gaps) ^ sorted;
+        self.firsts |= firsts;
+        sorted.permute(firsts)
+    }
+
+    #[inline(always)]
+    fn are_none<S: Simd>(&self) -> bool
+    where
+        V: Vector<S>,
+    {
+        (self.overflows | self.firsts & WIDE).simd_eq(0).all_true()
+    }
+}
+
+#[inline(always)]
+fn chunks<S: Simd, V: Vector<S>>(
+    simd: S,
+    tables: &Tables,
+    bytes: &[u8],
+    at: usize,
+    out: &mut [[[u32; 4]; CHUNK / 4]; CHAINS],
+) -> Option<usize> {
+    let (starts, end) = chunk_starts::<CHAINS>(bytes, at)?;
+    let last = bytes.len().checked_sub(MAX_SIZE)?;
+    let mut chains = starts.map(|start| start + 2);
+    let mut faults = Faults::<V>::new(simd);
+    let zero = u32x4::splat(simd, 0);
+    #[expect(clippy::needless_range_loop, reason = "it is the inner index")]
+    for group in 0..CHUNK / 4 {
+        for register in 0..CHAINS / V::BLOCKS {
+            let (mut firsts, mut packed, mut swizzles) = ([zero; 4], [zero; 4], [zero; 4]);
+            for block in 0..V::BLOCKS {
+                let chain = &mut chains[register * V::BLOCKS + block];
+                if *chain > last {
+                    return None;
+                }
+                let [first, sizes, gaps @ ..] = bytes[*chain..].first_chunk::<MAX_SIZE>()?;
+                *chain += usize::from(tables.sizes[usize::from(*sizes)]);
+                firsts[block] = u32x4::load(simd, &tables.firsts[usize::from(*first)]);
+                packed[block] = u32x4::load_le(simd, gaps);
+                swizzles[block] = u32x4::load_le(simd, &tables.unpack[usize::from(*sizes)]);
+            }
+            let gaps = swizzle(V::from_blocks(packed), V::from_blocks(swizzles));
+            let values = faults.values(simd, V::from_blocks(firsts), gaps);
+            for block in 0..V::BLOCKS {
+                values.block(block).store(&mut out[register * V::BLOCKS + block][group]);
+            }
+        }
+    }
+    (faults.are_none() && chains[..CHAINS - 1] == starts[1..] && chains[CHAINS - 1] == end)
+        .then_some(end)
+}
+
+/// Decodes the group at `at`, and moves past it. `bytes` must hold one whole load.
+#[inline(always)]
+fn next_group<S: Simd>(
+    simd: S,
+    tables: &Tables,
+    bytes: &[u8],
+    at: &mut usize,
+    faults: &mut Faults<u32x4<S>>,
+) -> Option<[u32; 4]> {
+    let &[first, sizes] = bytes.get(*at..*at + 2)? else { return None };
+    // Near the end the load starts early, and the swizzle reaches further to make up for it.
+    let from = bytes.len().checked_sub(16)?.min(*at + 2);
+    let indexes =
+        u8x16::from_slice(simd, &tables.unpack[usize::from(sizes)]) + (*at + 2 - from) as u8;
+    let gaps = swizzle(u32x4::load_le(simd, &bytes[from..]), indexes.bitcast());
+    *at += usize::from(tables.sizes[usize::from(sizes)]);
+    Some(faults.values(simd, u32x4::load(simd, &tables.firsts[usize::from(first)]), gaps).into())
+}

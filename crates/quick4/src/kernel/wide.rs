@@ -1,0 +1,137 @@
+//! Wide groups, each as four `u64` in two blocks.
+
+use kernels::simd::prelude::*;
+use kernels::simd::{u8x32, u32x4, u32x8, u64x4};
+use kernels::{Vector, dispatch, swizzle};
+
+use super::tables::{Table, UNPACK_WIDE};
+use crate::header::chunk_starts;
+use crate::order::spell_out;
+use crate::wide::{HEADER, MAX_SIZE};
+use crate::{CHUNK, Options, Variant, group};
+
+/// Fewer chunks side by side than for 32-bit groups, as each group is more work.
+const CHAINS: usize = 4;
+
+struct Orders {
+    /// By the five low bits of byte 0 and, above them, the four high bits of byte 2: the order code, or [`NONE`].
+    codes: [u8; 512],
+    /// By order code, the swizzle from sorted values to their positions.
+    swizzles: Table<[u8; 32], 32>,
+}
+
+const NONE: u8 = u8::MAX;
+static ORDERS: [Orders; 2] = [orders(Variant::ALL[0]), orders(Variant::ALL[1])];
+
+/// By the sizes of two gaps, their bytes.
+static PAIR_SIZES: [u8; 64] = {
+    let (mut table, mut sizes) = ([0; 64], 0);
+    while sizes < 64 {
+        table[sizes] = (2 + sizes % 8 + sizes / 8) as u8;
+        sizes += 1;
+    }
+    table
+};
+static OFFSETS: [u64; 8] = [
+    0,
+    0xff,
+    0xffff,
+    0xff_ffff,
+    0xffff_ffff,
+    0xff_ffff_ffff,
+    0xffff_ffff_ffff,
+    0xff_ffff_ffff_ffff,
+];
+
+const fn orders(variant: Variant) -> Orders {
+    let mut orders = Orders { codes: [NONE; 512], swizzles: Table([[0; 32]; 32]) };
+    let mut code = 0;
+    while code < 32 {
+        if let Some(ranks) = spell_out(variant, code) {
+            let (aa, bb, c) = (code >> 3, code >> 1 & 3, code & 1);
+            orders.codes[bb << 5 | aa << 3 | aa << 1 | c] = code as u8;
+            let mut byte = 0;
+            while byte < 32 {
+                orders.swizzles.0[code][byte] = 8 * ranks[byte / 8] + byte as u8 % 8;
+                byte += 1;
+            }
+        }
+        code += 1;
+    }
+    orders
+}
+
+/// Decodes whole chunks of groups of either kind at `at`, and returns where they end.
+pub(crate) fn decode_wide_chunks(
+    options: &Options,
+    bytes: &[u8],
+    mut at: usize,
+    out: &mut [u64],
+) -> Option<usize> {
+    let (fours, []) = out.as_chunks_mut::<4>().0.as_chunks_mut().0.as_chunks_mut() else {
+        return None;
+    };
+    for out in fours {
+        at = dispatch!(options.kernel, simd: V => chunks(simd, options.variant, bytes, at, out), else None)?;
+    }
+    Some(at)
+}
+
+#[inline(always)]
+fn chunks<S: Simd>(
+    simd: S,
+    variant: Variant,
+    bytes: &[u8],
+    at: usize,
+    out: &mut [[[u64; 4]; CHUNK / 4]; CHAINS],
+) -> Option<usize> {
+    let (starts, end) = chunk_starts::<CHAINS>(bytes, at)?;
+    let last = bytes.len().checked_sub(MAX_SIZE)?;
+    let mut chains = starts.map(|start| start + 2);
+    let orders = &ORDERS[variant as usize];
+    let zero = u64x4::splat(simd, 0);
+    let mut wraps = zero;
+    // Its last lane is the least of the high halves of the groups' largest values.
+    let mut least = u32x8::splat(simd, u32::MAX);
+    for group in 0..CHUNK / 4 {
+        for (chain, out) in chains.iter_mut().zip(&mut *out) {
+            let room =
+                if *chain <= last { bytes[*chain..].first_chunk::<MAX_SIZE>() } else { None };
+            let code = |room: &[u8; MAX_SIZE]| {
+                orders.codes[usize::from(room[0] & 31) | usize::from(room[2] >> 4) << 5]
+            };
+            let Some((room, unsort)) =
+                room.and_then(|room| Some((room, orders.swizzles.0.get(usize::from(code(room)))?)))
+            else {
+                *chain = other_group(variant, bytes, *chain, &mut out[group])?;
+                continue;
+            };
+            let sizes = usize::from(u16::from_le_bytes([room[1], room[2]]));
+            let (low, high) = (sizes % 64, sizes / 64 % 64);
+            let middle = HEADER + usize::from(PAIR_SIZES[low]).min(16);
+            *chain += middle + usize::from(PAIR_SIZES[high]);
+            let packed = u32x4::load_le(simd, &room[HEADER..])
+                .combine(u32x4::load_le(simd, &room[middle..]));
+            let swizzles = u32x4::load_le(simd, &UNPACK_WIDE.0[low])
+                .combine(u32x4::load_le(simd, &UNPACK_WIDE.0[high]));
+            let gaps: u64x4<S> = swizzle(packed, swizzles).bitcast();
+            let sums = gaps + zero.slide::<3>(gaps);
+            let sorted = sums + zero.slide::<2>(sums) + OFFSETS[usize::from(room[0] >> 5)];
+            // A sum that has just wrapped is below its own gap.
+            wraps |= sorted.simd_lt(gaps).select(!zero, zero);
+            least = least.min(sorted.bitcast::<u32x8<S>>());
+            sorted.swizzle_dyn(u8x32::from_slice(simd, unsort)).store_slice(&mut out[group]);
+        }
+    }
+    let is_sound = wraps.simd_eq(0).all_true() && least[7] > 0;
+    (is_sound && chains[..CHAINS - 1] == starts[1..] && chains[CHAINS - 1] == end).then_some(end)
+}
+
+/// A 32-bit group, or one near the end of the data.
+#[inline(never)]
+#[cold]
+fn other_group(variant: Variant, bytes: &[u8], at: usize, out: &mut [u64; 4]) -> Option<usize> {
+    let (values, end) = group::decode(variant, bytes, at).ok()?;
+    *out = values;
+    Some(end)
+}

@@ -1,0 +1,103 @@
+//! One list of a collection: nothing if it is empty, or else a frame or a list.
+
+use alloc::vec::Vec;
+
+use crate::frame::{self, Frame, Span, number};
+use crate::groups::Groups;
+use crate::header::Header;
+use crate::{CHUNK, Error, Iter, Options, Value, Variant};
+
+/// In a frame's first byte, it marks a base of eight bytes. The rest is the bytes of a distance.
+const WIDE: u8 = 0x80;
+
+pub(crate) fn write<T: Value>(values: &[T], out: &mut Vec<u8>) {
+    let (options, start) = (Options::default(), out.len());
+    if values.len() >= CHUNK {
+        return options.append_list(values, out);
+    }
+    if values.is_empty() {
+        return;
+    }
+    let span = Span::of(values);
+    let (mark, base_size) =
+        if span.least + span.range > u32::MAX.into() { (WIDE, 8) } else { (0, 4) };
+    let size = 1 + base_size + values.len() * span.bytes();
+    Header::write(Variant::Standard, values.len(), out);
+    if !options.append_groups_below(values, span, size - (out.len() - start), out) {
+        out.resize(start + size, 0);
+        let (head, fields) = out[start..].split_at_mut(1 + base_size);
+        head[0] = mark | span.bytes() as u8;
+        head[1..].copy_from_slice(&span.least.to_le_bytes()[..base_size]);
+        frame::fill(fields, span.bytes(), span.least, values);
+    }
+}
+
+/// The frame at the start of `bytes`, if the record is one, and the bytes before its distances.
+#[inline(always)]
+fn frame_at(bytes: &[u8]) -> Option<(Frame<'_>, usize)> {
+    let (size, base, fields) = match *bytes {
+        [size @ 1..=4, a, b, c, d, ref fields @ ..] => {
+            (size, u32::from_le_bytes([a, b, c, d]).into(), fields)
+        }
+        [first @ 0x81..=0x88, ref rest @ ..] => (first - WIDE, number(rest.get(..8)?), &rest[8..]),
+        _ => return None,
+    };
+    Some((Frame { base, width: 8 * u32::from(size), fields }, bytes.len() - fields.len()))
+}
+
+/// The values of a checked record of `size` bytes at the start of `bytes`.
+#[inline(always)]
+pub(crate) fn read<T: Value>(bytes: &[u8], size: usize) -> Iter<'_, T> {
+    // In its own branch, each count of values does not wait for the record to come from memory.
+    macro_rules! narrow {
+        ($($size:literal)*) => {
+            match *bytes {
+                _ if size == 0 => return Iter::of_frame(Frame { base: 0, width: 0, fields: bytes }, 0),
+                $([$size, a, b, c, d, ref fields @ ..] => {
+                    let base = u32::from_le_bytes([a, b, c, d]).into();
+                    return Iter::of_frame(Frame { base, width: 8 * $size, fields }, (size - 5) / $size);
+                })*
+                _ => {}
+            }
+        };
+    }
+    narrow!(1 2 3);
+    if let Some((frame, head)) = frame_at(bytes) {
+        return Iter::of_frame(frame, (size - head) / (frame.width as usize / 8));
+    }
+    let header = Header::read(bytes).expect("the records have been checked");
+    let options = Options::default().variant(header.variant);
+    Iter::of_groups(
+        Groups { options, bytes: &bytes[header.size..], ends: &[], len: header.count as usize },
+        &[],
+    )
+}
+
+pub(crate) fn check<T: Value>(record: &[u8], scratch: &mut Vec<T>) -> Result<(), Error> {
+    let malformed = Error::Collection { offset: 0 };
+    let Some((frame, _)) = frame_at(record) else {
+        return match record.first() {
+            None => Ok(()),
+            Some(0x10 | 0x11) => Options::default().decode_into(record, scratch),
+            Some(_) => Err(malformed),
+        };
+    };
+    let size = frame.width as usize / 8;
+    if frame.fields.is_empty() || !frame.fields.len().is_multiple_of(size) {
+        return Err(malformed);
+    }
+    let is_wide = record[0] & WIDE != 0;
+    if is_wide && T::MAX < u64::MAX {
+        return Err(Error::Wide { offset: 0 });
+    }
+    let room = if is_wide { u64::MAX } else { u32::MAX.into() } - frame.base;
+    let largest = || Frame { base: 0, ..frame }.fold(0, frame.fields.len() / size, 0, u64::max);
+    if room < bits::mask(frame.width) && room < largest() {
+        return Err(Error::Overflow { offset: 0 });
+    }
+    if is_wide && frame.base <= u32::MAX.into() && frame.base + largest() <= u32::MAX.into() {
+        Err(malformed)
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,122 @@
+//! A [`Vector`](crate::Vector) that has reached a whole chunk.
+
+use alloc::vec::Vec;
+
+use crate::groups::Groups;
+use crate::{CHUNK, Options, Value};
+
+/// The values after the last whole chunk are either groups, as in a list, or `pending`, never both.
+#[derive(Clone)]
+pub(super) struct Long<T> {
+    /// A list without its header.
+    pub(super) bytes: Vec<u8>,
+    /// Where each whole chunk ends.
+    pub(super) ends: Vec<usize>,
+    /// How many values `bytes` hold.
+    pub(super) encoded: usize,
+    /// It has room for a chunk while the vector grows, and none otherwise.
+    pub(super) pending: Vec<T>,
+    /// Whether some bytes were loaded, and so may be spelt otherwise than the encoder would.
+    pub(super) is_loaded: bool,
+    /// `Into::into`, for where `T` is not known to have it.
+    pub(super) widen: fn(&T) -> u64,
+}
+
+impl<T: Value> Default for Long<T> {
+    fn default() -> Self {
+        Self {
+            bytes: Vec::new(),
+            ends: Vec::new(),
+            encoded: 0,
+            pending: Vec::new(),
+            is_loaded: false,
+            widen: |&value| value.into(),
+        }
+    }
+}
+
+impl<T> Long<T> {
+    #[inline]
+    pub(super) fn groups(&self) -> Groups<'_> {
+        Groups {
+            options: Options::default(),
+            bytes: &self.bytes,
+            ends: &self.ends,
+            len: self.encoded,
+        }
+    }
+}
+
+impl<T: Value> Long<T> {
+    pub(super) fn extend(&mut self, mut values: &[T]) {
+        if self.encoded > self.ends.len() * CHUNK {
+            self.cut(self.ends.len());
+        }
+        if !self.pending.is_empty() {
+            let (now, later) = values.split_at(values.len().min(CHUNK - self.pending.len()));
+            self.append_pending(now);
+            values = later;
+            if let Some(&chunk) = self.pending.first_chunk() {
+                self.append_chunks(&[chunk]);
+                self.pending.clear();
+            }
+        }
+        let (chunks, rest) = values.as_chunks();
+        self.append_chunks(chunks);
+        self.append_pending(rest);
+    }
+
+    fn append_pending(&mut self, values: &[T]) {
+        if !values.is_empty() {
+            self.pending.reserve_exact(CHUNK - self.pending.len());
+            self.pending.extend_from_slice(values);
+        }
+    }
+
+    fn append_chunks(&mut self, chunks: &[[T; CHUNK]]) {
+        let options = Options::default();
+        for chunk in chunks {
+            options.append_chunk(chunk, &mut self.bytes);
+            self.ends.push(self.bytes.len());
+        }
+        self.encoded = self.ends.len() * CHUNK;
+    }
+
+    /// Keeps `whole` chunks, and makes the next one's values pending.
+    fn cut(&mut self, whole: usize) {
+        let end = whole.checked_sub(1).map_or(0, |last| self.ends[last]);
+        let mut pending = core::mem::take(&mut self.pending);
+        pending.clear();
+        pending.reserve_exact(CHUNK);
+        self.groups().append(end, (self.encoded - whole * CHUNK).min(CHUNK), &mut pending);
+        self.bytes.truncate(end);
+        self.ends.truncate(whole);
+        (self.encoded, self.pending) = (whole * CHUNK, pending);
+    }
+
+    pub(super) fn truncate(&mut self, len: usize) {
+        if len < self.encoded {
+            self.cut(len / CHUNK);
+        }
+        self.pending.truncate(len - self.encoded);
+    }
+
+    pub(super) fn shrink_to_fit(&mut self) {
+        let pending = core::mem::take(&mut self.pending);
+        if let Some(chunk) = pending.first_chunk() {
+            self.append_chunks(&[*chunk]);
+        } else {
+            Options::default().append_groups(&pending, &mut self.bytes);
+            self.encoded += pending.len();
+        }
+        self.bytes.shrink_to_fit();
+        self.ends.shrink_to_fit();
+    }
+
+    pub(super) fn heap_size(&self) -> usize {
+        size_of::<Self>()
+            + self.bytes.capacity()
+            + self.ends.capacity() * size_of::<usize>()
+            + self.pending.capacity() * size_of::<T>()
+    }
+}

@@ -1,0 +1,269 @@
+mod long;
+mod short;
+mod traits;
+
+use alloc::{boxed::Box, vec::Vec};
+
+use self::long::Long;
+use self::short::{Boxed, Inline};
+pub use self::traits::IntoIter;
+use crate::frame::Span;
+use crate::groups::Groups;
+use crate::header::Header;
+use crate::{CHUNK, Error, Iter, Options, Value, Variant};
+
+/// A growable list of `u32` or `u64` that stays compressed.
+///
+/// It is as large as a `Vec` itself. On a 64-bit machine that holds any four `u32`, or 13 that lie
+/// within 1,000 of each other, with no allocation. Below 128 values it has one allocation at most.
+/// Values are read by copy, and change only at the end.
+#[derive(Clone)]
+pub struct Vector<T = u32>(Storage<T>);
+
+#[derive(Clone)]
+enum Storage<T> {
+    Inline(Inline),
+    Boxed(Boxed, Box<[u8]>),
+    /// A short list that is smaller as groups. It becomes a frame when it changes.
+    Groups {
+        len: u8,
+        bytes: Box<[u8]>,
+    },
+    Long(Box<Long<T>>),
+}
+
+impl<T: Value> Vector<T> {
+    /// An empty vector, which has not allocated.
+    #[inline]
+    pub fn new() -> Self {
+        Self(Storage::Inline(Inline::default()))
+    }
+
+    /// Reads a list of either variant.
+    ///
+    /// # Errors
+    /// The bytes are not exactly one list, or it has a wide group and `T` is `u32`.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let view = Options::default().view(bytes)?;
+        if view.len() < CHUNK || view.variant() != Variant::Standard {
+            return Ok(view.iter().collect());
+        }
+        let (bytes, encoded) = (bytes[view.header.size..].to_vec(), view.len());
+        Ok(Self(Storage::Long(Box::new(Long {
+            bytes,
+            ends: view.ends,
+            encoded,
+            is_loaded: true,
+            ..Long::default()
+        }))))
+    }
+
+    /// The values in the least room.
+    fn tight(values: &[T]) -> Self {
+        if values.len() >= CHUNK {
+            let mut long = Box::<Long<T>>::default();
+            long.ends.reserve_exact(values.len() / CHUNK);
+            long.bytes.reserve(2 * values.len());
+            long.extend(values);
+            long.shrink_to_fit();
+            return Self(Storage::Long(long));
+        }
+        let span = Span::of(values);
+        if let Some(inline) = Inline::new(values, span) {
+            return Self(Storage::Inline(inline));
+        }
+        let mut bytes = Vec::new();
+        if Options::default().append_groups_below(
+            values,
+            span,
+            Boxed::room::<T>(values.len(), span),
+            &mut bytes,
+        ) {
+            return Self(Storage::Groups { len: values.len() as u8, bytes: bytes.into() });
+        }
+        let (boxed, bytes) = Boxed::new(values, span, values.len());
+        Self(Storage::Boxed(boxed, bytes))
+    }
+
+    /// Fewer values than a chunk, with room for more.
+    fn loose(values: &[T]) -> Self {
+        let span = Span::of(values);
+        Self(Inline::new(values, span).map_or_else(
+            || {
+                let (boxed, bytes) = Boxed::new(values, span, (2 * values.len()).min(CHUNK - 1));
+                Storage::Boxed(boxed, bytes)
+            },
+            Storage::Inline,
+        ))
+    }
+
+    /// Calls `work` on the values of a short vector, followed by `more`. Together they are below a chunk.
+    fn spelt_out(&self, more: &[T], work: fn(&[T]) -> Self) -> Self {
+        let mut values = [T::default(); CHUNK];
+        let len = self.iter().fold(0, |at, value| {
+            values[at % CHUNK] = value;
+            at + 1
+        });
+        values[len..len + more.len()].copy_from_slice(more);
+        work(&values[..len + more.len()])
+    }
+
+    /// The list that [`encode`](crate::encode) gives for these values.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (groups, pending): (&[u8], &[T]) = match &self.0 {
+            Storage::Groups { bytes, .. } => (bytes, &[]),
+            Storage::Long(long) if !long.is_loaded && long.pending.len() < CHUNK => {
+                (&long.bytes, &long.pending)
+            }
+            _ => return Options::default().encode(&self.to_vec()),
+        };
+        let mut bytes = Vec::with_capacity(
+            1 + bits::varint::len(self.len() as u64) + groups.len() + size_of_val(pending),
+        );
+        Header::write(Variant::Standard, self.len(), &mut bytes);
+        bytes.extend_from_slice(groups);
+        Options::default().append_groups(pending, &mut bytes);
+        bytes
+    }
+
+    /// The values, uncompressed.
+    pub fn to_vec(&self) -> Vec<T> {
+        let mut values = Vec::new();
+        self.iter().append_to(&mut values);
+        values
+    }
+
+    /// The number of values.
+    #[inline]
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            &Storage::Inline(Inline { len, .. })
+            | &Storage::Boxed(Boxed { len, .. }, _)
+            | &Storage::Groups { len, .. } => len.into(),
+            Storage::Long(long) => long.encoded + long.pending.len(),
+        }
+    }
+
+    /// Whether there are no values.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The value at `index`, after passing over 31 groups at most.
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<T> {
+        self.iter().nth(index)
+    }
+
+    /// The last value.
+    #[inline]
+    pub fn last(&self) -> Option<T> {
+        self.get(self.len().checked_sub(1)?)
+    }
+
+    /// The values in order.
+    #[inline(always)]
+    pub fn iter(&self) -> Iter<'_, T> {
+        match &self.0 {
+            Storage::Inline(inline) => Iter::of_frame(inline.frame::<T>(), inline.len.into()),
+            Storage::Boxed(boxed, bytes) => {
+                Iter::of_frame(boxed.frame::<T>(bytes), boxed.len.into())
+            }
+            Storage::Groups { len, bytes } => Iter::of_groups(Groups::short(bytes, *len), &[]),
+            Storage::Long(long) => Iter::of_groups(long.groups(), &long.pending),
+        }
+    }
+
+    /// Appends a value. No group is encoded until a chunk is full.
+    #[inline]
+    pub fn push(&mut self, value: T) {
+        match &mut self.0 {
+            Storage::Long(long) if long.pending.len() < long.pending.capacity() => {
+                long.pending.push(value)
+            }
+            _ => self.push_elsewhere(value),
+        }
+    }
+
+    fn push_elsewhere(&mut self, value: T) {
+        let pushed = match &mut self.0 {
+            Storage::Inline(inline) => inline.push(value),
+            Storage::Boxed(boxed, bytes) => boxed.push(bytes, value),
+            Storage::Groups { .. } | Storage::Long(_) => None,
+        };
+        pushed.unwrap_or_else(|| self.rebuild_with(&[value]));
+    }
+
+    /// Appends values.
+    pub fn extend_from_slice(&mut self, values: &[T]) {
+        if values.len() < self.len().min(CHUNK) && !matches!(self.0, Storage::Long(_)) {
+            values.iter().for_each(|&value| self.push(value));
+        } else if !values.is_empty() {
+            self.rebuild_with(values);
+        }
+    }
+
+    #[inline(never)]
+    fn rebuild_with(&mut self, values: &[T]) {
+        let len = self.len() + values.len();
+        match &mut self.0 {
+            Storage::Long(long) => long.extend(values),
+            _ if len < CHUNK => *self = self.spelt_out(values, Self::loose),
+            _ => {
+                let mut long = Box::<Long<T>>::default();
+                long.extend(&self.to_vec());
+                long.extend(values);
+                self.0 = Storage::Long(long);
+            }
+        }
+    }
+
+    /// Removes the last value and returns it.
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        if let Storage::Long(long) = &mut self.0
+            && let Some(value) = long.pending.pop()
+        {
+            return Some(value);
+        }
+        self.last().inspect(|_| self.truncate(self.len() - 1))
+    }
+
+    /// Keeps the first `len` values.
+    pub fn truncate(&mut self, len: usize) {
+        if len >= self.len() {
+            return;
+        }
+        match &mut self.0 {
+            Storage::Inline(Inline { len: held, .. })
+            | Storage::Boxed(Boxed { len: held, .. }, _) => *held = len as u8,
+            Storage::Groups { .. } => *self = Self::loose(&self.to_vec()[..len]),
+            Storage::Long(long) => long.truncate(len),
+        }
+    }
+
+    /// Removes all values.
+    pub fn clear(&mut self) {
+        *self = Self::new();
+    }
+
+    /// The bytes allocated, with the room that is not used yet.
+    pub fn heap_size(&self) -> usize {
+        match &self.0 {
+            Storage::Inline(_) => 0,
+            Storage::Boxed(_, bytes) | Storage::Groups { bytes, .. } => bytes.len(),
+            Storage::Long(long) => long.heap_size(),
+        }
+    }
+
+    /// Encodes the last values and gives back the room that is not used. A collected vector has none.
+    pub fn shrink_to_fit(&mut self) {
+        let is_short = self.len() < CHUNK;
+        match &mut self.0 {
+            Storage::Inline(_) | Storage::Groups { .. } => {}
+            Storage::Long(long) if !is_short => long.shrink_to_fit(),
+            _ => *self = self.spelt_out(&[], Self::tight),
+        }
+    }
+}

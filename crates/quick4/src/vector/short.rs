@@ -1,0 +1,128 @@
+//! The frames of a [`Vector`](crate::Vector) below a chunk's length, which can grow.
+
+use alloc::{boxed::Box, vec::Vec};
+
+use bits::mask;
+
+use crate::frame::{self, Frame, Span, number};
+use crate::{CHUNK, Value};
+
+/// The size of a `Vec`, less the tag, the length and the width.
+const INSIDE: usize = size_of::<Vec<u8>>() - 3;
+
+/// The distance from a frame's base to `value`, if it fits the width.
+#[inline(always)]
+fn distance<T: Value>(frame: Frame<'_>, value: T) -> Option<u64> {
+    Some(value.into().wrapping_sub(frame.base) & T::MAX)
+        .filter(|&distance| distance <= mask(frame.width))
+}
+
+#[inline(always)]
+fn frame_of<T>(bytes: &[u8], width: u32) -> Frame<'_> {
+    let (base, fields) = bytes.split_at(size_of::<T>());
+    Frame { base: number(base), width, fields }
+}
+
+/// A frame inside the vector, at the fewest bits.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Inline {
+    pub(super) len: u8,
+    width: u8,
+    /// The base, then the distances.
+    bytes: [u8; INSIDE],
+}
+
+impl Inline {
+    /// Whether so many values fit at a width.
+    #[inline(always)]
+    fn holds<T>(len: usize, width: u32) -> bool {
+        len < CHUNK
+            && len * width as usize <= 8 * (INSIDE - size_of::<T>())
+            && width <= bits::WINDOW
+    }
+
+    #[inline]
+    pub(super) fn new<T: Value>(values: &[T], span: Span) -> Option<Self> {
+        let width = Some(span.bits()).filter(|&width| Self::holds::<T>(values.len(), width))?;
+        let base = span.centred(width);
+        let mut bytes = [0; INSIDE + 8];
+        bytes[..8].copy_from_slice(&(base & T::MAX).to_le_bytes());
+        let (mut pending, mut position) = (0, 8 * size_of::<T>());
+        for &value in values {
+            let (start, used) = (position / 8, position % 8);
+            pending |= value.into().wrapping_sub(base) << used;
+            bytes[start..start + 8].copy_from_slice(&u64::to_le_bytes(pending));
+            position += width as usize;
+            pending >>= (position / 8 - start) * 8;
+        }
+        Some(Self { len: values.len() as u8, width: width as u8, bytes: *bytes.first_chunk()? })
+    }
+
+    #[inline(always)]
+    pub(super) fn frame<T>(&self) -> Frame<'_> {
+        frame_of::<T>(&self.bytes, self.width.into())
+    }
+
+    /// Appends a value, if it fits as things are.
+    #[inline]
+    pub(super) fn push<T: Value>(&mut self, value: T) -> Option<()> {
+        let (len, width) = (usize::from(self.len), u32::from(self.width));
+        let distance =
+            distance(self.frame::<T>(), value).filter(|_| Self::holds::<T>(len + 1, width))?;
+        let position = 8 * size_of::<T>() + len * width as usize;
+        let start = (position / 8).min(INSIDE - 8);
+        let (word, shift) = (&mut self.bytes[start..start + 8], (position - 8 * start) as u32);
+        let others = number(word) & !mask(width).wrapping_shl(shift);
+        word.copy_from_slice(&(others | distance.wrapping_shl(shift)).to_le_bytes());
+        self.len += 1;
+        Some(())
+    }
+}
+
+/// A frame on the heap, at whole bytes.
+///
+/// The length stands beside the pointer, not behind it. A reader's branches then do not wait for
+/// memory, and the processor can go on to the next list meanwhile.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Boxed {
+    pub(super) len: u8,
+    /// The bytes of a distance.
+    size: u8,
+}
+
+impl Boxed {
+    /// The bytes for `len` values.
+    pub(super) fn room<T>(len: usize, span: Span) -> usize {
+        size_of::<T>() + len * span.bytes()
+    }
+
+    /// A frame with room for `capacity` values, and its bytes: the base, then the distances.
+    pub(super) fn new<T: Value>(values: &[T], span: Span, capacity: usize) -> (Self, Box<[u8]>) {
+        let (size, base) = (span.bytes(), span.centred(8 * span.bytes() as u32));
+        let mut bytes = Vec::with_capacity(Self::room::<T>(capacity, span));
+        bytes.extend_from_slice(&base.to_le_bytes()[..size_of::<T>()]);
+        bytes.resize(bytes.capacity(), 0);
+        frame::fill(&mut bytes[size_of::<T>()..], size, base, values);
+        (Self { len: values.len() as u8, size: size as u8 }, bytes.into())
+    }
+
+    #[inline(always)]
+    pub(super) fn frame<T>(self, bytes: &[u8]) -> Frame<'_> {
+        frame_of::<T>(bytes, 8 * u32::from(self.size))
+    }
+
+    /// Appends a value, if it fits as things are.
+    #[inline]
+    pub(super) fn push<T: Value>(&mut self, bytes: &mut [u8], value: T) -> Option<()> {
+        let (frame, size) = (self.frame::<T>(bytes), usize::from(self.size));
+        let (base, start) = (frame.base, size_of::<T>() + usize::from(self.len) * size);
+        distance(frame, value).filter(|_| usize::from(self.len) + 1 < CHUNK)?;
+        match bytes.get_mut(start..start + size_of::<T>()) {
+            Some(word) => word
+                .copy_from_slice(&value.into().wrapping_sub(base).to_le_bytes()[..size_of::<T>()]),
+            None => frame::fill(bytes.get_mut(start..start + size)?, size, base, &[value]),
+        }
+        self.len += 1;
+        Some(())
+    }
+}

@@ -1,0 +1,233 @@
+//! The habits of a collection.
+
+use alloc::vec::{self, Vec};
+use core::fmt;
+use core::hash::{Hash, Hasher};
+use core::iter::FusedIterator;
+
+use super::{Storage, Vector};
+use crate::decode::BATCH;
+use crate::groups::Groups;
+use crate::{CHUNK, Iter, Value};
+
+#[cfg(feature = "serde")]
+bits::serde_as_bytes!([T: Value] Vector<T>, |vector| vector.to_bytes(), |bytes| Vector::from_bytes(&bytes));
+
+impl<T: Value> Default for Vector<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Value> fmt::Debug for Vector<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self).finish()
+    }
+}
+
+impl<T> Vector<T> {
+    /// The values as `u64`, for the traits that do not ask for `T: Value`.
+    fn widened(&self) -> impl Iterator<Item = u64> {
+        let (encoded, long) = match &self.0 {
+            Storage::Inline(inline) => {
+                (Iter::of_frame(inline.frame::<T>(), inline.len.into()), None)
+            }
+            Storage::Boxed(boxed, bytes) => {
+                (Iter::of_frame(boxed.frame::<T>(bytes), boxed.len.into()), None)
+            }
+            Storage::Groups { len, bytes } => {
+                (Iter::of_groups(Groups::short(bytes, *len), &[]), None)
+            }
+            Storage::Long(long) => (Iter::of_groups(long.groups(), &[]), Some(long)),
+        };
+        let pending = long.into_iter().flat_map(|long| long.pending.iter().map(long.widen));
+        encoded.map(|value: u64| value & bits::mask(8 * size_of::<T>() as u32)).chain(pending)
+    }
+}
+
+impl<T: PartialEq> PartialEq for Vector<T> {
+    fn eq(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Storage::Long(a), Storage::Long(b))
+                if a.encoded == b.encoded && !a.is_loaded && !b.is_loaded =>
+            {
+                a.bytes == b.bytes && a.pending == b.pending
+            }
+            (Storage::Inline(a), Storage::Inline(b)) if a == b => true,
+            (Storage::Boxed(a, x), Storage::Boxed(b, y)) if (a, x) == (b, y) => true,
+            (Storage::Groups { len: a, bytes: x }, Storage::Groups { len: b, bytes: y }) => {
+                (a, x) == (b, y)
+            }
+            _ => self.widened().eq(other.widened()),
+        }
+    }
+}
+
+impl<T: Eq> Eq for Vector<T> {}
+
+impl<T: Hash> Hash for Vector<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let mut chunks = 0;
+        let (batch, len) = in_chunks(self.widened(), |chunk| {
+            u64::hash_slice(chunk, state);
+            chunks += 1;
+        });
+        u64::hash_slice(&batch[..len], state);
+        (chunks * CHUNK + len).hash(state);
+    }
+}
+
+/// Visits the whole chunks, and returns the values after them with their number.
+#[inline]
+fn in_chunks<T: Value>(
+    values: impl IntoIterator<Item = T>,
+    mut visit: impl FnMut(&[T]),
+) -> ([T; CHUNK], usize) {
+    let mut batch = [T::default(); CHUNK];
+    let len = values.into_iter().fold(0, |len, value| {
+        batch[len % CHUNK] = value;
+        if len + 1 == CHUNK {
+            visit(&batch);
+        }
+        (len + 1) % CHUNK
+    });
+    (batch, len)
+}
+
+impl<T: Value> Extend<T> for Vector<T> {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
+        let (batch, len) = in_chunks(values, |chunk| self.extend_from_slice(chunk));
+        self.extend_from_slice(&batch[..len]);
+    }
+}
+
+impl<'a, T: Value> Extend<&'a T> for Vector<T> {
+    fn extend<I: IntoIterator<Item = &'a T>>(&mut self, values: I) {
+        self.extend(values.into_iter().copied());
+    }
+}
+
+impl<T: Value> FromIterator<T> for Vector<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        let mut vector = Self::new();
+        let (batch, len) = in_chunks(values, |chunk| vector.extend_from_slice(chunk));
+        if vector.is_empty() {
+            return Self::tight(&batch[..len]);
+        }
+        vector.extend_from_slice(&batch[..len]);
+        vector.shrink_to_fit();
+        vector
+    }
+}
+
+impl<T: Value> From<&[T]> for Vector<T> {
+    fn from(values: &[T]) -> Self {
+        Self::tight(values)
+    }
+}
+
+impl<T: Value> From<Vec<T>> for Vector<T> {
+    fn from(values: Vec<T>) -> Self {
+        Self::tight(&values)
+    }
+}
+
+impl<T: Value, const N: usize> From<[T; N]> for Vector<T> {
+    fn from(values: [T; N]) -> Self {
+        Self::tight(&values)
+    }
+}
+
+impl<T: Value, const N: usize> From<&[T; N]> for Vector<T> {
+    fn from(values: &[T; N]) -> Self {
+        Self::tight(values)
+    }
+}
+
+impl<T: Value> From<Vector<T>> for Vec<T> {
+    fn from(vector: Vector<T>) -> Self {
+        vector.to_vec()
+    }
+}
+
+impl<'a, T: Value> IntoIterator for &'a Vector<T> {
+    type Item = T;
+    type IntoIter = Iter<'a, T>;
+
+    #[inline(always)]
+    fn into_iter(self) -> Iter<'a, T> {
+        self.iter()
+    }
+}
+
+impl<T: Value> IntoIterator for Vector<T> {
+    type Item = T;
+    type IntoIter = IntoIter<T>;
+
+    fn into_iter(self) -> IntoIter<T> {
+        IntoIter { vector: self, index: 0, batch: Vec::new().into_iter() }
+    }
+}
+
+/// The values of a [`Vector`], which it owns. They are decoded in batches.
+#[derive(Clone)]
+pub struct IntoIter<T = u32> {
+    vector: Vector<T>,
+    /// How many values have been put in a batch.
+    index: usize,
+    batch: vec::IntoIter<T>,
+}
+
+impl<T: Value> Vector<T> {
+    /// A batch of the values from `index` on, which is where the last one ended.
+    fn batch_at(&self, index: usize) -> Vec<T> {
+        let mut batch = Vec::new();
+        match &self.0 {
+            _ if index == self.len() => {}
+            Storage::Long(long) if index < long.encoded => {
+                let at = (index / CHUNK).checked_sub(1).map_or(0, |last| long.ends[last]);
+                long.groups().append(at, (long.encoded - index).min(BATCH), &mut batch);
+            }
+            Storage::Long(long) => batch.clone_from(&long.pending),
+            _ => batch = self.to_vec(),
+        }
+        batch
+    }
+}
+
+impl<T: Value> Iterator for IntoIter<T> {
+    type Item = T;
+
+    #[inline]
+    fn next(&mut self) -> Option<T> {
+        if self.batch.len() == 0 {
+            // Moved out, so that no call gets the iterator and a caller's loop can keep it in registers.
+            let vector = core::mem::take(&mut self.vector);
+            self.batch = vector.batch_at(self.index).into_iter();
+            self.index += self.batch.len();
+            self.vector = vector;
+        }
+        self.batch.next()
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, T) -> B>(self, state: B, mut visit: F) -> B {
+        let state = self.batch.fold(state, &mut visit);
+        self.vector.iter().skip(self.index).fold(state, visit)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let left = self.vector.len() - self.index + self.batch.len();
+        (left, Some(left))
+    }
+}
+
+impl<T: Value> ExactSizeIterator for IntoIter<T> {}
+impl<T: Value> FusedIterator for IntoIter<T> {}
+
+impl<T: Value> fmt::Debug for IntoIter<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
