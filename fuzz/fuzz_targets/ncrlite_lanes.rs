@@ -1,13 +1,13 @@
-//! Sets that are long enough for lanes, whole and with a byte changed, against the serial decoder.
+//! Sets that are long enough for lanes, with a byte changed or not, against the serial decoder.
 
 #![no_main]
 
 use crimp_fuzz::sets;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Some((&[low, high, change], pattern)) = bytes.split_first_chunk() else { return };
+    let Some((&[choice, low, high, change], pattern)) = bytes.split_first_chunk() else { return };
     let mut bytes = sets::repeating(pattern);
     let at = usize::from(u16::from_le_bytes([low, high])) % bytes.len();
     bytes[at] ^= change;
-    let _ = sets::decode(&bytes);
+    sets::through_lanes(&bytes, choice);
 });

@@ -35,6 +35,32 @@ pub fn read_quick4(bytes: &[u8]) -> Option<Vec<u64>> {
     Some(values)
 }
 
+/// A collection reads alike as either type, and holds the same lists when it is built anew.
+pub fn read_collection(bytes: &[u8]) {
+    let (wide, narrow) =
+        (quick4::Lists::<u64>::from_bytes(bytes), quick4::Lists::<u32>::from_bytes(bytes));
+    let Ok(lists) = wide else { return assert!(narrow.is_err()) };
+    let plain = Vec::from_iter(lists.iter().map(Vec::from_iter));
+    assert_eq!(narrow.is_ok(), plain.iter().flatten().all(|&value| value <= u32::MAX.into()));
+    assert!(
+        narrow.map_or(true, |narrow| narrow
+            .iter()
+            .flatten()
+            .map(u64::from)
+            .eq(lists.iter().flatten()))
+    );
+    for (list, values) in lists.get_each(&Vec::from_iter(0..=plain.len())).flatten().zip(&plain) {
+        assert_eq!(
+            list.clone().fold(0, u64::wrapping_add),
+            values.iter().copied().fold(0, u64::wrapping_add)
+        );
+        probes(values.len())
+            .for_each(|index| assert_eq!(list.clone().nth(index), values.get(index).copied()));
+    }
+    let again = quick4::Lists::from_iter(&plain);
+    assert_eq!(quick4::Lists::from_bytes(again.as_bytes()), Ok(lists));
+}
+
 /// A group at the start of the bytes reads alike on every kernel.
 pub fn read_group(bytes: &[u8]) {
     for variant in QUICK4 {
@@ -57,7 +83,11 @@ pub fn read_pfor(bytes: &[u8]) -> Option<Vec<u32>> {
     let (values, view) = (decoded.ok()?, view.ok()?);
     assert!(view.iter().eq(values.iter().copied()));
     let mut cursor = view.cursor().ok();
-    assert_eq!(cursor.is_some(), values.is_sorted());
+    // A compact list need not say that it ascends.
+    assert!(
+        cursor.is_some() == values.is_sorted()
+            || cursor.is_none() && view.variant() == Variant::Compact
+    );
     for index in probes(values.len()) {
         assert_eq!(view.get(index), values.get(index).copied());
         if let (Some(cursor), Some(&value)) = (&mut cursor, values.get(index)) {
@@ -94,28 +124,21 @@ pub fn read_packings(bytes: &[u8]) {
 
 /// Every kernel writes the same bytes, which read back as the values.
 pub fn round_trip_quick4(values: &[u64]) {
-    for variant in QUICK4 {
-        let options = quick4::Options::default().variant(variant);
-        let bytes = on_every_kernel(|kernel| options.kernel(kernel).encode(values));
-        assert_eq!(read_quick4(&bytes).as_deref(), Some(values));
-        let narrow: Option<Vec<u32>> = values.iter().map(|&value| value.try_into().ok()).collect();
-        assert!(narrow.is_none_or(|narrow| options.encode(&narrow) == bytes));
-    }
+    let options = quick4::Options::default().variant(QUICK4[values.len() % 2]);
+    let bytes = on_every_kernel(|kernel| options.kernel(kernel).encode(values));
+    assert_eq!(read_quick4(&bytes).as_deref(), Some(values));
+    let narrow: Option<Vec<u32>> = values.iter().map(|&value| value.try_into().ok()).collect();
+    assert!(narrow.is_none_or(|narrow| options.encode(&narrow) == bytes));
 }
 
-/// As for quick4, in every mode, and the default mode is the smallest.
+/// As for quick4, and the default mode is no longer than another.
 pub fn round_trip_pfor(values: &[u32]) {
     let options = pfor::Options::default().variant(PFOR[values.len() % 3]);
-    let sizes = [Mode::Plain, Mode::Frame, Mode::Delta].map(|mode| {
-        let encoded = on_every_kernel(|kernel| options.mode(mode).kernel(kernel).encode(values));
-        assert_eq!(encoded.is_ok(), mode != Mode::Delta || values.is_sorted());
-        let (bytes, mut encoder) = (encoded.ok()?, options.mode(mode).encoder());
-        values.iter().for_each(|&value| encoder.push(value).unwrap());
-        assert_eq!((&encoder.finish(), read_pfor(&bytes).as_deref()), (&bytes, Some(values)));
-        Some(bytes.len())
-    });
-    assert_eq!(
-        options.encode(values).ok().map(|bytes| bytes.len()),
-        sizes.into_iter().flatten().min()
-    );
+    let mode = [Mode::Smallest, Mode::Plain, Mode::Frame, Mode::Delta][values.len() % 4];
+    let encoded = on_every_kernel(|kernel| options.mode(mode).kernel(kernel).encode(values));
+    assert_eq!(encoded.is_ok(), mode != Mode::Delta || values.is_sorted());
+    let (Ok(bytes), mut encoder) = (encoded, options.mode(mode).encoder()) else { return };
+    values.iter().for_each(|&value| encoder.push(value).unwrap());
+    assert_eq!((&encoder.finish(), read_pfor(&bytes).as_deref()), (&bytes, Some(values)));
+    assert!(options.encode(values).unwrap().len() <= bytes.len());
 }

@@ -14,7 +14,7 @@ fn segments(path: &str) -> Vec<&str> {
 }
 
 /// Matching, on a plain list of paths.
-fn allows(paths: &[String], request: &str) -> bool {
+fn allows(paths: &[Vec<&str>], request: &str) -> bool {
     let mut asked = Vec::new();
     for segment in segments(request) {
         match segment {
@@ -23,7 +23,7 @@ fn allows(paths: &[String], request: &str) -> bool {
             _ => asked.push(segment),
         }
     }
-    paths.iter().map(|path| segments(path)).any(|stored| {
+    paths.iter().any(|stored| {
         stored.len() <= asked.len()
             && stored
                 .iter()
@@ -39,8 +39,10 @@ pub fn query(set: &PathSet, requests: &[&str]) {
     assert!(whole || paths.len() == 50);
     assert!(paths.iter().all(|path| set.contains(path)));
     assert!(set.edges().count() <= set.stats().edges);
-    for request in paths.iter().map(String::as_str).chain(requests.iter().copied()) {
-        let (allowed, expected) = (set.allows(request), allows(&paths, request));
+    let stored = Vec::from_iter(paths.iter().map(|path| segments(path)));
+    for request in paths.iter().map(String::as_str).take(8).chain(requests.iter().copied().take(8))
+    {
+        let (allowed, expected) = (set.allows(request), allows(&stored, request));
         assert!(allowed == expected || allowed && !whole, "{request}");
         assert_eq!(set.allowed_by(request, Rules::Prefix).is_some(), allowed);
         assert!(set.allowed_by(request, Rules::Listing).is_some() || !allowed);
@@ -53,19 +55,20 @@ pub fn round_trip(paths: &[&str], requests: &[&str]) {
     let spelled: BTreeSet<String> =
         paths.iter().map(|path| format!("/{}", segments(path).join("/"))).collect();
     let valid = spelled.iter().all(|path| path != "/" && !path.contains('\0'));
-    for variant in [Variant::Standard, Variant::Candlepin] {
-        let encoded = options().variant(variant).encode(paths);
-        assert_eq!(encoded.is_ok(), valid);
-        let Ok(encoded) = encoded else { return };
-        assert_eq!(options().variant(variant).encode(&spelled).unwrap(), encoded);
-        assert!(variant == Variant::Candlepin || encoded.folded.is_empty());
-        let set = options().open(&encoded.bytes).unwrap();
-        let mut back =
-            Vec::from_iter(set.iter().chain(encoded.folded.into_iter().map(|fold| fold.path)));
-        back.sort();
-        assert!(back.iter().eq(&spelled));
-        query(&set, requests);
-    }
+    // DEFLATE is most of the time, so each input takes one variant, and few are encoded twice.
+    let choice: usize = paths.iter().map(|path| path.len()).sum();
+    let variant = [Variant::Standard, Variant::Candlepin][choice % 2];
+    let encoded = options().variant(variant).encode(paths);
+    assert_eq!(encoded.is_ok(), valid);
+    let Ok(encoded) = encoded else { return };
+    assert!(choice % 16 > 1 || options().variant(variant).encode(&spelled).unwrap() == encoded);
+    assert!(variant == Variant::Candlepin || encoded.folded.is_empty());
+    let set = options().open(&encoded.bytes).unwrap();
+    let mut back =
+        Vec::from_iter(set.iter().chain(encoded.folded.into_iter().map(|fold| fold.path)));
+    back.sort();
+    assert!(back.iter().eq(&spelled));
+    query(&set, requests);
 }
 
 /// A certificate of either version answers as the list of its paths does.

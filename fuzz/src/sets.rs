@@ -38,7 +38,8 @@ pub fn read(bytes: &[u8]) -> Option<Vec<u64>> {
     assert_eq!(view.is_ok(), decoded.is_ok());
     let (values, view) = (decoded.ok()?, view.ok()?);
     assert!(values.is_sorted_by(|a, b| a < b) && view.iter().eq(values.iter().copied()));
-    for index in probes(values.len()) {
+    let mut asked = Vec::new();
+    for index in probes(values.len()).step_by(3) {
         assert_eq!(view.select(index as u64), values.get(index).copied());
         let near = values.get(index).copied().unwrap_or(u64::MAX);
         for value in [near.wrapping_sub(1), near, near.wrapping_add(1)] {
@@ -46,8 +47,15 @@ pub fn read(bytes: &[u8]) -> Option<Vec<u64>> {
             assert_eq!(view.rank(value), rank as u64);
             assert_eq!(view.successor(value), values.get(rank).copied());
             assert_eq!(view.iter_from(value).next(), view.successor(value));
+            asked.push(value);
         }
     }
+    assert!(view.rank_each(&asked).into_iter().eq(asked.iter().map(|&value| view.rank(value))));
+    assert!(
+        view.successor_each(&asked)
+            .into_iter()
+            .eq(asked.iter().map(|&value| view.successor(value)))
+    );
     Some(values)
 }
 
@@ -64,19 +72,52 @@ pub fn round_trip(values: &[u64]) -> Vec<u8> {
 
 /// A long set whose gaps repeat a pattern, so that lanes often never fall into step.
 pub fn repeating(pattern: &[u8]) -> Vec<u8> {
+    /// Just enough for lanes.
+    const LONG: usize = 3050;
     let gap = |&[class, low]: &[u8; 2]| {
         let top = 1u64 << (class % if class < 240 { 16 } else { 48 });
         top | u64::from(low).wrapping_mul(0x0101_0101_0101) & (top - 1)
     };
-    let gaps = pattern.as_chunks().0.iter().map(gap).cycle().take(12_000 + pattern.len());
-    let values = gaps.scan(0, |sum, gap| {
-        *sum += gap;
-        Some(*sum)
-    });
-    let values = Vec::from_iter(values);
-    let bytes = ncrlite::encode(&values).unwrap();
-    assert_eq!(decode(&bytes), Ok(values));
-    bytes
+    let gaps = Vec::from_iter(pattern.as_chunks().0.iter().map(gap));
+    let mut values = Vec::with_capacity(LONG + gaps.len());
+    let mut sum = 0;
+    while values.len() < LONG && !gaps.is_empty() {
+        values.extend(gaps.iter().map(|gap| {
+            sum += gap;
+            sum
+        }));
+    }
+    ncrlite::encode(&values).unwrap()
+}
+
+/// One call that uses lanes, on one kernel, against the serial decoder. `choice` picks them.
+pub fn through_lanes(bytes: &[u8], choice: u8) {
+    let kernels = Vec::from_iter(ncrlite::Kernel::available());
+    let several = options().kernel(kernels[usize::from(choice) % kernels.len()]);
+    let one = several.lanes(Lanes::One);
+    match choice / 32 {
+        0..3 => assert!(several.decode::<u64>(bytes) == one.decode(bytes)),
+        3..6 => assert!(several.decode::<u32>(bytes) == one.decode(bytes)),
+        6 => {
+            let Ok(view) = several.view(bytes) else {
+                return assert!(one.decode::<u64>(bytes).is_err());
+            };
+            let Ok(values) = one.decode::<u64>(bytes) else { return };
+            assert!(
+                probes(values.len())
+                    .all(|rank| view.select(rank as u64) == values.get(rank).copied())
+            );
+        }
+        _ => {
+            let Ok(mut values) = one.decode::<u64>(bytes) else { return };
+            let Some(&middle) = values.get(values.len() / 2) else { return };
+            values.remove(values.len() / 2);
+            assert!(
+                several.difference(bytes, &ncrlite::encode(&[middle]).unwrap())
+                    == ncrlite::encode(&values)
+            );
+        }
+    }
 }
 
 /// The set operations agree with those of `BTreeSet`.
@@ -85,6 +126,13 @@ pub fn combine(a: &[u8], b: &[u8]) {
     let [x, y] = [a, b].map(|bytes| options().decode::<u64>(bytes).map(BTreeSet::from_iter));
     match (x, y) {
         (Ok(x), Ok(y)) => {
+            let [left, right] = [a, b].map(|bytes| options().view(bytes).unwrap());
+            let count = x.intersection(&y).count() as u64;
+            assert!(left.intersection(&right).eq(x.intersection(&y).copied()));
+            assert_eq!(
+                (left.intersection_len(&right), options().intersection_len(a, b)),
+                (count, Ok(count))
+            );
             for (result, set) in results.into_iter().zip([&x | &y, &x & &y, &x - &y]) {
                 assert_eq!(
                     result.ok(),

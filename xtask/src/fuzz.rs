@@ -18,9 +18,18 @@ pub struct Args {
     seconds: u32,
 }
 
-/// libFuzzer's caps on memory in all, on one allocation, on one input's time and on its length.
-const CAPS: [&str; 4] =
-    ["-rss_limit_mb=2048", "-malloc_limit_mb=256", "-timeout=10", "-max_len=8192"];
+/// libFuzzer's caps on memory in all, on one allocation and on one input's time.
+const CAPS: [&str; 3] = ["-rss_limit_mb=2048", "-malloc_limit_mb=256", "-timeout=10"];
+
+/// The longest input that can reach anything new. Longer ones only slow a target down.
+fn most_bytes(target: &str) -> usize {
+    match target {
+        "ncrlite_lanes" => 256,
+        "pathdict_paths" | "text" => 512,
+        "integers" => 2400,
+        _ => 8192,
+    }
+}
 
 /// Forms of input that the vectors do not show.
 const TEXTS: [&[u8]; 9] = [
@@ -53,8 +62,10 @@ pub fn run(args: &Args) -> Result<()> {
         shell::works(nightly().args(["fuzz", "--version"])),
         "fuzzing needs cargo-fuzz and a C++ compiler: cargo install --locked cargo-fuzz"
     );
+    for target in &targets {
+        seed(target, &root().join("fuzz/corpus").join(target))?;
+    }
     for target in targets {
-        seed(&target, &root().join("fuzz/corpus").join(&target))?;
         let time = format!("-max_total_time={}", args.seconds);
         let mut command = nightly();
         command.args([
@@ -67,7 +78,7 @@ pub fn run(args: &Args) -> Result<()> {
             &time,
             "-print_final_stats=1",
         ]);
-        shell::run(command.args(CAPS))?;
+        shell::run(command.args(CAPS).arg(format!("-max_len={}", most_bytes(&target))))?;
     }
     Ok(())
 }
@@ -124,13 +135,17 @@ fn seed_for(target: &str, vector: &Vector) -> Option<Vec<u8>> {
         ("ncrlite_sets", Ncrlite) => vector.bytes.repeat(2),
         ("ncrlite_bytes" | "ncrlite_lanes", Ncrlite)
         | ("quick4_bytes", Quick4 | Quick4Wide | Quick4List)
-        | ("pfor_bytes", Pfor | PforLinear | PforList)
+        | ("quick4_lists", Quick4Lists)
+        | ("pfor_bytes", Pfor | PforLinear | PforList | PforCompact)
         | ("pathdict_bytes", Pathdict) => vector.bytes.clone(),
         _ if vector.check == Check::Reject => return None,
         // Long seeds slow the fuzzer down, and reach nothing new here.
         _ if values.clone().count() + paths.clone().count() > 40 => return None,
         ("text", _) | ("pathdict_paths", Pathdict) => lines().into(),
-        ("integers", _) => values.flat_map(|value| value.to_le_bytes()).collect(),
+        ("integers", _) => [vector.bytes.len() as u8]
+            .into_iter()
+            .chain(values.flat_map(|value| value.to_le_bytes()))
+            .collect(),
         _ => return None,
     })
 }

@@ -17,6 +17,11 @@ pub struct Vector {
     #[serde(rename = "hex", with = "hex")]
     pub bytes: Vec<u8>,
     pub values: Option<Vec<u64>>,
+    /// In place of `values`, for a signed `type`.
+    pub signed_values: Option<Vec<i64>>,
+    #[serde(rename = "type")]
+    pub kind: Option<String>,
+    pub lists: Option<Vec<Vec<u64>>>,
     pub paths: Option<Vec<String>>,
     pub input: Option<Vec<String>>,
     #[serde(default)]
@@ -30,9 +35,11 @@ pub enum Format {
     Quick4,
     Quick4Wide,
     Quick4List,
+    Quick4Lists,
     PforLinear,
     Pfor,
     PforList,
+    PforCompact,
     Pathdict,
 }
 

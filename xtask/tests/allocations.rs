@@ -69,6 +69,17 @@ fn blocks_and_groups_use_the_callers_memory() {
 }
 
 #[test]
+fn short_sets_and_lists_are_read_without_allocating() {
+    let (set, mut out) = (ncrlite::encode(&[5, 900, 70_000]).unwrap(), vec![0u64; 3]);
+    let lists = quick4::Lists::from_iter([vec![7u32, 9], (0..99).map(|n| n * n * n).collect()]);
+    let requested = bytes_requested(|| {
+        ncrlite::decode_into(&set, &mut out).unwrap();
+        assert_eq!(lists.iter().flatten().filter(|value| value % 7 == 0).count(), 16);
+    });
+    assert_eq!(requested, 0);
+}
+
+#[test]
 fn a_vast_run_costs_next_to_nothing() {
     let run = [0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x40, 0x00, 0xa0, 0x0a];
     let requested = bytes_requested(|| {

@@ -17,7 +17,7 @@ fn conformance(vectors: Option<&str>) -> (bool, String) {
 }
 
 #[test]
-fn our_vectors_pass() {
+fn our_vectors_pass_on_the_host() {
     let (passed, output) = conformance(None);
     assert!(passed && output.ends_with(" passed, 0 failed\n"), "{output}");
     let count: usize = output.lines().last().unwrap().split(' ').next().unwrap().parse().unwrap();
@@ -25,7 +25,7 @@ fn our_vectors_pass() {
 }
 
 #[test]
-fn each_failure_is_named() {
+fn each_failure_is_named_on_the_host() {
     let (passed, output) = conformance(Some(
         r#"{"format":"ncrlite","name":"wrong","check":"exact","values":[5],"hex":"0106"}
            {"format":"ncrlite","name":"sound","check":"reject","hex":"0106"}
@@ -46,7 +46,7 @@ fn each_failure_is_named() {
 }
 
 #[test]
-fn no_vectors_is_a_failure() {
+fn no_vectors_is_a_failure_on_the_host() {
     let (passed, output) = conformance(Some("\n"));
     assert!(!passed && output.contains("no vectors"), "{output}");
 }

@@ -29,6 +29,11 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<String, Strin
         }
         Format::Pfor => shown(pfor().decode_block(bytes, &mut out).map(|size| (size, out))),
         Format::PforList => shown(pfor().decode(bytes)),
+        Format::PforCompact if vector.signed_values.is_some() => {
+            shown(pfor().decode_as::<i64>(bytes))
+        }
+        Format::PforCompact => shown(pfor().decode_as::<u64>(bytes)),
+        Format::Quick4Lists => shown(quick4::Lists::<u64>::from_bytes(bytes)),
         Format::Pathdict => shown(pathdict::decode(bytes)),
     }
 }

@@ -18,13 +18,14 @@ fn tree(package: &str, depth: &str, features: &[&str]) -> String {
 }
 
 #[test]
-fn each_crate_has_only_its_own_dependencies() {
+fn each_crate_has_only_its_own_dependencies_on_the_host() {
     for (package, expected) in [
         ("bits", "thiserror"),
         ("huffman", "bits thiserror"),
-        ("ncrlite", "bits huffman thiserror"),
-        ("quick4", "bits thiserror"),
-        ("pfor", "bits thiserror"),
+        ("ncrlite", "bits fearless_simd huffman kernels libm thiserror"),
+        ("kernels", "fearless_simd libm"),
+        ("quick4", "bits fearless_simd kernels libm thiserror"),
+        ("pfor", "bits fearless_simd kernels libm thiserror"),
         ("pathdict", "bits flate2 huffman thiserror zlib-rs"),
     ] {
         assert_eq!(tree(package, "99", &[]), expected, "{package}");
@@ -32,8 +33,11 @@ fn each_crate_has_only_its_own_dependencies() {
 }
 
 #[test]
-fn features_add_only_what_they_are_for() {
-    assert_eq!(tree("bits", "1", &["--all-features"]), "bitstream-io thiserror");
+fn features_add_only_what_they_are_for_on_the_host() {
+    assert_eq!(
+        tree("bits", "1", &["--all-features"]),
+        "bitstream-io serde_bytes serde_core thiserror"
+    );
     assert_eq!(
         tree("pathdict", "1", &["--all-features"]),
         "base64ct bits der flate2 huffman thiserror"

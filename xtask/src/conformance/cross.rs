@@ -55,7 +55,12 @@ fn every_codec(values: &[u32]) -> Result<()> {
             Ok((options.decode(&bytes)?, bytes))
         })?;
     }
-    for variant in [pfor::Variant::Lucene84, pfor::Variant::Lucene101, pfor::Variant::Lucene104] {
+    for variant in [
+        pfor::Variant::Lucene84,
+        pfor::Variant::Lucene101,
+        pfor::Variant::Lucene104,
+        pfor::Variant::Compact,
+    ] {
         for mode in
             [Mode::Plain, Mode::Frame].into_iter().chain(values.is_sorted().then_some(Mode::Delta))
         {

@@ -4,6 +4,7 @@ mod corpus;
 mod cross;
 mod pulp;
 mod rhsm;
+mod typed;
 mod vector;
 
 use std::fmt::Debug;

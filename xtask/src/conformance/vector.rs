@@ -4,13 +4,16 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use pathdict::{PathSet, Rules};
 use pfor::{Kernel, Linear};
 
-use super::{narrow, same, same_paths, widen};
+use super::{narrow, same, same_paths, typed, widen};
 use crate::vectors::{Check, Format, Vector};
 
 pub(super) fn check(vector: &Vector) -> Result<()> {
-    if vector.format == Format::Pathdict {
-        return paths(vector);
-    }
+    let integers = match vector.format {
+        Format::Pathdict => return paths(vector),
+        Format::Quick4Lists => return typed::collection(vector),
+        Format::PforCompact => typed::compact,
+        _ => integers,
+    };
     Kernel::available()
         .try_for_each(|kernel| integers(vector, kernel).with_context(|| format!("on {kernel}")))
 }
@@ -77,7 +80,9 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<Result<(Vec<u
             let options = vector.pfor()?.0.kernel(kernel);
             options.decode_into(bytes, &mut values).map(|()| bytes.len()).map_err(Into::into)
         }
-        Format::Pathdict => bail!("paths are not integers"),
+        Format::Pathdict | Format::Quick4Lists | Format::PforCompact => {
+            bail!("it is not one list of `u64`")
+        }
     };
     Ok(used.map(|used| ([wide, widen(&values)].concat(), used)))
 }
@@ -107,7 +112,9 @@ fn encode(vector: &Vector, kernel: Kernel, values: &[u64]) -> Result<Vec<u8>> {
             bytes
         }
         Format::PforList => vector.pfor()?.0.kernel(kernel).encode(&narrow(values)?)?,
-        Format::Pathdict => bail!("paths are not integers"),
+        Format::Pathdict | Format::Quick4Lists | Format::PforCompact => {
+            bail!("it is not one list of `u64`")
+        }
     })
 }
 

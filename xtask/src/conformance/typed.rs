@@ -1,0 +1,56 @@
+//! The vectors whose values are not one list of `u64`: compact lists, and collections.
+
+use anyhow::{Context, Result, bail, ensure};
+use pfor::{Integer, Kernel, Options};
+use quick4::Lists;
+
+use super::same;
+use crate::vectors::{Check, Vector};
+
+pub(super) fn compact(vector: &Vector, kernel: Kernel) -> Result<()> {
+    let options = vector.pfor()?.0.kernel(kernel);
+    match vector.kind.as_deref() {
+        Some("u32") => compact_as::<u32>(vector, options),
+        Some("u64") => compact_as::<u64>(vector, options),
+        Some("i32") => compact_as::<i32>(vector, options),
+        Some("i64") => compact_as::<i64>(vector, options),
+        _ => bail!("the vector has no known type"),
+    }
+}
+
+fn compact_as<T: Integer + TryFrom<i128>>(vector: &Vector, options: Options) -> Result<()> {
+    let decoded = options.decode_as::<T>(&vector.bytes);
+    let list = options.list::<T>(&vector.bytes).and_then(|list| list.check().map(|()| list));
+    if vector.check == Check::Reject {
+        ensure!(decoded.is_err() && list.is_err(), "decodes, and should not");
+        return Ok(());
+    }
+    let unsigned = vector.values.iter().flatten().map(|&value| i128::from(value));
+    let signed = vector.signed_values.iter().flatten().map(|&value| i128::from(value));
+    let values: Option<Vec<T>> =
+        unsigned.chain(signed).map(|value| T::try_from(value).ok()).collect();
+    let (values, list) = (values.context("a value does not fit the type")?, list?);
+    same("value", &decoded?, &values).context("decoding")?;
+    let each: Result<Vec<_>, _> =
+        (0..list.len()).flat_map(|index| list.get(index).transpose()).collect();
+    same("value", &each?, &values).context("by `get`")?;
+    if vector.check == Check::Exact {
+        same("byte", &options.encode_compact(&values)?, &vector.bytes).context("encoding")?;
+    }
+    Ok(())
+}
+
+pub(super) fn collection(vector: &Vector) -> Result<()> {
+    let loaded = Lists::<u64>::from_bytes(&vector.bytes[..]);
+    if vector.check == Check::Reject {
+        ensure!(loaded.is_err(), "decodes, and should not");
+        return Ok(());
+    }
+    let lists = vector.lists.as_ref().context("the vector has no lists")?;
+    same("list", &Vec::from_iter(loaded?.iter().map(Vec::from_iter)), lists).context("decoding")?;
+    if vector.check == Check::Exact {
+        same("byte", Lists::<u64>::from_iter(lists).as_bytes(), &vector.bytes)
+            .context("encoding")?;
+    }
+    Ok(())
+}
