@@ -21,6 +21,7 @@
 //! [`registers`] holds the block in 512-bit registers, where any word can go anywhere.
 
 mod layout;
+mod moves;
 mod registers;
 mod rows;
 mod runs;

@@ -1,17 +1,7 @@
 //! The packer for registers of 128 and 256 bits.
 //!
-//! 128 values, a *unit*, have four periods of 32-bit words or two of 64-bit ones. The same word of
-//! each period makes a *row* of 128 bits, and all of a row moves alike. At width 3:
-//!
-//! ```text
-//! packed row 0 = words 0, 3, 6, 9      spare bits << 1 ─┬─ split row 0 = values 24, 26, 28, 30
-//! packed row 1 = words 1, 4, 7, 10     high bit   >> 1 ─┘
-//!                                      low bit    << 2 ─┬─ split row 1 = values 25, 27, 29, 31
-//! packed row 2 = words 2, 5, 8, 11     spare bits ──────┘
-//! ```
-//!
-//! Each line of that is a [`Move`]. Rows come from memory, and go back, by transposing a *square* of
-//! them. A 256-bit register takes the rows of two units.
+//! It takes a *unit* of 128 values at a time, or two in 256 bits. Whole values are one shift each, and
+//! [`moves`](super::moves) does the split ones.
 //!
 //! AVX2 and NEON get a function for each width, in which every shift and mask is a constant. The other
 //! kernels share one for all widths, which is half as fast and compiles in a moment.
@@ -21,198 +11,9 @@ use kernels::simd::{u32x4, u32x8};
 use kernels::{Token, Vector};
 
 use super::layout::{
-    Cell, Layout, Packed, by_width, height, in_every_lane, lane_bits, places, spare_bits, unroll,
+    Cell, Layout, Packed, by_width, height, in_every_lane, lane_bits, places, spare_bits,
 };
-
-/// Bits that lie together within one row on either side.
-#[derive(Clone, Copy)]
-struct Move {
-    from: usize,
-    to: usize,
-    /// How far they go up within their lane.
-    shift: i32,
-    /// Their place in the row that is written. It is 0 after the last move.
-    mask: u32,
-    /// The first row of a square to load before this move, and of one to store after it.
-    load: Option<usize>,
-    store: Option<usize>,
-}
-
-impl Move {
-    /// Move number `index` from rows of `from_bits` bits to rows of `to_bits`. Each side has as many
-    /// rows as the other has bits in a row.
-    const fn new(
-        word: usize,
-        width: usize,
-        from_bits: usize,
-        to_bits: usize,
-        mut index: usize,
-    ) -> Self {
-        let (mut start, side) = (0, 4 / word);
-        while start < from_bits * to_bits {
-            let (from, to) = (start / from_bits, start / to_bits);
-            let (from_end, to_end) = ((from + 1) * from_bits, (to + 1) * to_bits);
-            let end = if from_end < to_end { from_end } else { to_end };
-            if index == 0 {
-                let loads = start.is_multiple_of(side * from_bits);
-                let stores =
-                    end == to_end && ((to + 1).is_multiple_of(side) || to + 1 == from_bits);
-                return Self {
-                    from,
-                    to,
-                    shift: to_end as i32 - from_end as i32,
-                    mask: in_every_lane(width, end - start) << (to_end - end),
-                    load: if loads { Some(square(from, to_bits, side)) } else { None },
-                    store: if stores { Some(square(to, from_bits, side)) } else { None },
-                };
-            }
-            (start, index) = (end, index - 1);
-        }
-        Self { from: 0, to: 0, shift: 0, mask: 0, load: None, store: None }
-    }
-}
-
-/// The first row of the square that holds `row`. The last square overlaps the one before it, so that
-/// it stays within the period.
-const fn square(row: usize, rows: usize, side: usize) -> usize {
-    let (first, latest) = (row / side * side, rows.saturating_sub(side));
-    if first < latest { first } else { latest }
-}
-
-/// Move `I` of a width and a direction. As a type, it is worked out once for all kernels.
-struct Step<const WORD: usize, const B: usize, const PACK: bool, const I: usize>;
-
-impl<const WORD: usize, const B: usize, const PACK: bool, const I: usize> Step<WORD, B, PACK, I> {
-    const MOVE: Move = if PACK {
-        Move::new(WORD, B, B, spare_bits(B), I)
-    } else {
-        Move::new(WORD, B, spare_bits(B), B, I)
-    };
-    const EXISTS: bool = Self::MOVE.mask != 0;
-    const LOADS: bool = Self::MOVE.load.is_some();
-    const STORES: bool = Self::MOVE.store.is_some();
-}
-
-/// Moves the split values of one unit, or of two. `load` and `store` take the four cells at an
-/// offset within each unit.
-#[inline(always)]
-fn move_split<S: Simd, R: Vector<S>, const WORD: usize, const B: usize, const PACK: bool>(
-    simd: S,
-    width: usize,
-    load: impl Fn(usize) -> R,
-    store: impl FnMut(usize, R),
-) {
-    if const { B == ANY } {
-        move_in_loops::<S, R, WORD, PACK>(simd, width, load, store);
-    } else {
-        move_by_constants::<S, R, WORD, B, PACK>(simd, load, store);
-    }
-}
-
-/// The bits stream through one row, which has room for a row of each side.
-#[inline(always)]
-fn move_in_loops<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
-    simd: S,
-    width: usize,
-    load: impl Fn(usize) -> R,
-    mut store: impl FnMut(usize, R),
-) {
-    let (from_bits, to_bits) =
-        if PACK { (width, spare_bits(width)) } else { (spare_bits(width), width) };
-    let (from_rows, to_rows, side) = (to_bits, from_bits, 4 / WORD);
-    let lowest_bits = in_every_lane(width, 1);
-    let mask = |bits: usize| (lowest_bits << bits).wrapping_sub(lowest_bits);
-    let mut stream = R::splat(simd, 0);
-    let (mut from, mut to) = ([stream; 32], [stream; 32]);
-    for row in (0..from_rows).step_by(side) {
-        load_square::<S, R, WORD>(&mut from, square(row, from_rows, side), from_rows * WORD, &load);
-    }
-    let (mut held, mut taken) = (0, 0);
-    for row in &mut to[..to_rows] {
-        while held < to_bits {
-            stream = stream << from_bits as u32 | from[taken % 32] & mask(from_bits);
-            (held, taken) = (held + from_bits, taken + 1);
-        }
-        held -= to_bits;
-        *row = stream >> held as u32 & mask(to_bits);
-        stream &= mask(held);
-    }
-    for row in (0..to_rows).step_by(side) {
-        store_square::<S, R, WORD>(&to, square(row, to_rows, side), to_rows * WORD, &mut store);
-    }
-}
-
-#[inline(always)]
-fn move_by_constants<S: Simd, R: Vector<S>, const WORD: usize, const B: usize, const PACK: bool>(
-    simd: S,
-    load: impl Fn(usize) -> R,
-    mut store: impl FnMut(usize, R),
-) {
-    let (mut from, mut to) = ([R::splat(simd, 0); 32], [R::splat(simd, 0); 32]);
-    let (from_rows, to_rows) = if PACK { (spare_bits(B), B) } else { (B, spare_bits(B)) };
-    unroll!(I in 32 if Step::<WORD, B, PACK, I>::EXISTS => {
-        let step = Step::<WORD, B, PACK, I>::MOVE;
-        if Step::<WORD, B, PACK, I>::LOADS && let Some(first) = step.load {
-            load_square::<S, R, WORD>(&mut from, first, from_rows * WORD, &load);
-        }
-        to[step.to] = add_bits(to[step.to], from[step.from], step.shift, step.mask);
-        if Step::<WORD, B, PACK, I>::STORES && let Some(first) = step.store {
-            store_square::<S, R, WORD>(&to, first, to_rows * WORD, &mut store);
-        }
-    });
-}
-
-#[inline(always)]
-fn add_bits<S: Simd, R: Vector<S>>(to: R, from: R, shift: i32, mask: u32) -> R {
-    // As a function of its own, this is simplified once and not in each of its thousands of uses.
-    to.token().vectorize(
-        #[inline(always)]
-        move || to | (from << shift.max(0) as u32 >> shift.min(0).unsigned_abs()) & mask,
-    )
-}
-
-#[inline(always)]
-fn load_square<S: Simd, R: Vector<S>, const WORD: usize>(
-    rows: &mut [R; 32],
-    first: usize,
-    period: usize,
-    load: &impl Fn(usize) -> R,
-) {
-    let at = first * WORD;
-    if const { WORD == 2 } {
-        [rows[first], rows[first + 1]] = load(at).zip_pairs(load(at + period));
-    } else {
-        [rows[first], rows[first + 1], rows[first + 2], rows[first + 3]] = R::transpose([
-            load(at),
-            load(at + period),
-            load(at + 2 * period),
-            load(at + 3 * period),
-        ]);
-    }
-}
-
-/// A period shorter than a square spills into the next one, which is therefore stored after it.
-#[inline(always)]
-fn store_square<S: Simd, R: Vector<S>, const WORD: usize>(
-    rows: &[R; 32],
-    first: usize,
-    period: usize,
-    store: &mut impl FnMut(usize, R),
-) {
-    let at = first * WORD;
-    if const { WORD == 2 } {
-        let [a, b] = rows[first].zip_pairs(rows[first + 1]);
-        store(at, a);
-        store(at + period, b);
-    } else {
-        let [a, b, c, d] =
-            R::transpose([rows[first], rows[first + 1], rows[first + 2], rows[first + 3]]);
-        store(at, a);
-        store(at + period, b);
-        store(at + 2 * period, c);
-        store(at + 3 * period, d);
-    }
-}
+use super::moves::{ANY, move_split};
 
 /// The cells `at..at + 4` of each unit. Only a period that is shorter than a square makes that reach
 /// past the end, where zeros are read.
@@ -260,9 +61,6 @@ fn store_block<S: Simd, C: Cell>(block: u32x4<S>, cells: &mut [C]) {
     C::store(block, &mut padded);
     cells.copy_from_slice(&padded[..cells.len()]);
 }
-
-/// In place of a constant width: the one that is known only at run time.
-const ANY: usize = 0;
 
 /// The functions for a word size and a width. Within a block, the collapsed words are the whole
 /// values, place by place, and then the split ones. Each such part has a share for each unit.
