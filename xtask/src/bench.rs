@@ -1,10 +1,12 @@
 //! Builds the benchmark workspace, finds what its cases need, and runs it.
 
+use std::env;
 use std::path::{PathBuf, absolute};
+use std::process::{Command, ExitCode};
 
 use anyhow::Result;
 
-use crate::shell;
+use crate::{python, shell};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -14,8 +16,30 @@ pub struct Args {
     /// The real data; cases that need it are skipped if it is not there [default: ../shared/corpus]
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
-    /// Run only the cases whose names hold this, or end with it if it ends with `$`
+    /// Run every case, and write the tables and charts of xtask/bench/README.md
+    #[arg(long, conflicts_with = "filter")]
+    report: bool,
+    /// Run only the cases whose names hold this, or end with it if it ends with `$`; commas separate several
     filter: Option<String>,
+}
+
+/// Set while cargo runs this program in place of the compiler.
+const WRAPPING: &str = "XTASK_WRAPS_RUSTC";
+
+/// Compiles a crate, if that is what this process was started for. `streamvbyte64` leaves out its
+/// vector code unless it is built for SSSE3, and cargo has no stable way to give one crate a flag.
+pub fn wrap_compiler() -> Option<ExitCode> {
+    env::var_os(WRAPPING)?;
+    let args = Vec::from_iter(env::args_os().skip(1));
+    let mut compiler = Command::new(args.first()?);
+    compiler.args(&args[1..]);
+    if cfg!(target_arch = "x86_64")
+        && env::var("CARGO_CRATE_NAME").is_ok_and(|name| name == "streamvbyte64")
+    {
+        compiler.arg("-Ctarget-feature=+ssse3");
+    }
+    let code = compiler.status().ok().and_then(|status| status.code());
+    Some(code.map_or(ExitCode::FAILURE, |code| ExitCode::from(code as u8)))
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -29,18 +53,24 @@ pub fn run(args: &Args) -> Result<()> {
         "--target-dir",
     ]);
     bench
-        .arg(shell::target().join("bench"))
+        .arg(shell::target().join("benchmarks"))
+        .env("RUSTC_WRAPPER", env::current_exe()?)
+        .env(WRAPPING, "1")
         .arg("--")
         .args(args.json.then_some("--json"))
+        .args(args.report.then_some("--report"))
         .arg(filter);
     let corpus =
         args.corpus.as_ref().map_or(Ok(shell::root().join("../shared/corpus")), absolute)?;
     bench.env("BENCH_CORPUS", corpus);
 
-    let wants =
-        |cases: [&str; 2]| cases.iter().any(|case| case.contains(filter.trim_end_matches('$')));
+    let wants = |cases: [&str; 2]| {
+        filter
+            .split(',')
+            .any(|part| cases.iter().any(|case| case.contains(part.trim_end_matches('$'))))
+    };
     if wants(["cli-encode", "cli-decode"]) {
-        let name = format!("crimp{}", std::env::consts::EXE_SUFFIX);
+        let name = format!("crimp{}", env::consts::EXE_SUFFIX);
         bench.env("BENCH_CRIMP", shell::build_commands()?.join(name));
     }
     if wants(["pathdict-open", "pathdict-match"]) {
@@ -51,5 +81,21 @@ pub fn run(args: &Args) -> Result<()> {
             Err(error) => eprintln!("xtask: going on without rhsm: {error:#}"),
         }
     }
+    if filter.is_empty() || filter.split(',').any(|part| part.starts_with("python")) {
+        match with_package() {
+            Ok(python) => _ = bench.env("BENCH_PACKAGE", python),
+            Err(error) => eprintln!("xtask: going on without the Python package: {error:#}"),
+        }
+    }
     shell::run(&mut bench)
+}
+
+/// A Python that has a fresh build of our package, and its peers.
+fn with_package() -> Result<PathBuf> {
+    let python = shell::python(
+        "python-peers",
+        &[&["cryptography", "numpy", "pcodec", "pyroaring"], &shell::PULP],
+    )?;
+    python::install(&python, &["--force-reinstall", "--no-deps"], &python::wheel()?)?;
+    Ok(python)
 }

@@ -1,4 +1,4 @@
-//! An archive of both commands, with man pages and shell completions.
+//! An archive of both commands, with man pages and shell completions, and the Python wheel.
 
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::fs::{self, File};
@@ -34,7 +34,10 @@ pub fn run() -> Result<()> {
     archive.into_inner()?.finish()?;
 
     try_out(&path, &name)?;
-    println!("{}", path.display());
+    let built = crate::python::wheel()?;
+    let wheel = directory.join(built.file_name().unwrap_or_default());
+    fs::copy(built, &wheel)?;
+    println!("{}\n{}", path.display(), wheel.display());
     Ok(())
 }
 

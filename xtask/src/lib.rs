@@ -4,8 +4,10 @@
 
 pub mod bench;
 pub mod conformance;
+pub mod cross;
 pub mod dist;
 pub mod fuzz;
+pub mod python;
 pub mod shell;
 pub mod vectors;
 

@@ -37,7 +37,7 @@ def make(payload: str | None, paths: list[str]) -> str:
         values |= {"6": der(UTF8_STRING, b"3.4"), "7": der(OCTET_STRING, bytes.fromhex(payload))}
     key = Ed25519PrivateKey.generate()
     name = x509.Name.from_rfc4514_string("CN=conformance")
-    day = datetime.datetime(2020, 1, 1, tzinfo=datetime.timezone.utc)
+    day = datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC)
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, day, day)
     for arcs, value in values.items():
         identifier = x509.ObjectIdentifier(f"1.3.6.1.4.1.2312.9.{arcs}")

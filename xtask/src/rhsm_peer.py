@@ -1,9 +1,9 @@
 """Drives PyPI's rhsm for the conformance run and the benchmarks.
 
-    answer                          for each JSON line {"hex", "requests"} on standard input,
-                                    print a JSON line {"paths", "allowed"}
-    time-open PAYLOAD REQUEST...    print the least nanoseconds that opening takes
-    time-match PAYLOAD REQUEST...   print the least nanoseconds that all the requests take
+answer                          for each JSON line {"hex", "requests"} on standard input,
+                                print a JSON line {"paths", "allowed"}
+time-open PAYLOAD REQUEST...    print the least nanoseconds that opening takes
+time-match PAYLOAD REQUEST...   print the least nanoseconds that all the requests take
 """
 
 import json

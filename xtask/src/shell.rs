@@ -47,7 +47,7 @@ pub fn build_commands() -> Result<PathBuf> {
 /// one `pip install`.
 pub fn python(name: &str, installs: &[&[&str]]) -> Result<PathBuf> {
     let environment = target().join(name);
-    let python = environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    let python = python_in(&environment);
     let (record, wanted) = (environment.join("installed"), format!("{installs:?}"));
     if fs::read_to_string(&record).is_ok_and(|had| had == wanted)
         && works(Command::new(&python).arg("-V"))
@@ -62,6 +62,10 @@ pub fn python(name: &str, installs: &[&[&str]]) -> Result<PathBuf> {
     }
     fs::write(record, wanted)?;
     Ok(python)
+}
+
+pub fn python_in(environment: &Path) -> PathBuf {
+    environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" })
 }
 
 /// A Python that has a peer, and our script for it.

@@ -1,88 +1,153 @@
-//! Size against decoding speed, as SVG.
+//! The charts, as SVG.
 
-pub struct Point {
-    pub name: &'static str,
-    pub bits: f64,
-    pub ns: f64,
-    pub ours: bool,
+use crate::codecs::{CODECS, OURS};
+use crate::race::{Row, shown};
+use crate::sizes::Sizes;
+
+const WIDTH: f64 = 980.0;
+const OUR_COLOUR: &str = "#c2410c";
+const PEER_COLOUR: &str = "#475569";
+const GRID: &str = "#ddd";
+/// The height of a line of text, and about the width of a letter.
+const LINE: f64 = 15.0;
+const LETTER: f64 = 7.4;
+
+fn svg(height: f64, parts: &[String]) -> String {
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" font-family=\"sans-serif\" font-size=\"12\" fill=\"#333\">\n\
+         <rect width=\"{WIDTH}\" height=\"{height}\" fill=\"#fff\"/>\n{}\n</svg>\n",
+        parts.join("\n")
+    )
 }
 
-const WIDTH: f64 = 760.0;
-const HEIGHT: f64 = 460.0;
+fn text(x: f64, y: f64, anchor: &str, style: &str, text: &str) -> String {
+    format!(
+        r#"<text x="{x:.0}" y="{y:.0}" text-anchor="{anchor}" {style}>{}</text>"#,
+        text.replace('`', "").replace('<', "&lt;")
+    )
+}
 
-pub fn draw(points: &[Point]) -> String {
-    // Both axes are logarithmic.
-    let x = |bits: f64| 70.0 + (bits / 4.0).log(10.0) * (WIDTH - 110.0);
-    let powers = || points.iter().map(|point| -point.ns.log2());
+fn title(x: f64, y: f64, words: &str) -> String {
+    text(x, y, "start", r#"font-size="14" font-weight="bold""#, words)
+}
+
+fn line([x1, y1, x2, y2]: [f64; 4], colour: &str) -> String {
+    format!(r#"<path d="M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}" stroke="{colour}"/>"#)
+}
+
+/// Size against decoding speed, in a panel for each input. Both axes are logarithmic.
+pub fn sizes(inputs: &[Sizes]) -> String {
+    let (top, bottom, panel) = (60.0, 470.0, WIDTH / inputs.len() as f64);
+    let powers = || inputs.iter().flat_map(|input| input.ns).map(|ns| -ns.log2());
     let low = powers().fold(f64::INFINITY, f64::min).floor();
     let high = powers().fold(low + 1.0, f64::max).ceil();
-    let y = |speed: f64| HEIGHT - 55.0 - (speed.log2() - low) / (high - low) * (HEIGHT - 105.0);
-    let (bottom, top) = (y(low.exp2()), y(high.exp2()));
-    let text = |x: f64, y: f64, style: &str, text: &str| {
-        format!(r#"<text x="{x:.0}" y="{y:.0}" {style}>{text}</text>"#)
-    };
-    let line = |[x1, y1, x2, y2]: [f64; 4], colour: &str| {
-        format!(r#"<path d="M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}" stroke="{colour}"/>"#)
-    };
-    let middle = r#"text-anchor="middle""#;
-    let mut svg = vec![
-        format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="13" fill="#333">"##
-        ),
-        format!(r##"<rect width="{WIDTH}" height="{HEIGHT}" fill="#fff"/>"##),
-        text(
-            70.0,
-            28.0,
-            r#"font-size="15" font-weight="bold""#,
-            &format!(
-                "The 200 census1881 sets, with {}: up and to the left is better",
-                bits::Kernel::default()
-            ),
-        ),
-        text(WIDTH / 2.0, HEIGHT - 12.0, middle, "bits a value"),
-        text(
-            -HEIGHT / 2.0,
-            20.0,
-            r#"text-anchor="middle" transform="rotate(-90)""#,
-            "values decoded a nanosecond",
-        ),
-    ];
-    for bits in [4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0] {
-        svg.extend([
-            line([x(bits), bottom, x(bits), top], "#ddd"),
-            text(x(bits), bottom + 18.0, middle, &bits.to_string()),
-        ]);
+    let y = |speed: f64| bottom - (speed.log2() - low) / (high - low) * (bottom - top);
+    let mut parts = vec![title(
+        20.0,
+        22.0,
+        "Values decoded a nanosecond, against bits a value: up and to the left is better",
+    )];
+    for (at, input) in inputs.iter().enumerate() {
+        let (left, right) = (at as f64 * panel + 50.0, (at + 1) as f64 * panel - 10.0);
+        let x = |bits: f64| left + (bits / 2.0).log(24.0) * (right - left);
+        parts.push(title(left, top - 12.0, input.input));
+        for bits in [2.0, 4.0, 8.0, 16.0, 32.0] {
+            parts.extend([
+                line([x(bits), bottom, x(bits), top], GRID),
+                text(x(bits), bottom + LINE, "middle", "", &bits.to_string()),
+            ]);
+        }
+        for speed in (low as i32..=high as i32).map(|power| 2f64.powi(power)) {
+            parts.extend([
+                line([left, y(speed), right, y(speed)], GRID),
+                text(left - 6.0, y(speed) + 4.0, "end", "", &speed.to_string()),
+            ]);
+        }
+        parts.push(text((left + right) / 2.0, bottom + 2.0 * LINE, "middle", "", "bits a value"));
+        let points = Vec::from_iter(
+            input.bits.iter().zip(input.ns).map(|(&bits, ns)| [x(bits), y(1.0 / ns)]),
+        );
+        parts.extend(labelled(&points, [left, top, right, bottom]));
     }
-    for speed in (low as i32..=high as i32).map(|power| 2f64.powi(power)) {
-        svg.extend([
-            line([x(4.0), y(speed), x(40.0), y(speed)], "#ddd"),
-            text(62.0, y(speed) + 4.0, r#"text-anchor="end""#, &speed.to_string()),
-        ]);
-    }
-    let mut labels: Vec<(f64, f64)> = Vec::new();
-    let mut points =
-        Vec::from_iter(points.iter().map(|point| (x(point.bits), y(1.0 / point.ns), point)));
-    points.sort_by(|a, b| a.1.total_cmp(&b.1));
-    for &(x, y, point) in &points {
-        let style = if point.ours {
-            r##"fill="#c2410c" font-weight="bold""##
-        } else {
-            r##"fill="#475569""##
+    svg(bottom + 3.0 * LINE, &parts)
+}
+
+/// Draws the codecs' points. Each label takes the nearest place that is clear of everything so far.
+fn labelled(points: &[[f64; 2]], frame: [f64; 4]) -> Vec<String> {
+    let mut taken =
+        Vec::from_iter(points.iter().map(|&[x, y]| [x - 6.0, y - 6.0, x + 6.0, y + 6.0]));
+    let mut parts = Vec::new();
+    for (place, (&[x, y], (name, _))) in points.iter().zip(CODECS).enumerate() {
+        let (colour, weight) =
+            if place < OURS { (OUR_COLOUR, "bold") } else { (PEER_COLOUR, "normal") };
+        let width = LETTER * name.len() as f64;
+        let mut places = Vec::new();
+        for (across, down) in (0..6).flat_map(|across| {
+            (-8..=8).map(move |down| (9.0 + 14.0 * f64::from(across), 7.0 * f64::from(down)))
+        }) {
+            places.extend([[across, down], [-across, down]]);
+        }
+        places.sort_by(|a, b| a[0].hypot(a[1]).total_cmp(&b[0].hypot(b[1])));
+        let area = |[across, down]: [f64; 2]| {
+            let left = if across > 0.0 { x + across } else { x + across - width };
+            [left, y + down - LINE / 2.0, left + width, y + down + LINE / 2.0]
         };
-        // Ours are labelled on the left. A label moves right until it is clear of other points, and
-        // down until it is clear of the labels above it.
-        let beside = points.iter().filter(|other| (other.1 - y).abs() < 20.0);
-        let right = beside.map(|other| other.0).filter(|&other| other < x + 80.0).fold(x, f64::max);
-        let left = if point.ours { x - 70.0 } else { right };
-        let label_y = labels
-            .iter()
-            .filter(|label| (label.0 - left).abs() < 65.0)
-            .fold(y + 4.0, |y, label| y.max(label.1 + 14.0));
-        labels.push((left, label_y));
-        let (label_x, anchor) = if point.ours { (x - 9.0, "end") } else { (right + 9.0, "start") };
-        svg.push(line([x, y, label_x, label_y - 4.0], "#475569"));
-        svg.push(format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="5" {style}/>"#));
-        svg.push(text(label_x, label_y, &format!(r#"{style} text-anchor="{anchor}""#), point.name));
+        let is_clear = |[left, top, right, bottom]: [f64; 4]| {
+            let is_inside =
+                left >= frame[0] && top >= frame[1] && right <= frame[2] && bottom <= frame[3];
+            is_inside
+                && taken.iter().all(|other| {
+                    right <= other[0] || bottom <= other[1] || left >= other[2] || top >= other[3]
+                })
+        };
+        let [across, down] =
+            places.iter().copied().find(|&offset| is_clear(area(offset))).unwrap_or(places[0]);
+        taken.push(area([across, down]));
+        parts.push(line([x, y, x + across - 2.0 * across.signum(), y + down], colour));
+        parts.push(format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="4" fill="{colour}"/>"#));
+        let style = format!(r#"fill="{colour}" font-weight="{weight}""#);
+        parts.push(text(
+            x + across,
+            y + down + 4.0,
+            if across > 0.0 { "start" } else { "end" },
+            &style,
+            name,
+        ));
     }
-    svg.join("\n") + "\n</svg>\n"
+    parts
+}
+
+/// A bar for each row's ratio, on a logarithmic axis.
+pub fn queries(rows: &[&Row]) -> String {
+    const ROW: f64 = 24.0;
+    let (top, bottom) = (44.0, 44.0 + ROW * rows.len() as f64);
+    let x = |ratio: f64| 620.0 + 46.0 * ratio.log2().clamp(-3.0, 6.5);
+    let mut parts = vec![title(
+        20.0,
+        22.0,
+        "Queries and set operations: the peer's time over ours, so to the right is better",
+    )];
+    for ratio in [0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0] {
+        let colour = if ratio == 1.0 { PEER_COLOUR } else { GRID };
+        parts.extend([
+            line([x(ratio), top, x(ratio), bottom], colour),
+            text(x(ratio), bottom + LINE, "middle", "", &ratio.to_string()),
+        ]);
+    }
+    for (at, row) in rows.iter().enumerate() {
+        let (y, ratio) = (top + ROW * at as f64 + 16.0, row.ratio());
+        let (left, right) = (x(ratio.min(1.0)), x(ratio.max(1.0)));
+        let colour = if ratio >= 1.0 { OUR_COLOUR } else { PEER_COLOUR };
+        parts.extend([
+            text(20.0, y, "start", r#"font-weight="bold""#, &row.name),
+            text(250.0, y, "start", "", &row.peer),
+        ]);
+        parts.push(format!(
+            r#"<rect x="{left:.0}" y="{:.0}" width="{:.0}" height="14" fill="{colour}"/>"#,
+            y - 11.0,
+            right - left
+        ));
+        parts.push(text(right + 5.0, y, "start", "", &shown(ratio)));
+    }
+    svg(bottom + 2.0 * LINE, &parts)
 }

@@ -9,7 +9,10 @@ use std::time::Duration;
 use crate::race::Bench;
 use crate::{Found, data};
 
-const CASES: [(&str, &str); 2] = [("cli-encode", "zstd -3"), ("cli-decode", "zstd -d")];
+const CASES: [(&str, &str); 2] = [
+    ("cli-encode: 13 million sorted ids as text, from file to file", "`zstd -3`"),
+    ("cli-decode: the same", "`zstd -d`"),
+];
 
 pub fn run(bench: &Bench, found: &Found) {
     if !CASES.iter().any(|(case, _)| bench.wants(case)) {

@@ -13,7 +13,18 @@ pub fn rng() -> Rng {
 
 /// Exactly `count` values, drawn evenly from below `bound`.
 pub fn random_set(count: usize, bound: u32) -> Vec<u32> {
-    let (mut rng, mut taken, mut left) = (rng(), vec![0u64; bound as usize / 64 + 1], count);
+    draw_set(&mut rng(), count, bound)
+}
+
+/// Two such sets, drawn one after the other.
+pub fn two_sets(count: usize, bound: u32) -> [Vec<u32>; 2] {
+    let mut rng = rng();
+    [(); 2].map(|()| draw_set(&mut rng, count, bound))
+}
+
+fn draw_set(rng: &mut Rng, count: usize, bound: u32) -> Vec<u32> {
+    let mut taken = vec![0u64; bound as usize / 64 + 1];
+    let mut left = count;
     while left > 0 {
         let value = rng.usize(..bound as usize);
         left -= usize::from(taken[value / 64] >> (value % 64) & 1 == 0);
@@ -69,4 +80,23 @@ pub fn gaps(set: &[u32]) -> Vec<u32> {
 
 pub fn widen(values: &[u32]) -> Vec<u64> {
     values.iter().map(|&value| value.into()).collect()
+}
+
+pub fn narrow(values: &[u64]) -> Option<Vec<u32>> {
+    values.iter().map(|&value| value.try_into().ok()).collect()
+}
+
+/// Up to `count` ascending values that lie among those of a set, about half of them in it.
+pub fn few_of(set: &[u64], count: usize) -> Vec<u64> {
+    let mut rng = rng();
+    let mut few = Vec::from_iter((0..count as u64).map(|n| set[rng.usize(..set.len())] + n % 2));
+    few.sort_unstable();
+    few.dedup();
+    few
+}
+
+/// As many random numbers up to `most` as suit a set of `len` values.
+pub fn queries(len: usize, most: u64) -> Vec<u64> {
+    let mut rng = rng();
+    (0..(len / 10).clamp(2000, 200_000)).map(|_| rng.fork().u64(..=most)).collect()
 }

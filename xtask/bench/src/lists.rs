@@ -1,20 +1,26 @@
-//! quick4.
+//! quick4 on one list.
 
+use std::hash::{BuildHasher, RandomState};
 use std::hint::black_box;
-use std::time::Duration;
 
-use quick4::{Kernel, Options, Vector};
+use quick4::{Options, Value, Vector};
 use streamvbyte64::{Coder, Coder1234};
 
-use crate::race::{Bench, Side, fastest};
-use crate::{Found, data, heap};
+use crate::by_hand::{sum, sum_by_loop};
+use crate::race::{Bench, Side};
+use crate::{Found, data};
 
 pub fn run(bench: &Bench, _: &Found) {
+    if !bench.may_want("quick4") {
+        return;
+    }
     let mut rng = data::rng();
     let values: Vec<u32> = (0..65_536).map(|_| rng.u32(..) >> (32 - rng.u32(1..=24))).collect();
-    long_list(bench, "", Options::default(), &values);
-    long_list(bench, "-portable", Options::default().kernel(Kernel::PORTABLE), &values);
-    short_lists(bench);
+    bench.on_every_kernel(|| {
+        beside_peers(bench, &values);
+        wide(bench, &values);
+    });
+    calls(bench, &values);
 }
 
 /// Appends Stream VByte's tags and data for whole groups.
@@ -31,7 +37,9 @@ pub fn svb_decode(coder: Coder1234, bytes: &[u8], out: &mut [u32]) {
     coder.decode(tags, data, out);
 }
 
-fn long_list(bench: &Bench, suffix: &str, options: Options, values: &[u32]) {
+/// For whole groups.
+pub fn beside_peers(bench: &Bench, values: &[u32]) {
+    let options = Options::default().kernel(bench.kernel());
     let their_encode = &mut |out: &mut Vec<u8>| {
         out.clear();
         values.as_chunks().0.iter().for_each(|&four| quick_compression::encode_4(out, four));
@@ -56,118 +64,237 @@ fn long_list(bench: &Bench, suffix: &str, options: Options, values: &[u32]) {
         decode(&mut out);
         assert!(out == values);
     }
-    let (case, len) = (|name: &str| format!("quick4-{name}{suffix}"), values.len());
-    bench.race(&case("decode"), "quick-compression", len, &mut out, our_decode, their_decode);
+    let (len, svb) = (values.len(), "`streamvbyte64` Coder1234");
+    bench.race("quick4-decode-svb: the list", svb, len, &mut out, our_decode, svb_decode);
     bench.race(
-        &case("decode-svb"),
-        "streamvbyte64 Coder1234",
+        "quick4-decode: the same",
+        "`quick-compression`",
         len,
         &mut out,
         our_decode,
-        svb_decode,
+        their_decode,
     );
+    let our_encode = &mut |out: &mut Vec<u8>| options.encode_into(values, out);
+    let (tags, most) = Coder1234::max_compressed_bytes(len);
+    let (mut tags, mut room) = (vec![0; tags], vec![0; most]);
+    bench.race("quick4-encode-svb: the list", svb, len, &mut Vec::new(), our_encode, &mut |_| {
+        _ = black_box(coder.encode(values, &mut tags, &mut room))
+    });
     bench.race(
-        &case("encode"),
-        "quick-compression",
+        "quick4-encode: the same",
+        "`quick-compression`",
         len,
         &mut Vec::new(),
-        &mut |out| options.encode_into(values, out),
+        our_encode,
         their_encode,
     );
 }
 
-/// A million lists of 1 to 32 ids, each list within 1,000 of an id below 100 million, unsorted.
-/// The work is to sum every list, in random order. *Chained*, each look-up waits for the sum before
-/// it, as in a walk through a graph, so that cache misses cannot overlap.
-fn short_lists(bench: &Bench) {
-    if !bench.wants("quick4-short-lists") {
-        return;
-    }
-    let mut rng = data::rng();
-    let mut list = || {
-        let base = rng.u32(..100_000_000);
-        Vec::from_iter((0..rng.u32(1..=32)).map(|_| base + rng.u32(..1000)))
+fn wide(bench: &Bench, narrow: &[u32]) {
+    let options = Options::default().kernel(bench.kernel());
+    let values = Vec::from_iter(narrow.iter().map(|&value| u64::from(value) + (1 << 40)));
+    let (bytes, narrow_bytes) = (options.encode(&values), options.encode(narrow));
+    let mut outs = (options.decode::<u64>(&bytes).unwrap(), Vec::<u32>::new());
+    assert!(outs.0 == values);
+    bench.race(
+        "quick4-decode-64: the list plus 2^40, as `u64`",
+        "our 32-bit decode",
+        values.len(),
+        &mut outs,
+        &mut |outs| options.decode_into(&bytes, &mut outs.0).unwrap(),
+        &mut |outs| options.decode_into(&narrow_bytes, &mut outs.1).unwrap(),
+    );
+    bench.race(
+        "quick4-encode-64: the same",
+        "our 32-bit encode",
+        values.len(),
+        &mut Vec::new(),
+        &mut |out| options.encode_into(&values, out),
+        &mut |out| options.encode_into(narrow, out),
+    );
+}
+
+/// The calls that have no peer, beside the way by hand.
+pub fn calls<T: Value>(bench: &Bench, values: &[T]) {
+    let (options, len) = (Options::default(), values.len());
+    let (bytes, vector) = (options.encode(values), Vector::from(values));
+    let mut out = Vec::<T>::new();
+    let mut decoded_sum =
+        || options.decode_into(&bytes, &mut out).map(|()| sum(out.iter().copied())).unwrap();
+    let by_hand = "our decode, then a sum";
+    bench.same(
+        "quick4-for-loop: summing a `Vector` with `for`",
+        by_hand,
+        len,
+        || sum_by_loop(&vector),
+        &mut decoded_sum,
+    );
+    bench.same(
+        "quick4-fold: the same with `fold`",
+        by_hand,
+        len,
+        || sum(&vector),
+        &mut decoded_sum,
+    );
+    bench.same(
+        "quick4-into-iter: the same by value, from a clone",
+        by_hand,
+        len,
+        || sum_by_loop(vector.clone()),
+        &mut decoded_sum,
+    );
+    bench.same(
+        "quick4-stream: summing a `Decoder`",
+        by_hand,
+        len,
+        || sum(options.decoder::<_, T>(&bytes[..]).unwrap().map(Result::unwrap)),
+        &mut decoded_sum,
+    );
+
+    let mut decode = || options.decode_into(&bytes, &mut out).map(|()| out.len()).unwrap();
+    bench.same(
+        "quick4-open: a `View`",
+        "our decode",
+        len,
+        || options.view::<T>(&bytes).unwrap().len(),
+        &mut decode,
+    );
+    bench.same(
+        "quick4-from-bytes: `Vector::from_bytes`",
+        "our decode",
+        len,
+        || Vector::<T>::from_bytes(&bytes).unwrap().len(),
+        &mut decode,
+    );
+    let view = options.view::<T>(&bytes).unwrap();
+    bench.same(
+        "quick4-stats: `View::stats`",
+        "our decode",
+        len,
+        || black_box(view.stats()).groups,
+        || decode().div_ceil(4),
+    );
+    bench.same(
+        "quick4-to-vec: `Vector::to_vec`",
+        "our decode to a new vector",
+        len,
+        || vector.to_vec(),
+        || options.decode(&bytes).unwrap(),
+    );
+    bench.same(
+        "quick4-to-bytes: `Vector::to_bytes`",
+        "our encode",
+        len,
+        || vector.to_bytes(),
+        || options.encode(values),
+    );
+
+    let pushed = || {
+        let mut vector = Vector::new();
+        values.iter().for_each(|&value| vector.push(value));
+        vector
     };
-    let (vecs, vec_bytes, _) = heap::measure(|| Vec::from_iter((0..1_000_000).map(|_| list())));
-    let (vectors, vector_bytes, _) =
-        heap::measure(|| Vec::from_iter(vecs.iter().map(|list| Vector::from(&list[..]))));
-    let (flat, flat_bytes, _) = heap::measure(|| Arena::new(&vecs, |list, out| out.extend(list)));
-    let (arena, arena_bytes, _) =
-        heap::measure(|| Arena::new(&vecs, |list, out| out.extend(quick4::encode(list))));
-    let coder = Coder1234::new();
-    let (svb, svb_bytes, _) = heap::measure(|| {
-        Arena::new(&vecs, |list, out| {
-            out.push(list.len() as u8);
-            svb_append(coder, &[list, &[0; 3]].concat()[..list.len().next_multiple_of(4)], out);
-        })
-    });
+    bench.same(
+        "quick4-push: the list through `Vector::push`",
+        "`Vector::from`",
+        len,
+        pushed,
+        || Vector::from(values),
+    );
+    bench.same(
+        "quick4-collect: the list through `collect`",
+        "`Vector::from`",
+        len,
+        || values.iter().copied().collect(),
+        || Vector::from(values),
+    );
+    bench.same(
+        "quick4-from: `Vector::from`",
+        "our encode",
+        len,
+        || Vector::from(values).len(),
+        || black_box(options.encode(values)).len().min(1) * len,
+    );
+    let popped = || {
+        let mut vector = vector.clone();
+        sum(std::iter::from_fn(|| vector.pop()))
+    };
+    let popped_by_hand = || {
+        let mut values = vector.to_vec();
+        sum(std::iter::from_fn(|| black_box(&mut values).pop()))
+    };
+    bench.same(
+        "quick4-pop: emptying a `Vector` with `pop`",
+        "`to_vec`, then `pop`",
+        len,
+        popped,
+        popped_by_hand,
+    );
+    let indexes = data::queries(len, len as u64 - 1);
+    let get = |get: &dyn Fn(usize) -> T| sum(indexes.iter().map(|&index| get(index as usize)));
+    let chunks = Vec::from_iter(values.chunks(128).map(|chunk| options.encode(chunk)));
+    let chunk = std::cell::RefCell::new(Vec::new());
+    let from_chunk = |index: usize| {
+        let mut chunk = chunk.borrow_mut();
+        options.decode_into(&chunks[index / 128], &mut chunk).map(|()| chunk[index % 128]).unwrap()
+    };
+    bench.same(
+        "quick4-get: a random `get`",
+        "our decode of its chunk",
+        indexes.len(),
+        || get(&|index| vector.get(index).unwrap()),
+        || get(&from_chunk),
+    );
+    let (twin, state) = (Vector::from(values), RandomState::new());
+    bench.same(
+        "quick4-eq: comparing two `Vector`s",
+        "`to_vec` on both",
+        len,
+        || vector == twin,
+        || vector.to_vec() == twin.to_vec(),
+    );
+    bench.race(
+        "quick4-hash: hashing one",
+        "`to_vec`, then hashing",
+        len,
+        &mut 0,
+        &mut |hash| *hash = state.hash_one(&vector),
+        &mut |hash| *hash = state.hash_one(vector.to_vec()),
+    );
 
-    let sum = |values: &[u32]| values.iter().fold(0u32, |sum, &value| sum.wrapping_add(value));
-    let mut order = Vec::from_iter(0..vecs.len() as u32);
-    rng.shuffle(&mut order);
-    let expected = sum(&flat.items);
-    // `$link` is zero, but only a constant one lets the processor run ahead.
-    macro_rules! traversal {
-        ($link:expr, $at:ident, $out:pat => $sum:expr) => {
-            &mut |$out: &mut Vec<u32>| {
-                let link: u32 = $link;
-                let total = order.iter().fold(0u32, |total, &at| {
-                    let $at = (at + (total & link)) as usize;
-                    total.wrapping_add($sum)
-                });
-                assert_eq!(black_box(total), expected);
-            }
+    let groups = values.as_chunks::<4>().0;
+    if !groups.is_empty() {
+        let portable = options.kernel(quick4::Kernel::PORTABLE);
+        let one_by_one = &mut |out: &mut Vec<u8>| {
+            out.clear();
+            groups.iter().for_each(|&group| out.extend_from_slice(&options.encode_group(group)));
         };
-    }
-    macro_rules! race {
-        ($case:expr, $link:expr) => {
-            let sides: [Side<_>; 5] = [
-                traversal!($link, at, _ => vectors[at].iter().fold(0, u32::wrapping_add)),
-                traversal!($link, at, out => quick4::decode_into(arena.get(at), out).map(|()| sum(out)).unwrap()),
-                traversal!($link, at, _ => sum(&vecs[at])),
-                traversal!($link, at, _ => sum(flat.get(at))),
-                traversal!($link, at, out => {
-                    // The rest of the arena goes in too, so that the peer can use its wide loads.
-                    let (&len, bytes) = svb.items[svb.starts[at] as usize..].split_first().unwrap();
-                    out.resize(usize::from(len).next_multiple_of(4), 0);
-                    svb_decode(coder, bytes, out);
-                    sum(out)
-                }),
-            ];
-            let times = fastest(Duration::from_secs(2), &mut Vec::new(), sides).map(|ns| ns / vecs.len() as f64);
-            bench.report($case, "Vec<Vec<u32>>", [times[0], times[2]]);
-            bench.report(concat!($case, "-flat"), "a flat array with offsets", [times[1], times[3]]);
-            bench.report(concat!($case, "-svb"), "streamvbyte64 with offsets", [times[1], times[4]]);
+        let mut encoded = Vec::new();
+        one_by_one(&mut encoded);
+        bench.race(
+            "quick4-encode-group: a group at a time",
+            "our portable encode",
+            len,
+            &mut Vec::new(),
+            one_by_one,
+            &mut |out| portable.encode_into(values, out),
+        );
+        let decode_groups = |out: &mut Vec<T>| {
+            out.resize(len, values[len - 1]);
+            let rest = out.as_chunks_mut().0.iter_mut().fold(&encoded[..], |rest, slot| {
+                options
+                    .decode_group(rest)
+                    .map(|(group, size)| (*slot = group, &rest[size..]).1)
+                    .unwrap()
+            });
+            out[4 * groups.len()..].copy_from_slice(&values[4 * groups.len() + rest.len()..]);
         };
-    }
-    race!("quick4-short-lists", 0);
-    race!("quick4-short-lists-chained", black_box(0));
-    let [vectors, vecs, arena, flat, svb] =
-        [vector_bytes, vec_bytes, arena_bytes, flat_bytes, svb_bytes]
-            .map(|bytes| bytes as f64 / 1e6);
-    bench.note(format!(
-        "quick4-short-lists, in bytes a list: Vec<Vector> {vectors:.1}, Vec<Vec<u32>> {vecs:.1}; with offsets, quick4 {arena:.1}, u32 {flat:.1}, Stream VByte {svb:.1}."
-    ));
-}
-
-/// Lists end to end, with their offsets.
-struct Arena<T> {
-    items: Vec<T>,
-    starts: Vec<u32>,
-}
-
-impl<T> Arena<T> {
-    fn new(lists: &[Vec<u32>], append: impl Fn(&[u32], &mut Vec<T>)) -> Self {
-        let (mut items, mut starts) = (Vec::new(), vec![0; lists.len() + 1]);
-        for (list, end) in lists.iter().zip(&mut starts[1..]) {
-            append(list, &mut items);
-            *end = items.len() as u32;
-        }
-        items.shrink_to_fit();
-        Self { items, starts }
-    }
-
-    fn get(&self, at: usize) -> &[T] {
-        &self.items[self.starts[at] as usize..self.starts[at + 1] as usize]
+        bench.fill(
+            "quick4-decode-group: a group at a time",
+            "our portable decode",
+            len,
+            decode_groups,
+            |out| portable.decode_into(&bytes, out).unwrap(),
+        );
     }
 }

@@ -1,18 +1,28 @@
 //! The benchmarks. Run them with `cargo xtask bench`, which finds the things that they need.
 
+mod by_hand;
 mod chart;
+mod codecs;
 mod command;
 mod data;
 mod heap;
 mod lists;
+mod packed_lists;
 mod packing;
 mod paths;
+mod python;
 mod race;
+mod report;
+mod set_calls;
 mod sets;
+mod short_lists;
 mod sizes;
+mod sweep;
 
 use std::env;
 use std::path::PathBuf;
+
+use crate::race::Output;
 
 /// What `cargo xtask bench` has found, where it is there.
 struct Found {
@@ -20,20 +30,41 @@ struct Found {
     /// A Python that has rhsm, and our script for it.
     rhsm: Option<(PathBuf, PathBuf)>,
     crimp: Option<PathBuf>,
+    /// A Python that has our package and its peers.
+    package: Option<PathBuf>,
 }
 
 fn main() {
     let (flags, filters): (Vec<String>, Vec<String>) =
-        env::args().skip(1).partition(|arg| arg == "--json");
+        env::args().skip(1).partition(|arg| arg.starts_with("--"));
     let path = |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.exists());
     let found = Found {
         corpus: path("BENCH_CORPUS"),
         rhsm: path("BENCH_PYTHON").zip(path("BENCH_RHSM_SCRIPT")),
         crimp: path("BENCH_CRIMP"),
+        package: path("BENCH_PACKAGE"),
     };
-    let bench = race::Bench::new(!flags.is_empty(), filters.concat());
-    for run in [sets::run, packing::run, lists::run, paths::run, command::run, sizes::run] {
+    let has = |flag: &str| flags.iter().any(|given| given == flag);
+    let bench = race::Bench::new(
+        if has("--json") { Output::Json } else { Output::Table },
+        &filters.concat(),
+    );
+    for run in [
+        sets::run,
+        packing::run,
+        packed_lists::run,
+        lists::run,
+        short_lists::run,
+        paths::run,
+        command::run,
+        python::run,
+        sweep::run,
+    ] {
         run(&bench, &found);
+    }
+    let sizes = sizes::run(&bench, &found);
+    if has("--report") {
+        report::write(&bench, &sizes);
     }
     if !bench.finish() {
         eprintln!("no case matches the filter");

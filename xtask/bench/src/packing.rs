@@ -1,11 +1,11 @@
-//! pfor.
+//! pfor's packers and Lucene's blocks.
 
 use std::hint::black_box;
 use std::time::Duration;
 
 use bitpacking::{BitPacker, BitPacker4x, BitPacker8x};
 use fastpfor::{AnyLenCodec, FastPForSimd128};
-use pfor::{Kernel, Linear, Mode, Options, Variant, View};
+use pfor::{Linear, Mode, Options, Variant};
 
 use crate::race::{Bench, fastest};
 use crate::{Found, data};
@@ -21,33 +21,45 @@ struct Buffers {
 }
 
 pub fn run(bench: &Bench, found: &Found) {
-    let census = data::corpus_sets(found, "census1881");
-    let default = Options::default();
-    let variants = [
-        (String::new(), default),
-        ("-lucene101".into(), default.variant(Variant::Lucene101)),
-        ("-lucene104".into(), default.variant(Variant::Lucene104)),
-    ];
-    let slower = Kernel::available().filter(|&kernel| kernel != Kernel::default());
-    let kernels = slower.map(|kernel| (format!("-{kernel}"), default.kernel(kernel)));
-    for (suffix, options) in variants.into_iter().chain(kernels) {
-        let case = |name: &str| format!("pfor-{name}{suffix}");
-        unpack(bench, &case("unpack"), "bitpacking BitPacker4x", options, BitPacker4x::new());
-        pack(bench, &case("pack"), options);
-        let Some(sets) = &census else {
-            ["decode", "encode"]
-                .iter()
-                .for_each(|name| bench.skip(&case(name), "fastpfor FastPForSimd128", "no corpus"));
-            bench.skip(&case("decode-sorted"), "BitPacker4x decompress_sorted", "no corpus");
-            continue;
-        };
-        patched(bench, [&case("decode"), &case("encode")], options.mode(Mode::Plain), sets);
-        sorted(bench, &case("decode-sorted"), options.mode(Mode::Delta), sets);
+    if !bench.may_want("pfor") {
+        return;
     }
-    unpack(bench, "pfor-unpack-8x", "bitpacking BitPacker8x", default, BitPacker8x::new());
-    linear(bench);
-    intersect(bench);
+    let census = data::corpus_sets(found, "census1881");
+    let cases = |suffix: &str, options: Options| {
+        let case = |name: &str, work: &str| format!("pfor-{name}{suffix}: {work}");
+        unpack(bench, &case("unpack", WIDTHS), "BitPacker4x", options, BitPacker4x::new());
+        pack(bench, &case("pack", "the same"), options);
+        let [decode, encode] =
+            [case("decode", "census1881's gaps as patched blocks"), case("encode", "the same")];
+        let decode_sorted = case("decode-sorted", "census1881's sets, back to values");
+        match &census {
+            Some(sets) => {
+                patched(bench, [&decode, &encode], options.mode(Mode::Plain), sets);
+                sorted(bench, &decode_sorted, options.mode(Mode::Delta), sets);
+            }
+            None => [decode, encode, decode_sorted]
+                .iter()
+                .for_each(|case| bench.skip(case, "", "no corpus")),
+        }
+    };
+    bench.on_every_kernel(|| {
+        let options = Options::default().kernel(bench.kernel());
+        cases("", options);
+        blocks(bench, options);
+        linear(bench, options);
+    });
+    cases("-lucene101", Options::default().variant(Variant::Lucene101));
+    cases("-lucene104", Options::default().variant(Variant::Lucene104));
+    unpack(
+        bench,
+        "pfor-unpack-8x: as `pfor-unpack`",
+        "BitPacker8x",
+        Options::default(),
+        BitPacker8x::new(),
+    );
 }
+
+const WIDTHS: &str = "4,096 values, the geometric mean over widths 1 to 32";
 
 /// Reports the geometric mean of the times that `race` gives for each width.
 fn over_widths(
@@ -65,14 +77,14 @@ fn over_widths(
         buffers.values.fill_with(|| rng.u32(..) >> (32 - width));
         let times = race(width, &mut buffers).map(|ns| ns / LEN as f64);
         if std::env::var_os("BENCH_WIDTHS").is_some() {
-            bench.report(&format!("{case}/{width}"), peer, times);
+            bench.report(&case.replacen(':', &format!("/{width}:"), 1), peer, times);
         }
         logs = [0, 1].map(|side| logs[side] + times[side].ln());
     }
     bench.report(case, peer, logs.map(|sum| (sum / 32.0).exp()));
 }
 
-const EACH_WIDTH: Duration = Duration::from_millis(40);
+const EACH_WIDTH: Duration = Duration::from_millis(15);
 
 fn their_pack<P: BitPacker>(packer: P, width: u32, values: &[u32], bytes: &mut [u8]) {
     let size = P::BLOCK_LEN / 8 * width as usize;
@@ -110,7 +122,7 @@ fn unpack(bench: &Bench, case: &str, peer: &str, options: Options, packer: impl 
 
 fn pack(bench: &Bench, case: &str, options: Options) {
     let packer = BitPacker4x::new();
-    over_widths(bench, case, "bitpacking BitPacker4x", |width, buffers| {
+    over_widths(bench, case, "BitPacker4x", |width, buffers| {
         let ours = &mut |b: &mut Buffers| {
             _ = options.pack_parallel(&b.values, width, &mut b.bytes).unwrap()
         };
@@ -125,22 +137,30 @@ fn pack(bench: &Bench, case: &str, options: Options) {
     });
 }
 
-fn linear(bench: &Bench) {
-    over_widths(bench, "pfor-linear-unpack", "a copy of the output", |width, buffers| {
-        let (values, bytes) = (buffers.values, Linear::pack(&buffers.values, width).unwrap());
-        let ours = &mut |b: &mut Buffers| {
-            Linear::new(&bytes, width, LEN).unwrap().unpack(&mut b.values).unwrap()
-        };
-        buffers.values.fill(0);
-        ours(buffers);
-        assert!(buffers.values == values);
-        fastest(EACH_WIDTH, buffers, [ours, &mut |b| b.values = *black_box(&values)])
-    });
+fn linear(bench: &Bench, options: Options) {
+    over_widths(
+        bench,
+        "pfor-linear-unpack: as `pfor-unpack`, with linear packing",
+        "a copy of the output",
+        |width, buffers| {
+            let (values, bytes) = (buffers.values, Linear::pack(&buffers.values, width).unwrap());
+            let ours = &mut |b: &mut Buffers| {
+                options.linear(&bytes, width, LEN).unwrap().unpack(&mut b.values).unwrap()
+            };
+            buffers.values.fill(0);
+            ours(buffers);
+            assert!(buffers.values == values);
+            fastest(EACH_WIDTH, buffers, [ours, &mut |b| b.values = *black_box(&values)])
+        },
+    );
 }
 
 fn patched(bench: &Bench, [decode, encode]: [&str; 2], options: Options, sets: &[Vec<u32>]) {
+    if !bench.wants(decode) && !bench.wants(encode) {
+        return;
+    }
     let (gaps, peer) =
-        (Vec::from_iter(sets.iter().flat_map(|set| data::gaps(set))), "fastpfor FastPForSimd128");
+        (Vec::from_iter(sets.iter().flat_map(|set| data::gaps(set))), "FastPForSimd128");
     let (chunks, mut codec) = (gaps.as_chunks::<65_536>().0, FastPForSimd128::default());
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     for chunk in chunks {
@@ -183,6 +203,9 @@ fn patched(bench: &Bench, [decode, encode]: [&str; 2], options: Options, sets: &
 
 /// The peer's last block is filled up with repeats, which is its fastest way with a partial block.
 fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
+    if !bench.wants(case) {
+        return;
+    }
     let packer = BitPacker4x::new();
     let their_encode = |set: &Vec<u32>| {
         let (mut padded, mut bytes, mut last) = (set.clone(), Vec::new(), 0);
@@ -220,39 +243,85 @@ fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
     outs.iter_mut().for_each(Vec::clear);
     ours(&mut outs);
     assert!(outs == sets);
-    bench.race(case, "BitPacker4x decompress_sorted", data::count(sets), &mut outs, ours, theirs);
+    bench.race(case, "BitPacker4x `decompress_sorted`", data::count(sets), &mut outs, ours, theirs);
 }
 
-fn intersect(bench: &Bench) {
-    if !["pfor-intersect", "pfor-open"].iter().any(|case| bench.wants(case)) {
-        return;
-    }
-    let (long, mut rng) = (data::random_set(10_000_000, 200_000_000), data::rng());
-    let mut short: Vec<u32> = (0..1000).map(|n| long[rng.usize(..long.len())] + n % 2).collect();
-    short.sort_unstable();
-    short.dedup();
-    let bytes = [pfor::encode(&short), pfor::encode(&long)];
-    let views = bytes.each_ref().map(|bytes| View::new(bytes).unwrap());
-    short.retain(|value| long.binary_search(value).is_ok());
-    assert!(views[0].intersection(&views[1]).unwrap().eq(short));
-    let (outs, peer) = (&mut [Vec::new(), Vec::new()], "decoding both lists");
-    let decode = &mut |outs: &mut [Vec<u32>; 2]| {
-        bytes.iter().zip(outs).for_each(|(bytes, out)| pfor::decode_into(bytes, out).unwrap())
+/// Single blocks, whose widths no processor can foresee.
+fn blocks(bench: &Bench, options: Options) {
+    let (mut rng, packer) = (data::rng(), BitPacker4x::new());
+    let mut block = |_| {
+        let width = rng.u32(1..=20);
+        [(); 128].map(|()| rng.u32(..) >> (32 - width))
     };
-    bench.race(
-        "pfor-intersect",
-        peer,
-        1000,
-        outs,
-        &mut |_| _ = black_box(views[0].intersection(&views[1]).unwrap().count()),
-        decode,
+    let blocks = Vec::from_iter((0..2000).map(&mut block));
+    let units = 128 * blocks.len();
+    let encode = &mut |out: &mut Vec<u8>| {
+        _ = blocks
+            .iter()
+            .fold(0, |at, block| at + options.encode_block(block, &mut out[at..]).unwrap())
+    };
+    let their_encode = &mut |out: &mut Vec<u8>| {
+        blocks.iter().fold(0, |at, block| {
+            let width = packer.num_bits(block);
+            out[at] = width;
+            at + 1 + packer.compress(block, &mut out[at + 1..], width)
+        });
+    };
+    let [mut ours, mut theirs] = [vec![0; 4 * units], vec![0; 4 * units]];
+    encode(&mut ours);
+    their_encode(&mut theirs);
+    let mut out = [0; 128];
+    bench.same(
+        "pfor-one-block: `decode_block` on blocks of random widths to 20",
+        "BitPacker4x",
+        units,
+        || {
+            blocks
+                .iter()
+                .fold((0, 0), |(at, sum), _| {
+                    (at + options.decode_block(&ours[at..], &mut out).unwrap(), sum + out[77])
+                })
+                .1
+        },
+        {
+            let (mut out, blocks, theirs) = ([0; 128], &blocks, &theirs);
+            move || {
+                blocks
+                    .iter()
+                    .fold((0, 0), |(at, sum), _| {
+                        (
+                            at + 1 + packer.decompress(&theirs[at + 1..], &mut out, theirs[at]),
+                            sum + out[77],
+                        )
+                    })
+                    .1
+            }
+        },
+    );
+    bench.same(
+        "pfor-skip-block: `skip_block` on them",
+        "our `decode_block`",
+        units,
+        || blocks.iter().fold(0, |at, _| at + options.skip_block(&ours[at..]).unwrap()),
+        || blocks.iter().fold(0, |at, _| at + options.decode_block(&ours[at..], &mut out).unwrap()),
     );
     bench.race(
-        "pfor-open",
-        peer,
-        long.len(),
-        outs,
-        &mut |_| _ = black_box(bytes.each_ref().map(|bytes| View::new(bytes))),
-        decode,
+        "pfor-encode-block: `encode_block` on them, which looks for patches",
+        "BitPacker4x with `num_bits`",
+        units,
+        &mut ours,
+        encode,
+        their_encode,
+    );
+    let size = &mut |_: &mut Vec<u8>| {
+        blocks.iter().for_each(|block| _ = black_box(options.block_size(block)))
+    };
+    bench.race(
+        "pfor-block-size: `block_size` on them",
+        "our `encode_block`",
+        units,
+        &mut ours,
+        size,
+        encode,
     );
 }

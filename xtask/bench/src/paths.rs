@@ -1,5 +1,6 @@
 //! pathdict.
 
+use std::collections::BTreeSet;
 use std::hint::black_box;
 use std::io::Write;
 use std::path::Path;
@@ -9,18 +10,21 @@ use std::{fs, iter};
 
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
-use pathdict::{Options, PathSet, Variant};
+use pathdict::{Builder, Entitlement, Options, PathSet, Rules, Variant};
 
 use crate::race::{Bench, Side, fastest};
 use crate::{Found, data, heap};
 
 const CASES: [(&str, &str); 3] = [
-    ("pathdict-open", "rhsm PathTree"),
-    ("pathdict-match", "rhsm PathTree.match_path"),
-    ("pathdict-encode", "flate2 level 9"),
+    ("pathdict-open: from bytes to ready for queries", "rhsm `PathTree`"),
+    ("pathdict-match: one of its paths, with a file name appended", "rhsm `PathTree.match_path`"),
+    ("pathdict-encode: all its paths", "`flate2` level 9 on the same text"),
 ];
 
 pub fn run(bench: &Bench, found: &Found) {
+    if !bench.may_want("pathdict") {
+        return;
+    }
     match found
         .corpus
         .as_ref()
@@ -30,6 +34,7 @@ pub fn run(bench: &Bench, found: &Found) {
         Some(payload) => redhat(bench, found, &payload),
         None => CASES.iter().for_each(|(case, peer)| bench.skip(case, peer, "no corpus")),
     }
+    certificates(bench);
     scale(bench);
 }
 
@@ -71,6 +76,8 @@ fn redhat(bench: &Bench, found: &Found, payload: &Path) {
         bench.report(case, peer, least.map(|ns| ns / units as f64));
     }
 
+    calls(bench, &bytes, &paths, &requests);
+
     let options = Options::default().variant(Variant::Candlepin);
     let encoded = options.encode(&paths).unwrap().bytes;
     assert!(PathSet::new(&encoded).unwrap().iter().eq(&set));
@@ -94,6 +101,97 @@ fn redhat(bench: &Bench, found: &Found, payload: &Path) {
             encoded.len()
         ));
     }
+}
+
+/// The other calls, beside the same on plain strings.
+fn calls(bench: &Bench, bytes: &[u8], paths: &[&str], requests: &[String]) {
+    let (set, len) = (PathSet::new(bytes).unwrap(), paths.len());
+    let plain = BTreeSet::from_iter(paths.iter().map(|&path| path.to_owned()));
+    let peer = "a `BTreeSet` of strings";
+    bench.same(
+        "pathdict-contains: each path",
+        peer,
+        len,
+        || paths.iter().all(|path| set.contains(path)),
+        || paths.iter().all(|&path| plain.contains(path)),
+    );
+    bench.same(
+        "pathdict-iter: all paths, as new strings",
+        peer,
+        len,
+        || set.iter().map(black_box).count(),
+        || plain.iter().cloned().map(black_box).count(),
+    );
+    let directories =
+        Vec::from_iter(paths.iter().map(|path| path[..=path.rfind('/').unwrap()].to_owned()));
+    let below = |directory: &String| {
+        let inside = plain
+            .range::<String, _>(directory..)
+            .map_while(|path| path.strip_prefix(directory.as_str()));
+        BTreeSet::from_iter(inside.filter_map(|rest| rest.split('/').next())).len()
+    };
+    bench.same(
+        "pathdict-children: of each path's directory",
+        peer,
+        len,
+        || directories.iter().map(|directory| set.children(directory).count()).sum::<usize>(),
+        || directories.iter().map(below).sum(),
+    );
+    bench.same(
+        "pathdict-allowed-by: each request, with its reason",
+        "our `allows`",
+        len,
+        || requests.iter().all(|request| set.allowed_by(request, Rules::Prefix).is_some()),
+        || requests.iter().all(|request| set.allows(request)),
+    );
+    let open = || PathSet::new(bytes).unwrap();
+    bench.same(
+        "pathdict-decode: all paths",
+        "our opening, then `iter`",
+        len,
+        || pathdict::decode(bytes).unwrap(),
+        || open().iter().collect(),
+    );
+    bench.same(
+        "pathdict-edges: the whole graph",
+        "our opening",
+        1,
+        || set.edges().count(),
+        || open().stats().edges,
+    );
+    let built = || {
+        let mut builder = Builder::new();
+        paths.iter().for_each(|path| builder.insert(path).unwrap());
+        builder.finish().unwrap().bytes
+    };
+    bench.same("pathdict-builder: all paths through `Builder`", "our encode", len, built, || {
+        pathdict::encode(paths).unwrap()
+    });
+}
+
+fn certificates(bench: &Bench) {
+    let pem = include_str!("../../../crates/pathdict/tests/data/entitlement.pem");
+    let (entitlement, header) = (
+        Entitlement::from_certificate(pem.as_bytes()).unwrap(),
+        pem.replace('\n', "%0A").replace(' ', "%20"),
+    );
+    let (payload, peer) =
+        (entitlement.path_set().unwrap().as_bytes(), "our opening of its payload");
+    let open = || PathSet::new(payload).unwrap().len();
+    bench.same(
+        "pathdict-certificate: a small certificate in PEM",
+        peer,
+        1,
+        || Entitlement::from_certificate(pem.as_bytes()).unwrap().len(),
+        open,
+    );
+    bench.same(
+        "pathdict-header: the same from a proxy's header",
+        peer,
+        1,
+        || Entitlement::from_header(&header).unwrap().len(),
+        open,
+    );
 }
 
 /// Files in a random tree of directories, in no order. Half the names are common, half are rare.
@@ -124,7 +222,7 @@ fn file_system(count: usize) -> Vec<String> {
 }
 
 fn scale(bench: &Bench) {
-    if !bench.wants("pathdict-scale") {
+    if !bench.wants("pathdict-scale-encode") && !bench.wants("pathdict-scale-open") {
         return;
     }
     let paths = [file_system(1_000_000), file_system(100_000)];
@@ -141,12 +239,12 @@ fn scale(bench: &Bench) {
     ];
     let times = fastest(Duration::ZERO, &mut (), sides);
     bench.report(
-        "pathdict-scale-encode",
+        "pathdict-scale-encode: a million paths like a file system's",
         "ours on 100,000 paths, a path",
         [times[0] / 1e6, times[1] / 1e5],
     );
     bench.report(
-        "pathdict-scale-open",
+        "pathdict-scale-open: the same",
         "ours on 100,000 paths, a path",
         [times[2] / 1e6, times[3] / 1e5],
     );

@@ -4,41 +4,119 @@ use std::cell::{Cell, RefCell};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use kernels::Kernel;
 use serde_json::json;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Output {
+    Table,
+    Json,
+    /// The rows are only kept.
+    None,
+}
+
+/// A *case* is written as its name, then `: ` and the work that it does.
 pub struct Bench {
-    pub json: bool,
-    filter: String,
+    output: Output,
+    filter: Vec<String>,
+    /// How long a race lasts at least.
+    pub budget: Duration,
+    kernel: Cell<Kernel>,
     any: Cell<bool>,
-    notes: RefCell<Vec<String>>,
+    pub rows: RefCell<Vec<Row>>,
+    pub notes: RefCell<Vec<String>>,
+}
+
+#[derive(Clone)]
+pub struct Row {
+    pub name: String,
+    pub work: String,
+    pub peer: String,
+    pub kernel: Kernel,
+    /// Our time, and the peer's.
+    pub ns: [f64; 2],
+}
+
+impl Row {
+    pub fn ratio(&self) -> f64 {
+        self.ns[1] / self.ns[0]
+    }
 }
 
 /// Work on a buffer that both sides share.
 pub type Side<'a, B> = &'a mut dyn FnMut(&mut B);
 
+/// Three significant digits.
+pub fn shown(number: f64) -> String {
+    format!("{number:.*}", (2.0 - number.log10().floor()).clamp(0.0, 6.0) as usize)
+}
+
+fn split(case: &str) -> (&str, &str) {
+    case.split_once(": ").unwrap_or((case, ""))
+}
+
 impl Bench {
-    pub fn new(json: bool, filter: String) -> Self {
-        if !json {
+    pub fn new(output: Output, filter: &str) -> Self {
+        if output == Output::Table {
+            println!("Kernel: {}. Times are ns a value, query or list.\n", Kernel::default());
             println!(
-                "Kernel: {}. Times are ns a value, query or set of paths.\n",
-                bits::Kernel::default()
-            );
-            println!(
-                "| {:32} | {:34} | {:>12} | {:>12} | {:>6} |",
+                "| {:38} | {:44} | {:>9} | {:>9} | {:>6} |",
                 "case", "peer", "ours", "peer", "ratio"
             );
-            println!("|{:-<34}|{:-<36}|{:->14}|{:->14}|{:->8}|", "", "", ":", ":", ":");
+            println!("|{:-<40}|{:-<46}|{:->11}|{:->11}|{:->8}|", "", "", ":", ":", ":");
         }
-        Self { json, filter, any: Cell::new(false), notes: RefCell::default() }
+        Self {
+            output,
+            filter: filter.split(',').map(String::from).collect(),
+            budget: Duration::from_millis(400),
+            kernel: Cell::default(),
+            any: Cell::new(false),
+            rows: RefCell::default(),
+            notes: RefCell::default(),
+        }
+    }
+
+    /// The kernel that our side is to use.
+    pub fn kernel(&self) -> Kernel {
+        self.kernel.get()
+    }
+
+    /// Runs cases on the fastest kernel, and then on the others with those names appended.
+    pub fn on_every_kernel(&self, mut cases: impl FnMut()) {
+        for kernel in Vec::from_iter(Kernel::available()).into_iter().rev() {
+            self.kernel.set(kernel);
+            cases();
+        }
+        self.kernel.take();
+    }
+
+    fn full_name(&self, case: &str) -> String {
+        let name = split(case).0;
+        if self.kernel() == Kernel::default() {
+            name.into()
+        } else {
+            format!("{name}-{}", self.kernel())
+        }
     }
 
     pub fn wants(&self, case: &str) -> bool {
-        let wanted = self
-            .filter
-            .strip_suffix('$')
-            .map_or(case.contains(&self.filter), |end| case.ends_with(end));
+        let name = self.full_name(case);
+        let wanted = self.filter.iter().any(|part| {
+            part.strip_suffix('$').map_or(name.contains(part), |end| name.ends_with(end))
+        });
         self.any.set(self.any.get() || wanted);
         wanted
+    }
+
+    /// Whether a case that starts so may be wanted, and its input worth making.
+    pub fn may_want(&self, prefix: &str) -> bool {
+        const GROUPS: [&str; 8] =
+            ["ncrlite", "pfor", "quick4", "pathdict", "cli", "python", "sweep", "sizes"];
+        self.filter.iter().map(|part| part.trim_end_matches('$')).any(|part| {
+            part.starts_with(prefix)
+                || prefix.starts_with(part)
+                || !GROUPS.iter().any(|group| part.starts_with(group))
+        })
     }
 
     /// Races `ours` against `theirs`, each of which handles `units` things a call.
@@ -55,50 +133,112 @@ impl Bench {
             self.report(
                 case,
                 peer,
-                fastest(Duration::from_millis(1000), buffer, [ours, theirs])
-                    .map(|ns| ns / units as f64),
+                fastest(self.budget, buffer, [ours, theirs]).map(|ns| ns / units.max(1) as f64),
             );
         }
     }
 
-    pub fn report(&self, case: &str, peer: &str, [ours, theirs]: [f64; 2]) {
-        let ratio = theirs / ours;
-        if self.json {
-            println!(
-                "{}",
-                json!({"case": case, "peer": peer, "ours_ns": ours, "peer_ns": theirs, "ratio": ratio})
-            );
-        } else {
-            let shown = |ns: f64| format!("{ns:.*}", (2.0 - ns.log10().floor()).max(0.0) as usize);
-            println!(
-                "| {case:32} | {peer:34} | {:>12} | {:>12} | {ratio:6.2} |",
-                shown(ours),
-                shown(theirs)
-            );
+    /// Races two sides that must return the same.
+    pub fn same<R: PartialEq>(
+        &self,
+        case: &str,
+        peer: &str,
+        units: usize,
+        mut ours: impl FnMut() -> R,
+        mut theirs: impl FnMut() -> R,
+    ) {
+        if self.wants(case) {
+            assert!(ours() == theirs(), "{case}");
+            self.race(case, peer, units, &mut (), &mut |()| _ = black_box(ours()), &mut |()| {
+                _ = black_box(theirs())
+            });
         }
+    }
+
+    /// Races the slower of our two ways, which come first, against the peer. All must return the same.
+    pub fn worse(&self, case: &str, peer: &str, units: usize, sides: [&mut dyn FnMut() -> u64; 3]) {
+        if self.wants(case) {
+            let [a, b, theirs] = sides;
+            assert_eq!([a(), b()], [theirs(); 2], "{case}");
+            let [a, b, theirs] = fastest(
+                self.budget,
+                &mut 0,
+                [&mut |out| *out = a(), &mut |out| *out = b(), &mut |out| *out = theirs()],
+            );
+            self.report(case, peer, [a.max(b), theirs].map(|ns| ns / units as f64));
+        }
+    }
+
+    /// Races two sides that must leave the same in a buffer that they reuse.
+    pub fn fill<B: PartialEq + Default>(
+        &self,
+        case: &str,
+        peer: &str,
+        units: usize,
+        mut ours: impl FnMut(&mut B),
+        mut theirs: impl FnMut(&mut B),
+    ) {
+        if self.wants(case) {
+            let [mut buffer, mut other] = [B::default(), B::default()];
+            ours(&mut buffer);
+            theirs(&mut other);
+            assert!(buffer == other, "{case}");
+            self.race(case, peer, units, &mut buffer, &mut ours, &mut theirs);
+        }
+    }
+
+    pub fn report(&self, case: &str, peer: &str, ns: [f64; 2]) {
+        let (name, work) = split(case);
+        let row = Row {
+            name: name.into(),
+            work: work.into(),
+            peer: peer.into(),
+            kernel: self.kernel(),
+            ns,
+        };
+        let (name, ratio) = (self.full_name(case), row.ratio());
+        match self.output {
+            Output::Json => println!(
+                "{}",
+                json!({"case": name, "work": work, "peer": peer, "ours_ns": ns[0], "peer_ns": ns[1], "ratio": ratio})
+            ),
+            Output::Table => {
+                let peer =
+                    if name.starts_with("sweep") { format!("{peer}; {work}") } else { peer.into() };
+                println!(
+                    "| {name:38} | {peer:44} | {:>9} | {:>9} | {ratio:6.2} |",
+                    shown(ns[0]),
+                    shown(ns[1])
+                );
+            }
+            Output::None => {}
+        }
+        self.rows.borrow_mut().push(row);
     }
 
     pub fn skip(&self, case: &str, peer: &str, reason: &str) {
-        if !self.wants(case) {
-        } else if self.json {
-            println!(
+        let name = self.full_name(case);
+        match self.output {
+            _ if !self.wants(case) => {}
+            Output::Json => println!(
                 "{}",
-                json!({"case": case, "peer": peer, "ours_ns": null, "peer_ns": null, "ratio": null, "skipped": reason})
-            );
-        } else {
-            println!("| {case:32} | {peer:34} | {:>36} |", format!("skipped: {reason}"));
+                json!({"case": name, "peer": peer, "ours_ns": null, "peer_ns": null, "ratio": null, "skipped": reason})
+            ),
+            _ => println!("| {name:38} | {peer:44} | {:>30} |", format!("skipped: {reason}")),
         }
     }
 
-    /// Keeps a figure that is not a time for after the table.
+    /// Keeps a figure that is not a time for after the table. It starts with the name of its case.
     pub fn note(&self, note: String) {
-        self.notes.borrow_mut().push(note);
+        if self.kernel() == Kernel::default() {
+            self.notes.borrow_mut().push(note);
+        }
     }
 
     /// Prints the notes, and tells whether any case was wanted.
     pub fn finish(self) -> bool {
         for note in self.notes.take() {
-            if self.json { eprintln!("{note}") } else { println!("\n{note}") }
+            if self.output == Output::Json { eprintln!("{note}") } else { println!("\n{note}") }
         }
         self.any.get()
     }
@@ -115,7 +255,11 @@ pub fn fastest<B, const N: usize>(
         (0..calls).for_each(|_| side(black_box(buffer)));
         start.elapsed().as_secs_f64() * 1e9 / f64::from(calls)
     };
-    let calls = sides.each_mut().map(|side| (1e6 / sample(side, 1).max(1e3)).ceil() as u32);
+    // Long enough for the clock, and short enough to fall between interruptions.
+    let turn = (budget.as_secs_f64() * 1e9 / 40.0).min(1e6);
+    let calls = sides
+        .each_mut()
+        .map(|side| (turn / sample(side, 1).min(sample(side, 1)).max(30.0)).ceil().max(1.0) as u32);
     let (mut least, start, mut rounds) = ([f64::INFINITY; N], Instant::now(), 0);
     while rounds < 3 || start.elapsed() < budget {
         (0..N)

@@ -1,164 +1,202 @@
-//! ncrlite.
+//! ncrlite's codec, beside its peers.
 
-use std::hint::black_box;
-
-use ncrlite::{Kernel, Lanes, Options, View};
+use ncrlite::{Lanes, Options, View};
 use pco::ChunkConfig;
 use pco::standalone::{simple_compress, simple_compress_into, simple_decompress_into};
 
 use crate::race::Bench;
-use crate::{Found, data, heap};
+use crate::{Found, by_hand, data, heap, set_calls};
 
 pub fn run(bench: &Bench, found: &Found) {
-    let set = data::widen(&data::small_set());
-    let one = std::slice::from_ref(&set);
-    decode(bench, "ncrlite-decode", Options::default(), one);
-    decode(bench, "ncrlite-decode-portable", Options::default().kernel(Kernel::PORTABLE), one);
-    match data::corpus_sets(found, "census1881") {
-        Some(sets) => decode(
-            bench,
-            "ncrlite-decode-real",
-            Options::default(),
-            &Vec::from_iter(sets.iter().map(|set| data::widen(set))),
-        ),
-        None => bench.skip("ncrlite-decode-real", "pco", "no corpus"),
+    if !bench.may_want("ncrlite") {
+        return;
     }
-    bench.race(
-        "ncrlite-encode",
-        "pco",
-        set.len(),
-        &mut Vec::new(),
-        &mut |out| ncrlite::encode_into(&set, out).unwrap(),
-        &mut |out| {
-            out.clear();
-            simple_compress_into(&set, &ChunkConfig::default(), out).unwrap();
+    let mut rng = data::rng();
+    let set = data::widen(&data::small_set());
+    let census = data::corpus_sets(found, "census1881")
+        .map(|sets| Vec::from_iter(sets.iter().map(|set| data::widen(set))));
+    let even_gaps = Vec::from_iter(
+        (0..500_000)
+            .scan(0, |sum, _| Some(*sum + rng.u64(1..1 << 44)).inspect(|&next| *sum = next)),
+    );
+    let mut hashes = Vec::from_iter((0..500_000).map(|_| rng.u64(..)));
+    hashes.sort_unstable();
+    let pair = data::two_sets(2_000_000, 113_000_000).map(|set| data::widen(&set));
+    bench.on_every_kernel(|| {
+        decode(bench, "ncrlite-decode: the random set, to `u64`", std::slice::from_ref(&set));
+        let real = "ncrlite-decode-real: the 200 census1881 sets";
+        census.as_ref().map_or_else(
+            || bench.skip(real, "`pco`", "no corpus"),
+            |sets| decode(bench, real, sets),
+        );
+        decode(
+            bench,
+            "ncrlite-decode-64-bit: 500,000 gaps below 2^44",
+            std::slice::from_ref(&even_gaps),
+        );
+        decode(bench, "ncrlite-decode-hashes: 500,000 random `u64`", std::slice::from_ref(&hashes));
+        encode(bench, "ncrlite-encode: the random set", &set);
+        short(bench, 10);
+        short(bench, 100);
+        set_calls::successor(bench, &set);
+        set_calls::run(bench, &pair);
+    });
+    lanes(bench, &set);
+    large(bench, &set);
+}
+
+pub fn decode(bench: &Bench, case: &str, sets: &[Vec<u64>]) {
+    if !bench.wants(case) {
+        return;
+    }
+    let options = Options::default().kernel(bench.kernel());
+    let ours = Vec::from_iter(sets.iter().map(|set| ncrlite::encode(set).unwrap()));
+    let theirs = Vec::from_iter(
+        sets.iter().map(|set| simple_compress(set, &ChunkConfig::default()).unwrap()),
+    );
+    let room = |outs: &mut Vec<Vec<u64>>| {
+        outs.extend(sets[outs.len()..].iter().map(|set| vec![0; set.len()]))
+    };
+    bench.fill(
+        case,
+        "`pco`",
+        data::count(sets),
+        |outs| {
+            room(outs);
+            ours.iter().zip(outs).for_each(|(bytes, out)| options.decode_into(bytes, out).unwrap());
+        },
+        |outs| {
+            room(outs);
+            theirs
+                .iter()
+                .zip(outs)
+                .for_each(|(bytes, out)| _ = simple_decompress_into(bytes, out).unwrap());
         },
     );
-    successor(bench, &set);
+}
 
+pub fn encode(bench: &Bench, case: &str, set: &[u64]) {
+    let options = Options::default().kernel(bench.kernel());
+    bench.race(
+        case,
+        "`pco`",
+        set.len(),
+        &mut Vec::new(),
+        &mut |out| options.encode_into(set, out).unwrap(),
+        &mut |out| {
+            out.clear();
+            simple_compress_into(set, &ChunkConfig::default(), out).unwrap();
+        },
+    );
+}
+
+fn short(bench: &Bench, len: usize) {
+    let (options, mut rng) = (Options::default().kernel(bench.kernel()), data::rng());
+    let mut set = |_| {
+        let mut set = Vec::from_iter((0..len).map(|_| rng.u64(..10_000_000)));
+        set.sort_unstable();
+        set.dedup();
+        set
+    };
+    let sets = Vec::from_iter((0..200_000 / len).map(&mut set));
+    let ours = Vec::from_iter(sets.iter().map(|set| ncrlite::encode(set).unwrap()));
+    let mut theirs = vec![Vec::new(); sets.len()];
+    sets.iter().zip(&mut theirs).for_each(|(set, out)| by_hand::encode_varints(set, out));
+    let (peer, units) = ("a plain loop over varint gaps", data::count(&sets));
+    let [mut our_out, mut their_out] = [Vec::new(), Vec::new()];
+    bench.same(
+        &format!("ncrlite-short-{len}: many sets of {len} values below 10 million"),
+        peer,
+        units,
+        || {
+            by_hand::sum(ours.iter().map(|bytes| {
+                options
+                    .decode_into(bytes, &mut our_out)
+                    .map(|()| our_out[our_out.len() - 1])
+                    .unwrap()
+            }))
+        },
+        || {
+            by_hand::sum(theirs.iter().map(|bytes| {
+                (by_hand::decode_varints(bytes, &mut their_out), their_out[their_out.len() - 1]).1
+            }))
+        },
+    );
+    bench.race(
+        &format!("ncrlite-encode-short-{len}: the same"),
+        peer,
+        units,
+        &mut Vec::new(),
+        &mut |out| sets.iter().for_each(|set| options.encode_into(set, out).unwrap()),
+        &mut |out| {
+            for set in &sets {
+                out.clear();
+                by_hand::encode_varints(set, out);
+            }
+        },
+    );
+}
+
+fn lanes(bench: &Bench, set: &[u64]) {
     // Nearly all bits are zeros, which read as the same gap from anywhere, so lanes stay out of step.
     // The rare other gaps keep the lanes from starting in step.
     let rigid = |count: u64| Vec::from_iter((1..=count).map(|n| 1024 * n + 1024 * (n / 173)));
     for (case, set) in [
-        ("ncrlite-lanes", &set),
-        ("ncrlite-lanes-out-of-step", &rigid(500_000)),
-        ("ncrlite-lanes-out-of-step-short", &rigid(6500)),
+        ("ncrlite-lanes: the random set", set),
+        (
+            "ncrlite-lanes-out-of-step: 500,000 values whose code keeps lanes out of step",
+            &rigid(500_000),
+        ),
+        ("ncrlite-lanes-out-of-step-short: 6,500 such values", &rigid(6500)),
     ] {
         let (bytes, serial) = (ncrlite::encode(set).unwrap(), Options::default().lanes(Lanes::One));
-        assert!(ncrlite::decode(&bytes).unwrap() == *set);
-        let ours = &mut |out: &mut Vec<u64>| ncrlite::decode_into(&bytes, out).unwrap();
-        bench.race(case, "our serial decoder", set.len(), &mut Vec::new(), ours, &mut |out| {
-            serial.decode_into(&bytes, out).unwrap()
-        });
-    }
-    large(bench, &set);
-}
-
-fn decode(bench: &Bench, case: &str, options: Options, sets: &[Vec<u64>]) {
-    let both = |set: &Vec<u64>| {
-        (ncrlite::encode(set).unwrap(), simple_compress(set, &ChunkConfig::default()).unwrap())
-    };
-    let encoded: Vec<_> = sets.iter().map(both).collect();
-    let mut outs = sets.to_vec();
-    for ((ours, theirs), set) in encoded.iter().zip(sets) {
-        assert!(
-            options.decode::<u64>(ours).unwrap() == *set
-                && pco::standalone::simple_decompress::<u64>(theirs).unwrap() == *set
+        bench.fill(
+            case,
+            "our serial decoder",
+            set.len(),
+            |out: &mut Vec<u64>| ncrlite::decode_into(&bytes, out).unwrap(),
+            |out| serial.decode_into(&bytes, out).unwrap(),
         );
     }
-    bench.race(
-        case,
-        "pco",
-        data::count(sets),
-        &mut outs,
-        &mut |outs| {
-            encoded
-                .iter()
-                .zip(outs)
-                .for_each(|((bytes, _), out)| options.decode_into(bytes, out).unwrap())
-        },
-        &mut |outs| {
-            encoded
-                .iter()
-                .zip(outs)
-                .for_each(|((_, bytes), out)| _ = simple_decompress_into(bytes, out).unwrap())
-        },
-    );
-}
-
-fn successor(bench: &Bench, set: &[u64]) {
-    if !bench.wants("ncrlite-successor") {
-        return;
-    }
-    let (bytes, theirs, mut rng) =
-        (ncrlite::encode(set).unwrap(), vers_vecs::EliasFanoVec::from_slice(set), data::rng());
-    let view = View::new(&bytes).unwrap();
-    let queries: Vec<u64> = (0..200_000).map(|_| rng.fork().u64(..=set[set.len() - 1])).collect();
-    for &query in &queries {
-        let expected = Some(set[set.partition_point(|&value| value < query)]);
-        assert_eq!([view.successor(query), theirs.successor(query)], [expected; 2]);
-    }
-    let share = view.index_size() as f64 / bytes.len() as f64;
-    assert!(share <= 0.15, "the index is {share} of the file");
-    bench.race(
-        "ncrlite-successor",
-        "vers-vecs Elias-Fano",
-        queries.len(),
-        &mut (),
-        &mut |()| queries.iter().for_each(|&query| _ = black_box(view.successor(query))),
-        &mut |()| queries.iter().for_each(|&query| _ = black_box(theirs.successor(query))),
-    );
-    let (file, theirs) = (bytes.len(), theirs.heap_size());
-    bench.note(format!(
-        "ncrlite-successor: file {file} B, index {:.1}% of that; Elias-Fano {theirs} B.",
-        100.0 * share
-    ));
 }
 
 /// The 13-million set beside the small one, repeated to as many values.
 fn large(bench: &Bench, small: &[u64]) {
-    let cases = ["ncrlite-13m-decode", "ncrlite-13m-encode", "ncrlite-13m-open"];
+    let cases = [
+        "ncrlite-13m-decode: the large set",
+        "ncrlite-13m-encode: the same",
+        "ncrlite-13m-open: the same",
+    ];
     if !cases.iter().any(|case| bench.wants(case)) {
         return;
     }
     let large = data::widen(&data::large_set());
-    let (bytes, small_bytes) = (ncrlite::encode(&large).unwrap(), ncrlite::encode(small).unwrap());
-    let (mut out, _, decoding) = heap::measure(|| ncrlite::decode(&bytes).unwrap());
-    assert!(out == large);
-    let (peer, repeats, mut small_out) =
-        ("ours on the small set", large.len() / small.len(), small.to_vec());
-    let race = |case: &str, ours: &mut dyn FnMut(), theirs: &mut dyn FnMut()| {
-        if bench.wants(case) {
-            let budget = std::time::Duration::from_millis(600);
-            let [ours, theirs] = crate::race::fastest(
-                budget,
-                &mut (),
-                [&mut |()| ours(), &mut |()| (0..repeats).for_each(|_| theirs())],
-            );
-            bench.report(
-                case,
-                peer,
-                [ours / large.len() as f64, theirs / (repeats * small.len()) as f64],
-            );
-        }
+    let repeats = large.len() / small.len();
+    let sets = [&large[..], small];
+    let bytes = sets.map(|set| ncrlite::encode(set).unwrap());
+    let mut outs = bytes.each_ref().map(|bytes| ncrlite::decode(bytes).unwrap());
+    assert!(outs == sets);
+    let race = |case: &str, work: &mut dyn FnMut(usize)| {
+        bench.race(
+            case,
+            "ours on the random set",
+            large.len(),
+            &mut { work },
+            &mut |work| work(0),
+            &mut |work| (0..repeats).for_each(|_| work(1)),
+        );
     };
-    race(cases[0], &mut || ncrlite::decode_into(&bytes, &mut out).unwrap(), &mut || {
-        ncrlite::decode_into(&small_bytes, &mut small_out).unwrap()
-    });
-    let (mut a, mut b) = (Vec::new(), Vec::new());
-    race(cases[1], &mut || ncrlite::encode_into(&large, &mut a).unwrap(), &mut || {
-        ncrlite::encode_into(small, &mut b).unwrap()
-    });
-    race(cases[2], &mut || _ = black_box(View::new(&bytes)), &mut || {
-        _ = black_box(View::new(&small_bytes))
-    });
+    race(cases[0], &mut |side| ncrlite::decode_into(&bytes[side], &mut outs[side]).unwrap());
+    let mut encoded = bytes.clone();
+    race(cases[1], &mut |side| ncrlite::encode_into(sets[side], &mut encoded[side]).unwrap());
+    race(cases[2], &mut |side| _ = std::hint::black_box(View::new(&bytes[side])));
 
-    let (_, view, opening) = heap::measure(|| View::new(&bytes).unwrap());
-    let (_, _, streaming) = heap::measure(|| ncrlite::Decoder::new(&bytes[..]).unwrap().count());
-    let (_, _, union) = heap::measure(|| ncrlite::union(&bytes, &small_bytes).unwrap());
-    let [file, decoding, view, opening, streaming, union] =
-        [bytes.len(), decoding, view, opening, streaming, union].map(|bytes| bytes as f64 / 1e6);
+    let (_, view, opening) = heap::measure(|| View::new(&bytes[0]).unwrap());
+    let (_, _, streaming) = heap::measure(|| ncrlite::Decoder::new(&bytes[0][..]).unwrap().count());
+    let (_, _, union) = heap::measure(|| ncrlite::union(&bytes[0], &bytes[1]).unwrap());
+    let [file, view, opening, streaming, union] =
+        [bytes[0].len(), view, opening, streaming, union].map(|bytes| bytes as f64 / 1e6);
     bench.note(format!(
-        "ncrlite-13m, in MB: file {file:.1}; decoding to u64 {decoding:.1}; a view {view:.1}, and {opening:.1} while it opens; streaming {streaming:.2}; union with the small set {union:.1}."
+        "ncrlite-13m, in MB: the file {file:.1}; a view {view:.1}, and {opening:.1} while it opens; a `Decoder` {streaming:.2}; a union with the random set {union:.1}."
     ));
 }

@@ -1,0 +1,215 @@
+"""Sets of paths, as in Red Hat's entitlement certificates. This module does not import NumPy.
+
+**Nothing here verifies a certificate's signature, issuer or dates.** Pass only one that your TLS layer has verified.
+"""
+
+import functools
+import itertools
+import operator
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Literal, Protocol, Self, SupportsIndex, TypedDict, Unpack, overload
+
+from . import _native
+from ._data import Data, stable
+from ._native import Error
+
+__all__ = ["Entitlement", "Limits", "PathSet", "check_path", "decode", "encode"]
+
+_SURROGATES = re.compile("[\ud800-\udfff]")
+
+
+class Limits(TypedDict, total=False):
+    """The keyword arguments that bound what a payload may make crimp hold."""
+
+    max_word_bytes: int
+    """The bytes of the inflated word list: 128 MiB by default."""
+    max_nodes: int
+    """The nodes of the graph: 10 million."""
+    max_depth: int
+    """The segments of one path: 4,096."""
+    max_path_bytes: int
+    """The bytes of one path: 1 MiB."""
+    max_paths: int
+    """The paths that are spelt out at once: 10 million."""
+    max_text_bytes: int
+    """The bytes of all those paths: 1 GiB."""
+
+
+class _Certificate(Protocol):
+    def public_bytes(self, encoding: Any) -> bytes: ...
+
+
+def encode(
+    paths: Iterable[str], *, variant: Literal["standard", "candlepin"] = "standard", **limits: Unpack[Limits]
+) -> bytes:
+    """Encodes paths in any order. Only `candlepin` suits rhsm and Pulp.
+
+    That variant cannot hold a path below another. It warns of those that it leaves out, which stay allowed.
+    """
+    if isinstance(paths, str):
+        raise TypeError("expected several paths, not one string")
+    try:
+        data, folded = _native.pathdict_encode(list(paths), variant, dict(limits))
+    except UnicodeEncodeError as error:
+        raise Error(f"the path {error.object!r} is not Unicode") from None
+    if folded:
+        warnings.warn(f"folded {len(folded)} paths, such as {folded[0]}, into others that allow them", stacklevel=2)
+    return data
+
+
+def decode(data: Data, **limits: Unpack[Limits]) -> list[str]:
+    """Decodes a payload of either variant to its paths, in order."""
+    return _native.pathdict_decode(stable(data), dict(limits))
+
+
+def check_path(certificate: "_Certificate | str | Data", path: str, **limits: Unpack[Limits]) -> bool:
+    """Whether a certificate allows a request, in place of Pulp's function of this name.
+
+    It takes a `cryptography` certificate, PEM or DER, and returns exactly `True` or `False`. A certificate that is no
+    entitlement allows nothing, and one that cannot be read raises `crimp.Error`.
+    """
+    paths = _native.Paths.open("certificate", _certificate_bytes(certificate), dict(limits), False)
+    return paths is not None and paths.allows(_request(path), False)
+
+
+def _certificate_bytes(certificate: "_Certificate | str | Data") -> bytes | memoryview:
+    if isinstance(certificate, str):
+        return certificate.encode(errors="replace")
+    if hasattr(certificate, "public_bytes"):
+        # Whoever made this certificate has imported it.
+        from cryptography.hazmat.primitives.serialization import Encoding
+
+        return certificate.public_bytes(Encoding.DER)
+    return stable(certificate)
+
+
+def _request(path: str) -> str:
+    """What is not Unicode becomes a zero, which no stored segment has."""
+    return path if str.isascii(path) else _SURROGATES.sub("\0", path)
+
+
+class _Paths(Sequence[str]):
+    """Paths as a read-only collection, in byte order segment by segment."""
+
+    def _open(self, form: str, data: bytes | memoryview, limits: Limits) -> None:
+        paths = _native.Paths.open(form, data, dict(limits), True)
+        assert paths is not None
+        self._paths = paths
+        self._limits = limits
+
+    def allows(self, request: str, *, listing: bool = False) -> bool:
+        """Whether a stored path is a prefix of the request, where `$name` matches any one segment.
+
+        `.` and `..` are resolved first, and nothing is percent-decoded. `listing` adds rhsm's rule for such files.
+        """
+        return self._paths.allows(_request(request), listing)
+
+    def allows_each(self, requests: Iterable[str], *, listing: bool = False) -> list[bool]:
+        """`allows` for each of several requests."""
+        if isinstance(requests, str):
+            raise TypeError("expected several requests, not one string")
+        return self._paths.allows_each([_request(request) for request in requests], listing)
+
+    def __len__(self) -> int:
+        return self._paths.len()
+
+    def __bool__(self) -> bool:
+        return self._paths.len() > 0
+
+    def __contains__(self, path: object) -> bool:
+        return isinstance(path, str) and self._paths.contains(_request(path))
+
+    def __iter__(self) -> Iterator[str]:
+        """One path at a time, as a small payload can hold more than fit in memory."""
+        yield from self._paths.urls() or []
+        stack = [("", iter(self._paths.children("")))]
+        while stack:
+            prefix, children = stack[-1]
+            for name, is_path, has_children in children:
+                path = f"{prefix}/{name}"
+                if is_path:
+                    yield path
+                if has_children:
+                    stack.append((path, iter(self._paths.children(path))))
+                    break
+            else:
+                stack.pop()
+
+    @functools.cached_property
+    def _all(self) -> list[str]:
+        payload = self._paths.payload()
+        return list(self) if payload is None else decode(payload, **self._limits)
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> str | list[str]:
+        """The first use spells out all the paths, within the limits, and keeps them."""
+        return self._all[index]
+
+    def __bytes__(self) -> bytes:
+        return self._paths.source()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        opener: Any = type(self)
+        return functools.partial(opener, **self._limits), (bytes(self),)
+
+    def __repr__(self) -> str:
+        return f"<crimp.pathdict.{type(self).__name__} of {self._paths.len()} paths>"
+
+    def _combine(self, operation: Callable[[set[str], set[str]], set[str]], other: object) -> "PathSet":
+        if not isinstance(other, _Paths):
+            return NotImplemented  # type: ignore[no-any-return]
+        return PathSet(encode(operation(set(self._all), set(other._all)), **self._limits), **self._limits)
+
+    def __or__(self, other: "_Paths") -> "PathSet":
+        return self._combine(operator.or_, other)
+
+    def __and__(self, other: "_Paths") -> "PathSet":
+        return self._combine(operator.and_, other)
+
+    def __sub__(self, other: "_Paths") -> "PathSet":
+        return self._combine(operator.sub, other)
+
+
+class PathSet(_Paths):
+    """An open payload. `in`, `|`, `&` and `-` go by the paths as they are stored, and `allows` by what they match."""
+
+    def __init__(self, data: Data, **limits: Unpack[Limits]) -> None:
+        self._open("payload", stable(data), limits)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PathSet):
+            return NotImplemented
+        return bytes(self) == bytes(other) or (self._paths.len() == other._paths.len() and self._all == other._all)
+
+    def __hash__(self) -> int:
+        return hash((self._paths.len(), *itertools.islice(self, 4)))
+
+
+class Entitlement(_Paths):
+    """The paths of a certificate of version 1 or 3: from `cryptography`, or in PEM or DER."""
+
+    def __init__(self, certificate: "_Certificate | str | Data", **limits: Unpack[Limits]) -> None:
+        self._open("certificate", _certificate_bytes(certificate), limits)
+
+    @classmethod
+    def from_header(cls, value: "str | Data", **limits: Unpack[Limits]) -> Self:
+        """Opens a certificate as a reverse proxy passes it. **The proxy must overwrite that header.**"""
+        entitlement = cls.__new__(cls)
+        entitlement._open("header", _certificate_bytes(value), limits)
+        return entitlement
+
+    @property
+    def version(self) -> int:
+        """The certificate's major version."""
+        return self._paths.version()
+
+    def __eq__(self, other: object) -> bool:
+        return bytes(self) == bytes(other) if isinstance(other, Entitlement) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(bytes(self))

@@ -1,0 +1,94 @@
+"""Times the Python package beside its peers, for the benchmarks.
+
+It takes the directory that holds `set.ncrlite`, and the certificate of 907 paths if there is one. Each line that it
+prints is a JSON object. A row without `peer_ns` is to be set beside Rust.
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pcodec
+import pyroaring
+from cryptography import x509
+from pulp_certguard.rhsm import check_path
+
+from crimp import ncrlite, pathdict, pfor, quick4
+
+SECONDS = 0.6
+
+
+def race(case: str, peer: str, units: int, *sides: Callable[[], object]) -> None:
+    least = [float("inf")] * len(sides)
+    end = time.perf_counter() + SECONDS
+    while time.perf_counter() < end:
+        for at, side in enumerate(sides):
+            for _ in range(3):
+                start = time.perf_counter_ns()
+                side()
+                least[at] = min(least[at], (time.perf_counter_ns() - start) / units)
+    print(json.dumps({"case": case, "peer": peer, **dict(zip(["ours_ns", "peer_ns"], least, strict=False))}))
+
+
+def integers(directory: Path) -> None:
+    data = (directory / "set.ncrlite").read_bytes()
+    wide = ncrlite.decode(data)
+    values, size = wide.astype(np.uint32), len(wide)
+    column, groups = pfor.encode(values), quick4.encode(values)
+    rust = "Rust, to a new vector"
+    race("python-ncrlite-decode: the random set", rust, size, lambda: ncrlite.decode(data))
+    race("python-pfor-decode: the same", rust, size, lambda: pfor.decode(column))
+    race("python-quick4-decode: the same", rust, size, lambda: quick4.decode(groups))
+
+    def compress() -> bytes:
+        return bytes(pcodec.standalone.simple_compress(values, pcodec.ChunkConfig()))
+
+    packed = compress()
+    theirs = pcodec.standalone.simple_decompress
+    assert all(np.array_equal(back, values) for back in (theirs(packed), pfor.decode(column), quick4.decode(groups)))
+    case = "python-ncrlite-decode-pcodec: the same, to `uint32`"
+    race(case, "`pcodec`", size, lambda: ncrlite.decode(data, dtype=np.uint32), lambda: theirs(packed))
+    race("python-pfor-decode-pcodec: the same", "`pcodec`", size, lambda: pfor.decode(column), lambda: theirs(packed))
+    race("python-ncrlite-encode: the same", "`pcodec`", size, lambda: ncrlite.encode(values), compress)
+    race("python-pfor-encode: the same", "`pcodec`", size, lambda: pfor.encode(values), compress)
+
+    other = np.unique(values[::2] + np.arange(len(values[::2]), dtype=np.uint32) % 2)
+    a, b = ncrlite.View(data), ncrlite.View(ncrlite.encode(other))
+    x, y = pyroaring.BitMap(values.tolist()), pyroaring.BitMap(other.tolist())
+    asked = np.random.default_rng(1).integers(0, values[-1], 20_000)
+    listed, stored = asked.tolist(), x.serialize()
+    assert list(a & b) == list(x & y) and list(a | b) == list(x | y)
+    assert a.contains(asked).tolist() == [value in x for value in listed]
+    peer = "`pyroaring`"
+    case = "python-ncrlite-decode-pyroaring: the random set, from bytes to an array"
+    race(case, peer, size, lambda: ncrlite.decode(data), lambda: pyroaring.BitMap.deserialize(stored).to_array())
+    case = "python-contains: an array of queries"
+    race(case, peer, len(asked), lambda: a.contains(asked), lambda: [value in x for value in listed])
+    race("python-in: one query", peer, len(asked), lambda: [v in a for v in listed], lambda: [v in x for v in listed])
+    race("python-iter: summing a view", peer, size, lambda: sum(a), lambda: sum(x))
+    race("python-and: `&` on two views", peer, size + len(other), lambda: a & b, lambda: x & y)
+    race("python-or: their union", peer, size + len(other), lambda: a | b, lambda: x | y)
+
+
+def certificate(pem: Path) -> None:
+    # A server gets a new certificate object with each request, so neither side finds anything cached in it.
+    text = pem.read_bytes()
+    request = pathdict.Entitlement(text)[453] + "/repodata/repomd.xml"
+    load = x509.load_pem_x509_certificate
+    assert pathdict.check_path(load(text), request) is check_path(load(text), request) is True
+    fresh = iter([load(text) for _ in range(20_000)])
+    race(
+        "python-check-path: from a `cryptography` certificate of 907 paths to an answer",
+        "Pulp's `check_path`",
+        1,
+        lambda: pathdict.check_path(next(fresh), request),
+        lambda: check_path(next(fresh), request),
+    )
+
+
+integers(Path(sys.argv[1]))
+for name in sys.argv[2:]:
+    certificate(Path(name))
