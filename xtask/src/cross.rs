@@ -41,6 +41,17 @@ struct Names {
     qemu: &'static str,
 }
 
+impl Names {
+    fn target(&self) -> String {
+        format!("{}-unknown-linux-gnu", self.rust)
+    }
+
+    /// The command that runs a program.
+    fn qemu(&self) -> [String; 3] {
+        [format!("qemu-{}", self.qemu), "-L".into(), format!("/usr/{}-linux-gnu", self.rust)]
+    }
+}
+
 impl Processor {
     fn names(self) -> Option<Names> {
         match self {
@@ -81,9 +92,11 @@ pub fn run(args: &Args) -> Result<()> {
             continue;
         };
         eprintln!("xtask: on {}", names.rust);
-        shell::run(emulated("run", &names).args(["--package", "xtask", "--", "conformance"]))?;
-        if !args.conformance_only {
-            // The tests that start programs stay on the host.
+        let program = shell::target().join(format!("cross/{}/debug/xtask", names.target()));
+        if args.conformance_only {
+            shell::run(emulated("build", &names).args(["--package", "xtask"]))?;
+        } else {
+            // This builds xtask too. The tests that start programs stay on the host.
             let others = [
                 "--package",
                 "pathdict",
@@ -96,6 +109,8 @@ pub fn run(args: &Args) -> Result<()> {
             ];
             shell::run(emulated("test", &names).args(libraries.clone()).args(others))?;
         }
+        let [qemu, arguments @ ..] = names.qemu();
+        shell::run(Command::new(qemu).args(arguments).arg(program).arg("conformance"))?;
     }
     Ok(())
 }
@@ -117,12 +132,11 @@ fn cargo(verb: &str) -> Command {
     command
 }
 
-fn emulated(verb: &str, Names { rust, qemu, .. }: &Names) -> Command {
-    let target = format!("{rust}-unknown-linux-gnu");
-    let prefix = format!("CARGO_TARGET_{}", target.to_uppercase().replace('-', "_"));
+fn emulated(verb: &str, names: &Names) -> Command {
+    let prefix = format!("CARGO_TARGET_{}", names.target().to_uppercase().replace('-', "_"));
     let mut command = cargo(verb);
-    command.env(format!("{prefix}_LINKER"), format!("{rust}-linux-gnu-gcc"));
-    command.env(format!("{prefix}_RUNNER"), format!("qemu-{qemu} -L /usr/{rust}-linux-gnu"));
-    command.args(["-Zbuild-std", "--target", &target]);
+    command.env(format!("{prefix}_LINKER"), format!("{}-linux-gnu-gcc", names.rust));
+    command.env(format!("{prefix}_RUNNER"), names.qemu().join(" "));
+    command.args(["-Zbuild-std", "--target", &names.target()]);
     command
 }

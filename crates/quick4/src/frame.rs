@@ -79,6 +79,11 @@ pub(crate) fn fill<T: Value>(fields: &mut [u8], size: usize, base: u64, values: 
 impl Frame<'_> {
     #[inline(always)]
     pub(crate) fn get<T: Value>(self, index: usize) -> T {
+        if self.width == 16 {
+            return T::truncate(
+                self.base.wrapping_add(number(&self.fields.as_chunks::<2>().0[index])),
+            );
+        }
         let position = index as u64 * u64::from(self.width);
         // Near the end the load starts early.
         let word = match self.fields.len().checked_sub(8) {
@@ -101,11 +106,11 @@ impl Frame<'_> {
         state: B,
         visit: impl FnMut(B, T) -> B,
     ) -> B {
+        // A fourth case would make this a jump through a table, which keeps the cache misses of lists from overlapping.
         match self.width {
             16 => self.fold_bytes::<2, T, B>(start, end, state, visit),
             8 => self.fold_bytes::<1, T, B>(start, end, state, visit),
             24 => self.fold_bytes::<3, T, B>(start, end, state, visit),
-            32 => self.fold_bytes::<4, T, B>(start, end, state, visit),
             _ => (start..end).map(|index| self.get(index)).fold(state, visit),
         }
     }

@@ -170,8 +170,20 @@ impl<T: Value> Vector<T> {
             Storage::Boxed(boxed, bytes) => {
                 Iter::of_frame(boxed.frame::<T>(bytes), boxed.len.into())
             }
-            Storage::Groups { len, bytes } => Iter::of_groups(Groups::short(bytes, *len), &[]),
-            Storage::Long(long) => Iter::of_groups(long.groups(), &long.pending),
+            _ => {
+                let (groups, pending) = self.groups();
+                Iter::of_groups(groups, pending)
+            }
+        }
+    }
+
+    /// The groups and the pending values. Apart, it keeps a jump through a table out of `iter`.
+    #[inline(never)]
+    fn groups(&self) -> (Groups<'_>, &[T]) {
+        match &self.0 {
+            Storage::Long(long) => (long.groups(), &long.pending),
+            Storage::Groups { len, bytes } => (Groups::short(bytes, *len), &[]),
+            Storage::Inline(_) | Storage::Boxed(..) => (Groups::short(&[], 0), &[]),
         }
     }
 
