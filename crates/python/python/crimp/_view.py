@@ -106,6 +106,8 @@ class BaseView(Sequence[int]):
         return self._typed(self._view.take(words))
 
     def __contains__(self, value: Any) -> bool:
+        if type(value) is int and 0 <= value < _WORD // 2:
+            return self._view.contains(value)
         if isinstance(value, float | np.floating) and float(value).is_integer():
             value = int(value)
         if not is_scalar(value):
