@@ -62,6 +62,11 @@ macro_rules! dispatch {
     };
     ($kernel:expr, $simd:ident: $V:ident => $body:expr, else $portable:expr) => {
         match $kernel.backend() {
+            // Never taken. It gives the body its types and its uses where there is no vector kernel.
+            #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+            $crate::Backend::Portable if false => $crate::dispatch!(
+                @on $crate::simd::Fallback::new(), $simd: $V = $crate::simd::u32x4<$crate::simd::Fallback> => $body
+            ),
             $crate::Backend::Portable => $crate::Kernel::apart(#[inline(always)] || $portable),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             $crate::Backend::Sse(token) => {
