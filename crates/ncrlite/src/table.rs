@@ -55,7 +55,8 @@ pub(crate) fn fill<const N: usize>(table: &mut [Shifts; N], lengths: &Lengths, l
                 table.copy_within(..1 << ($len - 1), 1 << ($len - 1));
                 code <<= 1;
                 for class in lengths.classes($len) {
-                    let shifts = if class <= longest - $len { Shifts::new($len, class) } else { Shifts::ESCAPE };
+                    let bits = $len + class;
+                    let shifts = if bits <= longest { Shifts::new($len, class) } else { Shifts::ESCAPE };
                     table[usize::from(code.reverse_bits() >> (16 - $len)) % N] = shifts;
                     code += 1;
                 }
