@@ -223,10 +223,12 @@ fn unpack_eights<S: Simd, V: Vector<S>>(
     let multiplies = V::LEN == 4 && cfg!(any(target_arch = "x86", target_arch = "x86_64"));
     let powers = u32x8::splat(simd, 1) << bit;
     let (stride, middle) = (width as usize, width as usize / 2);
+    let drops = 32 - width;
+    let mut rest = bytes;
     for (done, eight) in out.iter_mut().enumerate() {
-        let Some(window) = bytes.get(done * stride..done * stride + middle + 16) else {
-            return done;
-        };
+        // One test covers both loads and the step to the next eight.
+        let Some(window) = rest.get(..stride.max(middle + 16)) else { return done };
+        rest = &rest[stride..];
         let both = u32x4::load_le(simd, window).combine(u32x4::load_le(simd, &window[middle..]));
         let mut top = if multiplies {
             swizzle(both, first_four) * powers
@@ -240,7 +242,7 @@ fn unpack_eights<S: Simd, V: Vector<S>>(
                 swizzle(both, fifth) << bit
             }) >> 8;
         }
-        (top >> (32 - width)).store(eight);
+        (top >> drops).store(eight);
     }
     out.len()
 }

@@ -4,7 +4,7 @@
 //! [`moves`](super::moves) does the split ones.
 //!
 //! AVX2 and NEON get a function for each width, in which every shift and mask is a constant. The other
-//! kernels share one for all widths, which is half as fast and compiles in a moment.
+//! kernels share one for all widths above 8, which is half as fast and compiles in a moment.
 
 use kernels::simd::prelude::*;
 use kernels::simd::{u32x4, u32x8};
@@ -319,7 +319,8 @@ macro_rules! direction {
             #[inline(always)]
             fn functions<S: Token, V: Vector<S>, const WORD: usize>(width: usize) -> (Function<S>, Option<Function<S>>) {
                 if const { !S::IS_CURRENT } {
-                    return (Width::<WORD, ANY>::$block::<S, V>, None);
+                    let narrow: &[Function<S>] = by_width!(B in 1 2 3 4 5 6 7 8 => Width::<WORD, B>::$block::<S, V>);
+                    return (narrow.get(width - 1).copied().unwrap_or(Width::<WORD, ANY>::$block::<S, V>), None);
                 }
                 let singles: &[Function<S>] = by_width!(B => Width::<WORD, B>::$block::<S, V>);
                 if const { V::BLOCKS == 1 } {
