@@ -95,7 +95,8 @@ fn million_primes() -> Vec<u32> {
     for number in 2..composite.len() {
         if !composite[number] {
             primes.push(number as u32);
-            composite.iter_mut().step_by(number).skip(number).for_each(|multiple| *multiple = true);
+            let multiples = composite.get_mut(number.saturating_mul(number)..).unwrap_or_default();
+            multiples.iter_mut().step_by(number).for_each(|multiple| *multiple = true);
         }
     }
     primes
