@@ -62,7 +62,11 @@ pub(crate) fn fold_checked<B>(
         for left in (1..=count).rev().step_by(4) {
             let group = next_group(simd, tables, bytes, &mut at, &mut Faults::new(simd));
             let group = group.expect("the groups have been checked");
-            state = if left >= 4 { group.into_iter().fold(state, &mut visit) } else { group[..left].iter().copied().fold(state, &mut visit) };
+            state = if left >= 4 {
+                group.into_iter().fold(state, &mut visit)
+            } else {
+                group[..left].iter().copied().fold(state, &mut visit)
+            };
         }
         Ok(state)
     }, else Err(state))

@@ -1,7 +1,7 @@
 //! Encoding takes as many groups side by side as a register has values, with one value of each in it.
 
 use kernels::simd::prelude::*;
-use kernels::simd::u32x4;
+use kernels::simd::{u8x64, u32x4, u32x16};
 use kernels::{Vector, dispatch, swizzle};
 
 use super::tables::PACK;
@@ -9,8 +9,8 @@ use crate::group::{self, MAX_SIZE, SIZES};
 use crate::order::{NETWORK, PAIRS, codes};
 use crate::{CHUNK, Options, Variant};
 
-/// Room for a chunk of 32-bit groups.
-pub(crate) const CHUNK_ROOM: usize = CHUNK / 4 * MAX_SIZE;
+/// Room for a chunk of 32-bit groups, and for the widest register to be stored at their end.
+pub(crate) const CHUNK_ROOM: usize = CHUNK / 4 * MAX_SIZE + 64;
 
 /// Encodes a chunk's groups or fewer, and returns their length.
 pub(crate) fn encode_groups(
@@ -20,28 +20,40 @@ pub(crate) fn encode_groups(
 ) -> usize {
     let (variant, mut rest, mut end) = (options.variant, groups, 0);
     dispatch!(options.kernel, simd: V => {
-        end = side_by_side::<_, V>(simd, variant, &mut rest, out, 0);
-        if V::LEN > 4 {
-            end = side_by_side::<_, u32x4<_>>(simd, variant, &mut rest, out, end);
+        while let Some(now) = rest.split_off(..V::LEN) {
+            end = if const { V::LEN == 16 } {
+                Sorted::<u32x16<_>>::new(simd, variant, now).write_together(variant, out, end)
+            } else {
+                Sorted::<V>::new(simd, variant, now).write_each(variant, out, end)
+            };
+        }
+        while V::LEN > 4 && let Some(now) = rest.split_off(..4) {
+            end = Sorted::<u32x4<_>>::new(simd, variant, now).write_each(variant, out, end);
         }
     }, else ());
     rest.iter().fold(end, |end, &values| end + group::encode(variant, values, &mut out[end..]))
 }
 
-/// Takes whole registers' worth off `groups`, writes them from `end` on, and returns the new end.
-#[inline(always)]
-fn side_by_side<S: Simd, V: Vector<S>>(
-    simd: S,
-    variant: Variant,
-    groups: &mut &[[u32; 4]],
-    out: &mut [u8; CHUNK_ROOM],
-    mut end: usize,
-) -> usize {
-    let (codes, zero) = (codes(variant), V::splat(simd, 0));
-    while let Some(now) = groups.split_off(..V::LEN) {
+/// A register's worth of groups, ready to be written.
+struct Sorted<V> {
+    /// A group to a block, in order.
+    gaps: [V; 4],
+    /// Both header bytes, without the order code. The group in block b of `gaps[r]` has its at 4b + r.
+    headers: V,
+    /// What indexes [`codes`], in the same places.
+    comparisons: V,
+}
+
+impl<V> Sorted<V> {
+    #[inline(always)]
+    fn new<S: Simd>(simd: S, variant: Variant, groups: &[[u32; 4]]) -> Self
+    where
+        V: Vector<S>,
+    {
+        let zero = V::splat(simd, 0);
         let mut values = [zero; 4];
         for (register, values) in values.iter_mut().enumerate() {
-            *values = V::load(simd, &now.as_flattened()[register * V::LEN..]);
+            *values = V::load(simd, &groups.as_flattened()[register * V::LEN..]);
         }
         values = V::transpose(values);
         let mut comparisons = zero;
@@ -76,15 +88,24 @@ fn side_by_side<S: Simd, V: Vector<S>>(
             needed |= V::from_bytes(gap.to_bytes().min(1)) << (2 * place as u32);
         }
         let needed = needed | needed >> 8 | needed >> 16;
-        let header = index + (needed & 0xff00) + (needed >> 8 & 0xff00) + (needed >> 16 & 0xff00);
+        let headers = index + (needed & 0xff00) + (needed >> 8 & 0xff00) + (needed >> 16 & 0xff00);
+        Self { gaps: V::transpose(gaps), headers, comparisons }
+    }
 
+    /// Writes the groups from `end` on, each by a swizzle, and returns the new end.
+    #[inline(always)]
+    fn write_each<S: Simd>(self, variant: Variant, out: &mut [u8], mut end: usize) -> usize
+    where
+        V: Vector<S>,
+    {
+        let (simd, codes) = (self.headers.token(), codes(variant));
         // Through memory, each group is loads and not shuffles.
         let mut rows = [[0; 16]; 6];
-        for (register, gaps) in V::transpose(gaps).into_iter().enumerate() {
+        for (register, gaps) in self.gaps.into_iter().enumerate() {
             gaps.store(&mut rows.as_flattened_mut()[register * V::LEN..]);
         }
-        header.store(&mut rows[4]);
-        comparisons.store(&mut rows[5]);
+        self.headers.store(&mut rows[4]);
+        self.comparisons.store(&mut rows[5]);
         let rows = core::hint::black_box(&rows);
         for register in 0..4 {
             let room = &mut out[end..end + V::BLOCKS * MAX_SIZE];
@@ -102,6 +123,66 @@ fn side_by_side<S: Simd, V: Vector<S>>(
             }
             end += used;
         }
+        end
     }
-    end
+}
+
+/// Sixteen groups as five registers, with a header in one value and each gap in another:
+///
+/// ```text
+/// | h0 a0 b0 c0 d0 h1 a1 b1 c1 d1 h2 a2 b2 c2 d2 h3 | a3 b3 c3 d3 h4 a4 ...
+/// ```
+struct Spread {
+    /// The bytes to take from two neighbouring registers of gaps.
+    gaps: [u32; 16],
+    /// Then the bytes to take from that result or from the headers.
+    headers: [u32; 16],
+    /// The bytes that are written even if they are zero.
+    kept: [u32; 16],
+}
+
+const SPREAD: [Spread; 5] = {
+    const fn bytes_of(value: usize) -> u32 {
+        0x0302_0100 + value as u32 * 0x0404_0404
+    }
+    let mut all = [const { Spread { gaps: [0; 16], headers: [0; 16], kept: [1; 16] } }; 5];
+    let mut at = 0;
+    while at < 5 * 16 {
+        let (register, place) = (at / 16, at % 16);
+        let (spread, group) = (&mut all[register], at / 5);
+        if let Some(gap) = (at % 5).checked_sub(1) {
+            spread.gaps[place] = bytes_of(4 * group + gap - 16 * register.saturating_sub(1));
+            spread.headers[place] = bytes_of(place);
+        } else {
+            spread.headers[place] = bytes_of(16 + group % 4 * 4 + group / 4);
+            spread.kept[place] = 0x0101;
+        }
+        at += 1;
+    }
+    all
+};
+
+impl<S: Simd> Sorted<u32x16<S>> {
+    /// As [`write_each`](Self::write_each), where one instruction drops a register's unneeded bytes.
+    #[inline(always)]
+    fn write_together(self, variant: Variant, out: &mut [u8], mut end: usize) -> usize {
+        let simd = self.headers.token();
+        let codes = u8x64::from_slice(simd, codes(variant)).swizzle_dyn(self.comparisons.to_bytes());
+        let headers = self.headers | u32x16::from_bytes(codes) & 0xff;
+        for (register, spread) in SPREAD.iter().enumerate() {
+            let values = self.gaps[register.saturating_sub(1)]
+                .concat_swizzle_dyn(
+                    self.gaps[register.min(3)],
+                    u32x16::load(simd, &spread.gaps).to_bytes(),
+                )
+                .concat_swizzle_dyn(headers, u32x16::load(simd, &spread.headers).to_bytes());
+            // A byte is needed if it or one above it is not zero.
+            let needed = values | values >> 8;
+            let needed = needed | needed >> 16 | u32x16::load(simd, &spread.kept);
+            let needed = needed.to_bytes().simd_ne(0);
+            values.to_bytes().compress(needed).store_slice(&mut out[end..end + 64]);
+            end += needed.to_bitmask().count_ones() as usize;
+        }
+        end
+    }
 }
