@@ -257,6 +257,12 @@ impl Header {
         (self.count + (self.variant.block_len() as u64 - 1)) >> self.block_shift()
     }
 
+    /// The least value that the block at `at` can start with in delta mode.
+    #[inline(always)]
+    pub(crate) fn floor(&self, at: &Position) -> i128 {
+        if at.index == 0 { self.origin } else { at.last + i128::from(self.order == Order::Strict) }
+    }
+
     /// The place before the first block.
     #[inline]
     pub(crate) fn beginning(&self) -> Position {

@@ -39,12 +39,12 @@ impl Type {
 
     #[inline]
     pub(crate) fn least(self) -> i128 {
-        [0, 0, i32::MIN.into(), i64::MIN][self as usize].into()
+        if self.is_signed() { (i64::MIN >> (64 - self.bits())).into() } else { 0 }
     }
 
     #[inline]
     pub(crate) fn most(self) -> i128 {
-        [u32::MAX.into(), u64::MAX, i32::MAX as u64, i64::MAX as u64][self as usize].into()
+        (u64::MAX >> (64 - self.bits() + u32::from(self.is_signed()))).into()
     }
 
     /// The value that the low bits of `bits` are, as this type.

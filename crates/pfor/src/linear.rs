@@ -181,14 +181,33 @@ fn narrow_field(bytes: &[u8], width: u32, index: usize) -> u32 {
 
 /// Fills `out` at a width of 0 to 32. Bits past the end read as zeros.
 pub(crate) fn unpack(kernel: Kernel, bytes: &[u8], width: u32, out: &mut [u32]) {
-    let eights = out.as_chunks_mut().0;
-    let done = match eights {
-        _ if eights.is_empty() || width == 0 => 0,
-        _ => {
-            dispatch!(kernel, simd: V => unpack_eights::<_, V>(simd, bytes, width, eights), else 0)
-        }
+    if out.len() < 8 {
+        return unpack_rest(bytes, width, 0, out);
+    }
+    dispatch!(kernel, simd: V => unpack_with::<_, V>(simd, bytes, width, out))
+}
+
+/// [`unpack`], for a caller that has a kernel's instructions.
+#[inline(always)]
+pub(crate) fn unpack_with<S: Simd, V: Vector<S>>(
+    simd: S,
+    bytes: &[u8],
+    width: u32,
+    out: &mut [u32],
+) {
+    let done = if width == 0 || simd.level().is_fallback() {
+        0
+    } else {
+        8 * unpack_eights::<S, V>(simd, bytes, width, out.as_chunks_mut().0)
     };
-    for (index, value) in out.iter_mut().enumerate().skip(8 * done) {
+    if done < out.len() {
+        unpack_rest(bytes, width, done, out);
+    }
+}
+
+#[inline(never)]
+fn unpack_rest(bytes: &[u8], width: u32, done: usize, out: &mut [u32]) {
+    for (index, value) in out.iter_mut().enumerate().skip(done) {
         *value = narrow_field(bytes, width, index);
     }
 }

@@ -46,17 +46,21 @@ impl<'a> Block<'a> {
     pub(crate) fn parse(header: &Header, bytes: &'a [u8], len: usize) -> Result<Self, Error> {
         let (base, start) =
             if header.coding == Coding::Frame { read_value(header.kind, bytes)? } else { (0, 0) };
-        let (width, patches, high_width, packed) = match bytes[start..] {
+        let block = Self::after_base(&bytes[start..], len, header.kind.bits())?;
+        Ok(Self { base, size: start + block.size, ..block })
+    }
+
+    /// As [`parse`](Self::parse), for what follows the base in a list of `bits`-bit values.
+    #[inline(always)]
+    pub(super) fn after_base(bytes: &'a [u8], len: usize, bits: u32) -> Result<Self, Error> {
+        let (width, patches, high_width, packed) = match *bytes {
             [width, 0, ref rest @ ..] => (u32::from(width), 0, 0, rest),
             [width, patches, high_width, ref rest @ ..] => {
                 (width.into(), usize::from(patches), u32::from(high_width), rest)
             }
             _ => return Err(TRUNCATED),
         };
-        if width + high_width > header.kind.bits()
-            || patches > len
-            || patches > 0 && high_width == 0
-        {
+        if width + high_width > bits || patches > len || patches > 0 && high_width == 0 {
             return Err(MALFORMED);
         }
         let packed_size = linear::size(len, width);
@@ -74,7 +78,7 @@ impl<'a> Block<'a> {
         let size = bytes.len() - packed.len() + packed_size + patch_size;
         Ok(Self {
             len,
-            base,
+            base: 0,
             width,
             high_width,
             patches,

@@ -1,6 +1,8 @@
 //! The list of version 2.
 
 mod block;
+mod gaps;
+mod numbers;
 mod read;
 mod write;
 

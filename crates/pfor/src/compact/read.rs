@@ -1,18 +1,15 @@
 //! From blocks to values, which come out as the bits of the list's own type.
 
-use kernels::simd::prelude::*;
-use kernels::{Token, Value, Vector, dispatch, prefetch_ahead, running_sums};
+use kernels::{Token, Value, Vector, dispatch, prefetch_ahead};
 
 use super::block::{Block, MALFORMED, Summary};
-use super::{LEN, Layout};
+use super::numbers::{Room, narrow_numbers, wide_numbers};
+use super::{LEN, gaps};
 use crate::error::OVERFLOW;
 use crate::header::{Coding, Header, Position};
 use crate::integer::Order;
-use crate::packing::{self, Scratch};
-use crate::{Error, Kernel, linear};
-
-/// Numbers of this many bits cannot wrap 32 bits within one block, even with a step each.
-const SMALL: u32 = 23;
+use crate::packing::Scratch;
+use crate::{Error, Kernel};
 
 /// Fills `out` from the blocks at the start of `bytes`, which are at `at`, and moves that on. `out`
 /// is whole blocks, or ends with the list.
@@ -20,36 +17,30 @@ pub(crate) fn read_narrow(
     header: &Header,
     kernel: Kernel,
     table: &[u8],
-    mut bytes: &[u8],
+    bytes: &[u8],
     at: &mut Position,
     out: &mut [u32],
 ) -> Result<(), Error> {
-    let scratch = &mut Scratch::<LEN>::new().0;
-    dispatch!(kernel, simd: V => {
-            // Values are made one block behind the unpacking, when their loads no longer wait for patches.
-            let mut behind: Option<Summary> = None;
-            for start in (0..out.len() + LEN).step_by(LEN) {
-                let (done, rest) = out.split_at_mut(start.min(out.len()));
-                let len = rest.len().min(LEN);
-                rest.first_chunk::<LEN>().inspect(|block| prefetch_ahead(*block));
-                bytes.first_chunk::<LEN>().inspect(|packed| prefetch_ahead(*packed));
-    let unpacked = match len {
-                    0 => Ok(None),
-                    _ => match Block::parse(header, bytes, len) {
-                        Ok(block) => numbers::<_, V>(simd, kernel, &block, scratch, &mut rest[..len]).map(|()| Some(block.summary())),
-                        Err(error) => Err(error),
-                    },
-                };
-                if let Some(block) = behind {
-                    let out = &mut done[start - LEN..];
-                    let made = narrow_values::<_, V>(simd, header, block, floor(header, at), out);
-                    finish(header, table, block, made, at, out)?;
-                }
-                behind = unpacked.map_err(|error| error.after(at.offset))?;
-                bytes = &bytes[behind.map_or(0, |block| block.size)..];
-            }
-            Ok(())
-        })
+    let (start, room) = (at.offset, &mut Room::new());
+    let mut done = 0;
+    while done < out.len() {
+        if header.coding == Coding::Delta && header.has_skips() && out.len() - done >= LEN {
+            let bytes = &bytes[(at.offset - start) as usize..];
+            let blocks = out[done..].as_chunks_mut().0;
+            done += LEN * gaps::read(header, kernel, table, bytes, at, room, blocks);
+        }
+        let Some(out) = out[done..].chunks_mut(LEN).next() else { break };
+        out.first_chunk::<LEN>().inspect(|block| prefetch_ahead(*block));
+        let block = Block::parse(header, &bytes[(at.offset - start) as usize..], out.len())
+            .map_err(|error| error.after(at.offset))?;
+        let made = narrow_numbers(kernel, &block, room, out).and_then(|()| {
+            let (block, floor) = (block.summary(), header.floor(at));
+            dispatch!(kernel, simd: V => narrow_values::<_, V>(simd, header, block, floor, out))
+        });
+        finish(header, table, block.summary(), made, at, out)?;
+        done += out.len();
+    }
+    Ok(())
 }
 
 #[inline(always)]
@@ -64,13 +55,8 @@ fn narrow_values<S: Token, V: Vector<S>>(
         return undo_plain_or_frame(header, block, out);
     }
     let step = u32::from(header.order == Order::Strict);
-    let before = (floor as u32).wrapping_sub(step);
-    let exact = (block.bits > SMALL).then(|| sum(out) + u128::from(step) * out.len() as u128);
-    let end = match out.first_chunk_mut::<LEN>() {
-        Some(whole) => running_sums::<S, V>(simd, whole, before, step),
-        None => running_sums::<S, V>(simd, out, before, step),
-    };
-    check_rise(header, floor, exact.unwrap_or(end.wrapping_sub(before).into()))
+    let rise = gaps::add_up::<S, V>(simd, out, block.bits, (floor as u32).wrapping_sub(step), step);
+    check_rise(header, floor, rise.into())
 }
 
 /// As [`read_narrow`], for a type of 64 bits.
@@ -82,7 +68,8 @@ pub(crate) fn read_wide(
     at: &mut Position,
     out: &mut [u64],
 ) -> Result<(), Error> {
-    let [scratch, lows] = &mut [Scratch::<LEN>::new(), Scratch::new()];
+    let room = &mut Room::new();
+    let lows = &mut Scratch::<LEN>::new().0;
     kernel.run(
         #[inline(always)]
         || {
@@ -90,14 +77,7 @@ pub(crate) fn read_wide(
                 out.first_chunk::<LEN>().inspect(|block| prefetch_ahead(*block));
                 let block = Block::parse(header, bytes, out.len())
                     .map_err(|error| error.after(at.offset))?;
-                let made = wide_values(
-                    header,
-                    kernel,
-                    &block,
-                    floor(header, at),
-                    [&mut scratch.0, &mut lows.0],
-                    out,
-                );
+                let made = wide_values(header, kernel, &block, header.floor(at), room, lows, out);
                 finish(header, table, block.summary(), made, at, out)?;
                 bytes = &bytes[block.size..];
             }
@@ -112,16 +92,17 @@ fn wide_values(
     kernel: Kernel,
     block: &Block<'_>,
     floor: i128,
-    [scratch, lows]: [&mut [u32; LEN]; 2],
+    room: &mut Room,
+    lows: &mut [u32; LEN],
     out: &mut [u64],
 ) -> Result<(), Error> {
     let step = u64::from(header.order == Order::Strict);
     let before = (floor as u64).wrapping_sub(step);
     let lows = &mut lows[..out.len()];
     if block.summary().bits > 32 {
-        wide_numbers(kernel, block, scratch, lows, out)?;
+        wide_numbers(kernel, block, room, lows, out)?;
     } else {
-        narrow_numbers(kernel, block, scratch, lows)?;
+        narrow_numbers(kernel, block, room, lows)?;
         if header.coding == Coding::Delta {
             let end = add_up(before, step, lows.iter().map(|&low| low.into()).zip(out));
             return check_rise(header, floor, end.wrapping_sub(before).into());
@@ -134,12 +115,6 @@ fn wide_values(
     let rise = sum(out) + u128::from(step) * out.len() as u128;
     add_up(before, step, out.iter_mut().map(|slot| (*slot, slot)));
     check_rise(header, floor, rise)
-}
-
-/// The least value that the block at `at` can start with in delta mode.
-#[inline(always)]
-fn floor(header: &Header, at: &Position) -> i128 {
-    if at.index == 0 { header.origin } else { at.last + i128::from(header.order == Order::Strict) }
 }
 
 /// Holds the values that were `made` of the block at `at` against the list's promises, and moves on.
@@ -172,117 +147,6 @@ fn finish<T: Value>(
     }
     *at = next;
     Ok(())
-}
-
-/// Unpacks and patches numbers of 32 bits at most.
-#[inline(always)]
-fn numbers<S: Token, V: Vector<S>>(
-    simd: S,
-    kernel: Kernel,
-    block: &Block<'_>,
-    scratch: &mut [u32; LEN],
-    out: &mut [u32],
-) -> Result<(), Error> {
-    if block.width == 0 {
-        out.fill(0);
-    } else if let Some(out) = out.first_chunk_mut::<LEN>() {
-        packing::unpack::<S, V, Layout>(
-            simd,
-            block.width as usize,
-            block.packed.as_chunks().0,
-            scratch,
-            out,
-        );
-    } else {
-        linear::unpack(kernel, block.packed, block.width, out);
-    }
-    if block.patches == 0 {
-        return Ok(());
-    }
-    // Whole eights are faster, and whatever follows the last patch is never used.
-    linear::unpack(
-        kernel,
-        block.highs,
-        block.high_width,
-        &mut scratch[..block.patches.next_multiple_of(8)],
-    );
-    match out.first_chunk_mut::<LEN>() {
-        // Where there is an instruction for it, each vector takes its patches at once.
-        Some(out) if V::LEN >= 8 && block.has_bitmap() => {
-            let marks = block.bitmap()?.unwrap_or_default();
-            let mut taken = 0;
-            for (at, values) in out.chunks_exact_mut(V::LEN).enumerate() {
-                let marks =
-                    marks.0[at * V::LEN / 64] >> (at * V::LEN % 64) & bits::mask(V::LEN as u32);
-                let highs = V::load(simd, &scratch[taken.min(LEN - V::LEN)..])
-                    .expand(V::Mask::from_bitmask(simd, marks));
-                (V::load(simd, values) | highs << block.width).store(values);
-                taken += marks.count_ones() as usize;
-            }
-            Ok(())
-        }
-        Some(out) => block.for_each_patch(
-            #[inline(always)]
-            |patch, position| out[position] |= scratch[patch] << block.width,
-        ),
-        None => patch_partial(block, scratch, out),
-    }
-}
-
-#[inline(never)]
-fn patch_partial(block: &Block<'_>, highs: &[u32; LEN], out: &mut [u32]) -> Result<(), Error> {
-    block.for_each_patch(|patch, position| {
-        out.get_mut(position).into_iter().for_each(|number| *number |= highs[patch] << block.width)
-    })
-}
-
-fn narrow_numbers(
-    kernel: Kernel,
-    block: &Block<'_>,
-    scratch: &mut [u32; LEN],
-    out: &mut [u32],
-) -> Result<(), Error> {
-    dispatch!(kernel, simd: V => numbers::<_, V>(simd, kernel, block, scratch, out))
-}
-
-/// Unpacks and patches numbers of any width. `plane` is as long as `out`.
-fn wide_numbers(
-    kernel: Kernel,
-    block: &Block<'_>,
-    scratch: &mut [u32; LEN],
-    plane: &mut [u32],
-    out: &mut [u64],
-) -> Result<(), Error> {
-    if block.len < LEN && block.width > 32 {
-        out.iter_mut()
-            .enumerate()
-            .for_each(|(index, number)| *number = linear::field(block.packed, block.width, index));
-    } else {
-        narrow_numbers(
-            kernel,
-            &Block { width: block.width.min(32), patches: 0, ..*block },
-            scratch,
-            plane,
-        )?;
-        out.iter_mut().zip(&*plane).for_each(|(number, &low)| *number = low.into());
-        if block.width > 32 {
-            let upper = Block {
-                width: block.width - 32,
-                packed: &block.packed[4 * LEN..],
-                patches: 0,
-                ..*block
-            };
-            narrow_numbers(kernel, &upper, scratch, plane)?;
-            out.iter_mut()
-                .zip(&*plane)
-                .for_each(|(number, &high)| *number |= u64::from(high) << 32);
-        }
-    }
-    block.for_each_patch(|patch, position| {
-        if let Some(number) = out.get_mut(position) {
-            *number |= linear::field(block.highs, block.high_width, patch) << block.width;
-        }
-    })
 }
 
 #[inline(always)]

@@ -167,7 +167,8 @@ impl<S: Simd> Sorted<u32x16<S>> {
     #[inline(always)]
     fn write_together(self, variant: Variant, out: &mut [u8], mut end: usize) -> usize {
         let simd = self.headers.token();
-        let codes = u8x64::from_slice(simd, codes(variant)).swizzle_dyn(self.comparisons.to_bytes());
+        let codes =
+            u8x64::from_slice(simd, codes(variant)).swizzle_dyn(self.comparisons.to_bytes());
         let headers = self.headers | u32x16::from_bytes(codes) & 0xff;
         for (register, spread) in SPREAD.iter().enumerate() {
             let values = self.gaps[register.saturating_sub(1)]
