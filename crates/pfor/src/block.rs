@@ -34,6 +34,7 @@ impl Options {
     ///
     /// # Errors
     /// `out` is not one block long, or the block is faulty.
+    #[inline]
     pub fn decode_block(&self, bytes: &[u8], out: &mut [u32]) -> Result<usize, Error> {
         check_len(out.len(), self.variant.block_len())?;
         lucene::read_block(self.kernel, self.variant, bytes, out)

@@ -122,27 +122,18 @@ impl<'a, T: Integer> List<'a, T> {
     ///
     /// # Errors
     /// Its block is faulty, or the value does not fit in `T`.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Result<Option<T>, Error> {
         if index >= self.len() {
             return Ok(None);
         }
         let block = index >> self.header.block_shift();
-        let within = index & (self.header.variant.block_len() - 1);
         let value = if self.header.coding == Coding::Delta {
-            self.get_from_gaps(block, within)?
+            self.get_from_gaps(block, index & (self.header.variant.block_len() - 1))?
         } else if self.header.variant == Variant::Compact {
-            let offset = self.start(block)?;
-            let parsed = compact::Block::parse(
-                &self.header,
-                &self.bytes[offset..],
-                self.values_in(block, 1),
-            );
-            parsed
-                .and_then(|block| block.get(&self.header, within))
-                .map_err(|error| error.after(offset as u64))?
+            self.get_from_compact(block, index % MAX_BLOCK_LEN)?
         } else {
-            lucene::get(&self.header, &self.bytes[self.index.start(block)..], index)?.into()
+            lucene::get(&self.header, &self.bytes[self.index.start(block)..], index).into()
         };
         let fits = (T::TYPE.least()..=T::TYPE.most()).contains(&value);
         if fits {
@@ -150,6 +141,14 @@ impl<'a, T: Integer> List<'a, T> {
         } else {
             Err(Error::DoesNotFit { index: index as u64, to: T::TYPE })
         }
+    }
+
+    #[inline(never)]
+    fn get_from_compact(&self, block: usize, within: usize) -> Result<i128, Error> {
+        let offset = self.start(block)?;
+        compact::Block::parse(&self.header, &self.bytes[offset..], self.values_in(block, 1))
+            .and_then(|block| block.get(&self.header, within))
+            .map_err(|error| error.after(offset as u64))
     }
 
     /// In the list's own type, so that no other value has to fit in `T`.

@@ -1,8 +1,8 @@
 //! From blocks to values. An error's offset counts from the start of the bytes given.
 
-use kernels::{Token, Vector, prefetch, prefetch_ahead, running_sums};
+use kernels::{Token, Vector, prefetch_ahead, running_sums};
 
-use super::block::{Block, MAX_PATCHES, read_base};
+use super::block::{Block, read_base};
 use crate::error::{OVERFLOW, cold};
 use crate::header::{Coding, Header, is_padded};
 use crate::packing::{self, Layout, Scratch, dispatch};
@@ -52,10 +52,12 @@ pub(crate) fn read_block(
     bytes: &[u8],
     out: &mut [u32],
 ) -> Result<usize, Error> {
-    let block = Block::locate(bytes, out.len())?;
-    let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
-    dispatch!(kernel, variant, simd: V, L => unpack::<_, V, L>(simd, &block, scratch, out))?;
-    Ok(block.size)
+    dispatch!(kernel, variant, simd: V, L => {
+        let block = Block::locate(bytes, L::LEN)?;
+        // A kernel that needs no scratch then clears none.
+        let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
+        unpack::<_, V, L>(simd, &block, scratch, out).map(|()| block.size)
+    })
 }
 
 #[inline(always)]
@@ -198,36 +200,4 @@ fn read_partial(
         true => Ok(end),
         false => Err(Error::Trailing { offset: end as u64 - 1 }),
     }
-}
-
-/// The value at `index` in a checked list that is not in delta mode. `bytes` start at its block.
-#[inline]
-pub(crate) fn get(header: &Header, bytes: &[u8], index: usize) -> Result<u32, Error> {
-    // Where the value lies is known only from the block's first bytes, so all its likely lines are asked for.
-    (1..=4).for_each(|line| prefetch(bytes.as_ptr().wrapping_add(64 * line)));
-    let (base, start) = read_base(header.coding, bytes)?;
-    let within = index & (header.variant.block_len() - 1);
-    let number = if index as u64 >> header.block_shift() == header.count >> header.block_shift() {
-        crate::linear::field(&bytes[start..], header.last_width, within) as u32
-    } else {
-        let block = Block::locate(&bytes[start..], header.variant.block_len())?;
-        let low = if block.width == 0 {
-            block.constant
-        } else {
-            packing::get(header.variant, block.width, block.packed, within)
-        };
-        // All seven places are looked at where the data goes on, as their number cannot be foreseen.
-        let following = bytes[start + block.size - size_of_val(block.patches)..].as_chunks::<2>().0;
-        let high_of = |all: u8, (number, &[at, high]): (usize, &[u8; 2])| {
-            all | high
-                & u8::from((usize::from(at) == within) & (number < block.patches.len()))
-                    .wrapping_neg()
-        };
-        let high = match following.first_chunk::<MAX_PATCHES>() {
-            Some(places) => places.iter().enumerate().fold(0, high_of),
-            None => block.patches.iter().enumerate().fold(0, high_of),
-        };
-        low | u32::from(high).wrapping_shl(block.width as u32)
-    };
-    base.checked_add(number).ok_or(OVERFLOW)
 }

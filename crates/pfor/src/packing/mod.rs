@@ -18,19 +18,21 @@
 //! ```
 //!
 //! There are two packers. [`rows`] works on the four periods side by side, and needs only shifts.
-//! [`registers`] holds the block in 512-bit registers, where any word can go anywhere.
+//! [`registers`] holds the block in 512-bit registers, where any word can go anywhere. [`one`] reads a
+//! single value.
 
 mod layout;
 mod moves;
+mod one;
 mod registers;
 mod rows;
 mod runs;
 
 use kernels::{Token, Vector};
 
+use self::layout::is_direct;
 pub(crate) use self::layout::{Layout, Lucene, Packed};
-use self::layout::{height, is_direct, lane_bits, places, spare_bits};
-use crate::Variant;
+pub(crate) use self::one::get;
 
 /// As `kernels::dispatch!`, with `$L` as the variant's [`Layout`].
 macro_rules! dispatch {
@@ -111,33 +113,4 @@ pub(crate) fn union<S: Token, V: Vector<S>>(simd: S, values: &[u32]) -> V {
         }
     }
     all
-}
-
-/// One value of a block that is packed at a width of 1 to 32.
-#[inline(always)]
-pub(crate) fn get(variant: Variant, width: usize, packed: &Packed, index: usize) -> u32 {
-    let (places, spare) = (places(width), spare_bits(width));
-    let cells = if variant == Variant::Lucene84 { 2 } else { 1 };
-    let lane = lane_bits(width);
-    let run_len = (variant.block_len() * lane / 32) >> (cells - 1);
-    let words = packed.len() >> (cells - 1);
-    let bottom = 32 * cells - lane * ((index >> run_len.trailing_zeros()) + 1);
-    let lane_of = |word: usize| {
-        u64::from(u32::from_le_bytes(packed[word * cells + bottom / 32]) >> (bottom % 32))
-    };
-    let at = index & (run_len - 1);
-    let value = if at < places * words {
-        let place = usize::from(at as u16 / words as u16);
-        lane_of(at - place * words) >> height(width, place)
-    } else {
-        let start = ((at - places * words) * width) as u16;
-        let mut word = usize::from(start / spare as u16);
-        let (mut joined, mut left) = (0, (start % spare as u16) as isize + width as isize);
-        while left > 0 {
-            joined = joined << spare | lane_of(word) & bits::mask(spare as u32);
-            (word, left) = (word + 1, left - spare as isize);
-        }
-        joined >> -left
-    };
-    (value & bits::mask(width as u32)) as u32
 }

@@ -1,0 +1,57 @@
+//! One value of a list that has been checked and is not in delta mode.
+
+use kernels::prefetch;
+
+use super::block::{Block, read_base};
+use crate::header::Header;
+use crate::{linear, packing};
+
+const CHECKED: &str = "the list was checked on opening";
+
+/// The value at `index`. `bytes` start at its block.
+#[inline(always)]
+pub(crate) fn get(header: &Header, bytes: &[u8], index: usize) -> u32 {
+    // Where the value lies is known only from the block's first bytes, so its likely lines are asked for.
+    (1..=3).for_each(|line| prefetch(bytes.as_ptr().wrapping_add(64 * line)));
+    let (base, start) =
+        read_base(header.coding, bytes).unwrap_or_else(|_| unreachable!("{CHECKED}"));
+    let (len, bytes) = (header.variant.block_len(), &bytes[start..]);
+    let within = index & (len - 1);
+    if (index | (len - 1)) as u64 >= header.count {
+        return base + linear::field(bytes, header.last_width, within) as u32;
+    }
+    let (width, patches) = (usize::from(bytes[0] % 32), usize::from(bytes[0] >> 5));
+    let following = bytes.get(1 + len / 8 * width..).and_then(<[u8]>::first_chunk);
+    if width == 0 || following.is_none_or(|places| first_patch(places, within) < patches) {
+        return base + get_from_any(header, bytes, within);
+    }
+    base + packing::get(header.variant, width, bytes[1..].as_chunks().0, within)
+}
+
+/// The first of eight places for a patch that names `index`, or 8. The number of patches cannot be
+/// foreseen, so a loop over them would cost more.
+#[inline(always)]
+fn first_patch(places: &[u8; 16], index: usize) -> usize {
+    const ONES: u64 = u64::MAX / 0xffff;
+    let matches = |four: [u8; 8]| {
+        let differences = (u64::from_le_bytes(four) & (0xff * ONES)) ^ (index as u64 * ONES);
+        // Only a difference of zero does not carry into the byte above it.
+        !(differences + 0xff * ONES) & ONES << 8
+    };
+    let halves = places.as_chunks().0;
+    (u128::from(matches(halves[0])) | u128::from(matches(halves[1])) << 64).trailing_zeros()
+        as usize
+        / 16
+}
+
+/// For a value with a patch, a constant block, one of width 32, and the end of the data.
+#[cold]
+fn get_from_any(header: &Header, bytes: &[u8], index: usize) -> u32 {
+    let block = Block::locate(bytes, header.variant.block_len()).expect(CHECKED);
+    let low = match block.width {
+        0 => block.constant,
+        width => packing::get(header.variant, width, block.packed, index),
+    };
+    let patches = block.patches.iter().filter(|&&[at, _]| usize::from(at) == index);
+    patches.fold(low, |value, &[_, high]| value | u32::from(high).wrapping_shl(block.width as u32))
+}

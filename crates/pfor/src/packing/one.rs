@@ -1,0 +1,75 @@
+//! One value of a packed block.
+
+use super::layout::{Packed, lane_bits, places, spare_bits};
+use crate::Variant;
+
+/// Dividing is multiplying by a reciprocal with this many bits after the point. It is exact while the
+/// dividend times the divisor is below 2^20.
+const POINT: u32 = 20;
+
+/// What a variant and a width say of where values are.
+#[derive(Clone, Copy)]
+struct Map {
+    /// The reciprocals of `words` and `spare`.
+    per_word: u32,
+    per_spare: u32,
+    words: u16,
+    /// The whole values in a run.
+    whole: u16,
+    /// A run has 2^this values.
+    run_shift: u8,
+    /// A word has this many cells, and a lane this many bits.
+    cells: u8,
+    lane: u8,
+    spare: u8,
+}
+
+static MAPS: [[Map; 32]; 4] = [maps(128, 2), maps(128, 1), maps(256, 1), maps(256, 1)];
+
+const fn maps(len: usize, cells: usize) -> [Map; 32] {
+    const fn map(len: usize, cells: usize, width: usize) -> Map {
+        let (words, spare) = (len * width / 32 / cells, spare_bits(width));
+        Map {
+            per_word: (1u32 << POINT).div_ceil(words as u32),
+            per_spare: if spare == 0 { 0 } else { (1u32 << POINT).div_ceil(spare as u32) },
+            words: words as u16,
+            whole: (places(width) * words) as u16,
+            run_shift: (len * lane_bits(width) / 32 / cells).ilog2() as u8,
+            cells: cells as u8,
+            lane: lane_bits(width) as u8,
+            spare: spare as u8,
+        }
+    }
+    let (mut maps, mut width) = ([map(len, cells, 1); 32], 1);
+    while width <= 32 {
+        maps[width - 1] = map(len, cells, width);
+        width += 1;
+    }
+    maps
+}
+
+/// The value at `index` of the block that `packed` starts with, at a width of 1 to 32.
+#[inline(always)]
+pub(crate) fn get(variant: Variant, width: usize, packed: &Packed, index: usize) -> u32 {
+    let map = &MAPS[variant as usize][(width - 1) % 32];
+    let (width, index) = (width as u32, index as u32);
+    let (cells, lane, words) = (u32::from(map.cells), u32::from(map.lane), u32::from(map.words));
+    let run = index >> map.run_shift;
+    let at = index - (run << map.run_shift);
+    // The highest bit of the run's lane within a word, which is at the top of what `lane_of` gives.
+    let top = 32 * cells - 1 - lane * run;
+    let lane_of =
+        |word: u32| u32::from_le_bytes(packed[(word * cells + top / 32) as usize]) << (!top % 32);
+    let Some(split) = at.checked_sub(map.whole.into()) else {
+        let place = (at * map.per_word) >> POINT;
+        return lane_of(at - place * words) << (place * width) >> (32 - width);
+    };
+    let (spare, start) = (u32::from(map.spare), split * width);
+    let mut word = (start * map.per_spare) >> POINT;
+    let (mut joined, mut end) = (0u64, word * spare);
+    while end < start + width {
+        joined = joined << spare | u64::from(lane_of(word) << (lane - spare) >> (32 - spare));
+        (word, end) = (word + 1, end + spare);
+    }
+    (joined >> (end - start - width)) as u32 & u32::MAX >> (32 - width)
+}
