@@ -153,7 +153,10 @@ impl<W: Value> Round<W> {
         let next_round = bytes.as_ptr().wrapping_add(((pass.cursor.position + bits) / 8) as usize);
         let mut group = 0;
         loop {
-            group = with_group_len!(codebook, K => pass.kernel.run(#[inline(always)] || self.run_fast::<K, T>(codebook, bytes, group, next_round, pass.out.as_ptr())));
+            group = with_group_len!(codebook, K => pass.kernel.run(
+                #[inline(always)]
+                || self.run_fast::<K, T>(codebook, bytes, group, next_round, pass.out.as_ptr())
+            ));
             if group + 1 == self.positions.len() {
                 return;
             }

@@ -1,6 +1,6 @@
 use alloc::vec::Vec;
 
-use kernels::Value;
+use kernels::{Value, prefetch_ahead};
 
 use crate::header::{Header, Position, check_end};
 use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
@@ -155,6 +155,7 @@ impl<'a> Blocks<'a> {
         let sign = kind.least() as u64 & B::MAX;
         let mut room = [B::default(); MAX_BLOCK_LEN];
         for out in out.chunks_mut(MAX_BLOCK_LEN) {
+            prefetch_ahead(out);
             let (stored, first) = (&mut room[..out.len()], at.index);
             self.read_bits(&bytes[(at.offset - start) as usize..], at, stored)?;
             if span < B::MAX
@@ -163,9 +164,11 @@ impl<'a> Blocks<'a> {
                 return Err(Error::DoesNotFit { index: first + within as u64, to: T::TYPE });
             }
             // This extends the sign, if there is one.
-            out.iter_mut().zip(stored).for_each(|(value, bits)| {
-                *value = T::wrap(((*bits).into() ^ sign).wrapping_sub(sign))
-            });
+            let extend = |bits: B| T::wrap((bits.into() ^ sign).wrapping_sub(sign));
+            self.kernel.run(
+                #[inline(always)]
+                || out.iter_mut().zip(stored).for_each(|(value, bits)| *value = extend(*bits)),
+            );
         }
         Ok(())
     }

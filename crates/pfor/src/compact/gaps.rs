@@ -12,6 +12,9 @@ use crate::Kernel;
 use crate::header::{Header, Position};
 use crate::integer::Order;
 
+/// Gaps of this many bits cannot rise by 2^32 within one block, even with a step each.
+pub(super) const SMALL: u32 = 23;
+
 /// Fills blocks of `out` from the start of `bytes`, which is at `at` in a list with skip data. Moves
 /// that on, and returns how many it filled.
 pub(super) fn read(
@@ -138,8 +141,6 @@ pub(super) fn add_up<S: Token, V: Vector<S>>(
     before: u32,
     step: u32,
 ) -> u64 {
-    /// Gaps of this many bits cannot rise by 2^32 within one block, even with a step each.
-    const SMALL: u32 = 23;
     let exact = (bits > SMALL).then(|| sum(gaps) + u64::from(step) * gaps.len() as u64);
     let last = running_sums::<S, V>(simd, gaps, before, step);
     exact.unwrap_or(last.wrapping_sub(before).into())

@@ -1,6 +1,6 @@
 //! From blocks to values, which come out as the bits of the list's own type.
 
-use kernels::{Token, Value, Vector, dispatch, prefetch_ahead};
+use kernels::{Token, Value, Vector, dispatch, prefetch_ahead, running_sums};
 
 use super::block::{Block, MALFORMED, Summary};
 use super::numbers::{Room, narrow_numbers, wide_numbers};
@@ -103,9 +103,13 @@ fn wide_values(
         wide_numbers(kernel, block, room, lows, out)?;
     } else {
         narrow_numbers(kernel, block, room, lows)?;
-        if header.coding == Coding::Delta {
-            let end = add_up(before, step, lows.iter().map(|&low| low.into()).zip(out));
-            return check_rise(header, floor, end.wrapping_sub(before).into());
+        if header.coding == Coding::Delta && block.summary().bits <= gaps::SMALL {
+            let rise = dispatch!(kernel, simd: V => {
+                let rise = running_sums::<_, V>(simd, lows, 0, step as u32);
+                out.iter_mut().zip(&*lows).for_each(|(value, &sum)| *value = before.wrapping_add(sum.into()));
+                rise
+            });
+            return check_rise(header, floor, rise.into());
         }
         out.iter_mut().zip(lows).for_each(|(number, low)| *number = (*low).into());
     }
@@ -113,7 +117,12 @@ fn wide_values(
         return undo_plain_or_frame(header, block.summary(), out);
     }
     let rise = sum(out) + u128::from(step) * out.len() as u128;
-    add_up(before, step, out.iter_mut().map(|slot| (*slot, slot)));
+    // Apart from the sum, each of whose additions waits for the last.
+    out.iter_mut().for_each(|gap| *gap = gap.wrapping_add(step));
+    out.iter_mut().fold(before, |sum, gap| {
+        *gap = sum.wrapping_add(*gap);
+        *gap
+    });
     check_rise(header, floor, rise)
 }
 
@@ -171,18 +180,6 @@ fn undo_plain_or_frame<T: Value>(
     Ok(())
 }
 
-#[inline(always)]
-fn add_up<'a>(
-    before: u64,
-    step: u64,
-    gaps_and_slots: impl Iterator<Item = (u64, &'a mut u64)>,
-) -> u64 {
-    gaps_and_slots.fold(before, |sum, (gap, slot)| {
-        *slot = sum.wrapping_add(gap.wrapping_add(step));
-        *slot
-    })
-}
-
 /// Checks a block whose gaps, each with its step, add up to `rise`. The first step is in `floor`.
 #[inline(always)]
 fn check_rise(header: &Header, floor: i128, rise: u128) -> Result<(), Error> {
@@ -190,9 +187,13 @@ fn check_rise(header: &Header, floor: i128, rise: u128) -> Result<(), Error> {
     if last <= header.kind.most() { Ok(()) } else { Err(OVERFLOW) }
 }
 
-#[inline(never)]
-fn sum<T: Value>(numbers: &[T]) -> u128 {
-    numbers.iter().map(|&number| u128::from(number.into())).sum()
+/// In halves, which vectorise.
+#[inline(always)]
+fn sum(numbers: &[u64]) -> u128 {
+    let (low, high) = numbers
+        .iter()
+        .fold((0, 0), |(low, high), &number| (low + (number & 0xffff_ffff), high + (number >> 32)));
+    u128::from(low) + (u128::from(high) << 32)
 }
 
 #[inline(never)]

@@ -230,58 +230,64 @@ impl Numbers {
         out.extend([width as u8, patches as u8]);
         out.extend((patches > 0).then_some((self.widest - width) as u8));
         if self.len < LEN {
-            self.append(kernel, 0..self.len, 0, width, out);
+            self.append_linear(kernel, width, out);
         } else {
-            for (plane, width) in
-                [(&self.low.0, width.min(32)), (&self.high.0, width.saturating_sub(32))]
-            {
-                let start = out.len();
-                out.resize(start + LEN / 8 * width as usize, 0);
-                let (packed, scratch) = (out[start..].as_chunks_mut().0, &mut self.scratch.0);
-                if width > 0 {
-                    dispatch!(kernel, simd: V => _ = packing::pack::<_, V, Layout>(simd, width as usize, plane, scratch, packed));
-                }
-            }
+            self.append_parallel(kernel, width, out);
         }
         if patches > 0 {
-            let (mut positions, mut count) = ([0; LEN], 0);
-            patched
-                .for_each(|position| (positions[count % LEN], count) = (position as u8, count + 1));
-            let bitmap = patched.0.map(u64::to_le_bytes);
-            let size = positions_size(self.len, patches);
-            out.extend_from_slice(if size == patches {
-                &positions[..size]
-            } else {
-                &bitmap.as_flattened()[..size]
-            });
-            let indexes = positions[..patches].iter().map(|&at| at.into());
-            self.append(kernel, indexes, width, self.widest - width, out);
+            self.append_patches(kernel, width, patched, patches, out);
         }
         self.size(width, patches)
     }
 
-    /// Appends `width` bits of some numbers, from the bit `lowest` up.
-    #[inline(always)]
-    fn append(
+    /// Appends the low bits of a partial block.
+    fn append_linear(&mut self, kernel: Kernel, width: u32, out: &mut Vec<u8>) {
+        let mask = bits::mask(width);
+        if self.widest > 32 {
+            return linear::append((0..self.len).map(|index| self.get(index) & mask), width, out);
+        }
+        let fields = &mut self.scratch.0[..self.len];
+        fields.iter_mut().zip(&self.low.0).for_each(|(field, low)| *field = low & mask as u32);
+        linear::append_narrow(kernel, fields, width, out);
+    }
+
+    /// Appends the low bits of a whole block.
+    fn append_parallel(&mut self, kernel: Kernel, width: u32, out: &mut Vec<u8>) {
+        let planes = [(&self.low.0, width.min(32)), (&self.high.0, width.saturating_sub(32))];
+        for (plane, width) in planes.into_iter().filter(|&(_, width)| width > 0) {
+            let start = out.len();
+            out.resize(start + LEN / 8 * width as usize, 0);
+            let (packed, scratch) = (out[start..].as_chunks_mut().0, &mut self.scratch.0);
+            dispatch!(kernel, simd: V => {
+                packing::pack::<_, V, Layout>(simd, width as usize, plane, scratch, packed);
+            });
+        }
+    }
+
+    /// Appends the positions of the `count` numbers that are wider than `width`, and their high bits.
+    fn append_patches(
         &mut self,
         kernel: Kernel,
-        indexes: impl ExactSizeIterator<Item = usize>,
-        lowest: u32,
         width: u32,
+        patched: Marks,
+        count: usize,
         out: &mut Vec<u8>,
     ) {
+        let mut positions = [0; LEN];
+        let (lows, highs) = (&self.low.0, &mut self.scratch.0);
+        dispatch!(kernel, simd: V => patched.gather::<_, V>(simd, lows, width % 32, &mut positions, highs));
+        let bitmap = patched.0.map(u64::to_le_bytes);
+        let size = positions_size(self.len, count);
+        let (start, form) =
+            (out.len(), if size == count { &positions } else { bitmap.as_flattened() });
+        // A copy of constant length needs no call.
+        out.extend_from_slice(&form[..LEN / 8]);
+        out.truncate(start + size);
         if self.widest > 32 {
-            return linear::append(
-                indexes.map(|index| self.get(index) >> lowest & bits::mask(width)),
-                width,
-                out,
-            );
+            let highs = positions[..count].iter().map(|&at| self.get(at.into()) >> width);
+            return linear::append(highs, self.widest - width, out);
         }
-        let fields = &mut self.scratch.0[..indexes.len()];
-        fields.iter_mut().zip(indexes).for_each(|(field, index)| {
-            *field = self.low.0[index % LEN] >> lowest & bits::mask(width) as u32
-        });
-        linear::append_narrow(kernel, fields, width, out);
+        linear::append_narrow(kernel, &self.scratch.0[..count], self.widest - width, out);
     }
 
     /// The width that makes the block smallest, the widest among equals, and the numbers above it.
