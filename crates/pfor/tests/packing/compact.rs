@@ -283,3 +283,48 @@ fn a_query_reads_only_its_own_blocks_and_reports_damage() {
         );
     }
 }
+
+#[test]
+fn sums_may_reach_the_largest_value_but_not_pass_it() {
+    fn relabelled<Wide: Number, Narrow: Number>(most: i128, gap: i128, beyond: i128) {
+        let all = || (0..768).map(|index| most + beyond - (767 - index) * gap);
+        let wide = Vec::from_iter(all().filter_map(|value| Wide::try_from(value).ok()));
+        let mut bytes = model_list(&wide, Mode::Delta).unwrap();
+        // The first byte's lowest bit says that the type has 64 bits.
+        bytes[0] -= 1;
+        let narrow: Option<Vec<_>> = all().map(|value| Narrow::try_from(value).ok()).collect();
+        for kernel in Kernel::available() {
+            assert_eq!(Options::default().kernel(kernel).decode_as(&bytes).ok(), narrow);
+        }
+    }
+    for gap in [0, 1, 1000, 5_000_000] {
+        for beyond in [0, 1, 300 * gap] {
+            relabelled::<u64, u32>(u32::MAX.into(), gap, beyond);
+            relabelled::<i64, i32>(i32::MAX.into(), gap, beyond);
+        }
+    }
+}
+
+#[test]
+fn skip_entries_of_any_width_are_read_and_checked() {
+    let block = model_block(&[2; 256]);
+    let list = |end_bits: usize, last_bits: usize, wrong_end: u64, wrong_last: u64| {
+        let entries = (1..=4).flat_map(|number| {
+            let is_third = u64::from(number == 3);
+            let (end, last) = (number * block.len() as u64, (number - 1) * 512);
+            [(end + is_third * wrong_end, end_bits), (last + is_third * wrong_last, last_bits)]
+        });
+        let mut bytes = vec![0x2c];
+        bytes.extend(varint::bytes(2 * 1024).chain([end_bits as u8, last_bits as u8]));
+        bytes.extend(varint::bytes(512).chain(fields(entries)).chain(block.repeat(4)));
+        bytes
+    };
+    for (end_bits, last_bits) in [(9, 11), (56, 56), (57, 11), (9, 57), (64, 64)] {
+        let expected = (1..=1024).map(|number| 2 * number).collect();
+        assert_eq!(pfor::decode(&list(end_bits, last_bits, 0, 0)), Ok(expected));
+        for (end, last) in [(1, 0), (0, 1), (1 << (end_bits - 1), 0), (0, 1 << (last_bits - 1))] {
+            let decoded = pfor::decode(&list(end_bits, last_bits, end, last));
+            assert!(matches!(decoded, Err(Error::SkipData { .. })), "{end_bits}, {last_bits}");
+        }
+    }
+}

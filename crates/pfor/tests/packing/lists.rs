@@ -78,6 +78,21 @@ fn every_way_in_and_out_agrees() {
 }
 
 #[test]
+fn get_finds_every_value_at_every_width() {
+    let g = &mut Gen::from_size_and_seed(1000, 5);
+    for width in 0..=32 {
+        let mut values = random(g, 600, width);
+        values.iter_mut().step_by(37).for_each(|value| *value = value.saturating_mul(9) | 2);
+        for (variant, options) in every_setup() {
+            let view =
+                View::from_owner(options.mode(Mode::Plain).encode(&values).unwrap()).unwrap();
+            let found = Vec::from_iter((0..).map_while(|index| view.get(index)));
+            assert_eq!(found, values, "{variant:?} at width {width}");
+        }
+    }
+}
+
+#[test]
 fn cursors_and_intersections_agree_with_slices() {
     fn property(Values(mut a): Values, Values(mut b): Values) {
         b.extend(a.iter().step_by(7));
