@@ -3,6 +3,7 @@
 import operator
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, overload
 
 import numpy as np
@@ -74,12 +75,12 @@ class BaseView(Sequence[int]):
         return hash((self._view.len(), *self[:8].tolist()))
 
     def __iter__(self) -> Iterator[int]:
-        for start in range(0, self._view.len(), _BATCH):
-            yield from self[start : start + _BATCH].tolist()
+        starts = range(0, self._view.len(), _BATCH)
+        return chain.from_iterable(self[start : start + _BATCH].tolist() for start in starts)
 
     def __reversed__(self) -> Iterator[int]:
-        for end in range(self._view.len(), 0, -_BATCH):
-            yield from reversed(self[max(end - _BATCH, 0) : end].tolist())
+        ends = range(self._view.len(), 0, -_BATCH)
+        return chain.from_iterable(reversed(self[max(end - _BATCH, 0) : end].tolist()) for end in ends)
 
     @overload  # type: ignore[override]
     def __getitem__(self, index: int | np.integer[Any]) -> int: ...
