@@ -1,6 +1,7 @@
 //! The charts, as SVG.
 
 use crate::codecs::{CODECS, OURS};
+use crate::labels::{self, Area, LINE};
 use crate::race::{Row, shown};
 use crate::sizes::Sizes;
 
@@ -8,9 +9,6 @@ const WIDTH: f64 = 980.0;
 const OUR_COLOUR: &str = "#c2410c";
 const PEER_COLOUR: &str = "#475569";
 const GRID: &str = "#ddd";
-/// The height of a line of text, and about the width of a letter.
-const LINE: f64 = 15.0;
-const LETTER: f64 = 7.4;
 
 fn svg(height: f64, parts: &[String]) -> String {
     format!(
@@ -72,47 +70,20 @@ pub fn sizes(inputs: &[Sizes]) -> String {
     svg(bottom + 3.0 * LINE, &parts)
 }
 
-/// Draws the codecs' points. Each label takes the nearest place that is clear of everything so far.
-fn labelled(points: &[[f64; 2]], frame: [f64; 4]) -> Vec<String> {
-    let mut taken =
-        Vec::from_iter(points.iter().map(|&[x, y]| [x - 6.0, y - 6.0, x + 6.0, y + 6.0]));
+/// Draws the codecs' points.
+fn labelled(points: &[[f64; 2]], frame: Area) -> Vec<String> {
     let mut parts = Vec::new();
-    for (place, (&[x, y], (name, _))) in points.iter().zip(CODECS).enumerate() {
+    for (at, label) in
+        labels::place(points, &CODECS.map(|(name, _)| name), frame).into_iter().enumerate()
+    {
         let (colour, weight) =
-            if place < OURS { (OUR_COLOUR, "bold") } else { (PEER_COLOUR, "normal") };
-        let width = LETTER * name.len() as f64;
-        let mut places = Vec::new();
-        for (across, down) in (0..6).flat_map(|across| {
-            (-8..=8).map(move |down| (9.0 + 14.0 * f64::from(across), 7.0 * f64::from(down)))
-        }) {
-            places.extend([[across, down], [-across, down]]);
-        }
-        places.sort_by(|a, b| a[0].hypot(a[1]).total_cmp(&b[0].hypot(b[1])));
-        let area = |[across, down]: [f64; 2]| {
-            let left = if across > 0.0 { x + across } else { x + across - width };
-            [left, y + down - LINE / 2.0, left + width, y + down + LINE / 2.0]
-        };
-        let is_clear = |[left, top, right, bottom]: [f64; 4]| {
-            let is_inside =
-                left >= frame[0] && top >= frame[1] && right <= frame[2] && bottom <= frame[3];
-            is_inside
-                && taken.iter().all(|other| {
-                    right <= other[0] || bottom <= other[1] || left >= other[2] || top >= other[3]
-                })
-        };
-        let [across, down] =
-            places.iter().copied().find(|&offset| is_clear(area(offset))).unwrap_or(places[0]);
-        taken.push(area([across, down]));
+            if at < OURS { (OUR_COLOUR, "bold") } else { (PEER_COLOUR, "normal") };
+        let ([x, y], [across, down]) = (points[at], label.offset);
         parts.push(line([x, y, x + across - 2.0 * across.signum(), y + down], colour));
         parts.push(format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="4" fill="{colour}"/>"#));
         let style = format!(r#"fill="{colour}" font-weight="{weight}""#);
-        parts.push(text(
-            x + across,
-            y + down + 4.0,
-            if across > 0.0 { "start" } else { "end" },
-            &style,
-            name,
-        ));
+        let anchor = if across > 0.0 { "start" } else { "end" };
+        parts.push(text(x + across, y + down + 4.0, anchor, &style, CODECS[at].0));
     }
     parts
 }

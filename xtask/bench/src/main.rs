@@ -6,6 +6,7 @@ mod codecs;
 mod command;
 mod data;
 mod heap;
+mod labels;
 mod lists;
 mod packed_lists;
 mod packing;
