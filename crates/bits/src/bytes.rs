@@ -60,7 +60,9 @@ macro_rules! serde_as_bytes {
         /// From its encoded bytes, which are checked.
         impl<'de, $($generics)*> $crate::serde_core::Deserialize<'de> for $type {
             fn deserialize<D: $crate::serde_core::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let $bytes = <$crate::serde_bytes::ByteBuf as $crate::serde_core::Deserialize>::deserialize(deserializer)?.into_vec();
+                let buffer: $crate::serde_bytes::ByteBuf =
+                    $crate::serde_core::Deserialize::deserialize(deserializer)?;
+                let $bytes = buffer.into_vec();
                 $load.map_err($crate::serde_core::de::Error::custom)
             }
         }

@@ -96,7 +96,14 @@ pub(crate) fn read_header(mut input: impl Read) -> Result<(Element, u64)> {
     let shape = field("'shape':(", ')')?;
     let count = shape.trim_end_matches([',', 'L']).parse().ok();
     let dimensions = shape.split_terminator(',').count();
-    let count = count.with_context(|| format!("it is a NumPy array of {dimensions} dimensions, with the shape ({}): save one dimension", shape.replace(',', ", ").trim()))?;
+    let count = count.with_context(|| {
+        let shape = shape.replace(',', ", ");
+        format!(
+            "it is a NumPy array of {dimensions} dimensions, with the shape ({}): \
+             save one dimension",
+            shape.trim()
+        )
+    })?;
     Ok((element, count))
 }
 

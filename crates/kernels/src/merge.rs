@@ -87,7 +87,7 @@ impl Merge<'_, u64> {
     pub(crate) fn run(&mut self, kernel: Kernel, operation: Operation) {
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.unite::<_, u64x8<_>, 1>(simd),
-Operation::Union => {}
+            Operation::Union => {}
             Operation::Intersection => self.filter::<_, u64x4<_>, true>(simd),
             Operation::Difference => self.filter::<_, u64x4<_>, false>(simd),
         }, else ());

@@ -84,7 +84,9 @@ fn running_sums_wrap_as_a_loop_does() {
 fn a_high_index_swizzles_in_zero() {
     assert_eq!(Kernel::available().last(), Some(Kernel::default()));
     for kernel in Kernel::available().skip(1) {
-        let picked = dispatch!(kernel, simd: V => kernels::swizzle(V::splat(simd, 0x0403_0201), V::splat(simd, 0x8001_ff9f)).reduce_or());
+        let picked = dispatch!(kernel, simd: V => {
+            kernels::swizzle(V::splat(simd, 0x0403_0201), V::splat(simd, 0x8001_ff9f)).reduce_or()
+        });
         assert_eq!(picked, 0x0002_0000, "{kernel}");
     }
 }

@@ -16,12 +16,16 @@ pub(crate) fn add_up<W: Value, T: Value>(
     out: &mut [T],
 ) -> Option<u64> {
     match W::narrow_mut(windows) {
-        Some(windows) => {
-            dispatch!(kernel, simd: V => narrow::<_, V, T>(simd, last, windows, shifts, out), else one_by_one::<false, _, T>(last, windows, shifts, out))
-        }
-        None => {
-            dispatch!(kernel, _simd: V => one_by_one::<true, W, T>(last, windows, shifts, out), else one_by_one::<false, W, T>(last, windows, shifts, out))
-        }
+        Some(windows) => dispatch!(
+            kernel,
+            simd: V => narrow::<_, V, T>(simd, last, windows, shifts, out),
+            else one_by_one::<false, _, T>(last, windows, shifts, out)
+        ),
+        None => dispatch!(
+            kernel,
+            _simd: V => one_by_one::<true, W, T>(last, windows, shifts, out),
+            else one_by_one::<false, W, T>(last, windows, shifts, out)
+        ),
     }
 }
 

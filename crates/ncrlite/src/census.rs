@@ -29,7 +29,8 @@ impl Census {
     pub(crate) fn add<T: Value>(&mut self, values: &[T], kernel: Kernel) -> Result<(), Error> {
         values.chunks(STRETCH + 1).try_for_each(|values| {
             self.add_each(&values[..1], kernel)?;
-            let is_done = values.len() > FEW && dispatch!(kernel, simd: V => self.add_in_vectors::<_, V, T>(simd, values), else false);
+            let is_done = values.len() > FEW
+                && dispatch!(kernel, simd: V => self.add_in_vectors::<_, V, T>(simd, values), else false);
             if is_done { Ok(()) } else { self.add_each(&values[1..], kernel) }
         })
     }

@@ -27,13 +27,13 @@ impl Options {
         let scratch = &mut Scratch::<BATCH>::new().0;
         let fits = width > 0
             && dispatch!(self.kernel, self.variant, simd: V, L => {
-                            let mut all = V::splat(simd, 0);
-                            for (batch, values) in values.chunks(BATCH).enumerate() {
-            let packed = &mut out[batch * (BATCH / 8 * width as usize)..];
-                                all |= packing::pack::<_, V, L>(simd, width as usize, values, scratch, packed.as_chunks_mut().0);
-                            }
-                            u64::from(all.reduce_or()) >> width == 0
-                        });
+                let mut all = V::splat(simd, 0);
+                for (batch, values) in values.chunks(BATCH).enumerate() {
+                    let packed = out[batch * (BATCH / 8 * width as usize)..].as_chunks_mut().0;
+                    all |= packing::pack::<_, V, L>(simd, width as usize, values, scratch, packed);
+                }
+                u64::from(all.reduce_or()) >> width == 0
+            });
         if !fits {
             check_width(values, width)?;
         }

@@ -51,7 +51,9 @@ pub fn ncrlite_encode(values: &Object<'_>) -> PyResult<Vec<u8>> {
 #[pyfunction]
 pub fn ncrlite_decode<'py>(data: &Object<'py>, dtype: &str, limit: u64) -> PyResult<Object<'py>> {
     let (py, data) = (data.py(), Data::new(data)?);
-    to_array!(py, ncrlite_size(&data), dtype, ["uint32": u32, "uint64": u64], T => ncrlite_options(limit).decode::<T>(data.as_ref()))
+    to_array!(py, ncrlite_size(&data), dtype, ["uint32": u32, "uint64": u64], T => {
+        ncrlite_options(limit).decode::<T>(data.as_ref())
+    })
 }
 
 #[pyfunction]
@@ -126,7 +128,9 @@ const PFOR_DENSITY: usize = 8;
 pub fn pfor_decode<'py>(data: &Object<'py>, dtype: &str) -> PyResult<Object<'py>> {
     let (py, data) = (data.py(), Data::new(data)?);
     let size = data.len().saturating_mul(PFOR_DENSITY);
-    to_array!(py, size, dtype, ["uint32": u32, "uint64": u64, "int32": i32, "int64": i64], T => pfor::decode_as::<T>(data.as_ref()))
+    to_array!(py, size, dtype, ["uint32": u32, "uint64": u64, "int32": i32, "int64": i64], T => {
+        pfor::decode_as::<T>(data.as_ref())
+    })
 }
 
 #[pyfunction]
@@ -141,5 +145,7 @@ pub fn pfor_combine<'py>(
         if is_union { pfor::union(&lists) } else { pfor::intersection(&lists) }
     }
     let (py, a, b) = (a.py(), Data::new(a)?, Data::new(b)?);
-    to_array!(py, a.len() + b.len(), dtype, ["uint32": u32, "uint64": u64, "int32": i32, "int64": i64], T => combine::<T>(is_union, &a, &b))
+    to_array!(py, a.len() + b.len(), dtype, ["uint32": u32, "uint64": u64, "int32": i32, "int64": i64], T => {
+        combine::<T>(is_union, &a, &b)
+    })
 }

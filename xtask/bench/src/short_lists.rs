@@ -100,9 +100,13 @@ fn short_lists(bench: &Bench, kind: &str, work: &str, id: fn(&mut fastrand::Rng,
                 }),
             ];
             let times = fastest(3 * bench.budget, &mut Vec::new(), sides).map(|ns| ns / vecs.len() as f64);
-            bench.report(&case(&format!("{}: `Vector`s: {}", $rest, $work)), "`Vec<Vec<u32>>`", [times[0], times[2]]);
-            bench.report(&case(concat!($rest, "-flat: the same as `Lists`")), "a flat array with offsets", [times[1], times[3]]);
-            bench.report(&case(concat!($rest, "-svb: the same")), "`streamvbyte64` with offsets", [times[1], times[4]]);
+            let [vectors, lists, vecs, flat, svb] = times;
+            let name = case(&format!("{}: `Vector`s: {}", $rest, $work));
+            bench.report(&name, "`Vec<Vec<u32>>`", [vectors, vecs]);
+            let name = case(concat!($rest, "-flat: the same as `Lists`"));
+            bench.report(&name, "a flat array with offsets", [lists, flat]);
+            let name = case(concat!($rest, "-svb: the same"));
+            bench.report(&name, "`streamvbyte64` with offsets", [lists, svb]);
         };
     }
     race!("", format!("{work}, summed in random order"), 0);
@@ -177,7 +181,9 @@ fn short_lists(bench: &Bench, kind: &str, work: &str, id: fn(&mut fastrand::Rng,
         [vector_bytes, vec_bytes, lists_bytes, flat_bytes, svb_bytes]
             .map(|bytes| bytes as f64 / len as f64);
     bench.note(format!(
-        "{}, in bytes a list: `Vec<Vector>` {vectors:.1} and `Vec<Vec<u32>>` {vecs:.1}; `Lists` {lists:.1}, a flat array {flat:.1} and Stream VByte {svb:.1}.", case("")
+        "{}, in bytes a list: `Vec<Vector>` {vectors:.1} and `Vec<Vec<u32>>` {vecs:.1}; \
+         `Lists` {lists:.1}, a flat array {flat:.1} and Stream VByte {svb:.1}.",
+        case("")
     ));
 }
 

@@ -85,9 +85,17 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
                 Values::Wide(_) => with_typed!(numbers, values => options.encode_compact(values)),
             };
             output.put(encoded.map_err(|error| match error {
-                pfor::Error::Unsorted { index, .. } | pfor::Error::Descends { index } if !args.layout.dedup => {
-                    let value = numbers.element().value(numbers.values.iter().nth(index as usize).unwrap_or_default());
-                    anyhow!("{name}: {}: {value} is below the value before it, and --mode delta needs them ascending", numbers.place(index as usize))
+                pfor::Error::Unsorted { index, .. } | pfor::Error::Descends { index }
+                    if !args.layout.dedup =>
+                {
+                    let value = numbers
+                        .element()
+                        .value(numbers.values.iter().nth(index as usize).unwrap_or_default());
+                    let place = numbers.place(index as usize);
+                    anyhow!(
+                        "{name}: {place}: {value} is below the value before it, \
+                         and --mode delta needs them ascending"
+                    )
                 }
                 error => anyhow!("{name}: {error}"),
             })?)?;

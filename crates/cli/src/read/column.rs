@@ -178,7 +178,8 @@ impl<'a> Column<'a> {
 
 /// pandas leaves the index without a name, and numbers the columns that have none from 0.
 fn is_from_pandas(names: &[&str]) -> bool {
-    matches!(names, ["", rest @ ..] if !rest.is_empty() && rest.iter().zip(0..).all(|(name, number): (_, u32)| *name == number.to_string()))
+    let ["", rest @ ..] = names else { return false };
+    !rest.is_empty() && rest.iter().enumerate().all(|(number, name)| *name == number.to_string())
 }
 
 fn says_total(cell: &[u8]) -> bool {

@@ -119,9 +119,11 @@ fn one_value(row: &Row, numbers: &mut Numbers) -> Result<()> {
 /// The error for a row that may be one number.
 fn ambiguity(row: &str) -> Option<Error> {
     // Spaces are what lists are typed with, so they are doubted only before a zero.
-    (number::has_thousands(row, ",") || number::has_thousands(row, " ") && row.contains(" 0")).then(|| {
+    let has_spaces = number::has_thousands(row, " ") && row.contains(" 0");
+    (number::has_thousands(row, ",") || has_spaces).then(|| {
         anyhow!(
-            "{} may be one number with thousands separators, or several: write plain digits with one value a line, or pass --column N",
+            "{} may be one number with thousands separators, or several: \
+             write plain digits with one value a line, or pass --column N",
             excerpt(row)
         )
     })

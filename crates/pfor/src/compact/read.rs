@@ -106,7 +106,9 @@ fn wide_values(
         if header.coding == Coding::Delta && block.summary().bits <= gaps::SMALL {
             let rise = dispatch!(kernel, simd: V => {
                 let rise = running_sums::<_, V>(simd, lows, 0, step as u32);
-                out.iter_mut().zip(&*lows).for_each(|(value, &sum)| *value = before.wrapping_add(sum.into()));
+                for (value, &sum) in out.iter_mut().zip(&*lows) {
+                    *value = before.wrapping_add(sum.into());
+                }
                 rise
             });
             return check_rise(header, floor, rise.into());

@@ -63,9 +63,9 @@ pub(crate) fn write(
     let whole = &values[..values.len() - partial.values.len()];
     let size = match whole {
         [] => 0,
-        _ => {
-            dispatch!(options.kernel, options.variant, simd: V, L => write_blocks::<_, V, L>(simd, coding, whole, last, out.as_deref_mut()))
-        }
+        _ => dispatch!(options.kernel, options.variant, simd: V, L => {
+            write_blocks::<_, V, L>(simd, coding, whole, last, out.as_deref_mut())
+        }),
     };
     if let Some(out) = out.filter(|_| !partial.values.is_empty()) {
         out.extend(partial.base.into_iter().flat_map(|base| varint::bytes(base.into())));

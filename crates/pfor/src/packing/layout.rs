@@ -124,7 +124,10 @@ macro_rules! unroll {
 /// A table of functions, one for each constant width `$B`.
 macro_rules! by_width {
     ($B:ident => $function:expr) => {
-        by_width!($B in 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 => $function)
+        by_width!(
+            $B in 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32
+            => $function
+        )
     };
     ($B:ident in $($width:literal)* => $function:expr) => {
         const {

@@ -40,7 +40,9 @@ macro_rules! dispatch {
         match $variant {
             $crate::Variant::Lucene84 => dispatch!(@with $kernel, $simd, $V, $L = <128, 2> => $body),
             $crate::Variant::Lucene101 => dispatch!(@with $kernel, $simd, $V, $L = <128, 1> => $body),
-            $crate::Variant::Lucene104 | $crate::Variant::Compact => dispatch!(@with $kernel, $simd, $V, $L = <256, 1> => $body),
+            $crate::Variant::Lucene104 | $crate::Variant::Compact => {
+                dispatch!(@with $kernel, $simd, $V, $L = <256, 1> => $body)
+            }
         }
     };
     (@with $kernel:expr, $simd:ident, $V:ident, $L:ident = <$len:literal, $word:literal> => $body:expr) => {{

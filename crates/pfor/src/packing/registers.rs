@@ -272,7 +272,11 @@ impl<L: Layout, const B: usize> Width<L, B> {
         let values = &values[..Self::COLLAPSED];
         let collapsed = load_all(simd, values);
         unroll!(I in 16 if const { 16 * I < Self::PACKED } => {
-            let mut words = terms!(simd; Terms::<L, B, I>::PACK[0] => collapsed, Terms::<L, B, I>::PACK[1] => collapsed);
+            let mut words = terms!(
+                simd;
+                Terms::<L, B, I>::PACK[0] => collapsed,
+                Terms::<L, B, I>::PACK[1] => collapsed
+            );
             for place in 0..places(B) {
                 words |= load_some(simd, &values[place * Self::PACKED + 16 * I..]) << height(B, place);
             }

@@ -313,23 +313,40 @@ const FIRST_PAIRED: usize = 17;
 macro_rules! direction {
     ($name:ident, $block:ident, $pair:ident, $from:ty, $to:ty, $cells:expr) => {
         #[inline(always)]
-        pub(super) fn $name<S: Token, V: Vector<S>, L: Layout>(simd: S, width: usize, blocks: usize, from: &$from, to: &mut $to) {
+        pub(super) fn $name<S: Token, V: Vector<S>, L: Layout>(
+            simd: S,
+            width: usize,
+            blocks: usize,
+            from: &$from,
+            to: &mut $to,
+        ) {
             type Function<S> = fn(S, &$from, &mut $to, Job);
-            /// For one block and for two units. Apart from `L`, so that `lucene101` and `lucene104` share them.
+            /// For one block and for two units. Apart from `L`, so that `lucene101` and `lucene104`
+            /// share them.
             #[inline(always)]
-            fn functions<S: Token, V: Vector<S>, const WORD: usize>(width: usize) -> (Function<S>, Option<Function<S>>) {
+            fn functions<S: Token, V: Vector<S>, const WORD: usize>(
+                width: usize,
+            ) -> (Function<S>, Option<Function<S>>) {
                 if const { !S::IS_CURRENT } {
-                    let narrow: &[Function<S>] = by_width!(B in 1 2 3 4 5 6 7 8 => Width::<WORD, B>::$block::<S, V>);
-                    return (narrow.get(width - 1).copied().unwrap_or(Width::<WORD, ANY>::$block::<S, V>), None);
+                    let narrow: &[Function<S>] =
+                        by_width!(B in 1 2 3 4 5 6 7 8 => Width::<WORD, B>::$block::<S, V>);
+                    let any = Width::<WORD, ANY>::$block::<S, V>;
+                    return (narrow.get(width - 1).copied().unwrap_or(any), None);
                 }
                 let singles: &[Function<S>] = by_width!(B => Width::<WORD, B>::$block::<S, V>);
                 if const { V::BLOCKS == 1 } {
                     return (singles[width - 1], None);
                 }
-                let pairs: &[Function<S>] = by_width!(B in 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 => Width::<WORD, B>::$pair::<S>);
+                let pairs: &[Function<S>] = by_width!(
+                    B in 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 => Width::<WORD, B>::$pair::<S>
+                );
                 (singles[width - 1], pairs.get(width.wrapping_sub(FIRST_PAIRED)).copied())
             }
-            let (single, pair) = if const { L::WORD == 2 } { functions::<S, V, 2>(width) } else { functions::<S, V, 1>(width) };
+            let (single, pair) = if const { L::WORD == 2 } {
+                functions::<S, V, 2>(width)
+            } else {
+                functions::<S, V, 1>(width)
+            };
             let (from_len, to_len) = $cells(L::LEN * width / 32, L::LEN * lane_bits(width) / 32);
             let job = Job { width: width as u8, has_two_units: L::LEN == 256 };
             let mut block = 0;
