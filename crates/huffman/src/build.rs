@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
+use crate::heap::{self, Entry};
 use crate::{Error, Tree};
 
 impl Tree {
@@ -47,14 +48,14 @@ impl Tree {
     /// There are no weights, or more than 2^30.
     pub fn shortest_first(weights: &[u64]) -> Result<Self, Error> {
         let mut tree = Self::leaves(weights.len())?;
-        let leaves =
-            weights.iter().zip(0..).map(|(&weight, node)| Entry { key: (weight.into(), 0), node });
-        let mut heap = Heap(leaves.collect());
-        (0..weights.len() / 2).rev().for_each(|at| heap.sink(at));
-        while heap.0.len() > 1 {
-            let (zero, one) = (heap.take(), heap.take());
-            let key = (zero.key.0 + one.key.0, zero.key.1.max(one.key.1) + 1);
-            heap.insert(Entry { key, node: tree.join(zero.node, one.node) });
+        let leaves = weights.iter().zip(0..).map(|(&weight, node)| Entry::leaf(weight, node));
+        let mut entries = Vec::from_iter(leaves);
+        heap::arrange(&mut entries);
+        for len in (2..=entries.len()).rev() {
+            let zero = heap::take(&mut entries[..len]);
+            let one = heap::take(&mut entries[..len - 1]);
+            let parent = zero.join(one, tree.join(zero.node, one.node));
+            heap::insert(&mut entries[..len - 1], parent);
         }
         Ok(tree)
     }
@@ -92,43 +93,5 @@ impl Tree {
             parents = first..tree.root() + 1;
         }
         Ok(tree)
-    }
-}
-
-struct Entry {
-    /// Weight, then height.
-    key: (u128, u32),
-    node: u32,
-}
-
-/// Not `BinaryHeap`, whose treatment of ties is unspecified.
-struct Heap(Vec<Entry>);
-
-impl Heap {
-    fn take(&mut self) -> Entry {
-        let least = self.0.swap_remove(0);
-        self.sink(0);
-        least
-    }
-
-    fn sink(&mut self, mut at: usize) {
-        while let Some(left) = self.0.get(2 * at + 1) {
-            let right_is_less = self.0.get(2 * at + 2).is_some_and(|right| right.key < left.key);
-            let child = 2 * at + 1 + usize::from(right_is_less);
-            if self.0[child].key >= self.0[at].key {
-                break;
-            }
-            self.0.swap(at, child);
-            at = child;
-        }
-    }
-
-    fn insert(&mut self, entry: Entry) {
-        let mut at = self.0.len();
-        self.0.push(entry);
-        while at > 0 && self.0[(at - 1) / 2].key > self.0[at].key {
-            self.0.swap(at, (at - 1) / 2);
-            at = (at - 1) / 2;
-        }
     }
 }

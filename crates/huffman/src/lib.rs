@@ -7,6 +7,7 @@ extern crate alloc;
 mod build;
 mod decode;
 mod error;
+mod heap;
 mod ranks;
 mod tree;
 
