@@ -11,6 +11,10 @@ use super::row::{is_blank, is_comment, trim};
 /// The most bytes of one path, row or value that are held at once.
 pub(super) const LONGEST: u64 = 2 << 20;
 
+/// The bytes that are asked of the source at once: few at first, and more while it has them.
+const FIRST_STRETCH: usize = 1 << 8;
+const LONGEST_STRETCH: usize = 1 << 17;
+
 type ByteOrder = fn([u8; 2]) -> u16;
 
 pub(super) struct Text {
@@ -19,6 +23,7 @@ pub(super) struct Text {
     utf16: Option<(ByteOrder, Vec<u8>)>,
     buffer: Vec<u8>,
     start: usize,
+    stretch: usize,
     /// The byte before the next one from the source.
     last: u8,
     /// The number of whole lines that have been consumed, as far as their readers keep it up.
@@ -70,7 +75,8 @@ impl Text {
         source.read_exact(&mut [0; 3][..mark])?;
         notes.lost.extend(unit.map(|_| "UTF-16"));
         let utf16 = unit.map(|unit| (unit, Vec::new()));
-        Ok(Self { source, utf16, buffer: Vec::new(), start: 0, last: b'\n', lines: 0 })
+        let (buffer, stretch) = (Vec::new(), FIRST_STRETCH);
+        Ok(Self { source, utf16, buffer, start: 0, stretch, last: b'\n', lines: 0 })
     }
 
     /// Puts bytes back before the rest.
@@ -143,10 +149,11 @@ impl Text {
     /// Replaces the buffer with the next stretch, and tells whether the source has more.
     fn refill(&mut self) -> io::Result<bool> {
         self.start = 0;
-        self.buffer.resize(1 << 17, 0);
+        self.buffer.resize(self.stretch, 0);
         let read = self.source.read(&mut self.buffer);
         self.buffer.truncate(*read.as_ref().unwrap_or(&0));
         let more = read? > 0;
+        self.stretch = (self.stretch + self.buffer.len()).min(LONGEST_STRETCH);
         if let Some((unit, held)) = &mut self.utf16 {
             held.append(&mut self.buffer);
             let mut units: Vec<u16> = held.as_chunks().0.iter().map(|&bytes| unit(bytes)).collect();
