@@ -62,7 +62,7 @@ Exit status: 0 if all are in, 1 if any is not, 2 on an error.")]
     /// Tell whether a set of paths or a certificate allows requests, and by which rule
     #[command(after_help = "\
 Examples:
-  crimp match entitlement.pem /content/dist/rhel9/9/x86_64/baseos/os/repodata/repomd.xml
+  crimp match --strict entitlement.pem /content/dist/rhel9/9/x86_64/baseos/os/repodata/repomd.xml
 
 A certificate's signature and dates are not verified.
 Exit status: 0 if all are allowed, 1 if any is not, 2 on an error.")]
@@ -173,6 +173,10 @@ pub(crate) struct Match {
     /// Also allow a last segment `listing` in any directory on the way to a path, as rhsm does
     #[arg(long)]
     pub(crate) listing: bool,
+    /// Allow a request only if it is allowed as written too, with `.` and `..` as names. Use this
+    /// to guard a server, which may route by the path before it resolves them
+    #[arg(long)]
+    pub(crate) strict: bool,
     #[command(flatten)]
     pub(crate) limit: Limit,
 }

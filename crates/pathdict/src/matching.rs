@@ -27,6 +27,13 @@ struct Success {
     word: Option<u32>,
 }
 
+/// What `.` and `..` in a request stand for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dots {
+    Resolved,
+    Names,
+}
+
 /// A link that a walk took from the node `from`, after `depth` segments.
 struct Step {
     depth: usize,
@@ -40,6 +47,7 @@ impl PathSet {
     ///
     /// Repeated slashes, `.` and `..` are resolved first, and `..` at the root stays there. Nothing
     /// is percent-decoded and no query is cut off, so pass the very path that you will serve.
+    /// To guard a server, use [`allows_with`](Self::allows_with) and [`Rules::Strict`].
     ///
     /// It allocates only if the request holds `..` or is at more than 8 nodes at once.
     pub fn allows(&self, request: &str) -> bool {
@@ -48,14 +56,18 @@ impl PathSet {
 
     /// As [`allows`](Self::allows), by the given rules.
     pub fn allows_with(&self, request: &str, rules: Rules) -> bool {
-        self.walk(request, rules, |_, _, _| {}).is_some()
+        self.passes_as_written(request, rules)
+            && self.walk(request, Dots::Resolved, rules, |_, _, _| {}).is_some()
     }
 
     /// As [`allows_with`](Self::allows_with), giving the reason: a shortest stored path if any.
     pub fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
+        if !self.passes_as_written(request, rules) {
+            return None;
+        }
         let mut steps = Vec::with_capacity(16);
         let Success { depth, mut node, word } =
-            self.walk(request, rules, |depth, from, &link| {
+            self.walk(request, Dots::Resolved, rules, |depth, from, &link| {
                 steps.push(Step { depth, from, link });
             })?;
         let mut words = Vec::with_capacity(depth + 1);
@@ -75,22 +87,29 @@ impl PathSet {
         })
     }
 
+    /// The half of a strict rule that the other rules lack.
+    fn passes_as_written(&self, request: &str, rules: Rules) -> bool {
+        !rules.reads_twice(request)
+            || self.walk(request, Dots::Names, rules, |_, _, _| {}).is_some()
+    }
+
     /// Tells `trace` of each link that it takes, with the depth and the node that the link leaves.
     #[inline(always)]
     fn walk(
         &self,
         request: &str,
+        dots: Dots,
         rules: Rules,
         mut trace: impl FnMut(usize, u32, &Link),
     ) -> Option<Success> {
         if self.is_empty() {
             return None;
         }
-        let request = resolve(request);
+        let request = if dots == Dots::Resolved { resolve(request) } else { request.into() };
         let (mut rest, mut depth) = (request.as_bytes(), 0);
         let (mut here, mut next) = (&mut Nodes::default(), &mut Nodes::default());
         here.insert(ROOT);
-        while let Some((segment, key)) = next_segment(&mut rest) {
+        while let Some((segment, key)) = next_segment(&mut rest, dots) {
             let nodes = here.distinct();
             for &node in nodes {
                 let literal = self.graph.find(node, segment, key).map(|(link, _)| link);
@@ -102,9 +121,9 @@ impl PathSet {
                     next.insert(link.next);
                 }
             }
-            if rules == Rules::Listing
+            if rules.has_listing()
                 && segment == b"listing"
-                && next_segment(&mut { rest }).is_none()
+                && next_segment(&mut { rest }, dots).is_none()
             {
                 return Some(Success { depth, node: nodes[0], word: None });
             }
@@ -135,13 +154,13 @@ pub(crate) fn resolve(request: &str) -> Cow<'_, str> {
     kept.join("/").into()
 }
 
-/// Takes the next segment other than `.` off `rest`, and gives its key too.
+/// Takes the next segment off `rest`, and gives its key too. A `.` is one only if it is a name.
 #[inline(always)]
-fn next_segment<'a>(rest: &mut &'a [u8]) -> Option<(&'a [u8], u64)> {
+fn next_segment<'a>(rest: &mut &'a [u8], dots: Dots) -> Option<(&'a [u8], u64)> {
     while !rest.is_empty() {
         let (from, len) = (*rest, find(rest, b'/'));
         *rest = from.get(len + 1..).unwrap_or_default();
-        if len > 1 || len == 1 && from[0] != b'.' {
+        if len > 1 || len == 1 && (from[0] != b'.' || dots == Dots::Names) {
             return Some((&from[..len], key(from, len)));
         }
     }

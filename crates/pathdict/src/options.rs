@@ -37,11 +37,31 @@ pub enum Variant {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Rules {
-    /// Those at or below a stored path, as in Pulp.
+    /// Those that are at or below a stored path once `.` and `..` are resolved.
     #[default]
     Prefix,
     /// Also a last segment `listing` in any directory on the way to a stored path, as in rhsm.
     Listing,
+    /// Those that [`Prefix`](Self::Prefix) allows both as resolved and as written, where `.` and `..`
+    /// are names like any other.
+    ///
+    /// **Guard a server with this rule.** A server may route by the path as it is written, so that
+    /// `/paid/../free` reaches the handler of `/paid`.
+    Strict,
+    /// Those that [`Listing`](Self::Listing) allows both as resolved and as written.
+    StrictListing,
+}
+
+impl Rules {
+    pub(crate) fn has_listing(self) -> bool {
+        matches!(self, Self::Listing | Self::StrictListing)
+    }
+
+    /// Whether `request` has a second reading, as written, which must be allowed too.
+    pub(crate) fn reads_twice(self, request: &str) -> bool {
+        matches!(self, Self::Strict | Self::StrictListing)
+            && request.split('/').any(|segment| matches!(segment, "." | ".."))
+    }
 }
 
 /// Something that [`Limits`] bound.

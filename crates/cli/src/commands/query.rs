@@ -109,7 +109,12 @@ pub(super) fn allows(args: &Match) -> Result<ExitCode> {
         input.name
     );
     let paths = Paths::open(&input.read_all()?, Some(format), args.limit).context(input.name)?;
-    let rules = if args.listing { Rules::Listing } else { Rules::Prefix };
+    let rules = match (args.strict, args.listing) {
+        (false, false) => Rules::Prefix,
+        (false, true) => Rules::Listing,
+        (true, false) => Rules::Strict,
+        (true, true) => Rules::StrictListing,
+    };
     let mut answers = Answers::new()?;
     let mut check = |request: &str| {
         let rule = paths.allowed_by(request, rules).map(|grant| match grant {

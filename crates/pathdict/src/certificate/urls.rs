@@ -34,19 +34,25 @@ impl Urls {
         self.0.binary_search_by(|stored| segments(stored).cmp(segments(path))).is_ok()
     }
 
-    /// Goes over each path once, so a request costs no more than the paths' length and its own.
     pub(super) fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
+        if rules.reads_twice(request) {
+            self.grant(&Vec::from_iter(segments(request)), rules)?;
+        }
         let request = resolve(request);
-        let asked: Vec<&str> = segments(&request).filter(|&segment| segment != ".").collect();
+        self.grant(&Vec::from_iter(segments(&request).filter(|&segment| segment != ".")), rules)
+    }
+
+    /// Goes over each path once, so a request costs no more than the paths' length and its own.
+    fn grant(&self, asked: &[&str], rules: Rules) -> Option<Grant> {
         let matched = |path: &str| {
-            segments(path).zip(&asked).take_while(|(word, segment)| matches(word, segment)).count()
+            segments(path).zip(asked).take_while(|(word, segment)| matches(word, segment)).count()
         };
         let depth = |path: &str| segments(path).count();
         let granting = self.0.iter().filter(|path| matched(path) == depth(path));
         if let Some(path) = granting.min_by_key(|path| depth(path)) {
             return Some(Grant::Path(path.clone()));
         }
-        let directory = asked.strip_suffix(&["listing"]).filter(|_| rules == Rules::Listing)?;
+        let directory = asked.strip_suffix(&["listing"]).filter(|_| rules.has_listing())?;
         let below = self.0.iter().find(|path| matched(path) >= directory.len())?;
         let spelled = spell(segments(below).take(directory.len()));
         Some(Grant::Listing(if spelled.is_empty() { "/".into() } else { spelled }))
