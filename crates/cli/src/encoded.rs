@@ -85,8 +85,16 @@ pub(crate) fn is_certificate(bytes: &[u8]) -> bool {
     // Without the zeros, UTF-16 is found too.
     let text = Vec::from_iter(bytes.iter().filter(|&&byte| byte != 0).map(u8::to_ascii_uppercase));
     let has = |part: &str| memchr::memmem::find(&text, part.as_bytes()).is_some();
-    // "MI" is the start of DER in base64.
-    is_der(bytes) || has("--BEGIN") || has("CERTIFICATE") || bytes.trim_ascii().starts_with(b"MI")
+    // "MI" is the start of DER in base64, which a header may hold anywhere.
+    let is_digit = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/%".contains(byte);
+    let has_base64 = bytes.trim_ascii().starts_with(b"MI")
+        || bytes
+            .split(|byte| !is_digit(byte))
+            .any(|word| word.len() >= 64 && word.starts_with(b"MI"));
+    let is_xfcc = ["BY=", "HASH=", "SUBJECT=", "URI=", "DNS="]
+        .iter()
+        .any(|key| text.trim_ascii().starts_with(key.as_bytes()));
+    is_der(bytes) || has("--BEGIN") || has("CERTIFICATE") || has_base64 || is_xfcc
 }
 
 fn is_der(bytes: &[u8]) -> bool {
@@ -103,10 +111,10 @@ impl Paths {
     /// Opens a certificate, or a payload if `format` says that it may be one.
     pub(crate) fn open(bytes: &[u8], format: Option<Format>, limit: Limit) -> Result<Self> {
         let options = limit.pathdict();
-        let is_header =
-            || !is_der(bytes) && !bytes.trim_ascii_end().iter().any(|byte| b"\r\n".contains(byte));
+        let is_header = || !bytes.trim_ascii_end().iter().any(|byte| b"\r\n".contains(byte));
         let opened = match format.map(|_| options.open(bytes)) {
             Some(Ok(set)) => Ok(Self::Payload(set)),
+            _ if is_der(bytes) => options.open_der(bytes).map(Self::Certificate),
             _ if is_certificate(bytes) && is_header() => {
                 options.open_header(bytes).map(Self::Certificate)
             }
@@ -144,6 +152,10 @@ impl Paths {
 pub(crate) fn explain_paths(error: pathdict::Error) -> Error {
     match error {
         pathdict::Error::Limit { .. } => anyhow::anyhow!("{error}, which grows with --limit"),
+        // The command takes every version, so the library's word on versions does not apply.
+        pathdict::Error::NotEntitlement => {
+            anyhow::anyhow!("the certificate is no entitlement: it lists no content")
+        }
         error => error.into(),
     }
 }

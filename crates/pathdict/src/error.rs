@@ -67,8 +67,6 @@ pub enum Error {
     #[error("cannot read the certificate: {0}")]
     Certificate(String),
     /// The certificate holds no paths, or `PathSet::from_certificate` was given version 1.
-    #[error(
-        "the certificate is not a version 3 entitlement: it has no payload in extension 1.3.6.1.4.1.2312.9.7"
-    )]
+    #[error("the certificate is no entitlement, or for a `PathSet` not a version 3 entitlement")]
     NotEntitlement,
 }

@@ -34,6 +34,26 @@ fn certificates_give_the_right_verdict() {
 }
 
 #[test]
+fn a_server_gets_the_strict_rule_and_one_certificate() {
+    let place = Place::new();
+    let ask = |name: &str, arguments: &str| {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../pathdict/tests/data");
+        place.pipe(fs::read(format!("{folder}/{name}")).unwrap(), &format!("crimp match - {arguments}"))
+    };
+    assert_eq!(ask("free.pem", "/paid/../free/x").status, 0);
+    assert_eq!(ask("free.pem", "--strict /paid/../free/x").status, 1);
+    assert_eq!(ask("free.pem", "--strict --listing /listing /free/x").status, 0);
+    for name in ["rfc9440.txt", "envoy.txt", "marker-in-name.pem"] {
+        assert_eq!(ask(name, "/a").text(), "/a\tallowed\t/a\n");
+    }
+    ask("joined-headers.txt", "/b").fails("more than one value");
+    place.pipe("Hash=00;URI=a", "crimp match - /a").fails("XFCC");
+    let product = ask("product.pem", "/a");
+    assert!(!product.stderr.contains("version"));
+    product.fails("no entitlement");
+}
+
+#[test]
 fn version_1_is_listed_and_described() {
     let (place, file) = (Place::new(), sample("certificates/v1-with-payload.pem"));
     assert_eq!(place.pipe(&file, "crimp decode").text(), "/c\n");

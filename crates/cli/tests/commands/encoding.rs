@@ -71,7 +71,7 @@ fn certificates_decode_under_any_name() {
         );
     }
     assert_eq!(place.pipe(CERTIFICATE, "crimp decode").text(), paths);
-    place.pipe(include_bytes!("plain.pem"), "crimp decode").fails("not a version 3 entitlement");
+    place.pipe(include_bytes!("plain.pem"), "crimp decode").fails("is no entitlement");
 }
 
 #[test]

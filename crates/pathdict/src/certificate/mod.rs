@@ -1,6 +1,10 @@
 //! Entitlement certificates.
+//!
+//! `header` and `pem` unwrap a certificate to DER, and `extensions` finds Red Hat's fields in it.
+//! Version 3 keeps its paths in a payload, and version 1 in `urls`.
 
 mod extensions;
+mod header;
 mod pem;
 mod urls;
 
@@ -46,8 +50,18 @@ impl Entitlement {
         Options::default().open_entitlement(bytes)
     }
 
+    /// Opens a certificate that is known to be DER. It is never searched for PEM, whatever its
+    /// fields hold.
+    ///
+    /// # Errors
+    /// As for [`from_certificate`](Self::from_certificate).
+    pub fn from_der(der: &[u8]) -> Result<Self, Error> {
+        Options::default().open_der(der)
+    }
+
     /// Opens a certificate as a reverse proxy passes it in a header: PEM that is percent-encoded or
-    /// has spaces for line breaks, or its base64 alone.
+    /// has spaces for line breaks, its base64 alone, RFC 9440's `:base64:`, or Envoy's XFCC. A header
+    /// that holds more than one value is refused.
     ///
     /// **The proxy must overwrite that header**, or a client can send any certificate in it.
     ///
@@ -168,10 +182,14 @@ impl Options {
     /// # Errors
     /// As for [`Entitlement::from_certificate`].
     pub fn open_header(&self, value: impl AsRef<[u8]>) -> Result<Entitlement, Error> {
-        self.open_der(&pem::from_header(value.as_ref())?)
+        self.open_der(&header::certificate(value.as_ref())?)
     }
 
-    fn open_der(&self, der: &[u8]) -> Result<Entitlement, Error> {
+    /// [`Entitlement::from_der`] with these options.
+    ///
+    /// # Errors
+    /// As for [`Entitlement::from_certificate`].
+    pub fn open_der(&self, der: &[u8]) -> Result<Entitlement, Error> {
         let extensions = Extensions::read(der)?;
         let version = version(&extensions)?;
         let paths = if version >= PAYLOAD_VERSION {

@@ -1,4 +1,4 @@
-//! From a file or a header to the DER of its first certificate.
+//! From PEM text to the DER of its first certificate.
 //!
 //! The caller's TLS layer has verified one certificate of the text, by the rules of some other
 //! reader. Readers differ on indented lines, bare CRs, old labels and blocks that never end, so with
@@ -8,40 +8,33 @@ use std::borrow::Cow;
 
 use base64ct::{Base64, Encoding};
 
+use super::extensions::Extensions;
 use super::unreadable;
 use crate::Error;
 
 const BEGIN: &str = "-----BEGIN";
 const END: &str = "-----END";
-const DASHES: &str = "-----";
+pub(super) const DASHES: &str = "-----";
 const LABEL: &str = "CERTIFICATE";
 const OLD_LABEL: &str = "X509 CERTIFICATE";
 
 /// The certificate in a file of DER or PEM.
 pub(super) fn from_file(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
-    let text = String::from_utf8_lossy(bytes);
+    let as_pem = first_certificate(&String::from_utf8_lossy(bytes));
     // A sequence with a long length. No text starts like this.
-    if !matches!(bytes, [0x30, 0x80..=0xbf, ..]) {
-        return first_certificate(&text).map(Cow::Owned);
+    let is_der = matches!(bytes, [0x30, 0x80..=0xbf, ..]);
+    match as_pem {
+        // A field of the DER holds a whole certificate, so the file has two true readings.
+        Ok(inner) if is_der && Extensions::read(&inner).is_ok() => Err(ambiguous()),
+        _ if is_der => Ok(bytes.into()),
+        as_pem => as_pem.map(Cow::Owned),
     }
-    // Any field of the DER could hold another certificate, which is the one that a PEM reader finds.
-    if markers(&text).next().is_some() { Err(ambiguous()) } else { Ok(bytes.into()) }
 }
 
-/// The certificate in the value of an HTTP header.
-pub(super) fn from_header(value: &[u8]) -> Result<Vec<u8>, Error> {
-    let raw = String::from_utf8_lossy(value);
-    let text = percent_decode(raw.trim_end())?;
-    if !text.contains(DASHES) && !text.is_empty() {
-        return base64(&text).map_err(|_| unreadable("the header holds no certificate"));
-    }
-    // A comma, or two encodings, means that a proxy has added its value to the client's own.
-    let is_joined = text.contains(',') || raw.contains('%') && raw.contains("-----BEGIN ");
-    if is_joined && markers(&text).nth(1).is_some() {
-        return Err(ambiguous());
-    }
+/// As [`first_certificate`], where spaces may stand for the line breaks.
+pub(super) fn first_certificate_on_one_line(text: &str) -> Result<Vec<u8>, Error> {
     if text.contains(['\n', '\r']) {
-        return first_certificate(&text);
+        return first_certificate(text);
     }
     // Dashes alternate between opening a marker, whose spaces are its own, and closing one.
     let pieces = text.split(DASHES).zip([false, true].into_iter().cycle());
@@ -52,19 +45,15 @@ pub(super) fn from_header(value: &[u8]) -> Result<Vec<u8>, Error> {
     first_certificate(&String::from_iter(lines))
 }
 
-/// Leaves `+` as it is: Apache does not escape it, and it is a digit of base64.
-fn percent_decode(text: &str) -> Result<String, Error> {
-    let mut pieces = text.split('%');
-    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
-    for piece in pieces {
-        let digit = |at: usize| char::from(*piece.as_bytes().get(at)?).to_digit(16);
-        let (Some(high), Some(low)) = (digit(0), digit(1)) else {
-            return Err(unreadable("the header has a % without two hex digits"));
-        };
-        bytes.push((16 * high + low) as u8);
-        bytes.extend(&piece.as_bytes()[2..]);
-    }
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
+/// Whether the text has more than one place where a certificate might begin.
+pub(super) fn has_several(text: &str) -> bool {
+    markers(text).nth(1).is_some()
+}
+
+/// The stretches of text that lie in no block.
+pub(super) fn outside_blocks(text: &str) -> impl Iterator<Item = &str> {
+    let mut pieces = text.split(BEGIN);
+    pieces.next().into_iter().chain(pieces.filter_map(|block| Some(block.split_once(END)?.1)))
 }
 
 /// A place where some reader might see a certificate begin.
@@ -133,7 +122,7 @@ fn is_plain(body: &str, rest: &str) -> bool {
         && rest.split('\n').next().is_some_and(is_blank)
 }
 
-fn base64(body: &str) -> Result<Vec<u8>, Error> {
+pub(super) fn base64(body: &str) -> Result<Vec<u8>, Error> {
     Base64::decode_vec(&String::from_iter(body.split_ascii_whitespace())).map_err(unreadable)
 }
 
