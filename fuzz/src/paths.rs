@@ -46,6 +46,7 @@ pub fn query(set: &PathSet, requests: &[&str]) {
         assert!(allowed == expected || allowed && !whole, "{request}");
         assert_eq!(set.allowed_by(request, Rules::Prefix).is_some(), allowed);
         assert!(set.allowed_by(request, Rules::Listing).is_some() || !allowed);
+        assert!(allowed || !set.allows_with(request, Rules::Strict));
         assert!(set.children(request).all(|child| child.is_path || child.has_children));
     }
 }
@@ -80,6 +81,7 @@ pub fn query_entitlement(entitlement: &Entitlement) {
         let has_dots = segments(path).iter().any(|segment| [".", ".."].contains(segment));
         assert!(has_dots || entitlement.allows(&format!("{path}/file")), "{path}");
         assert!(!entitlement.allows(&(path.clone() + &"/..".repeat(path.len()))));
+        assert!(entitlement.allows(path) || !entitlement.allows_in_place_of_pulp(path));
         assert_eq!(entitlement.allowed_by(path, Rules::Prefix).is_some(), entitlement.allows(path));
     }
 }

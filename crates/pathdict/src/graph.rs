@@ -128,6 +128,15 @@ impl Graph {
         links[before..].split_first().filter(|(link, _)| link.key == key && same(link))
     }
 
+    /// Whether any node was stored with one word on two edges. `stored_edges` counts those that
+    /// [`new`](Self::new) dropped as repeats too.
+    #[cfg(feature = "x509")]
+    pub(crate) fn repeats_a_word(&self, stored_edges: usize) -> bool {
+        let repeats =
+            |node: u32| self.links(node).windows(2).any(|pair| pair[0].word == pair[1].word);
+        self.links.len() < stored_edges || (0..self.len() as u32).any(repeats)
+    }
+
     /// Measures the root, after checking every node for cycles and against the limits.
     pub(crate) fn measure(&self, limits: &Limits) -> Result<Extent, Error> {
         // A node that has been entered but has no paths yet is on the stack.

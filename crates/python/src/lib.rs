@@ -46,7 +46,7 @@ mod _native {
         pfor_type, quick4_decode, quick4_encode,
     };
     #[pymodule_export]
-    use super::paths::{Paths, pathdict_decode, pathdict_encode};
+    use super::paths::{Paths, check_path, pathdict_decode, pathdict_encode};
     #[pymodule_export]
     use super::view::View;
 

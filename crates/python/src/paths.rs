@@ -74,32 +74,63 @@ macro_rules! either {
     };
 }
 
-fn rules(listing: bool) -> Rules {
-    if listing { Rules::Listing } else { Rules::Prefix }
+fn rules(strict: bool, listing: bool) -> Rules {
+    match (strict, listing) {
+        (false, false) => Rules::Prefix,
+        (false, true) => Rules::Listing,
+        (true, false) => Rules::Strict,
+        (true, true) => Rules::StrictListing,
+    }
+}
+
+/// Opens a `certificate` in DER or PEM, or a `header`.
+fn entitlement(options: Options, form: &str, bytes: &[u8]) -> Result<Entitlement, pathdict::Error> {
+    match (form, bytes) {
+        ("header", _) => options.open_header(bytes),
+        // A sequence with a long length. No text starts like this.
+        (_, [0x30, 0x80..=0xbf, ..]) => options.open_der(bytes),
+        _ => options.open_entitlement(bytes),
+    }
+}
+
+/// What is no entitlement allows nothing.
+#[pyfunction]
+pub fn check_path(
+    data: &Bound<'_, PyAny>,
+    request: &str,
+    limits: HashMap<String, u64>,
+) -> PyResult<bool> {
+    let py = data.py();
+    let data = Data::new(data)?;
+    let options = options(limits)?;
+    work(py, data.len(), || match entitlement(options, "certificate", data.as_ref()) {
+        Err(pathdict::Error::NotEntitlement) => Ok(false),
+        opened => opened.map(|entitlement| entitlement.allows_in_place_of_pulp(request)),
+    })
 }
 
 #[pymethods]
 impl Paths {
-    /// Opens a `payload`, a `certificate` or a `header`. It gives `None` for what is no entitlement, unless `strict`.
+    /// Opens a `payload`, a `certificate` or a `header`.
     #[staticmethod]
-    fn open(
-        form: &str,
-        data: &Bound<'_, PyAny>,
-        limits: HashMap<String, u64>,
-        strict: bool,
-    ) -> PyResult<Option<Self>> {
-        let (py, data, options) = (data.py(), Data::new(data)?, options(limits)?);
-        work(py, data.len(), || {
+    fn open(form: &str, data: &Bound<'_, PyAny>, limits: HashMap<String, u64>) -> PyResult<Self> {
+        let py = data.py();
+        let data = Data::new(data)?;
+        let options = options(limits)?;
+        let source = work(py, data.len(), || {
             let source = match form {
                 "payload" => options.open(data.as_ref()).map(Source::Payload),
-                "header" => options.open_header(&data).map(Source::Certificate),
-                _ => options.open_entitlement(data.as_ref()).map(Source::Certificate),
+                _ => entitlement(options, form, data.as_ref()).map(Source::Certificate),
             };
             match source {
-                Err(pathdict::Error::NotEntitlement) if !strict => Ok(None),
-                source => source.map(|source| Some(Self(source))),
+                Err(pathdict::Error::NotEntitlement) => Ok(None),
+                source => source.map(Some),
             }
-        })
+        })?;
+        // Every version is taken here, so the library's word on versions does not apply.
+        source
+            .map(Self)
+            .ok_or_else(|| error("the certificate is no entitlement: it lists no content"))
     }
 
     fn len(&self) -> u64 {
@@ -141,19 +172,20 @@ impl Paths {
         either!(self, paths => paths.contains(path))
     }
 
-    fn allows(&self, request: &str, listing: bool) -> bool {
-        either!(self, paths => paths.allows_with(request, rules(listing)))
+    fn allows(&self, request: &str, strict: bool, listing: bool) -> bool {
+        either!(self, paths => paths.allows_with(request, rules(strict, listing)))
     }
 
     fn allows_each(
         &self,
         py: Python<'_>,
         requests: Vec<String>,
+        strict: bool,
         listing: bool,
     ) -> PyResult<Vec<bool>> {
         work(py, PATH * requests.len(), || {
             Ok::<_, pathdict::Error>(
-                requests.iter().map(|request| self.allows(request, listing)).collect(),
+                requests.iter().map(|request| self.allows(request, strict, listing)).collect(),
             )
         })
     }

@@ -38,7 +38,10 @@ fn a_server_gets_the_strict_rule_and_one_certificate() {
     let place = Place::new();
     let ask = |name: &str, arguments: &str| {
         let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../pathdict/tests/data");
-        place.pipe(fs::read(format!("{folder}/{name}")).unwrap(), &format!("crimp match - {arguments}"))
+        place.pipe(
+            fs::read(format!("{folder}/{name}")).unwrap(),
+            &format!("crimp match - {arguments}"),
+        )
     };
     assert_eq!(ask("free.pem", "/paid/../free/x").status, 0);
     assert_eq!(ask("free.pem", "--strict /paid/../free/x").status, 1);

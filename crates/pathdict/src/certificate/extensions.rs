@@ -18,6 +18,8 @@ const CONTENT: u8 = 2;
 const ORDER: u8 = 4;
 const VERSION: u8 = 6;
 const PAYLOAD: u8 = 7;
+/// The arcs of the order's name.
+const ORDER_NAME: [u8; 2] = [ORDER, 1];
 /// The arcs of a content's URL, after its id.
 const URL: [u8; 2] = [1, 6];
 
@@ -29,6 +31,8 @@ pub(super) struct Extensions<'a> {
     pub(super) urls: Vec<&'a [u8]>,
     /// Whether there is an order or any content, as in version 1.
     pub(super) has_order_or_content: bool,
+    /// Whether the order has a name, by which rhsm and Pulp know an entitlement of version 1.
+    pub(super) has_order_name: bool,
 }
 
 impl<'a> Extensions<'a> {
@@ -46,6 +50,7 @@ impl<'a> Extensions<'a> {
             }
             let Some(arcs) = id.strip_prefix(RED_HAT) else { continue };
             found.has_order_or_content |= matches!(arcs, [CONTENT | ORDER, _, ..]);
+            found.has_order_name |= arcs == ORDER_NAME;
             match arcs {
                 [VERSION] => found.version = Some(value),
                 [PAYLOAD] => found.payload = Some(value),

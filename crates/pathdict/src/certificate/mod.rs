@@ -1,11 +1,13 @@
 //! Entitlement certificates.
 //!
 //! `header` and `pem` unwrap a certificate to DER, and `extensions` finds Red Hat's fields in it.
-//! Version 3 keeps its paths in a payload, and version 1 in `urls`.
+//! Version 3 keeps its paths in a payload, and version 1 in `urls`. `pulp` narrows the answers to
+//! those that Pulp would give.
 
 mod extensions;
 mod header;
 mod pem;
+mod pulp;
 mod urls;
 
 use self::extensions::Extensions;

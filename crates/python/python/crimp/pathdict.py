@@ -67,11 +67,27 @@ def decode(data: Data, **limits: Unpack[Limits]) -> list[str]:
 def check_path(certificate: "_Certificate | str | Data", path: str, **limits: Unpack[Limits]) -> bool:
     """Whether a certificate allows a request, in place of Pulp's function of this name.
 
-    It takes a `cryptography` certificate, PEM or DER, and returns exactly `True` or `False`. A certificate that is no
-    entitlement allows nothing, and one that cannot be read raises `crimp.Error`.
+    It is never `True` where Pulp's is `False`, and where Pulp's raises an error, it is `True` only if rhsm allows the
+    request. It takes a `cryptography` certificate, PEM or DER, and returns exactly `True` or `False`. A certificate
+    that is no entitlement allows nothing. PEM or DER that cannot be read raises `crimp.Error`, but a `cryptography`
+    certificate never does, as Pulp's guard catches only a denial.
     """
-    paths = _native.Paths.open("certificate", _certificate_bytes(certificate), dict(limits), False)
-    return paths is not None and paths.allows(_request(path), False)
+    data = _certificate_bytes(certificate)
+    if not hasattr(certificate, "public_bytes"):
+        return _native.check_path(data, _request(path), dict(limits))
+    try:
+        return _native.check_path(data, _request(path), dict(limits)) and _has_sound_extensions(certificate)
+    except Error:
+        return False
+
+
+def _has_sound_extensions(certificate: object) -> bool:
+    """`cryptography` parses extensions on first use, so Pulp raises on any that is malformed or repeated."""
+    try:
+        getattr(certificate, "extensions", None)
+    except Exception:  # noqa: BLE001, as its errors have no narrower class in common
+        return False
+    return True
 
 
 def _certificate_bytes(certificate: "_Certificate | str | Data") -> bytes | memoryview:
@@ -94,23 +110,24 @@ class _Paths(Sequence[str]):
     """Paths as a read-only collection, in byte order segment by segment."""
 
     def _open(self, form: str, data: bytes | memoryview, limits: Limits) -> None:
-        paths = _native.Paths.open(form, data, dict(limits), True)
-        assert paths is not None
-        self._paths = paths
+        self._paths = _native.Paths.open(form, data, dict(limits))
         self._limits = limits
 
-    def allows(self, request: str, *, listing: bool = False) -> bool:
+    def allows(self, request: str, *, strict: bool = False, listing: bool = False) -> bool:
         """Whether a stored path is a prefix of the request, where `$name` matches any one segment.
 
         `.` and `..` are resolved first, and nothing is percent-decoded. `listing` adds rhsm's rule for such files.
-        """
-        return self._paths.allows(_request(request), listing)
 
-    def allows_each(self, requests: Iterable[str], *, listing: bool = False) -> list[bool]:
+        **Guard a server with `strict=True`.** The request must then be allowed as it is written too, since a server may
+        route by the path before it resolves `..`.
+        """
+        return self._paths.allows(_request(request), strict, listing)
+
+    def allows_each(self, requests: Iterable[str], *, strict: bool = False, listing: bool = False) -> list[bool]:
         """`allows` for each of several requests."""
         if isinstance(requests, str):
             raise TypeError("expected several requests, not one string")
-        return self._paths.allows_each([_request(request) for request in requests], listing)
+        return self._paths.allows_each([_request(request) for request in requests], strict, listing)
 
     def __len__(self) -> int:
         return self._paths.len()
