@@ -1,13 +1,16 @@
 """Drives Pulp's certificate checker for the conformance run. Each task reads and prints one JSON value.
 
 real      print the entitlement certificates of Pulp's own tests, as PEM by name
-make      read {"hex"} for a payload or {"paths"} for version 1, and print a certificate as PEM
-answer    read {"pem", "requests"}, and print whether each request is allowed
+make      read a list of certificates, each a list of [identifier, tag, hex], and print each as PEM
+answer    read a list of {"pem", "requests"}, and print for each request what crimp, Pulp and rhsm say: true, false,
+          or null for an error
 """
 
 import datetime
 import json
+import logging
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import pulp_certguard
@@ -15,8 +18,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding
 from pulp_certguard.rhsm import check_path
+from rhsm.certificate import create_from_pem
 
-OCTET_STRING, UTF8_STRING = 4, 12
+import crimp
 
 
 def real() -> dict[str, str]:
@@ -30,30 +34,43 @@ def der(tag: int, contents: bytes) -> bytes:
     return bytes([tag] if len(contents) < 128 else [tag, 128 + len(length)]) + length + contents
 
 
-def make(payload: str | None, paths: list[str]) -> str:
-    values = {f"2.{10**12 + n}.1.6": der(UTF8_STRING, path.encode()) for n, path in enumerate(paths)}
-    values["4.1"] = der(UTF8_STRING, b"order")
-    if payload is not None:
-        values |= {"6": der(UTF8_STRING, b"3.4"), "7": der(OCTET_STRING, bytes.fromhex(payload))}
+def make(extensions: list[tuple[str, int, str]]) -> str:
     key = Ed25519PrivateKey.generate()
     name = x509.Name.from_rfc4514_string("CN=conformance")
     day = datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC)
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, day, day)
-    for arcs, value in values.items():
-        identifier = x509.ObjectIdentifier(f"1.3.6.1.4.1.2312.9.{arcs}")
-        builder = builder.add_extension(x509.UnrecognizedExtension(identifier, value), critical=False)
+    for identifier, tag, contents in extensions:
+        value = x509.UnrecognizedExtension(x509.ObjectIdentifier(identifier), der(tag, bytes.fromhex(contents)))
+        builder = builder.add_extension(value, critical=False)
     return builder.sign(key, None).public_bytes(Encoding.PEM).decode()
 
 
-def answer(pem: str, requests: list[str]) -> list[bool]:
+def or_none(call: Callable[..., object], *arguments: object) -> object:
+    try:
+        return call(*arguments)
+    except Exception:  # noqa: BLE001, as any error is an answer
+        return None
+
+
+def answer(pem: str, requests: list[str]) -> list[dict[str, object]]:
     certificate = x509.load_pem_x509_certificate(pem.encode())
-    return [check_path(certificate, request) for request in requests]
+    # rhsm makes other classes of what is no entitlement, and they lack the method.
+    rhsm = getattr(or_none(create_from_pem, pem), "check_path", lambda _: None)
+    return [
+        {
+            "crimp": or_none(crimp.pathdict.check_path, certificate, request),
+            "pulp": or_none(check_path, certificate, request),
+            "rhsm": or_none(rhsm, request),
+        }
+        for request in requests
+    ]
 
 
+logging.disable()
 question = json.load(sys.stdin)
 if sys.argv[1] == "real":
     print(json.dumps(real()))
 elif sys.argv[1] == "make":
-    print(json.dumps(make(question.get("hex"), question.get("paths", []))))
+    print(json.dumps([make(extensions) for extensions in question]))
 else:
-    print(json.dumps(answer(question["pem"], question["requests"])))
+    print(json.dumps([answer(**case) for case in question]))

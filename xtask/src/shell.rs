@@ -76,13 +76,17 @@ pub struct Peer {
 
 impl Peer {
     pub fn rhsm() -> Result<Self> {
-        let python = python("rhsm", &[&["--no-deps", "rhsm==1.19.2"]])
+        let python = python("rhsm", &[&RHSM])
             .context("installing rhsm needs Python with venv and headers, a C compiler and OpenSSL's headers")?;
         Ok(Self { python, script: root().join("xtask/src/rhsm_peer.py") })
     }
 
+    /// Pulp's checker, with rhsm's and our own Python package beside it.
     pub fn pulp() -> Result<Self> {
-        let python = python("pulp", &[&["cryptography"], &PULP])?;
+        let rhsm_needs = ["cryptography", "iniparse", "python-dateutil", "six"];
+        let python = python("pulp", &[&rhsm_needs, &RHSM, &PULP])?;
+        let wheel = crate::python::wheel()?;
+        crate::python::install(&python, &["--force-reinstall", "--no-deps"], &wheel)?;
         Ok(Self { python, script: root().join("xtask/src/pulp_peer.py") })
     }
 
@@ -98,6 +102,8 @@ impl Peer {
         Ok(serde_json::from_slice(&output.stdout)?)
     }
 }
+
+const RHSM: [&str; 2] = ["--no-deps", "rhsm==1.19.2"];
 
 /// Pulp's checker needs none of Pulp's dependencies.
 pub const PULP: [&str; 3] = ["--no-deps", "--ignore-requires-python", "pulpcore==3.123.1"];

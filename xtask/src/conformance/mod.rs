@@ -1,5 +1,6 @@
 //! The conformance run: vectors, the codecs against each other, real data and peers.
 
+mod certificates;
 mod corpus;
 mod cross;
 mod pulp;
