@@ -16,6 +16,8 @@ pub enum Operation {
     Intersection,
     /// The values of `a` that are not in `b`.
     Difference,
+    /// The values that are in just one of the two.
+    SymmetricDifference,
 }
 
 /// What a vector's store may write beyond the result.
@@ -31,6 +33,7 @@ impl Operation {
             Self::Union => in_a | in_b,
             Self::Intersection => in_a & in_b,
             Self::Difference => in_a & !in_b,
+            Self::SymmetricDifference => in_a ^ in_b,
         }
     }
 
@@ -43,7 +46,7 @@ impl Operation {
         room: &'r mut Vec<T>,
     ) -> &'r [T] {
         let most = match self {
-            Self::Union => a.len() + b.len(),
+            Self::Union | Self::SymmetricDifference => a.len() + b.len(),
             Self::Intersection => a.len().min(b.len()),
             Self::Difference => a.len(),
         };
@@ -77,6 +80,7 @@ impl Merge<'_, u32> {
             Operation::Union => self.unite::<_, u32x4<_>, 2>(simd),
             Operation::Intersection => self.filter::<_, u32x8<_>, true>(simd),
             Operation::Difference => self.filter::<_, u32x8<_>, false>(simd),
+            Operation::SymmetricDifference => {}
         }, else ());
         self.walk(operation);
     }
@@ -87,7 +91,7 @@ impl Merge<'_, u64> {
     pub(crate) fn run(&mut self, kernel: Kernel, operation: Operation) {
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.unite::<_, u64x8<_>, 1>(simd),
-            Operation::Union => {}
+            Operation::Union | Operation::SymmetricDifference => {}
             Operation::Intersection => self.filter::<_, u64x4<_>, true>(simd),
             Operation::Difference => self.filter::<_, u64x4<_>, false>(simd),
         }, else ());
@@ -196,6 +200,7 @@ impl<T: Value> Merge<'_, T> {
             Operation::Union => self.walk_as(Operation::Union),
             Operation::Intersection => self.walk_as(Operation::Intersection),
             Operation::Difference => self.walk_as(Operation::Difference),
+            Operation::SymmetricDifference => self.walk_as(Operation::SymmetricDifference),
         }
     }
 

@@ -6,8 +6,12 @@ use kernels::simd::prelude::*;
 use kernels::{Kernel, Operation, Value, Vector, dispatch};
 use quickcheck::{Gen, QuickCheck, Testable};
 
-const OPERATIONS: [Operation; 3] =
-    [Operation::Union, Operation::Intersection, Operation::Difference];
+const OPERATIONS: [Operation; 4] = [
+    Operation::Union,
+    Operation::Intersection,
+    Operation::Difference,
+    Operation::SymmetricDifference,
+];
 
 fn check(property: impl Testable) {
     QuickCheck::new().rng(Gen::from_size_and_seed(400, 13)).tests(300).quickcheck(property);
@@ -24,7 +28,7 @@ fn merges_agree<T: Value>(a: Vec<u64>, b: Vec<u64>, density: u8) {
     let (x, y) = (set(&a), set(&b[..b.len() >> (density / 4 % 8)]));
     for (x, y) in [(&x, &y), (&y, &x), (&x, &x)] {
         let [a, b] = [x, y].map(|set| Vec::from_iter(set.iter().copied()));
-        for (operation, expected) in OPERATIONS.into_iter().zip([x | y, x & y, x - y]) {
+        for (operation, expected) in OPERATIONS.into_iter().zip([x | y, x & y, x - y, x ^ y]) {
             for kernel in Kernel::available() {
                 assert_eq!(
                     operation.apply(kernel, &a, &b, &mut Vec::new()),

@@ -1,4 +1,4 @@
-//! Union, intersection and difference, from encoded sets to an encoded set.
+//! Union, intersection and both differences, from encoded sets to an encoded set.
 
 use alloc::vec::Vec;
 
@@ -44,6 +44,14 @@ pub fn difference(a: &[u8], b: &[u8]) -> Result<Vec<u8>, Error> {
     Options::default().difference(a, b)
 }
 
+/// The values that are in just one of `a` and `b`.
+///
+/// # Errors
+/// As for [`union`].
+pub fn symmetric_difference(a: &[u8], b: &[u8]) -> Result<Vec<u8>, Error> {
+    Options::default().symmetric_difference(a, b)
+}
+
 /// How many values are in both `a` and `b`. It encodes nothing, and has no limit.
 ///
 /// # Errors
@@ -75,6 +83,14 @@ impl Options {
     /// As for [`union`].
     pub fn difference(&self, a: &[u8], b: &[u8]) -> Result<Vec<u8>, Error> {
         self.combine(a, b, Operation::Difference)
+    }
+
+    /// [`symmetric_difference`] with these options.
+    ///
+    /// # Errors
+    /// As for [`union`].
+    pub fn symmetric_difference(&self, a: &[u8], b: &[u8]) -> Result<Vec<u8>, Error> {
+        self.combine(a, b, Operation::SymmetricDifference)
     }
 
     /// [`intersection_len`] with these options.

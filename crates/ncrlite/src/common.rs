@@ -54,6 +54,18 @@ impl View<'_> {
         count
     }
 
+    /// Whether no value is in both sets. It stops at the first that is.
+    pub fn is_disjoint(&self, other: &View<'_>) -> bool {
+        self.intersection(other).next().is_none()
+    }
+
+    /// Whether every value of this set is in `other`.
+    pub fn is_subset(&self, other: &View<'_>) -> bool {
+        self.len() <= other.len()
+            && self.largest <= other.largest
+            && self.intersection_len(other) == self.len()
+    }
+
     fn is_far_shorter(&self, other: &View<'_>) -> bool {
         self.len() <= other.len() / FAR_APART
     }

@@ -34,7 +34,7 @@ mod update;
 mod view;
 
 pub use bits::Owner;
-pub use combine::{difference, intersection, intersection_len, union};
+pub use combine::{difference, intersection, intersection_len, symmetric_difference, union};
 pub use common::Intersection;
 pub use decode::{decode, decode_into, decode_prefix};
 pub use encode::{encode, encode_into, encode_unsorted};

@@ -102,6 +102,11 @@ impl<'a> Merge<'a> {
             let beyond = batches.take();
             if !beyond.is_empty() {
                 check(side)?;
+                // The rest of the range comes before these.
+                if keeps(true, false) && next < end {
+                    sink.run(next, end - 1)?;
+                    next = end;
+                }
             }
             if keeps(false, true) {
                 sink.values(beyond)?;

@@ -37,7 +37,8 @@ pub(crate) fn attempt(
     headers: [&Header; 2],
     bytes: [&[u8]; 2],
 ) -> Option<Outcome> {
-    let large = usize::from(operation == Operation::Union && headers[1].count > headers[0].count);
+    let commutes = operation != Operation::Difference;
+    let large = usize::from(commutes && headers[1].count > headers[0].count);
     let (header, few) = (headers[large], headers[1 - large].count);
     let Body::Gaps(codebook) = &header.body else { return None };
     if operation == Operation::Intersection
@@ -50,7 +51,7 @@ pub(crate) fn attempt(
     let mut out = Vec::with_capacity(bytes[large].len() + 2 * bytes[1 - large].len() + 32);
     let mut splicer = Splicer {
         options,
-        adds: operation == Operation::Union,
+        operation,
         source: bytes[large],
         lengths: &codebook.lengths,
         codes: codebook.lengths.codes(),
@@ -78,7 +79,8 @@ pub(crate) fn attempt(
 
 struct Splicer<'a> {
     options: &'a Options,
-    adds: bool,
+    /// With the large set as its first operand.
+    operation: Operation,
     source: &'a [u8],
     lengths: &'a Lengths,
     codes: [Code; CLASSES],
@@ -136,9 +138,10 @@ impl Splicer<'_> {
     #[inline(always)]
     fn change<T: Value>(&mut self, batch: &Batch<'_, T>, value: u64) {
         let at = batch.values.partition_point(|&other| other.into() < value);
-        if (batch.values[at].into() == value) != self.adds {
+        let is_there = batch.values[at].into() == value;
+        if self.operation.keeps(is_there, true) != is_there {
             self.keep(batch, at);
-            if self.adds { self.write(value) } else { self.drop(value) }
+            if is_there { self.drop(value) } else { self.write(value) }
         }
     }
 
@@ -194,7 +197,7 @@ impl Splicer<'_> {
     fn finish(mut self, changes: &mut Batches<'_, u64>) -> Result<Census, Error> {
         while changes.refill()? {
             let rest = changes.take();
-            if self.adds {
+            if self.operation.keeps(false, true) {
                 rest.iter().for_each(|&value| self.write(value));
             }
         }

@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 
 use kernels::Operation;
 
+use crate::error::reserve;
 use crate::integer::{Order, combine};
-use crate::{Error, Integer, List, ListCursor};
+use crate::{Error, Integer, Kernel, List, ListCursor};
 
 /// The values that are in all of the lists, ascending. It reads only the blocks that can hold one.
 /// A value that repeats comes out as often as in the list that has fewest of it.
@@ -13,19 +14,80 @@ use crate::{Error, Integer, List, ListCursor};
 /// # Errors
 /// A list does not ascend, a block that is read is faulty, or a value does not fit in `T`.
 pub fn intersection<T: Integer>(lists: &[&List<'_, T>]) -> Result<Vec<T>, Error> {
+    let mut values = Vec::new();
+    intersect(lists, |common| {
+        reserve(&mut values, common.len()).map(|()| values.extend_from_slice(common))
+    })?;
+    Ok(values)
+}
+
+impl<T: Integer> List<'_, T> {
+    /// Whether no value is in both lists. It stops at the first batch that has one.
+    ///
+    /// # Errors
+    /// As for [`intersection`].
+    pub fn is_disjoint(&self, other: &List<'_, T>) -> Result<bool, Error> {
+        self.check_ascending()?;
+        other.check_ascending()?;
+        let mut pair = Pair::new(self, other);
+        let mut common = Vec::new();
+        while common.is_empty() && pair.append_next(&mut common)? {}
+        Ok(common.is_empty())
+    }
+
+    /// The order of some neighbouring values of an ascending list.
+    pub(crate) fn order_of(&self, values: &[T]) -> Order {
+        if self.header.order == Order::Strict {
+            Order::Strict
+        } else {
+            Order::of(self.kernel, values)
+        }
+    }
+}
+
+/// How many values [`intersection`] would give, in constant memory.
+///
+/// # Errors
+/// As for [`intersection`].
+pub fn intersection_len<T: Integer>(lists: &[&List<'_, T>]) -> Result<usize, Error> {
+    let mut len = 0;
+    intersect(lists, |common| {
+        len += common.len();
+        Ok(())
+    })?;
+    Ok(len)
+}
+
+/// Gives `visit` the intersection in ascending pieces. Each is a batch of the shortest list, less
+/// what each longer one lacks.
+fn intersect<T: Integer>(
+    lists: &[&List<'_, T>],
+    mut visit: impl FnMut(&[T]) -> Result<(), Error>,
+) -> Result<(), Error> {
     lists.iter().try_for_each(|list| list.check_ascending())?;
     let mut lists = lists.to_vec();
     lists.sort_by_key(|list| list.len());
     let [shortest, second, others @ ..] = &lists[..] else {
-        return lists.first().map_or(Ok(Vec::new()), |list| list.to_vec());
+        let Some(mut cursor) = lists.first().map(|list| list.cursor()) else { return Ok(()) };
+        while let Some(batch) = cursor.next_batch()? {
+            visit(batch)?;
+        }
+        return Ok(());
     };
-    let mut common = Vec::new();
     let mut pair = Pair::new(shortest, second);
-    while pair.append_next(&mut common)? {}
-    others.iter().try_fold(common, |wanted, list| {
-        let mut found = Vec::new();
-        Finder::new(list).find(&wanted, Order::of(list.kernel, &wanted), &mut found).map(|()| found)
-    })
+    let mut others = Vec::from_iter(others.iter().map(|list| Finder::new(list)));
+    let mut common = Vec::new();
+    let mut wanted = Vec::new();
+    while pair.append_next(&mut common)? {
+        for other in &mut others {
+            core::mem::swap(&mut common, &mut wanted);
+            common.clear();
+            other.find(&wanted, shortest.order_of(&wanted), &mut common)?;
+        }
+        visit(&common)?;
+        common.clear();
+    }
+    Ok(())
 }
 
 /// The values that are in any of the lists, ascending, each once.
@@ -33,34 +95,43 @@ pub fn intersection<T: Integer>(lists: &[&List<'_, T>]) -> Result<Vec<T>, Error>
 /// # Errors
 /// A list does not ascend or is faulty, or a value does not fit in `T`.
 pub fn union<T: Integer>(lists: &[&List<'_, T>]) -> Result<Vec<T>, Error> {
+    lists.iter().try_for_each(|list| list.check_ascending())?;
+    match lists {
+        [] => Ok(Vec::new()),
+        [list] => distinct(list),
+        _ => {
+            let (first, second) = lists.split_at(lists.len() / 2);
+            merge(Operation::Union, lists[0].kernel, [&union(first)?, &union(second)?])
+        }
+    }
+}
+
+/// The values of an ascending list, each once.
+pub(crate) fn distinct<T: Integer>(list: &List<'_, T>) -> Result<Vec<T>, Error> {
+    let mut values = list.to_vec()?;
+    if list.order_of(&values) != Order::Strict {
+        values.dedup();
+    }
+    Ok(values)
+}
+
+/// Combines strictly ascending values by an operation that keeps those of either side alone.
+pub(crate) fn merge<T: Integer>(
+    operation: Operation,
+    kernel: Kernel,
+    mut sides: [&[T]; 2],
+) -> Result<Vec<T>, Error> {
     /// Few enough values of each side for the nearest cache.
     const STRETCH: usize = 2048;
-    lists.iter().try_for_each(|list| list.check_ascending())?;
-    let (first, second) = match lists {
-        [] => return Ok(Vec::new()),
-        [list] => {
-            let mut values = list.to_vec()?;
-            if list.header.order != Order::Strict
-                && Order::of(list.kernel, &values) != Order::Strict
-            {
-                values.dedup();
-            }
-            return Ok(values);
-        }
-        _ => (union(&lists[..lists.len() / 2])?, union(&lists[lists.len() / 2..])?),
-    };
-    let mut all = Vec::with_capacity(first.len() + second.len());
+    let mut all = Vec::new();
+    reserve(&mut all, sides[0].len() + sides[1].len())?;
     let mut room = Vec::new();
-    let mut sides = [&first[..], &second[..]];
     while let [Some(a), Some(b)] = sides.map(|side| side[..side.len().min(STRETCH)].last()) {
         let parts = sides.each_mut().map(|side| {
-            let (part, rest) = side.split_at(
-                side[..side.len().min(STRETCH)].partition_point(|value| value <= a.min(b)),
-            );
-            *side = rest;
-            part
+            let len = side[..side.len().min(STRETCH)].partition_point(|value| value <= a.min(b));
+            side.split_off(..len).unwrap_or_default()
         });
-        combine(Operation::Union, lists[0].kernel, parts, &mut room, &mut all);
+        combine(operation, kernel, parts, &mut room, &mut all);
     }
     sides.iter().for_each(|rest| all.extend_from_slice(rest));
     Ok(all)
@@ -89,28 +160,28 @@ impl<'a, T: Integer> Pair<'a, T> {
             self.short.next_block = list.block_of(self.short.next_block, next);
         }
         let Some(batch) = self.short.next_batch()? else { return Ok(false) };
-        let order = if list.header.order == Order::Strict {
-            Order::Strict
-        } else {
-            Order::of(list.kernel, batch)
-        };
-        self.long.find(batch, order, out).map(|()| true)
+        self.long.find(batch, list.order_of(batch), out).map(|()| true)
     }
 }
 
 /// Looks ascending values up in a list. Each of the list's values is found once at most.
 #[derive(Clone, Debug)]
-struct Finder<'a, T: Integer> {
+pub(crate) struct Finder<'a, T: Integer> {
     cursor: ListCursor<'a, T>,
     room: Vec<T::Unsigned>,
 }
 
 impl<'a, T: Integer> Finder<'a, T> {
-    fn new(list: &'a List<'a, T>) -> Self {
+    pub(crate) fn new(list: &'a List<'a, T>) -> Self {
         Self { cursor: list.cursor(), room: Vec::new() }
     }
 
-    fn find(&mut self, mut wanted: &[T], order: Order, out: &mut Vec<T>) -> Result<(), Error> {
+    pub(crate) fn find(
+        &mut self,
+        mut wanted: &[T],
+        order: Order,
+        out: &mut Vec<T>,
+    ) -> Result<(), Error> {
         /// From this many wanted values a block on, nearly every block is needed, and merging wins.
         const DENSE: usize = 4;
         let (cursor, Some(&highest)) = (&mut self.cursor, wanted.last()) else { return Ok(()) };
@@ -129,10 +200,7 @@ impl<'a, T: Integer> Finder<'a, T> {
             let now = &wanted[..wanted.partition_point(|&value| value <= last)];
             let held =
                 &cursor.unread()[..cursor.unread().partition_point(|&value| value <= highest)];
-            let is_strict = || {
-                list.header.order == Order::Strict || Order::of(list.kernel, held) == Order::Strict
-            };
-            if order == Order::Strict && is_strict() {
+            if order == Order::Strict && list.order_of(held) == Order::Strict {
                 combine(Operation::Intersection, list.kernel, [now, held], &mut self.room, out);
                 cursor.pass(held.len());
             } else {

@@ -1,3 +1,5 @@
+use alloc::vec::Vec;
+
 use crate::Type;
 
 /// Why values could not be encoded or decoded. An offset is that of the block at fault, in bytes.
@@ -92,6 +94,9 @@ pub enum Error {
     /// Seeking by value was asked of a compact list that is not marked as ascending.
     #[error("the list's values are not ascending")]
     NotAscending,
+    /// Memory for the result could not be allocated. The data may well be sound.
+    #[error("there is not enough memory for the result")]
+    OutOfMemory,
 }
 
 impl Error {
@@ -157,6 +162,12 @@ pub(crate) fn check_len(found: usize, needed: usize) -> Result<(), Error> {
 pub(crate) fn room(out: &mut [u8], needed: usize) -> Result<&mut [u8], Error> {
     let found = out.len();
     out.get_mut(..needed).ok_or(Error::Length { found, needed })
+}
+
+/// Makes room for `more` items.
+#[inline]
+pub(crate) fn reserve<T>(out: &mut Vec<T>, more: usize) -> Result<(), Error> {
+    out.try_reserve(more).map_err(|_| Error::OutOfMemory)
 }
 
 /// Marks the way to an error as rare, so that a hot loop keeps no register for it.

@@ -1,0 +1,90 @@
+//! What one ascending list has and another lacks.
+
+use alloc::vec::Vec;
+
+use kernels::Operation;
+
+use crate::combine::{Finder, distinct, merge};
+use crate::error::reserve;
+use crate::integer::combine;
+use crate::{Error, Integer, List};
+
+/// The values of `a` that are not in `b`, ascending. One that repeats in `a` still does. Of `b`, it
+/// reads only the blocks near the values of `a`.
+///
+/// # Errors
+/// As for [`intersection`](crate::intersection).
+pub fn difference<T: Integer>(a: &List<'_, T>, b: &List<'_, T>) -> Result<Vec<T>, Error> {
+    let mut lacking = Lacking::new(a, b)?;
+    let mut values = Vec::new();
+    while lacking.append_next(&mut values)? {}
+    Ok(values)
+}
+
+/// The values that are in just one of the lists, ascending, each once.
+///
+/// # Errors
+/// As for [`union`](crate::union).
+pub fn symmetric_difference<T: Integer>(a: &List<'_, T>, b: &List<'_, T>) -> Result<Vec<T>, Error> {
+    a.check_ascending()?;
+    b.check_ascending()?;
+    merge(Operation::SymmetricDifference, a.kernel, [&distinct(a)?, &distinct(b)?])
+}
+
+impl<T: Integer> List<'_, T> {
+    /// Whether every value of this list is in `other`, however often it repeats in either.
+    ///
+    /// # Errors
+    /// As for [`intersection`](crate::intersection).
+    pub fn is_subset(&self, other: &List<'_, T>) -> Result<bool, Error> {
+        let mut lacking = Lacking::new(self, other)?;
+        let mut values = Vec::new();
+        while values.is_empty() && lacking.append_next(&mut values)? {}
+        Ok(values.is_empty())
+    }
+}
+
+/// Goes through one list a batch at a time, and keeps what the other lacks.
+struct Lacking<'a, T: Integer> {
+    kept: crate::ListCursor<'a, T>,
+    other: Finder<'a, T>,
+    /// What the last batch has in common with the other list.
+    common: Vec<T>,
+    /// The largest value found so far. The other list gives a value up once, but its repeats can
+    /// run on into later batches.
+    last_found: Option<T>,
+    room: Vec<T::Unsigned>,
+}
+
+impl<'a, T: Integer> Lacking<'a, T> {
+    fn new(kept: &'a List<'a, T>, other: &'a List<'a, T>) -> Result<Self, Error> {
+        kept.check_ascending()?;
+        other.check_ascending()?;
+        let other = Finder::new(other);
+        Ok(Self {
+            kept: kept.cursor(),
+            other,
+            common: Vec::new(),
+            last_found: None,
+            room: Vec::new(),
+        })
+    }
+
+    /// Appends what the other list lacks of the next batch, or returns false at the end.
+    fn append_next(&mut self, out: &mut Vec<T>) -> Result<bool, Error> {
+        let list = self.kept.list;
+        let Some(batch) = self.kept.next_batch()? else { return Ok(false) };
+        let batch = &batch[batch.partition_point(|&value| Some(value) <= self.last_found)..];
+        let order = list.order_of(batch);
+        self.common.clear();
+        self.other.find(batch, order, &mut self.common)?;
+        self.last_found = self.common.last().copied().or(self.last_found);
+        reserve(out, batch.len())?;
+        if order == crate::integer::Order::Strict {
+            combine(Operation::Difference, list.kernel, [batch, &self.common], &mut self.room, out);
+        } else {
+            out.extend(batch.iter().filter(|value| self.common.binary_search(value).is_err()));
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,50 @@
+//! Set operations on lists with and without repeats, against plain vectors.
+
+use pfor::{Integer, Kernel, Options};
+use quickcheck::{Gen, QuickCheck};
+
+fn agree<T: Integer>(a: &[T], b: &[T]) {
+    let has = |list: &[T], value: &T| list.binary_search(value).is_ok();
+    let lacking = |a: &[T], b: &[T]| Vec::from_iter(a.iter().copied().filter(|v| !has(b, v)));
+    let mut either = [lacking(a, b), lacking(b, a)].concat();
+    either.sort();
+    either.dedup();
+    let count = |list: &[T], value: T| {
+        list.partition_point(|&v| v <= value) - list.partition_point(|&v| v < value)
+    };
+    let common: usize = a.chunk_by(T::eq).map(|run| run.len().min(count(b, run[0]))).sum();
+    let bytes = [a, b].map(pfor::encode_compact);
+    for kernel in Kernel::available() {
+        let [x, y] = &bytes.each_ref().map(|b| Options::default().kernel(kernel).list(b).unwrap());
+        assert_eq!(pfor::difference(x, y), Ok(lacking(a, b)));
+        assert_eq!(pfor::symmetric_difference(x, y).as_ref(), Ok(&either));
+        assert_eq!(pfor::intersection_len(&[x, y]), Ok(common));
+        assert_eq!(pfor::intersection_len(&[x, y, x]), Ok(common));
+        assert_eq!(x.is_subset(y), Ok(lacking(a, b).is_empty()));
+        assert_eq!(x.is_disjoint(y), Ok(common == 0));
+    }
+}
+
+#[test]
+fn differences_and_comparisons() {
+    fn property(a: Vec<u16>, b: Vec<u16>, shape: u8) {
+        let range = [3, 900, 60_000][usize::from(shape % 3)];
+        let [a, b] = [&a[..], &b[..b.len() >> (shape / 3 % 7)]].map(|values| {
+            let mut list = Vec::from_iter(values.iter().map(|value| u32::from(value % range)));
+            list.sort();
+            if shape > 127 {
+                list.dedup();
+            }
+            list
+        });
+        agree(&a, &b);
+        agree(&b, &a);
+        let [a, b] = [a, b].map(|list| Vec::from_iter(list.iter().map(|&v| i64::from(v) - 400)));
+        agree(&a, &b);
+        agree(&a[a.len() / 3..], &a);
+    }
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(3000, 23))
+        .tests(80)
+        .quickcheck(property as fn(_, _, _));
+}
