@@ -6,6 +6,7 @@ use kernels::Operation;
 
 use crate::census::Census;
 use crate::encode::{Encoder, Plan};
+use crate::error::make_room;
 use crate::header::Header;
 use crate::merge::{Merge, Sink};
 use crate::update::{self, Outcome};
@@ -118,7 +119,8 @@ impl Options {
         let plan = Plan::new(&census);
         let mut out = Vec::new();
         if plan.has_gaps() {
-            self.limits.reserve(census.count, plan.most_bytes(&census), &mut out)?;
+            self.limits.check(census.count)?;
+            make_room(&mut out, plan.most_bytes(&census))?;
         }
         let mut encoder = Encoder::start(&census, &plan, &mut out);
         if kept.len() as u64 == census.count {

@@ -1,9 +1,10 @@
 use alloc::vec::Vec;
 
+use crate::error::make_room;
 use crate::gaps::Cursor;
 use crate::header::{Header, check_last, read_end};
 use crate::progress::Progress;
-use crate::{Error, Options, Value, short};
+use crate::{Error, Limit, Options, Value, short};
 
 /// Decodes a set into its ascending values.
 ///
@@ -30,6 +31,23 @@ pub fn decode_prefix<T: Value>(bytes: &[u8], out: &mut Vec<T>) -> Result<usize, 
     Options::default().decode_prefix(bytes, out)
 }
 
+/// The number of values in a set, from its header alone: the length for [`decode_to_slice`].
+///
+/// # Errors
+/// The header is faulty, or counts more values than the data can hold or the default
+/// [`Limits`](crate::Limits) allow. A count that is harmless may be returned unchecked.
+pub fn decoded_len(bytes: &[u8]) -> Result<usize, Error> {
+    Options::default().decoded_len(bytes)
+}
+
+/// As [`decode_into`], into a slice of exactly [`decoded_len`] values.
+///
+/// # Errors
+/// As there, or `out` has another length. Its contents are then unspecified.
+pub fn decode_to_slice<T: Value>(bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
+    Options::default().decode_to_slice(bytes, out)
+}
+
 impl Options {
     /// [`decode`] with these options, to `u32` or `u64`.
     ///
@@ -54,16 +72,58 @@ impl Options {
     /// # Errors
     /// As for [`decode_prefix`].
     pub fn decode_prefix<T: Value>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<usize, Error> {
-        match short::decode(self, bytes, out) {
-            Some(len) => Ok(len),
-            None => self.collect(bytes, out).inspect_err(|_| out.clear()),
-        }
+        let mut decode = || {
+            let len = self.decoded_len(bytes)?;
+            // No vector is longer, however much memory there is.
+            let limit = isize::MAX as usize / size_of::<T>();
+            if len > limit {
+                return Err(Error::Limit { count: len as u64, limit: limit as u64 });
+            }
+            make_room(out, len as u64)?;
+            out.resize(len, T::default());
+            self.fill(bytes, out)
+        };
+        decode().inspect_err(|_| out.clear())
     }
 
-    fn collect<T: Value>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<usize, Error> {
+    /// [`decoded_len`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decoded_len`].
+    #[inline]
+    pub fn decoded_len(&self, bytes: &[u8]) -> Result<usize, Error> {
+        let count = match bits::varint::read(bytes) {
+            // Any set but `0..n` has a bit for each value, so this count needs no codebook to be believed.
+            Ok((count, _))
+                if count <= (8 * bytes.len() as u64).min(self.limits.get(Limit::Values)) =>
+            {
+                count
+            }
+            _ => Header::parse(bytes)?.count,
+        };
+        self.limits.check(count)?;
+        usize::try_from(count).map_err(|_| Error::Limit { count, limit: usize::MAX as u64 })
+    }
+
+    /// [`decode_to_slice`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decode_to_slice`].
+    pub fn decode_to_slice<T: Value>(&self, bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
+        check_last(bytes, self.fill(bytes, out)?)
+    }
+
+    /// Decodes the set at the start of `bytes` into all of `out`, and returns its length in bytes.
+    #[inline]
+    fn fill<T: Value>(&self, bytes: &[u8], out: &mut [T]) -> Result<usize, Error> {
+        short::decode(self.kernel, bytes, out).map_or_else(|| self.fill_any(bytes, out), Ok)
+    }
+
+    fn fill_any<T: Value>(&self, bytes: &[u8], out: &mut [T]) -> Result<usize, Error> {
         let header = Header::parse(bytes)?;
-        let len = self.limits.reserve(header.count, header.count, out)?;
-        out.resize(len, T::default());
+        if header.count != out.len() as u64 {
+            return Err(Error::Length { found: out.len(), needed: header.count });
+        }
         let mut progress = Progress::new(Cursor::start(header.bits), self);
         progress.fill(&header, bytes, out)?;
         read_end(header.count, bytes, progress.cursor.position)

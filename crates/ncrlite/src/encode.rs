@@ -5,13 +5,14 @@ use huffman::Tree;
 
 use crate::census::Census;
 use crate::code::{CLASSES, Lengths, class};
+use crate::error::make_room;
 use crate::header::{END_MARKER, write_lengths};
 use crate::{Error, Kernel, Options, Value};
 
 /// Encodes strictly ascending values.
 ///
 /// # Errors
-/// A value is not above the one before it. [`encode_unsorted`] takes any input.
+/// A value is not above the one before it, or memory runs out. [`encode_unsorted`] takes any input.
 pub fn encode(values: &[u64]) -> Result<Vec<u8>, Error> {
     Options::default().encode(values)
 }
@@ -29,7 +30,7 @@ pub fn encode_unsorted<T: Value>(values: impl IntoIterator<Item = T>) -> Vec<u8>
     let mut values: Vec<T> = values.into_iter().collect();
     values.sort_unstable();
     values.dedup();
-    Options::default().encode(&values).expect("the values are strictly ascending")
+    Options::default().encode(&values).expect("the values ascend, so only memory can be lacking")
 }
 
 impl Options {
@@ -51,7 +52,7 @@ impl Options {
         let mut census = Census::default();
         census.add(values, self.kernel)?;
         let plan = Plan::new(&census);
-        out.reserve(plan.most_bytes(&census) as usize);
+        make_room(out, plan.most_bytes(&census))?;
         let mut encoder = Encoder::start(&census, &plan, out);
         encoder.write(values, self.kernel);
         encoder.finish();

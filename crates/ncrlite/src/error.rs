@@ -1,3 +1,5 @@
+use alloc::vec::Vec;
+
 /// Why a set could not be encoded or decoded. Indexes count values from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -53,7 +55,7 @@ pub enum Error {
         /// The length of the set.
         offset: u64,
     },
-    /// The set has more values than [`Limits`](crate::Limits) allow, or than memory can hold.
+    /// The set has more values than [`Limits`](crate::Limits) allow, or than a vector can have.
     #[error("the set has {count} values, above the limit of {limit}")]
     Limit {
         /// The number of values, saturating.
@@ -61,6 +63,17 @@ pub enum Error {
         /// The limit in force.
         limit: u64,
     },
+    /// The caller's slice is not as long as the set.
+    #[error("the slice has room for {found} values, but there are {needed}")]
+    Length {
+        /// The slice's length.
+        found: usize,
+        /// The number of values.
+        needed: u64,
+    },
+    /// Memory for the result could not be allocated. The data may well be sound.
+    #[error("there is not enough memory for the result")]
+    OutOfMemory,
 }
 
 /// The error becomes the payload of an `InvalidData` error.
@@ -69,4 +82,12 @@ impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         Self::new(std::io::ErrorKind::InvalidData, error)
     }
+}
+
+/// Makes room in `out` for `len` items in all, and returns that number.
+#[inline]
+pub(crate) fn make_room<T>(out: &mut Vec<T>, len: u64) -> Result<usize, Error> {
+    let len = usize::try_from(len).map_err(|_| Error::OutOfMemory)?;
+    out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
+    Ok(len)
 }

@@ -36,7 +36,7 @@ mod view;
 pub use bits::Owner;
 pub use combine::{difference, intersection, intersection_len, symmetric_difference, union};
 pub use common::Intersection;
-pub use decode::{decode, decode_into, decode_prefix};
+pub use decode::{decode, decode_into, decode_prefix, decode_to_slice, decoded_len};
 pub use encode::{encode, encode_into, encode_unsorted};
 pub use error::Error;
 pub use huffman::Code;

@@ -1,5 +1,3 @@
-use alloc::vec::Vec;
-
 use crate::{Error, Kernel};
 
 /// Settings, with a method for each operation that they affect. None of them changes the bytes.
@@ -65,14 +63,10 @@ impl Limits {
         }
     }
 
-    /// Checks a set of `count` values, and makes room for `len` items in `out`.
-    pub(crate) fn reserve<T>(self, count: u64, len: u64, out: &mut Vec<T>) -> Result<usize, Error> {
-        usize::try_from(len)
-            .ok()
-            .filter(|len| {
-                count <= self.values && out.try_reserve_exact(len.saturating_sub(out.len())).is_ok()
-            })
-            .ok_or(Error::Limit { count, limit: self.values })
+    /// Checks a set of `count` values.
+    #[inline]
+    pub(crate) fn check(self, count: u64) -> Result<(), Error> {
+        if count <= self.values { Ok(()) } else { Err(Error::Limit { count, limit: self.values }) }
     }
 }
 

@@ -1,33 +1,32 @@
 //! Decoding a set that is too short to repay an allocation and a full table.
 
-use alloc::vec::Vec;
-
 use bits::WINDOW;
 
 use crate::code::Lengths;
 use crate::header::{read_end, read_usual};
 use crate::table::{self, Shifts};
-use crate::{Limit, Options, Value};
+use crate::{Kernel, Value};
 
 /// The most values that get a table of 6 bits, and one of 8.
-const TINY: u64 = 40;
-const SHORT: u64 = 600;
+const TINY: usize = 40;
+const SHORT: usize = 600;
 
-/// Decodes a short, sound set and returns its length. Anything else is left to the full decoder.
+/// Decodes a short, sound set that just fills `out`, and returns its length in bytes. Anything else
+/// is left to the full decoder.
 #[inline]
-pub(crate) fn decode<T: Value>(options: &Options, bytes: &[u8], out: &mut Vec<T>) -> Option<usize> {
-    let (count, _) = bits::varint::read(bytes).ok()?;
-    if count > SHORT.min(options.limits.get(Limit::Values)).min(8 * bytes.len() as u64) {
+pub(crate) fn decode<T: Value>(kernel: Kernel, bytes: &[u8], out: &mut [T]) -> Option<usize> {
+    if out.len() > SHORT {
         return None;
     }
-    options.kernel.run(
+    kernel.run(
         #[inline(always)]
         || {
             let mut lengths = Lengths::new();
             let (count, position) = read_usual(bytes, &mut lengths)?;
-            out.reserve_exact((count as usize).saturating_sub(out.len()));
-            out.resize(count as usize, T::default());
-            let end = if count <= TINY {
+            if count != out.len() as u64 {
+                return None;
+            }
+            let end = if out.len() <= TINY {
                 gaps::<64, T>(&lengths, bytes, position, out)
             } else {
                 gaps::<256, T>(&lengths, bytes, position, out)

@@ -48,7 +48,8 @@ pub(crate) fn attempt(
         return None;
     }
 
-    let mut out = Vec::with_capacity(bytes[large].len() + 2 * bytes[1 - large].len() + 32);
+    let mut out = Vec::new();
+    out.try_reserve_exact(bytes[large].len() + 2 * bytes[1 - large].len() + 32).ok()?;
     let mut splicer = Splicer {
         options,
         operation,

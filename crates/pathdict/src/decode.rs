@@ -1,9 +1,15 @@
 use bits::{Msb, Reader};
 
 use crate::encode::ranks;
+use crate::error::check_memory;
 use crate::graph::Graph;
 use crate::words::WordList;
 use crate::{Error, Limit, Options, PathSet, Stats};
+
+/// The most bytes that a node and an edge take while a set is opened, and a path beside its text.
+const NODE_COST: u64 = 96;
+const EDGE_COST: u64 = 40;
+const PATH_COST: u64 = 48;
 
 /// Spells out every path of a set, in the order of [`PathSet::iter`]. To answer questions, open a
 /// [`PathSet`] instead.
@@ -41,6 +47,8 @@ impl Options {
         let set = self.open(bytes)?;
         self.limits.check(Limit::Paths, set.len())?;
         self.limits.check(Limit::TextBytes, set.stats().text_bytes)?;
+        check_memory(set.len().saturating_mul(PATH_COST).saturating_add(set.stats().text_bytes))?;
+        out.reserve(set.len() as usize);
         out.extend(&set);
         Ok(())
     }
@@ -61,6 +69,9 @@ impl Options {
             return Err(Error::NodeCount(count));
         }
         self.limits.check(Limit::Nodes, count)?;
+        // An edge takes two bits at least, and one codeword of it grows with the number of nodes.
+        let most_edges = reader.remaining() / u64::from(count.ilog2().max(2));
+        check_memory(count * NODE_COST + most_edges * EDGE_COST)?;
         let (starts, edges) = read_nodes(&mut reader, count as usize, &list.numbers)?;
         check_zeros(bytes, reader)?;
 

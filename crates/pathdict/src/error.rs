@@ -69,4 +69,21 @@ pub enum Error {
     /// The certificate holds no paths, or `PathSet::from_certificate` was given version 1.
     #[error("the certificate is no entitlement, or for a `PathSet` not a version 3 entitlement")]
     NotEntitlement,
+    /// Memory for the result could not be allocated. The data may well be sound.
+    #[error("there is not enough memory for the result")]
+    OutOfMemory,
+}
+
+/// Fails if so many bytes cannot be allocated now. A step that makes many allocations asks for their
+/// sum first, since one that fails on the way would end the process.
+pub(crate) fn check_memory(bytes: u64) -> Result<(), Error> {
+    /// Less is not worth asking for: a process that lacks it is lost anyway.
+    const NOTABLE: u64 = 1 << 20;
+    let mut probe = Vec::<u8>::new();
+    if bytes >= NOTABLE {
+        let bytes = usize::try_from(bytes).map_err(|_| Error::OutOfMemory)?;
+        probe.try_reserve_exact(bytes).map_err(|_| Error::OutOfMemory)?;
+        std::hint::black_box(&probe);
+    }
+    Ok(())
 }

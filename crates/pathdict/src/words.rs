@@ -2,6 +2,7 @@
 
 use flate2::{Decompress, FlushDecompress, Status};
 
+use crate::error::check_memory;
 use crate::{Error, Limit, Limits, Variant};
 
 /// Words beyond this many must be paid for by bits of nodes, because each costs memory.
@@ -9,6 +10,8 @@ const FREE_WORDS: usize = 1 << 16;
 /// This much of a word list, or four times the payload if that is more, is held before the list is
 /// known to be within the limits.
 const WINDOW: usize = 1 << 20;
+/// The bytes that a word takes beside its text, while the list is sorted and its code is built.
+const WORD_COST: u64 = 96;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Word {
@@ -138,6 +141,7 @@ fn count_words(text: &[u8]) -> usize {
 fn inflate(bytes: &[u8], zlib: bool, limits: &Limits) -> Result<(Vec<u8>, usize), Error> {
     let (mut inflater, mut words) = (Decompress::new(zlib), 0);
     let room = limits.get(Limit::WordBytes).min(4 * bytes.len() as u64);
+    check_memory(room)?;
     let mut text = Vec::with_capacity(room as usize + 512);
     while !step(&mut inflater, bytes, &mut text, limits)? {
         if text.len() < WINDOW {
@@ -152,6 +156,7 @@ fn inflate(bytes: &[u8], zlib: bool, limits: &Limits) -> Result<(Vec<u8>, usize)
     if words > FREE_WORDS && words / 8 > bytes.len() - size {
         return Err(Error::WordCount(words));
     }
+    check_memory(len as u64 + WORD_COST * words as u64)?;
     if text.len() < len {
         inflater.reset(zlib);
         text = Vec::with_capacity(len + 1);

@@ -2,6 +2,7 @@ use alloc::vec::Vec;
 
 use kernels::{Value, prefetch_ahead};
 
+use crate::error::check_len;
 use crate::header::{Header, Position, check_end};
 use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
 
@@ -38,6 +39,22 @@ pub fn decode_as_into<T: Integer>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), 
     Options::default().decode_as_into(bytes, out)
 }
 
+/// The number of values in a list, from its header alone: the length for [`decode_to_slice`].
+///
+/// # Errors
+/// The header is faulty, or counts more values than the data can hold.
+pub fn decoded_len(bytes: &[u8]) -> Result<usize, Error> {
+    Header::parse(bytes).map(|header| header.count as usize)
+}
+
+/// As [`decode_as_into`], into a slice of exactly [`decoded_len`] values.
+///
+/// # Errors
+/// As there, or `out` has another length. Its contents are then unspecified.
+pub fn decode_to_slice<T: Integer>(bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
+    Options::default().decode_to_slice(bytes, out)
+}
+
 impl Options {
     /// [`decode`] with these options.
     ///
@@ -72,13 +89,33 @@ impl Options {
         let mut decode = || {
             let header = Header::parse(bytes)?;
             let len = header.count as usize;
-            out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::Count)?;
+            out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
             out.resize(len, T::default());
-            let mut at = header.beginning();
-            Blocks::of(&header, self.kernel, bytes).read(&bytes[header.start..], &mut at, out)?;
-            check_end(bytes, at.offset)
+            self.read_all(&header, bytes, out)
         };
         decode().inspect_err(|_| out.clear())
+    }
+
+    /// [`decode_to_slice`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decode_to_slice`].
+    pub fn decode_to_slice<T: Integer>(&self, bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
+        let header = Header::parse(bytes)?;
+        check_len(out.len(), header.count as usize)?;
+        self.read_all(&header, bytes, out)
+    }
+
+    #[inline]
+    fn read_all<T: Integer>(
+        &self,
+        header: &Header,
+        bytes: &[u8],
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        let mut at = header.beginning();
+        Blocks::of(header, self.kernel, bytes).read(&bytes[header.start..], &mut at, out)?;
+        check_end(bytes, at.offset)
     }
 }
 

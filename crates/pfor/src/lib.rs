@@ -32,7 +32,7 @@ mod view;
 pub use bits::Owner;
 pub use combine::{intersection, intersection_len, union};
 pub use cursor::ListCursor;
-pub use decode::{decode, decode_as, decode_as_into, decode_into};
+pub use decode::{decode, decode_as, decode_as_into, decode_into, decode_to_slice, decoded_len};
 pub use difference::{difference, symmetric_difference};
 pub use encode::{encode, encode_compact, encode_compact_into, encode_into};
 pub use encoder::Encoder;

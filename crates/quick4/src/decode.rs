@@ -23,6 +23,22 @@ pub fn decode_into<T: Value>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error
     Options::default().decode_into(bytes, out)
 }
 
+/// The number of values in a list, from its header alone: the length for [`decode_to_slice`].
+///
+/// # Errors
+/// The header is faulty, or counts more values than the data can hold.
+pub fn decoded_len(bytes: &[u8]) -> Result<usize, Error> {
+    Header::parse(bytes).map(|header| header.count as usize)
+}
+
+/// As [`decode_into`], into a slice of exactly [`decoded_len`] values.
+///
+/// # Errors
+/// As there, or `out` has another length. Its contents are then unspecified.
+pub fn decode_to_slice<T: Value>(bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
+    Options::default().decode_to_slice(bytes, out)
+}
+
 impl Options {
     /// [`decode`] with these options, to `u32` or `u64`.
     ///
@@ -41,12 +57,33 @@ impl Options {
         let mut decode = || {
             let header = Header::parse(bytes)?;
             let len = header.count as usize;
-            out.resize(len.next_multiple_of(4), T::default());
+            let room = len.next_multiple_of(4);
+            out.try_reserve(room.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
+            out.resize(room, T::default());
             let end = self.variant(header.variant).decode_part(bytes, header.size, len, out)?;
             out.truncate(len);
             check_end(bytes, end)
         };
         decode().inspect_err(|_| out.clear())
+    }
+
+    /// [`decode_to_slice`] with these options.
+    ///
+    /// # Errors
+    /// As for [`decode_to_slice`].
+    pub fn decode_to_slice<T: Value>(&self, bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
+        let header = Header::parse(bytes)?;
+        if header.count != out.len() as u64 {
+            return Err(Error::Length { found: out.len(), needed: header.count });
+        }
+        let options = self.variant(header.variant);
+        let (chunks, rest) = out.split_at_mut(out.len() / CHUNK * CHUNK);
+        let at = options.decode_part(bytes, header.size, chunks.len(), chunks)?;
+        // The last group's repeats have no room in `out`.
+        let mut last = [T::default(); CHUNK];
+        let end = options.decode_part(bytes, at, rest.len(), &mut last)?;
+        rest.copy_from_slice(&last[..rest.len()]);
+        check_end(bytes, end)
     }
 
     /// Decodes `len` values from the chunk boundary `at`, and returns where they end. What `len` has

@@ -53,6 +53,17 @@ pub enum Error {
         /// Where the fault is.
         offset: u64,
     },
+    /// The caller's slice is not as long as the list.
+    #[error("the slice has room for {found} values, but there are {needed}")]
+    Length {
+        /// The slice's length.
+        found: usize,
+        /// The number of values.
+        needed: u64,
+    },
+    /// Memory for the result could not be allocated. The data may well be sound.
+    #[error("there is not enough memory for the result")]
+    OutOfMemory,
 }
 
 impl Error {
@@ -60,6 +71,7 @@ impl Error {
     pub(crate) fn after(mut self, base: u64) -> Self {
         match &mut self {
             Self::Version(_) | Self::CollectionVersion(_) | Self::Count => {}
+            Self::Length { .. } | Self::OutOfMemory => {}
             Self::Truncated { offset }
             | Self::Wide { offset }
             | Self::Malformed { offset }

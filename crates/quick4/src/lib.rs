@@ -26,7 +26,7 @@ mod view;
 mod wide;
 
 pub use bits::Owner;
-pub use decode::{decode, decode_into};
+pub use decode::{decode, decode_into, decode_to_slice, decoded_len};
 pub use encode::{encode, encode_into};
 pub use error::Error;
 pub use group::Group;

@@ -46,7 +46,8 @@ impl Options {
     fn open<'a, T: Value>(&self, bytes: Bytes<'a>) -> Result<View<'a, T>, Error> {
         let header = Header::parse(&bytes)?;
         let (options, len) = (self.variant(header.variant), header.count as usize);
-        let mut ends = Vec::with_capacity(len / CHUNK);
+        let mut ends = Vec::new();
+        ends.try_reserve_exact(len / CHUNK).map_err(|_| Error::OutOfMemory)?;
         let mut at = header.size;
         if len >= CHUNK {
             let mut values = [T::default(); BATCH];

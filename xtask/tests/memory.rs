@@ -1,0 +1,88 @@
+//! Decoders that run out of memory say so, and those that fill a slice need none for it.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    static LARGEST: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+struct Capped;
+
+#[global_allocator]
+static ALLOCATOR: Capped = Capped;
+
+// SAFETY: `System` does the work, and an allocator may refuse.
+unsafe impl GlobalAlloc for Capped {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if layout.size() > LARGEST.get() {
+            return std::ptr::null_mut();
+        }
+        // SAFETY: the contracts are the same.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the contracts are the same.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+fn within_a_megabyte<R>(work: impl FnOnce() -> R) -> R {
+    LARGEST.set(1 << 20);
+    let result = work();
+    LARGEST.set(usize::MAX);
+    result
+}
+
+fn values() -> Vec<u32> {
+    (0..500_003).map(|n| n * 3).collect()
+}
+
+#[test]
+fn no_memory_is_no_damage() {
+    let values = values();
+    let set = ncrlite::Options::default().encode(&values).unwrap();
+    let compact = pfor::encode_compact(&values);
+    let list = &pfor::List::<u32>::new(&compact).unwrap();
+    let groups = quick4::encode(&values);
+    let paths = pathdict::encode((0..40_000).map(|n| format!("/{}/{}", n / 200, n % 200))).unwrap();
+    let errors = within_a_megabyte(|| {
+        let combined = [pfor::union(&[list, list]), pfor::intersection(&[list, list])];
+        (
+            ncrlite::decode(&set).err(),
+            [pfor::decode(&compact).err(), combined[0].clone().err(), combined[1].clone().err()],
+            quick4::decode(&groups).err(),
+            pathdict::decode(&paths).err(),
+        )
+    });
+    assert_eq!(errors.0, Some(ncrlite::Error::OutOfMemory));
+    assert_eq!(errors.1, [Some(pfor::Error::OutOfMemory); 3]);
+    assert_eq!(errors.2, Some(quick4::Error::OutOfMemory));
+    assert_eq!(errors.3, Some(pathdict::Error::OutOfMemory));
+}
+
+#[test]
+fn a_slice_is_filled_in_place() {
+    macro_rules! fills {
+        ($format:ident, $bytes:expr, $values:ident) => {
+            let bytes = $bytes;
+            let mut out = vec![7u32; $format::decoded_len(&bytes).unwrap()];
+            within_a_megabyte(|| $format::decode_to_slice(&bytes, &mut out)).unwrap();
+            assert!(out == $values);
+            let longer = [&bytes[..], &[0]].concat();
+            assert!($format::decode_to_slice(&longer, &mut out).is_err());
+            out.push(0);
+            let result = $format::decode_to_slice(&bytes, &mut out);
+            assert!(matches!(result, Err($format::Error::Length { .. })));
+        };
+    }
+    let all = values();
+    for len in [0, 1, 2, 5, 128, 131, 601, all.len()] {
+        let values = &all[..len];
+        fills!(ncrlite, ncrlite::Options::default().encode(values).unwrap(), values);
+        fills!(pfor, pfor::encode(values), values);
+        fills!(pfor, pfor::encode_compact(values), values);
+        fills!(quick4, quick4::encode(values), values);
+    }
+}
