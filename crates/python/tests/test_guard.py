@@ -41,6 +41,7 @@ def test_a_detour_is_denied(request_path):
 def test_what_the_peers_do_not_read_is_denied():
     payload = encode(["/a/b"], variant="candlepin")
     assert check_path(make({"6": (12, b"3.4"), "7": (4, payload)}), "/a/b") is True
+    assert check_path(load("no-version.pem"), "/r/fixed/two") is False
     for certificate in (
         load("v1-no-order.pem"),
         load("v1-double-slash.pem"),
