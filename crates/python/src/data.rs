@@ -1,34 +1,113 @@
-//! Encoded bytes, read where Python keeps them.
+//! Encoded bytes, read where Python keeps them if nothing can change them there.
 
+use std::ops::Range;
 use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
-use pyo3::buffer::PyBuffer;
-use pyo3::exceptions::PyBufferError;
+use pyo3::buffer::PyUntypedBuffer;
+use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBytes, PyMemoryView, PyType};
 
-/// A read-only, contiguous buffer. `crimp._data.stable` has copied any that could change.
-pub struct Data(AssertUnwindSafe<PyBuffer<u8>>);
+/// How many views of views are followed in search of an owner. Any object can have a `base`, so
+/// the chain need not end.
+const MOST_LAYERS: usize = 16;
 
-impl Data {
+/// Bytes that stay as they are for as long as this lives. Clones share them.
+#[pyclass(frozen, module = "crimp._native")]
+#[derive(Clone)]
+pub struct Source {
+    /// An export of a `bytes` or a read-only `mmap` itself, so that the map cannot close. An export
+    /// of a view over it would not do: a NumPy array need not hold one on its base.
+    owner: Arc<AssertUnwindSafe<PyUntypedBuffer>>,
+    /// Within the owner.
+    range: Range<usize>,
+}
+
+#[pymethods]
+impl Source {
+    /// Takes any buffer. One that lies in no known owner is copied.
+    #[new]
     pub fn new(object: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let buffer = PyBuffer::get(object)?;
-        if !buffer.readonly() || !buffer.is_c_contiguous() {
-            return Err(PyBufferError::new_err("the buffer must be read-only and contiguous"));
+        if let Ok(source) = object.cast::<Self>() {
+            return Ok(source.get().clone());
         }
-        Ok(Self(AssertUnwindSafe(buffer)))
+        if let Some(owner) = known_owner(object)? {
+            let export = PyUntypedBuffer::get(&owner)?;
+            let range = match owner.is(object) {
+                true => Some(0..export.len_bytes()),
+                false => range_within(&PyUntypedBuffer::get(object)?, &export),
+            };
+            if let Some(range) = range.filter(|_| export.readonly()) {
+                return Ok(Self { owner: Arc::new(AssertUnwindSafe(export)), range });
+            }
+        }
+        Self::new(&PyMemoryView::from(object)?.call_method0(intern!(object.py(), "tobytes"))?)
     }
 
+    #[pyo3(name = "__len__")]
     pub fn len(&self) -> usize {
-        self.0.len_bytes()
+        self.range.len()
+    }
+
+    fn __bytes__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        to_bytes(py, self.as_ref())
+    }
+
+    fn __eq__(&self, other: &Self) -> bool {
+        self.as_ref() == other.as_ref()
     }
 }
 
-impl AsRef<[u8]> for Data {
+impl AsRef<[u8]> for Source {
     fn as_ref(&self) -> &[u8] {
-        if self.len() == 0 {
+        if self.range.is_empty() {
             return &[];
         }
-        // SAFETY: the buffer is contiguous and read-only, and its exporter keeps it in place until it is dropped.
-        unsafe { std::slice::from_raw_parts(self.0.buf_ptr().cast(), self.len()) }
+        // SAFETY: the owner is a `bytes` or a read-only `mmap`, and no subclass. Both are contiguous,
+        // neither can be written through, and the export keeps the memory in place.
+        let all = unsafe {
+            std::slice::from_raw_parts(self.owner.buf_ptr().cast(), self.owner.len_bytes())
+        };
+        &all[self.range.clone()]
     }
+}
+
+/// The `bytes` or `mmap` that an object is, or says that it lies over.
+fn known_owner<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
+    static MMAP: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let py = object.py();
+    let mut layer = object.clone();
+    for _ in 0..MOST_LAYERS {
+        if layer.is_exact_instance_of::<PyBytes>()
+            || layer.get_type().is(MMAP.import(py, "mmap", "mmap")?)
+        {
+            return Ok(Some(layer));
+        }
+        let below = match layer.is_instance_of::<PyMemoryView>() {
+            true => intern!(py, "obj"),
+            false => intern!(py, "base"),
+        };
+        match layer.getattr_opt(below)? {
+            Some(next) => layer = next,
+            None => break,
+        }
+    }
+    Ok(None)
+}
+
+/// Where `part` lies in `whole`, if it is one stretch of it.
+fn range_within(part: &PyUntypedBuffer, whole: &PyUntypedBuffer) -> Option<Range<usize>> {
+    let start = part.buf_ptr().addr().checked_sub(whole.buf_ptr().addr())?;
+    let end = start.checked_add(part.len_bytes())?;
+    (part.is_c_contiguous() && end <= whole.len_bytes()).then_some(start..end)
+}
+
+/// Unlike `PyBytes::new`, this does not panic when memory runs out.
+pub fn to_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, bytes.len(), |room| {
+        room.copy_from_slice(bytes);
+        Ok(())
+    })
 }

@@ -5,9 +5,11 @@ use std::collections::HashMap;
 use pathdict::{Entitlement, Limit, Limits, Options, PathSet, Rules, Variant};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+use pyo3::types::{PyBytes, PyList, PyString};
 
-use crate::data::Data;
-use crate::{choose, error, work};
+use crate::data::{Source, to_bytes};
+use crate::work::{check_memory, choose, error, room, work};
 
 const LIMITS: [(&str, Limit); 6] = [
     ("max_word_bytes", Limit::WordBytes),
@@ -29,37 +31,67 @@ fn options(given: HashMap<String, u64>) -> PyResult<Options> {
     Ok(Options::default().limits(limits?))
 }
 
+/// The strings of a list, where Python keeps them.
+fn borrow_all(list: &Bound<'_, PyList>) -> PyResult<Vec<PyBackedStr>> {
+    let mut strings = room(list.len())?;
+    for item in list {
+        strings.push(item.extract()?);
+    }
+    Ok(strings)
+}
+
+/// Unlike PyO3's conversions, this does not panic when memory runs out.
+fn to_list<'py>(
+    py: Python<'py>,
+    strings: impl IntoIterator<Item = impl AsRef<str>>,
+) -> PyResult<Bound<'py, PyList>> {
+    let list = PyList::empty(py);
+    for string in strings {
+        list.append(PyString::from_bytes(py, string.as_ref().as_bytes())?)?;
+    }
+    Ok(list)
+}
+
 /// The payload, and the paths that were folded into others.
 #[pyfunction]
-pub fn pathdict_encode(
-    py: Python<'_>,
-    paths: Vec<String>,
+pub fn pathdict_encode<'py>(
+    paths: &Bound<'py, PyList>,
     variant: &str,
     limits: HashMap<String, u64>,
-) -> PyResult<(Vec<u8>, Vec<String>)> {
-    let variant = choose(
-        "variant",
-        &[("standard", Variant::Standard), ("candlepin", Variant::Candlepin)],
-        variant,
-    )?;
-    let options = options(limits)?.variant(variant);
-    let encoded = work(py, PATH * paths.len(), || options.encode(&paths))?;
-    Ok((encoded.bytes, encoded.folded.into_iter().map(|fold| fold.path).collect()))
+) -> PyResult<(Bound<'py, PyBytes>, Bound<'py, PyList>)> {
+    /// Upper bounds on the bytes that encoding takes for a segment, and for a byte of text.
+    const SEGMENT_COST: usize = 160;
+    const BYTE_COST: usize = 4;
+    let py = paths.py();
+    let variants = [("standard", Variant::Standard), ("candlepin", Variant::Candlepin)];
+    let options = options(limits)?.variant(choose("variant", &variants, variant)?);
+    let paths = borrow_all(paths)?;
+    let encoded = work(py, PATH * paths.len(), || {
+        let cost = |path: &PyBackedStr| {
+            let slashes = path.bytes().filter(|&byte| byte == b'/').count();
+            SEGMENT_COST * slashes.max(1) + BYTE_COST * path.len()
+        };
+        check_memory(paths.iter().map(cost).fold(0, usize::saturating_add))?;
+        Ok(options.encode(&paths)?)
+    })?;
+    Ok((to_bytes(py, &encoded.bytes)?, to_list(py, encoded.folded.iter().map(|fold| &fold.path))?))
 }
 
 #[pyfunction]
-pub fn pathdict_decode(
-    data: &Bound<'_, PyAny>,
+pub fn pathdict_decode<'py>(
+    data: &Bound<'py, PyAny>,
     limits: HashMap<String, u64>,
-) -> PyResult<Vec<String>> {
-    let (py, data, options) = (data.py(), Data::new(data)?, options(limits)?);
-    work(py, usize::MAX, || options.decode(data.as_ref()))
+) -> PyResult<Bound<'py, PyList>> {
+    let py = data.py();
+    let data = Source::new(data)?;
+    let options = options(limits)?;
+    to_list(py, work(py, usize::MAX, || Ok(options.decode(data.as_ref())?))?)
 }
 
 #[pyclass(frozen, module = "crimp._native")]
-pub struct Paths(Source);
+pub struct Paths(Opened);
 
-enum Source {
+enum Opened {
     Payload(PathSet),
     Certificate(Entitlement),
 }
@@ -68,8 +100,8 @@ enum Source {
 macro_rules! either {
     ($self:ident, $paths:ident => $body:expr) => {
         match &$self.0 {
-            Source::Payload($paths) => $body,
-            Source::Certificate($paths) => $body,
+            Opened::Payload($paths) => $body,
+            Opened::Certificate($paths) => $body,
         }
     };
 }
@@ -101,11 +133,11 @@ pub fn check_path(
     limits: HashMap<String, u64>,
 ) -> PyResult<bool> {
     let py = data.py();
-    let data = Data::new(data)?;
+    let data = Source::new(data)?;
     let options = options(limits)?;
     work(py, data.len(), || match entitlement(options, "certificate", data.as_ref()) {
         Err(pathdict::Error::NotEntitlement) => Ok(false),
-        opened => opened.map(|entitlement| entitlement.allows_in_place_of_pulp(request)),
+        opened => Ok(opened?.allows_in_place_of_pulp(request)),
     })
 }
 
@@ -115,16 +147,16 @@ impl Paths {
     #[staticmethod]
     fn open(form: &str, data: &Bound<'_, PyAny>, limits: HashMap<String, u64>) -> PyResult<Self> {
         let py = data.py();
-        let data = Data::new(data)?;
+        let data = Source::new(data)?;
         let options = options(limits)?;
         let source = work(py, data.len(), || {
             let source = match form {
-                "payload" => options.open(data.as_ref()).map(Source::Payload),
-                _ => entitlement(options, form, data.as_ref()).map(Source::Certificate),
+                "payload" => options.open(data.as_ref()).map(Opened::Payload),
+                _ => entitlement(options, form, data.as_ref()).map(Opened::Certificate),
             };
             match source {
                 Err(pathdict::Error::NotEntitlement) => Ok(None),
-                source => source.map(Some),
+                source => Ok(Some(source?)),
             }
         })?;
         // Every version is taken here, so the library's word on versions does not apply.
@@ -139,33 +171,37 @@ impl Paths {
 
     fn version(&self) -> PyResult<u32> {
         match &self.0 {
-            Source::Payload(_) => Err(error("a payload has no version")),
-            Source::Certificate(entitlement) => Ok(entitlement.version()),
+            Opened::Payload(_) => Err(error("a payload has no version")),
+            Opened::Certificate(entitlement) => Ok(entitlement.version()),
         }
     }
 
     /// The payload, or the certificate in DER.
-    fn source(&self) -> &[u8] {
+    fn source<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
         match &self.0 {
-            Source::Payload(set) => set.as_bytes(),
-            Source::Certificate(entitlement) => entitlement.as_der(),
+            Opened::Payload(set) => to_bytes(py, set.as_bytes()),
+            Opened::Certificate(entitlement) => to_bytes(py, entitlement.as_der()),
         }
     }
 
     /// The payload, unless the certificate is of version 1.
-    fn payload(&self) -> Option<&[u8]> {
-        self.set().map(PathSet::as_bytes)
+    fn payload<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        self.set().map(|set| to_bytes(py, set.as_bytes())).transpose()
     }
 
     /// The paths of a certificate of version 1, which has them spelt out.
-    fn urls(&self) -> Option<Vec<String>> {
-        self.set().is_none().then(|| either!(self, paths => paths.iter().collect()))
+    fn urls<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyList>>> {
+        self.set().is_none().then(|| either!(self, paths => to_list(py, paths.iter()))).transpose()
     }
 
     /// Each segment below a prefix, with whether a path ends there and whether any goes on.
-    fn children(&self, prefix: &str) -> Vec<(&str, bool, bool)> {
-        let children = self.set().into_iter().flat_map(|set| set.children(prefix));
-        children.map(|child| (child.name, child.is_path, child.has_children)).collect()
+    fn children<'py>(&self, py: Python<'py>, prefix: &str) -> PyResult<Bound<'py, PyList>> {
+        let list = PyList::empty(py);
+        for child in self.set().into_iter().flat_map(|set| set.children(prefix)) {
+            let name = PyString::from_bytes(py, child.name.as_bytes())?;
+            list.append((name, child.is_path, child.has_children))?;
+        }
+        Ok(list)
     }
 
     fn contains(&self, path: &str) -> bool {
@@ -176,26 +212,30 @@ impl Paths {
         either!(self, paths => paths.allows_with(request, rules(strict, listing)))
     }
 
-    fn allows_each(
+    /// A byte for each request: 1 if it is allowed, and else 0.
+    fn allows_each<'py>(
         &self,
-        py: Python<'_>,
-        requests: Vec<String>,
+        requests: &Bound<'py, PyList>,
         strict: bool,
         listing: bool,
-    ) -> PyResult<Vec<bool>> {
-        work(py, PATH * requests.len(), || {
-            Ok::<_, pathdict::Error>(
-                requests.iter().map(|request| self.allows(request, strict, listing)).collect(),
-            )
-        })
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let py = requests.py();
+        let requests = borrow_all(requests)?;
+        let answers = work(py, PATH * requests.len(), || {
+            let mut answers = room(requests.len())?;
+            let allows = |request: &PyBackedStr| u8::from(self.allows(request, strict, listing));
+            answers.extend(requests.iter().map(allows));
+            Ok(answers)
+        })?;
+        to_bytes(py, &answers)
     }
 }
 
 impl Paths {
     fn set(&self) -> Option<&PathSet> {
         match &self.0 {
-            Source::Payload(set) => Some(set),
-            Source::Certificate(entitlement) => entitlement.path_set(),
+            Opened::Payload(set) => Some(set),
+            Opened::Certificate(entitlement) => entitlement.path_set(),
         }
     }
 }

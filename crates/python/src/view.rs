@@ -1,22 +1,17 @@
-//! Look-ups in any integer format. Values pass as 64 bits, negative ones in two's complement.
+//! Look-ups in any integer format. Python has checked the indexes, and made the arrays for the answers.
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
-use pfor::{Integer, List};
+use pfor::{List, Type};
 use pyo3::prelude::*;
 
-use crate::data::Data;
-use crate::{error, work};
-
-type Array<'py, T> = PyResult<Bound<'py, PyArray1<T>>>;
+use crate::array::Array;
+use crate::data::Source;
+use crate::sequence::{QUERIES, Sequence, scan};
+use crate::work::{Failure, check_memory, error, work};
 
 #[pyclass(frozen, module = "crimp._native")]
-pub struct View(Format);
-
-enum Format {
-    Ncrlite(ncrlite::View<'static>),
-    Quick4(quick4::View<'static, u64>),
-    Pfor(List<'static, u64>),
-    SignedPfor(List<'static, i64>),
+pub struct View {
+    values: Box<dyn Sequence>,
+    source: Source,
 }
 
 /// One look-up takes about as long as decoding so many values.
@@ -25,180 +20,128 @@ const LOOK_UP: usize = 64;
 #[pymethods]
 impl View {
     #[staticmethod]
-    fn ncrlite(data: &Bound<'_, PyAny>, interval: u32) -> PyResult<Self> {
+    fn ncrlite(py: Python<'_>, data: &Source, interval: u32) -> PyResult<Self> {
+        /// An upper bound on the bytes of an entry in the index, while that is built.
+        const ENTRY: usize = 32;
         let options = ncrlite::Options::default().density(ncrlite::Density::every(interval));
-        Self::open(data, |data| options.owned_view(data).map(Format::Ncrlite))
-    }
-
-    #[staticmethod]
-    fn quick4(data: &Bound<'_, PyAny>) -> PyResult<Self> {
-        Self::open(data, |data| quick4::Options::default().owned_view(data).map(Format::Quick4))
-    }
-
-    #[staticmethod]
-    fn pfor(data: &Bound<'_, PyAny>) -> PyResult<Self> {
-        Self::open(data, |data| match pfor::Type::of(data.as_ref())?.is_signed() {
-            true => List::from_owner(data).map(Format::SignedPfor),
-            false => List::from_owner(data).map(Format::Pfor),
+        work(py, data.len(), || {
+            // Only a set with a bit for each value gets an index.
+            let most = data.len().saturating_mul(8);
+            let indexed = ncrlite::decoded_len(data.as_ref()).map_or(most, |len| len.min(most));
+            check_memory((indexed / interval.max(1) as usize).saturating_mul(ENTRY))?;
+            Ok(Self::of(options.owned_view(data.clone())?, data))
         })
+    }
+
+    /// The view, and whether a value is above 32 bits.
+    #[staticmethod]
+    fn quick4(py: Python<'_>, data: &Source) -> PyResult<(Self, bool)> {
+        work(py, data.len(), || {
+            let options = quick4::Options::default();
+            Ok(match options.owned_view::<u32>(data.clone()) {
+                Ok(narrow) => (Self::of(narrow, data), false),
+                Err(_) => (Self::of(options.owned_view::<u64>(data.clone())?, data), true),
+            })
+        })
+    }
+
+    #[staticmethod]
+    fn pfor(py: Python<'_>, data: &Source) -> PyResult<Self> {
+        /// An upper bound on the bytes that one of Lucene's blocks takes in the index.
+        const ENTRY: usize = 24;
+        work(py, data.len(), || {
+            let kind = Type::of(data.as_ref())?;
+            check_memory(pfor::decoded_len(data.as_ref())? / 128 * ENTRY)?;
+            Ok(match (kind.is_signed(), kind.bits()) {
+                (false, 32) => Self::of(List::<u32>::from_owner(data.clone())?, data),
+                (false, _) => Self::of(List::<u64>::from_owner(data.clone())?, data),
+                (true, 32) => Self::of(List::<i32>::from_owner(data.clone())?, data),
+                (true, _) => Self::of(List::<i64>::from_owner(data.clone())?, data),
+            })
+        })
+    }
+
+    fn source(&self) -> Source {
+        self.source.clone()
     }
 
     fn len(&self) -> u64 {
-        match &self.0 {
-            Format::Ncrlite(view) => view.len(),
-            Format::Quick4(view) => view.len() as u64,
-            Format::Pfor(list) => list.len() as u64,
-            Format::SignedPfor(list) => list.len() as u64,
-        }
+        self.values.len()
     }
 
     fn is_ascending(&self) -> bool {
-        match &self.0 {
-            Format::Ncrlite(_) => true,
-            Format::Quick4(_) => false,
-            Format::Pfor(list) => list.is_ascending(),
-            Format::SignedPfor(list) => list.is_ascending(),
-        }
+        self.values.is_ascending()
     }
 
-    /// Whether a quick4 list has a value above 32 bits.
-    fn is_wide(&self) -> bool {
-        matches!(&self.0, Format::Quick4(view) if view.stats().wide_groups > 0)
+    fn get(&self, py: Python<'_>, index: u64) -> PyResult<u64> {
+        work(py, LOOK_UP, || self.values.get(index))
     }
 
-    fn get(&self, index: u64) -> PyResult<u64> {
-        self.value(index).map_err(error)
+    fn take(&self, py: Python<'_>, indexes: Array, mut out: Array) -> PyResult<()> {
+        let indexes = indexes.as_slice()?;
+        let out = out.as_mut_slice()?;
+        work(py, LOOK_UP * out.len(), || self.values.take(indexes, out))
     }
 
-    fn take<'py>(&self, indexes: PyReadonlyArray1<'py, u64>) -> Array<'py, u64> {
-        each(&indexes, |indexes| match &self.0 {
-            Format::Ncrlite(view) => view
-                .select_each(indexes)
-                .into_iter()
-                .map(|value| value.ok_or_else(beyond))
-                .collect(),
-            _ => indexes.iter().map(|&index| self.value(index)).collect(),
+    fn read(&self, py: Python<'_>, start: u64, step: usize, mut out: Array) -> PyResult<()> {
+        let out = out.as_mut_slice()?;
+        work(py, out.len() * step.min(LOOK_UP), || self.values.read(start, step, out))
+    }
+
+    fn find(&self, py: Python<'_>, word: u64, start: u64, stop: u64) -> PyResult<Option<u64>> {
+        work(py, self.search_size(), || self.values.find(word, start..stop))
+    }
+
+    fn count(&self, py: Python<'_>, word: u64) -> PyResult<u64> {
+        work(py, self.search_size(), || {
+            let end = self.values.len();
+            let first = self.values.find(word, 0..end)?.unwrap_or(end);
+            let mut count = 0;
+            scan(&*self.values, first..end, |_, batch| {
+                count += batch.iter().filter(|&&other| other == word).count() as u64;
+                (self.values.is_ascending() && batch.last() != Some(&word)).then_some(())
+            })?;
+            Ok(count)
         })
     }
 
-    /// Up to `len` values from an index on.
-    fn stretch<'py>(&self, py: Python<'py>, start: usize, len: usize) -> Array<'py, u64> {
-        let values = work(py, len, || match &self.0 {
-            Format::Ncrlite(view) => Ok(view.iter().skip(start).take(len).collect()),
-            Format::Quick4(view) => Ok(view.iter().skip(start).take(len).collect()),
-            Format::Pfor(list) => stretch(list, start, len),
-            Format::SignedPfor(list) => stretch(list, start, len),
-        });
-        Ok(values?.into_pyarray(py))
+    fn contains(&self, py: Python<'_>, word: u64) -> PyResult<bool> {
+        work(py, self.search_size(), || self.values.contains(word))
     }
 
-    fn contains(&self, py: Python<'_>, value: u64) -> PyResult<bool> {
-        let size = if self.is_ascending() { 0 } else { self.len() as usize };
-        work(py, size, || match &self.0 {
-            Format::Ncrlite(view) => Ok(view.contains(value)),
-            Format::Quick4(view) => Ok(view.iter().any(|other| other == value)),
-            Format::Pfor(list) => contains(list, value),
-            Format::SignedPfor(list) => contains(list, value as i64),
-        })
+    fn contains_each(&self, py: Python<'_>, words: Array, mut out: Array) -> PyResult<()> {
+        let words = words.as_slice()?;
+        let out = out.as_mut_slice()?;
+        work(py, LOOK_UP * out.len(), || self.values.contains_each(words, out))
     }
 
-    /// For a view that ascends.
-    fn contains_each<'py>(&self, values: PyReadonlyArray1<'py, u64>) -> Array<'py, bool> {
-        each(&values, |values| match &self.0 {
-            Format::Ncrlite(view) => Ok(view.contains_each(values)),
-            Format::Quick4(_) => Err("a quick4 list has no order".into()),
-            Format::Pfor(list) => {
-                contains_each(list, values.to_vec()).map_err(|error| error.to_string())
-            }
-            Format::SignedPfor(list) => {
-                contains_each(list, values.iter().map(|&value| value as i64).collect())
-                    .map_err(|error| error.to_string())
-            }
-        })
-    }
-
-    fn rank(&self, value: u64) -> PyResult<u64> {
-        Ok(self.set()?.rank(value))
-    }
-
-    fn rank_each<'py>(&self, values: PyReadonlyArray1<'py, u64>) -> Array<'py, u64> {
+    fn rank(&self, py: Python<'_>, value: u64) -> PyResult<u64> {
         let set = self.set()?;
-        each(&values, |values| Ok(set.rank_each(values)))
+        work(py, LOOK_UP, || Ok(set.rank(value)))
+    }
+
+    fn rank_each(&self, py: Python<'_>, values: Array, mut out: Array) -> PyResult<()> {
+        let set = self.set()?;
+        let values = values.as_slice()?;
+        let out = out.as_mut_slice::<u64>()?;
+        work(py, LOOK_UP * out.len(), || {
+            let ranks = values.chunks(QUERIES).flat_map(|values| set.rank_each(values));
+            ranks.zip(out).for_each(|(rank, out)| *out = rank);
+            Ok::<_, Failure>(())
+        })
     }
 }
 
 impl View {
-    fn open<E: ToString + Send>(
-        data: &Bound<'_, PyAny>,
-        open: impl FnOnce(Data) -> Result<Format, E> + Send,
-    ) -> PyResult<Self> {
-        let (py, data) = (data.py(), Data::new(data)?);
-        work(py, data.len(), || open(data)).map(Self)
+    fn of(values: impl Sequence + 'static, source: &Source) -> Self {
+        Self { values: Box::new(values), source: source.clone() }
     }
 
-    fn set(&self) -> PyResult<&ncrlite::View<'static>> {
-        if let Format::Ncrlite(view) = &self.0 {
-            Ok(view)
-        } else {
-            Err(error("only a set has ranks"))
-        }
+    pub fn set(&self) -> PyResult<&ncrlite::View<'static>> {
+        self.values.as_set().ok_or_else(|| error("the view is no ncrlite set"))
     }
 
-    fn value(&self, index: u64) -> Result<u64, String> {
-        let at = usize::try_from(index).unwrap_or(usize::MAX);
-        let value = match &self.0 {
-            Format::Ncrlite(view) => Ok(view.select(index)),
-            Format::Quick4(view) => Ok(view.get(at)),
-            Format::Pfor(list) => list.get(at),
-            Format::SignedPfor(list) => list.get(at).map(|value| value.map(|value| value as u64)),
-        };
-        value.map_err(|error| error.to_string())?.ok_or_else(beyond)
+    fn search_size(&self) -> usize {
+        if self.values.is_ascending() { LOOK_UP } else { self.values.len() as usize }
     }
-}
-
-fn beyond() -> String {
-    "the index is out of range".into()
-}
-
-fn each<'py, T: numpy::Element>(
-    questions: &PyReadonlyArray1<'py, u64>,
-    answer: impl FnOnce(&[u64]) -> Result<Vec<T>, String> + Send,
-) -> Array<'py, T> {
-    let (py, questions) = (questions.py(), questions.as_slice()?);
-    Ok(work(py, LOOK_UP * questions.len(), || answer(questions))?.into_pyarray(py))
-}
-
-fn stretch<T: Integer>(
-    list: &List<'_, T>,
-    start: usize,
-    len: usize,
-) -> Result<Vec<u64>, pfor::Error> {
-    let mut cursor = list.cursor();
-    // `skip` would drop an error that it met on the way.
-    let first = cursor.nth(start);
-    first.into_iter().chain(cursor).take(len).map(|value| Ok(value?.into() as u64)).collect()
-}
-
-fn contains<T: Integer>(list: &List<'_, T>, value: T) -> Result<bool, pfor::Error> {
-    let mut cursor = list.cursor();
-    if list.is_ascending() {
-        return Ok(cursor.advance_to(value)? == Some(value));
-    }
-    while let Some(batch) = cursor.next_batch()? {
-        if batch.contains(&value) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
-}
-
-fn contains_each<T: Integer>(list: &List<'_, T>, values: Vec<T>) -> Result<Vec<bool>, pfor::Error> {
-    let mut found = vec![false; values.len()];
-    let mut order = Vec::from_iter(values.into_iter().zip(0..));
-    order.sort_unstable();
-    let mut cursor = list.cursor();
-    for (value, at) in order {
-        found[at] = cursor.advance_to(value)? == Some(value);
-    }
-    Ok(found)
 }

@@ -1,36 +1,48 @@
-"""Encoded data as callers have it."""
+"""Encoded data as callers have it, and letting go of it."""
 
+import contextlib
+import functools
+from collections.abc import Callable
 from mmap import mmap
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-Data: TypeAlias = "bytes | bytearray | memoryview | mmap | NDArray[Any]"
+    from ._native import Source
+
+Data: TypeAlias = "bytes | bytearray | memoryview | mmap | NDArray[Any] | Source"
+
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result")
 
 
-def stable(data: Data) -> bytes | memoryview:
-    """The same bytes in place, or a copy if anyone could change them."""
-    if type(data) is bytes:
-        return data
-    view = memoryview(data)  # type: ignore[arg-type, unused-ignore]
-    if view.nbytes and view.c_contiguous and _is_frozen(view):
-        return view.cast("B")
-    return view.tobytes()
+def lets_go(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """Marks a call that reads encoded data, so that no traceback of it keeps a mapped file from closing."""
+
+    @functools.wraps(function)
+    def call(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Result:
+        try:
+            return function(*arguments, **keywords)
+        except BaseException as error:
+            del arguments, keywords
+            clear_frames(error)
+            raise
+
+    return call
 
 
-def _is_frozen(view: memoryview) -> bool:
-    """A read-only view may lie over memory that is not, so this follows it to the owner."""
-    while view.readonly:
-        owner = view.obj
-        if isinstance(owner, memoryview):
-            view = owner
-        elif not hasattr(owner, "__array_interface__"):
-            return memoryview(owner).readonly
-        else:
-            # An array that owns its memory can be made writable again.
-            try:
-                view = memoryview(getattr(owner, "base", None))  # type: ignore[arg-type]
-            except TypeError:
-                return False
-    return False
+def clear_frames(error: BaseException) -> None:
+    """Drops the variables of this package's finished frames, in an error and in those that led to it."""
+    seen = set()
+    link: BaseException | None = error
+    while link is not None and id(link) not in seen:
+        seen.add(id(link))
+        entry = link.__traceback__
+        while entry is not None:
+            if entry.tb_frame.f_globals.get("__package__") == __package__:
+                # A frame that is still running refuses.
+                with contextlib.suppress(RuntimeError):
+                    entry.tb_frame.clear()
+            entry = entry.tb_next
+        link = link.__context__

@@ -3,7 +3,7 @@
 import array
 import operator
 from collections.abc import Iterable
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, NoReturn, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,20 +13,100 @@ from ._native import Error
 Values: TypeAlias = Iterable[SupportsIndex] | NDArray[Any]
 
 
-def integers(values: Values) -> NDArray[Any]:
-    """A contiguous array of 32 or 64 bits. One that is so already is not copied."""
-    if isinstance(values, array.array | memoryview) or hasattr(values, "__array__"):
-        if np.ma.is_masked(values):
-            raise Error("a value is masked")
-        values = np.asarray(values)
-        if values.ndim != 1:
-            raise Error(f"the array has {values.ndim} dimensions, not one")
-        if values.dtype.kind in "iu":
-            dtype = f"{values.dtype.kind}{max(values.dtype.itemsize, 4)}"
-            return np.require(values, dtype, ["C_CONTIGUOUS", "ALIGNED"])
-        if values.dtype.kind != "O" and values.size:
-            raise Error(f"the array holds {values.dtype}, not integers")
-    return _narrowest(list(values))
+class NotIntegersError(Error, TypeError):
+    """What was given is no row of integers."""
+
+
+class NoTypeError(Error):
+    """The values are integers, but no one type of 64 bits holds them."""
+
+    numbers: list[int]
+
+
+def is_scalar(value: object) -> bool:
+    """Whether a value is one integer, as against several."""
+    return isinstance(value, int) or (hasattr(type(value), "__index__") and getattr(value, "ndim", 0) == 0)
+
+
+def row(values: Any) -> NDArray[Any] | list[Any] | range:
+    """An array of one dimension, a list of objects or a range. A null in a column is refused."""
+    if type(values) is not np.ndarray:
+        if isinstance(values, list | range):
+            return values
+        if not (isinstance(values, array.array | memoryview) or hasattr(values, "__array__")):
+            return list(values)
+        values = np.asarray(_without_nulls(values))
+    if values.ndim != 1:
+        raise NotIntegersError(f"the array has {values.ndim} dimensions, not one")
+    return list(values) if values.dtype.kind == "O" else values
+
+
+def _without_nulls(column: Any) -> Any:
+    """NumPy's conversion would make a null a float, or in an Arrow dictionary some other value."""
+    kind = getattr(column, "type", None)
+    if hasattr(kind, "index_type") and hasattr(column, "cast"):
+        column = column.cast(column.type.value_type)
+    if len(getattr(column, "shape", (0,))) != 1:
+        return column
+    nulls = None
+    if isinstance(column, np.ma.MaskedArray):
+        nulls = np.ma.getmaskarray(column)
+    elif hasattr(column, "null_count") and hasattr(column, "is_null"):
+        # Arrow has a property, and polars a method.
+        if column.null_count() if callable(column.null_count) else column.null_count:
+            nulls = np.asarray(column.is_null())
+    elif hasattr(column, "isna") and not isinstance(column.dtype, np.dtype):
+        nulls = np.asarray(column.isna())
+    if nulls is not None and nulls.any():
+        _refuse_missing(int(nulls.argmax()))
+    return column
+
+
+def _refuse_missing(index: int) -> NoReturn:
+    raise NotIntegersError(f"the value at index {index} is missing (null, NaN or masked); drop or fill those first")
+
+
+def _is_missing(value: object) -> bool:
+    if isinstance(value, float | np.floating):
+        return bool(np.isnan(value))
+    if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
+        return True
+    return getattr(value, "is_valid", True) is False
+
+
+def integers(values: Values, *, least_size: int = 4) -> NDArray[Any]:
+    """A contiguous array in the machine's byte order, of at least `least_size` bytes a value.
+
+    One that is so already is not copied. Values without a type get the first of uint32, uint64, int32 and int64 that
+    holds them.
+    """
+    found = row(values)
+    if isinstance(found, range):
+        return _from_range(found)
+    if isinstance(found, list):
+        return _narrowest(found)
+    kind, size = found.dtype.kind, found.dtype.itemsize
+    if kind in "iu":
+        if size >= least_size and found.dtype.isnative and found.flags.c_contiguous and found.flags.aligned:
+            return found
+        return found.astype(f"{kind}{max(size, least_size)}")
+    if not found.size:
+        return _narrowest([])
+    if kind == "f" and (nulls := np.isnan(found)).any():
+        _refuse_missing(int(nulls.argmax()))
+    raise NotIntegersError(f"the array holds {found.dtype}, not integers")
+
+
+def _from_range(values: range) -> NDArray[Any]:
+    dtype = _narrowest([*values[:1], *values[-1:]]).dtype
+    # `np.arange` works out its length in floats, so it only counts here. The rest wraps to the right bits.
+    modulus = 1 << 8 * dtype.itemsize
+    words = np.arange(len(values), dtype=f"u{dtype.itemsize}")
+    if values.step != 1:
+        words *= words.dtype.type(values.step % modulus)
+    if values.start:
+        words += words.dtype.type(values.start % modulus)
+    return words.view(dtype)
 
 
 def _narrowest(values: list[Any]) -> NDArray[Any]:
@@ -35,19 +115,30 @@ def _narrowest(values: list[Any]) -> NDArray[Any]:
             return np.asarray(array.array(code, values))
         except OverflowError:
             continue
-        except TypeError:
+        except (TypeError, np.ma.MaskError):
             break
     for index, value in enumerate(values):
-        if not hasattr(value, "__index__"):
-            raise Error(f"{value!r} at index {index} is not an integer")
-    numbers = [operator.index(value) for value in values]
-    raise Error(f"no type of 64 bits holds the values from {min(numbers)} to {max(numbers)}")
+        if _is_missing(value):
+            _refuse_missing(index)
+    numbers = [_number(value, index) for index, value in enumerate(values)]
+    error = NoTypeError(f"no type of 64 bits holds the values from {min(numbers)} to {max(numbers)}")
+    error.numbers = numbers
+    raise error
+
+
+def _number(value: Any, index: int) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise NotIntegersError(f"{value!r} at index {index} is not an integer") from None
 
 
 def unsigned(values: Values) -> NDArray[Any]:
     """As `integers`, as uint32 or uint64."""
     found = integers(values)
-    if found.dtype.kind == "i" and found.size and found.min() < 0:
+    if found.dtype.kind == "u":
+        return found
+    if found.size and found.min() < 0:
         index = int(np.argmax(found < 0))
         raise Error(f"{found[index]} at index {index} is negative")
     return found.view(f"u{found.dtype.itemsize}")
@@ -56,7 +147,26 @@ def unsigned(values: Values) -> NDArray[Any]:
 def narrow(values: Values) -> NDArray[np.uint32]:
     """As `integers`, as uint32."""
     found = unsigned(values)
-    if found.dtype.itemsize > 4 and found.size and found.max() >> 32:
-        index = int(np.argmax(found >> 32 > 0))
+    if found.dtype.itemsize > 4 and found.size and int(found.max()) >> 32:
+        index = int(np.argmax(found >> np.uint64(32) > 0))
         raise Error(f"{found[index]} at index {index} is above 32 bits, and only the compact variant holds that")
     return found.astype(np.uint32, copy=False)
+
+
+def distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """The values in ascending order, each once."""
+    if (values[1:] > values[:-1]).all():
+        return values
+    ordered = np.sort(values)
+    is_new = np.ones(len(ordered), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_new]
+
+
+def as_mask(values: NDArray[Any] | list[Any] | range) -> NDArray[np.bool_] | None:
+    """The result of `row` as a mask, if it is all booleans."""
+    if isinstance(values, np.ndarray):
+        return values if values.dtype.kind == "b" else None
+    if values and all(isinstance(value, bool | np.bool_) for value in values):
+        return np.array(values, bool)
+    return None

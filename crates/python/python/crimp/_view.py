@@ -1,48 +1,105 @@
-"""What the views of all integer formats share."""
+"""What the views of all integer formats share: they are sequences."""
 
 import operator
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
-from typing import Any, overload
+from typing import Any, NoReturn, Self, cast, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _native
-from ._values import Values, integers
+from ._data import clear_frames, lets_go
+from ._output import empty
+from ._values import NoTypeError, Values, as_mask, integers, is_scalar, row
 
 _WORD = 1 << 64
 # How many values an iterator decodes at a time.
 _BATCH = 4096
+# From one value in so many on, decoding a stretch beats looking each up.
+_DENSE = 16
 
 
-def is_scalar(value: object) -> bool:
-    """Whether a value is one integer, as against several."""
-    return isinstance(value, int) or (hasattr(value, "__index__") and np.ndim(value) == 0)  # type: ignore[arg-type]
+class _Closed:
+    """Stands in for the native half of a view that is closed."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise ValueError("the view is closed")
+
+
+def _arithmetic(operation: Callable[[Any, Any], Any]) -> Callable[["BaseView", Any], Any]:
+    """The reflected method for an operator that means nothing to a view, and so is left to NumPy."""
+
+    def method(self: "BaseView", other: Any) -> Any:
+        return operation(other, self.to_numpy()) if _is_array(other) else NotImplemented
+
+    return lets_go(method)
+
+
+def _is_array(value: object) -> bool:
+    return hasattr(value, "__array_priority__") and not isinstance(value, BaseView)
 
 
 class BaseView(Sequence[int]):
-    """Encoded integers as a read-only sequence. Slices and arrays of indexes give arrays."""
+    """Encoded integers as a read-only sequence. Slices, masks and arrays of indexes give arrays."""
 
-    _data: bytes | memoryview
+    # With these, NumPy and pandas let a view on the right of an operator go first. Else they would decode it, and
+    # `array - view` would subtract one value from another.
+    __array_priority__ = 2000.0
+    __pandas_priority__ = 5000
+
+    # The native half takes and gives words: 64 bits, negative values in two's complement.
     _view: _native.View
+    _dtype: np.dtype[Any]
     _is_signed = False
 
     @property
-    @abstractmethod
     def dtype(self) -> np.dtype[Any]:
         """The type of the arrays that it gives."""
+        return self._dtype
 
     @abstractmethod
     def to_numpy(self) -> NDArray[Any]:
         """All the values."""
 
+    def close(self) -> None:
+        """Lets go of the data, so that a mapped file can close. Any later use raises `ValueError`."""
+        self._view = cast(_native.View, _Closed())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
     def _check_size(self, count: int) -> None:
         """Refuses to collect so many values, if the format has a limit."""
 
+    def _word(self, value: Any) -> int | None:
+        """The word that equals a value, if there is one."""
+        if isinstance(value, float | np.floating) and float(value).is_integer():
+            value = int(value)
+        if not is_scalar(value):
+            return None
+        try:
+            number = operator.index(value)
+        except TypeError:
+            return None
+        least = -_WORD // 2 if self._is_signed else 0
+        return number % _WORD if least <= number < least + _WORD else None
+
+    def _words(self, start: int, count: int, step: int = 1) -> NDArray[np.uint64]:
+        words = empty(count, np.uint64)
+        if count:
+            self._view.read(start, step if count > 1 else 1, words)
+        return words
+
     def _typed(self, words: NDArray[np.uint64]) -> NDArray[Any]:
-        return words.astype(self.dtype, copy=False)
+        return words.view(self._dtype) if self._dtype.itemsize == 8 else words.astype(self._dtype)
+
+    def _batch(self, start: int) -> NDArray[Any]:
+        return self._typed(self._words(start, min(_BATCH, self._view.len() - start)))
 
     def __len__(self) -> int:
         return self._view.len()
@@ -50,9 +107,11 @@ class BaseView(Sequence[int]):
     def __bool__(self) -> bool:
         return self._view.len() > 0
 
+    @lets_go
     def __bytes__(self) -> bytes:
-        return bytes(self._data)
+        return bytes(self._view.source())
 
+    @lets_go
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
             raise ValueError("a view has to be decoded into an array")
@@ -62,76 +121,171 @@ class BaseView(Sequence[int]):
         return type(self), (bytes(self),)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__module__}.View of {self._view.len()} values in {len(self._data)} bytes>"
+        if isinstance(self._view, _Closed):
+            return f"<{type(self).__module__}.View, closed>"
+        return f"<{type(self).__module__}.View of {self._view.len()} values in {len(self._view.source())} bytes>"
 
-    def __eq__(self, other: object) -> bool:
+    @lets_go
+    def __eq__(self, other: object) -> Any:
+        if _is_array(other):
+            return self.to_numpy() == other
         if not isinstance(other, BaseView) or type(other) is not type(self):
             return NotImplemented
-        if self._data == other._data:
+        if self._view.source() == other._view.source():
             return True
-        return self._view.len() == other._view.len() and all(map(operator.eq, self, other))
+        starts = range(0, self._view.len(), _BATCH)
+        return self._view.len() == other._view.len() and all(
+            self._batch(start).tolist() == other._batch(start).tolist() for start in starts
+        )
 
+    @lets_go
+    def __ne__(self, other: object) -> Any:
+        if _is_array(other):
+            return self.to_numpy() != other
+        is_equal = self.__eq__(other)
+        return is_equal if is_equal is NotImplemented else not is_equal
+
+    @lets_go
     def __hash__(self) -> int:
-        return hash((self._view.len(), *self[:8].tolist()))
+        return hash((self._view.len(), *self._words(0, min(self._view.len(), 8)).tolist()))
+
+    @lets_go
+    def _list(self, start: int) -> list[Any]:
+        batch = self._batch(start)
+        return batch.tolist() if batch.dtype.kind in "iu" else list(batch)
 
     def __iter__(self) -> Iterator[int]:
-        starts = range(0, self._view.len(), _BATCH)
-        return chain.from_iterable(self[start : start + _BATCH].tolist() for start in starts)
+        return chain.from_iterable(map(self._list, range(0, self._view.len(), _BATCH)))
 
     def __reversed__(self) -> Iterator[int]:
-        ends = range(self._view.len(), 0, -_BATCH)
-        return chain.from_iterable(reversed(self[max(end - _BATCH, 0) : end].tolist()) for end in ends)
+        starts = range(0, self._view.len(), _BATCH)[::-1]
+        return chain.from_iterable(map(reversed, map(self._list, starts)))
 
     @overload  # type: ignore[override]
     def __getitem__(self, index: int | np.integer[Any]) -> int: ...
     @overload
     def __getitem__(self, index: slice | Values) -> NDArray[Any]: ...
     def __getitem__(self, index: Any) -> int | NDArray[Any]:
+        # This and `in` are so short that `lets_go` would double their time, so they do its work themselves.
+        try:
+            if type(index) is int or is_scalar(index):
+                word = self._view.get(range(self._view.len())[index])
+                return word - _WORD if self._is_signed and word >= _WORD // 2 else word
+            return self._slice(index) if isinstance(index, slice) else self._select(index)
+        except BaseException as error:
+            del self
+            clear_frames(error)
+            raise
+
+    def _slice(self, index: slice) -> NDArray[Any]:
+        places = range(self._view.len())[index]
+        rising = places if places.step > 0 else places[::-1]
+        count = max(0, (rising.stop - rising.start + rising.step - 1) // rising.step)
+        self._check_size(count)
+        if count == self._view.len():
+            values = self.to_numpy()
+        else:
+            values = self._typed(self._words(rising.start, count, rising.step))
+        if places.step < 0:
+            _native.reverse(values.view(f"u{values.itemsize}"))
+        return values
+
+    def _select(self, index: Values) -> NDArray[Any]:
         size = self._view.len()
-        if isinstance(index, slice):
-            places = range(size)[index]
-            self._check_size(len(places))
-            if places.step == 1:
-                return self._typed(self._view.stretch(places.start, len(places)))
-            return self._typed(self._view.take(np.fromiter(places, np.uint64, len(places))))
-        if is_scalar(index):
-            word = self._view.get(range(size)[index])
-            return word - _WORD if self._is_signed and word >= _WORD // 2 else word
-        if isinstance(index, list) and any(isinstance(place, bool | np.bool_) for place in index[:1]):
-            raise TypeError("a view takes indexes, not a mask")
-        indexes = integers(index)
-        if indexes.size and not -size <= int(indexes.min()) <= int(indexes.max()) < size:
-            raise IndexError("an index is out of range")
+        asked = row(index)
+        mask = as_mask(asked)
+        if mask is not None:
+            if len(mask) != size:
+                raise IndexError(f"the mask has {len(mask)} places, but there are {size} values")
+            indexes = np.flatnonzero(mask)
+        else:
+            try:
+                indexes = integers(asked)
+            except NoTypeError:
+                raise IndexError("an index is out of range") from None
+            if indexes.size and not -size <= int(indexes.min()) <= int(indexes.max()) < size:
+                raise IndexError("an index is out of range")
         words = indexes.astype(np.uint64)
         words[indexes < 0] += np.uint64(size)
-        return self._typed(self._view.take(words))
+        if len(words) * _DENSE > size > _BATCH:
+            return self._typed(self._words(0, size)[words.view(np.int64)])
+        values = np.empty_like(words)
+        self._view.take(words, values)
+        return self._typed(values)
 
     def __contains__(self, value: Any) -> bool:
-        if type(value) is int and 0 <= value < _WORD // 2:
-            return self._view.contains(value)
-        if isinstance(value, float | np.floating) and float(value).is_integer():
-            value = int(value)
-        if not is_scalar(value):
-            return False
-        number = operator.index(value)
-        least = -_WORD // 2 if self._is_signed else 0
-        return least <= number < least + _WORD and self._view.contains(number % _WORD)
+        try:
+            if type(value) is int and 0 <= value < _WORD // 2:
+                return self._view.contains(value)
+            word = self._word(value)
+            return word is not None and self._view.contains(word)
+        except BaseException as error:
+            del self
+            clear_frames(error)
+            raise
 
     @overload
     def contains(self, values: int | np.integer[Any]) -> bool: ...
     @overload
     def contains(self, values: Values) -> NDArray[np.bool_]: ...
+    @lets_go
     def contains(self, values: Any) -> bool | NDArray[np.bool_]:
         """Whether a value is there, or an array that says so of each of several."""
         if is_scalar(values):
             return values in self
-        asked = integers(values)
-        words = asked.astype(np.uint64, copy=False)
-        if self._view.is_ascending():
-            found = self._view.contains_each(words)
-        else:
-            found = np.isin(words, self.to_numpy().astype(np.uint64, copy=False))
+        try:
+            asked = integers(values)
+        except NoTypeError as error:
+            words = [self._word(number) for number in error.numbers]
+            is_possible = np.array([word is not None for word in words])
+            found = self._has_words(np.array([word or 0 for word in words], np.uint64))
+            found &= is_possible
+            return found
+        found = self._has_words(asked.astype(np.uint64, copy=False))
         if (asked.dtype.kind == "i") != self._is_signed:
             # Here the top bit means one thing in the question and another in the view.
-            found &= words < np.uint64(_WORD // 2)
+            found &= asked.astype(np.int64, copy=False) >= 0
         return found
+
+    def _has_words(self, words: NDArray[np.uint64]) -> NDArray[np.bool_]:
+        if not self._view.is_ascending():
+            return np.isin(words, self._words(0, self._view.len()))
+        found = np.empty(len(words), bool)
+        self._view.contains_each(words, found.view(np.uint8))
+        return found
+
+    @lets_go
+    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
+        """Where a value first stands, as in a list."""
+        places = range(self._view.len())[start:stop]
+        word = self._word(value)
+        found = None if word is None else self._view.find(word, places.start, places.stop)
+        if found is None:
+            raise ValueError(f"{value!r} is not in the view")
+        return found
+
+    @lets_go
+    def count(self, value: Any) -> int:
+        """How often a value is there."""
+        word = self._word(value)
+        return 0 if word is None else self._view.count(word)
+
+    def _refuse(self, other: Any) -> Any:
+        """An array on the other side must not get its turn, as it would work value by value."""
+        name = type(self).__module__
+        del self, other
+        raise TypeError(f"a {name}.View is no set, and has no set operators; call to_numpy() for arithmetic")
+
+    __or__ = __ror__ = __and__ = __rand__ = __sub__ = __rsub__ = __xor__ = __rxor__ = _refuse
+    __le__ = __lt__ = __ge__ = __gt__ = _refuse
+
+    __radd__ = _arithmetic(operator.add)
+    __rmul__ = _arithmetic(operator.mul)
+    __rmatmul__ = _arithmetic(operator.matmul)
+    __rtruediv__ = _arithmetic(operator.truediv)
+    __rfloordiv__ = _arithmetic(operator.floordiv)
+    __rmod__ = _arithmetic(operator.mod)
+    __rdivmod__ = _arithmetic(divmod)
+    __rpow__ = _arithmetic(operator.pow)
+    __rlshift__ = _arithmetic(operator.lshift)
+    __rrshift__ = _arithmetic(operator.rshift)

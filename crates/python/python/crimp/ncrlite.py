@@ -3,19 +3,20 @@
 import functools
 import operator
 from collections.abc import Set as AbstractSet
-from typing import Any, SupportsIndex, overload
+from typing import Any, Self, SupportsIndex, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _native
-from ._data import Data, stable
-from ._native import Error
-from ._values import Values, unsigned
-from ._view import BaseView, is_scalar
+from . import _native, _output
+from ._data import Data, lets_go
+from ._native import Error, Source
+from ._sets import Operation, Question, SetView
+from ._values import NoTypeError, Values, distinct, integers, is_scalar, unsigned
 
-__all__ = ["View", "decode", "difference", "encode", "encode_unsorted", "intersection", "union"]
+__all__ = ["View", "decode", "difference", "encode", "encode_unsorted", "intersection", "symmetric_difference", "union"]
 
+_DECODER = _output.Decoder(_native.ncrlite_decode, "u", 4)
 _LIMIT = 100_000_000
 # From this ratio of lengths on, looking values up beats decoding both sets.
 _FAR_APART = 24
@@ -30,59 +31,67 @@ def encode(values: Values) -> bytes:
 
 def encode_unsorted(values: Values) -> bytes:
     """Sorts the values, drops repeats and encodes the set."""
-    ordered = np.sort(unsigned(values))
-    is_new = np.ones(len(ordered), bool)
-    is_new[1:] = ordered[1:] != ordered[:-1]
-    return _native.ncrlite_encode(ordered[is_new])
+    return _native.ncrlite_encode(distinct(unsigned(values)))
 
 
-def decode(data: Data, *, dtype: DTypeLike = np.uint64, limit: int = _LIMIT) -> NDArray[Any]:
-    """Decodes a set of at most `limit` values to an ascending array of uint64 or uint32."""
-    return _native.ncrlite_decode(stable(data), np.dtype(dtype).name, limit)
+@lets_go
+def decode(
+    data: Data, *, dtype: DTypeLike | None = None, limit: int = _LIMIT, out: NDArray[Any] | None = None
+) -> NDArray[Any]:
+    """Decodes a set of at most `limit` values, ascending: to uint64, to another `dtype` that holds them, or into `out`."""
+    source = Source(data)
+    return _output.decode(_DECODER, source, _native.ncrlite_len(source, limit), np.uint64, dtype, out)
 
 
+@lets_go
 def union(a: Data, b: Data, *, limit: int = _LIMIT) -> bytes:
     """The values that are in either encoded set, encoded."""
-    return _native.ncrlite_combine("|", stable(a), stable(b), limit)
+    return _native.ncrlite_combine("|", Source(a), Source(b), limit)
 
 
+@lets_go
 def intersection(a: Data, b: Data, *, limit: int = _LIMIT) -> bytes:
     """The values that are in both encoded sets, encoded."""
-    return _native.ncrlite_combine("&", stable(a), stable(b), limit)
+    return _native.ncrlite_combine("&", Source(a), Source(b), limit)
 
 
+@lets_go
 def difference(a: Data, b: Data, *, limit: int = _LIMIT) -> bytes:
     """The values of `a` that are not in `b`, encoded."""
-    return _native.ncrlite_combine("-", stable(a), stable(b), limit)
+    return _native.ncrlite_combine("-", Source(a), Source(b), limit)
 
 
-class View(BaseView):
-    """An encoded set as a sorted, read-only collection. `|`, `&` and `-` give new views.
+@lets_go
+def symmetric_difference(a: Data, b: Data, *, limit: int = _LIMIT) -> bytes:
+    """The values that are in just one of the encoded sets, encoded."""
+    return _native.ncrlite_combine("^", Source(a), Source(b), limit)
+
+
+class View(SetView):
+    """An encoded set as a sorted, read-only collection of uint64. `|`, `&`, `-` and `^` give new views.
 
     Opening checks the whole set and indexes every `interval`th value. No array or new set gets more than `limit`
-    values.
+    values, while iterating has no limit.
     """
 
+    _dtype = np.dtype(np.uint64)
+
+    @lets_go
     def __init__(self, data: Data, *, interval: int = 36, limit: int = _LIMIT) -> None:
-        self._data = stable(data)
-        self._view = _native.View.ncrlite(self._data, interval)
+        self._view = _native.View.ncrlite(Source(data), interval)
         self._interval = interval
         self._limit = limit
 
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        """Always uint64."""
-        return np.dtype(np.uint64)
-
+    @lets_go
     def to_numpy(self) -> NDArray[Any]:
         """All the values, ascending."""
-        return decode(self._data, limit=self._limit)
+        return decode(self._view.source(), limit=self._limit)
 
     def _check_size(self, count: int) -> None:
         if count > self._limit:
             raise Error(f"the slice has {count} values, above the limit of {self._limit}")
 
-    def _opener(self) -> "functools.partial[View]":
+    def _opener(self) -> "functools.partial[Self]":
         return functools.partial(type(self), interval=self._interval, limit=self._limit)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -92,50 +101,41 @@ class View(BaseView):
     def rank(self, values: int | np.integer[Any]) -> int: ...
     @overload
     def rank(self, values: Values) -> NDArray[np.uint64]: ...
+    @lets_go
     def rank(self, values: Any) -> int | NDArray[np.uint64]:
         """How many values of the set are below a value, or below each of several."""
-        if not is_scalar(values):
-            return self._view.rank_each(unsigned(values).astype(np.uint64, copy=False))
-        value = max(operator.index(values), 0)
-        return self._view.len() if value >> 64 else self._view.rank(value)
+        if is_scalar(values):
+            return self._rank(operator.index(values))
+        try:
+            asked = integers(values)
+        except NoTypeError as error:
+            return np.array([self._rank(number) for number in error.numbers], np.uint64)
+        ranks = np.empty(len(asked), np.uint64)
+        self._view.rank_each((asked.clip(0) if asked.dtype.kind == "i" else asked).astype(np.uint64, copy=False), ranks)
+        return ranks
 
+    def _rank(self, value: int) -> int:
+        return self._view.len() if value >= 1 << 64 else self._view.rank(max(value, 0))
+
+    @lets_go
     def successor(self, value: SupportsIndex) -> int | None:
         """The smallest value of the set that is at least `value`."""
-        rank = self.rank(operator.index(value))
-        return self[rank] if rank < self._view.len() else None
+        rank = self._rank(operator.index(value))
+        return self._view.get(rank) if rank < self._view.len() else None
 
-    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
-        """Where a value stands, as in a list."""
-        if value not in self or self.rank(int(value)) not in range(self._view.len())[start:stop]:
-            raise ValueError(f"{value!r} is not in the set")
-        return self.rank(int(value))
+    def _is_peer(self, other: object) -> bool:
+        return isinstance(other, View)
 
-    def count(self, value: Any) -> int:
-        """1 if the value is in the set, and else 0."""
-        return int(value in self)
+    def _holding(self, values: NDArray[Any]) -> Self:
+        return self._opener()(encode(values))
 
-    def _combine(self, operation: str, other: object) -> "View":
-        if isinstance(other, AbstractSet):
-            other = View(encode_unsorted(other))
-        if not isinstance(other, View):
-            return NotImplemented  # type: ignore[no-any-return]
+    def _combine(self, operation: Operation, other: Self) -> Self:
         few, many = (other, self) if operation == "&" and other._view.len() < self._view.len() else (self, other)
-        if operation != "|" and few._view.len() <= min(many._view.len() // _FAR_APART, self._limit, few._limit):
+        if operation in "&-" and few._view.len() <= min(many._view.len() // _FAR_APART, self._limit, few._limit):
             values = few.to_numpy()
-            return self._opener()(encode(values[many._view.contains_each(values) == (operation == "&")]))
-        return self._opener()(_native.ncrlite_combine(operation, self._data, other._data, self._limit))
+            return self._holding(values[many._has_words(values) == (operation == "&")])
+        combined = _native.ncrlite_combine(operation, self._view.source(), other._view.source(), self._limit)
+        return self._opener()(combined)
 
-    def __or__(self, other: "View | AbstractSet[int]") -> "View":
-        return self._combine("|", other)
-
-    def __and__(self, other: "View | AbstractSet[int]") -> "View":
-        return self._combine("&", other)
-
-    def __sub__(self, other: "View | AbstractSet[int]") -> "View":
-        return self._combine("-", other)
-
-    def __rsub__(self, other: AbstractSet[int]) -> "View":
-        return self._opener()(encode_unsorted(other)) - self if isinstance(other, AbstractSet) else NotImplemented
-
-    __ror__ = __or__
-    __rand__ = __and__
+    def _ask(self, question: Question, other: Self) -> int:
+        return _native.ncrlite_compare(question, self._view, other._view)

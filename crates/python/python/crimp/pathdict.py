@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal, Protocol, Self, SupportsIndex, TypedDict, Unpack, overload
 
 from . import _native
-from ._data import Data, stable
+from ._data import Data, lets_go
 from ._native import Error
 
 __all__ = ["Entitlement", "Limits", "PathSet", "check_path", "decode", "encode"]
@@ -59,11 +59,13 @@ def encode(
     return data
 
 
+@lets_go
 def decode(data: Data, **limits: Unpack[Limits]) -> list[str]:
     """Decodes a payload of either variant to its paths, in order."""
-    return _native.pathdict_decode(stable(data), dict(limits))
+    return _native.pathdict_decode(data, dict(limits))
 
 
+@lets_go
 def check_path(certificate: "_Certificate | str | Data", path: str, **limits: Unpack[Limits]) -> bool:
     """Whether a certificate allows a request, in place of Pulp's function of this name.
 
@@ -90,7 +92,7 @@ def _has_sound_extensions(certificate: object) -> bool:
     return True
 
 
-def _certificate_bytes(certificate: "_Certificate | str | Data") -> bytes | memoryview:
+def _certificate_bytes(certificate: "_Certificate | str | Data") -> Data:
     if isinstance(certificate, str):
         return certificate.encode(errors="replace")
     if hasattr(certificate, "public_bytes"):
@@ -98,7 +100,7 @@ def _certificate_bytes(certificate: "_Certificate | str | Data") -> bytes | memo
         from cryptography.hazmat.primitives.serialization import Encoding
 
         return certificate.public_bytes(Encoding.DER)
-    return stable(certificate)
+    return certificate
 
 
 def _request(path: str) -> str:
@@ -109,7 +111,7 @@ def _request(path: str) -> str:
 class _Paths(Sequence[str]):
     """Paths as a read-only collection, in byte order segment by segment."""
 
-    def _open(self, form: str, data: bytes | memoryview, limits: Limits) -> None:
+    def _open(self, form: str, data: Data, limits: Limits) -> None:
         self._paths = _native.Paths.open(form, data, dict(limits))
         self._limits = limits
 
@@ -127,7 +129,7 @@ class _Paths(Sequence[str]):
         """`allows` for each of several requests."""
         if isinstance(requests, str):
             raise TypeError("expected several requests, not one string")
-        return self._paths.allows_each([_request(request) for request in requests], strict, listing)
+        return list(map(bool, self._paths.allows_each([_request(request) for request in requests], strict, listing)))
 
     def __len__(self) -> int:
         return self._paths.len()
@@ -178,6 +180,8 @@ class _Paths(Sequence[str]):
         return f"<crimp.pathdict.{type(self).__name__} of {self._paths.len()} paths>"
 
     def _combine(self, operation: Callable[[set[str], set[str]], set[str]], other: object) -> "PathSet":
+        if hasattr(other, "__array__"):
+            raise TypeError(f"a set operation takes a PathSet or an Entitlement, not {type(other).__name__}")
         if not isinstance(other, _Paths):
             return NotImplemented  # type: ignore[no-any-return]
         return PathSet(encode(operation(set(self._all), set(other._all)), **self._limits), **self._limits)
@@ -191,12 +195,28 @@ class _Paths(Sequence[str]):
     def __sub__(self, other: "_Paths") -> "PathSet":
         return self._combine(operator.sub, other)
 
+    def __xor__(self, other: "_Paths") -> "PathSet":
+        return self._combine(operator.xor, other)
+
+    def isdisjoint(self, other: Iterable[str]) -> bool:
+        """Whether none of these paths is stored here."""
+        if isinstance(other, str):
+            raise TypeError("expected several paths, not one string")
+        return not any(path in self for path in other)
+
+    def __le__(self, other: "_Paths") -> bool:
+        return all(path in other for path in self._all) if isinstance(other, _Paths) else NotImplemented
+
+    def __ge__(self, other: "_Paths") -> bool:
+        return other <= self if isinstance(other, _Paths) else NotImplemented
+
 
 class PathSet(_Paths):
-    """An open payload. `in`, `|`, `&` and `-` go by the paths as they are stored, and `allows` by what they match."""
+    """An open payload. `in` and the set operators go by the paths as they are stored, and `allows` by what they match."""
 
+    @lets_go
     def __init__(self, data: Data, **limits: Unpack[Limits]) -> None:
-        self._open("payload", stable(data), limits)
+        self._open("payload", data, limits)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PathSet):
@@ -210,10 +230,12 @@ class PathSet(_Paths):
 class Entitlement(_Paths):
     """The paths of a certificate of version 1 or 3: from `cryptography`, or in PEM or DER."""
 
+    @lets_go
     def __init__(self, certificate: "_Certificate | str | Data", **limits: Unpack[Limits]) -> None:
         self._open("certificate", _certificate_bytes(certificate), limits)
 
     @classmethod
+    @lets_go
     def from_header(cls, value: "str | Data", **limits: Unpack[Limits]) -> Self:
         """Opens a certificate as a reverse proxy passes it. **The proxy must overwrite that header.**"""
         entitlement = cls.__new__(cls)

@@ -1,16 +1,19 @@
 """Postings and columns of 32-bit and 64-bit integers, signed or not, in patched blocks."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _native
-from ._data import Data, stable
+from . import _native, _output
+from ._data import Data, lets_go
+from ._native import Error, Source
+from ._sets import Operation, Question, SetView, clip
 from ._values import Values, integers, narrow
-from ._view import BaseView
 
 __all__ = ["View", "decode", "encode"]
+
+_DECODER = _output.Decoder(_native.pfor_decode, "ui", 4)
 
 
 def encode(
@@ -21,52 +24,80 @@ def encode(
 ) -> bytes:
     """Encodes values in any order.
 
-    The compact list records an array's type, or else the first of uint32, uint64, int32 and int64 that holds the
-    values. Lucene's variants hold only uint32.
+    The compact list records an array's type, widened to 32 bits if it has fewer. Values without a type get the first
+    of uint32, uint64, int32 and int64 that holds them. Lucene's variants hold only uint32.
     """
     return _native.pfor_encode(integers(values) if variant == "compact" else narrow(values), variant, mode)
 
 
-def decode(data: Data, *, dtype: DTypeLike | None = None) -> NDArray[Any]:
-    """Decodes a list of any variant, to the type that it records or to another that holds its values."""
-    data = stable(data)
-    return _native.pfor_decode(data, _native.pfor_type(data) if dtype is None else np.dtype(dtype).name)
+@lets_go
+def decode(data: Data, *, dtype: DTypeLike | None = None, out: NDArray[Any] | None = None) -> NDArray[Any]:
+    """Decodes a list of any variant: to the type that it records, to another `dtype` that holds it, or into `out`."""
+    source = Source(data)
+    code, length = _native.pfor_header(source)
+    return _output.decode(_DECODER, source, length, code, dtype, out)
 
 
-class View(BaseView):
-    """An encoded list as a read-only sequence. On ascending lists, `|`, `&` and `-` give new views.
+class View(SetView):
+    """An encoded list as a read-only sequence. If it ascends, it has the operators of a set, which give new views.
+
+    Where lists repeat a value, `|` and `^` give it once, `&` as often as the list that has fewest of it, and `-` as
+    often as the left one. The comparisons ignore repeats.
 
     A compact list opens at once and reads only the blocks that a look-up needs, so any look-up can meet damage and
     raise `crimp.Error`.
     """
 
+    _takes_negatives = True
+
+    @lets_go
     def __init__(self, data: Data) -> None:
-        self._data = stable(data)
-        self._view = _native.View.pfor(self._data)
-        self._dtype = np.dtype(_native.pfor_type(self._data))
+        source = Source(data)
+        self._view = _native.View.pfor(source)
+        self._dtype = np.dtype(_native.pfor_header(source)[0])
         self._is_signed = self._dtype.kind == "i"
 
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        """The type that the list records."""
-        return self._dtype
-
+    @lets_go
     def to_numpy(self) -> NDArray[Any]:
         """All the values."""
-        return decode(self._data)
+        return decode(self._view.source())
 
-    def _combine(self, is_union: bool, other: "View") -> NDArray[Any]:
-        common = np.result_type(self.dtype, other.dtype)
-        return _native.pfor_combine(is_union, self._data, other._data, common.name if common.kind in "iu" else "int64")
+    def _operand(self, other: object) -> tuple[Self, int | None]:
+        if not self._view.is_ascending():
+            raise Error("the list does not ascend, so it is no set")
+        return super()._operand(other)
 
-    def __or__(self, other: "View") -> "View":
-        return View(encode(self._combine(True, other))) if isinstance(other, View) else NotImplemented
+    def _is_peer(self, other: object) -> bool:
+        return isinstance(other, View) and other._view.is_ascending()
 
-    def __and__(self, other: "View") -> "View":
-        return View(encode(self._combine(False, other))) if isinstance(other, View) else NotImplemented
+    def _holding(self, values: NDArray[Any]) -> Self:
+        return type(self)(encode(values, mode="delta"))
 
-    def __sub__(self, other: "View") -> "View":
-        if not isinstance(other, View):
-            return NotImplemented
-        values = self.to_numpy()
-        return View(encode(values[~(self & other).contains(values)]))
+    def _fits(self, dtype: np.dtype[Any]) -> bool:
+        if np.can_cast(self._dtype, dtype) or not self:
+            return True
+        limits = np.iinfo(dtype)
+        return bool(limits.min <= self[0] and self[-1] <= limits.max)
+
+    def _within(self, dtype: np.dtype[Any]) -> Source:
+        """The list without the values that a type does not hold."""
+        return self._view.source() if self._fits(dtype) else self._holding(clip(self.to_numpy(), dtype))._view.source()
+
+    def _result_type(self, operation: Operation, other: Self) -> np.dtype[Any]:
+        if operation == "-":
+            return self._dtype
+        common = np.promote_types(self._dtype, other._dtype)
+        if common.kind in "iu":
+            return common
+        for dtype in np.dtype(np.int64), np.dtype(np.uint64):
+            if operation == "&" or (self._fits(dtype) and other._fits(dtype)):
+                return dtype
+        raise Error(f"no type of 64 bits holds the values from {min(self[0], other[0])} to {max(self[-1], other[-1])}")
+
+    def _combine(self, operation: Operation, other: Self) -> Self:
+        dtype = self._result_type(operation, other)
+        return type(self)(_native.pfor_combine(operation, self._within(dtype), other._within(dtype), dtype.str[1:]))
+
+    def _ask(self, question: Question, other: Self) -> int:
+        dtype = self._dtype
+        return _native.pfor_compare(question, self._within(dtype), other._within(dtype), dtype.str[1:])

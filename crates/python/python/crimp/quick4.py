@@ -1,18 +1,19 @@
 """Short lists of unsigned integers in any order, four at a time."""
 
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _native
-from ._data import Data, stable
-from ._native import Error
+from . import _native, _output
+from ._data import Data, lets_go
+from ._native import Error, Source
 from ._values import Values, unsigned
 from ._view import BaseView
 
 __all__ = ["View", "decode", "encode"]
+
+_DECODER = _output.Decoder(_native.quick4_decode, "u", 4)
 
 
 def encode(values: Values, *, variant: Literal["standard", "quick-compression"] = "standard") -> bytes:
@@ -20,30 +21,30 @@ def encode(values: Values, *, variant: Literal["standard", "quick-compression"] 
     return _native.quick4_encode(unsigned(values), variant)
 
 
-def decode(data: Data, *, dtype: DTypeLike | None = None) -> NDArray[Any]:
-    """Decodes a list to uint32 or uint64: by default the first that holds its values."""
-    data = stable(data)
-    if dtype is not None:
-        return _native.quick4_decode(data, np.dtype(dtype).name)
+@lets_go
+def decode(data: Data, *, dtype: DTypeLike | None = None, out: NDArray[Any] | None = None) -> NDArray[Any]:
+    """Decodes a list: to the first of uint32 and uint64 that holds its values, to another `dtype`, or into `out`."""
+    source = Source(data)
     try:
-        return _native.quick4_decode(data, "uint32")
+        return _output.decode(_DECODER, source, _native.quick4_len(source), np.uint32, dtype, out)
     except Error:
-        pass
-    return _native.quick4_decode(data, "uint64")
+        if dtype is not None or out is not None:
+            raise
+    return decode(source, dtype=np.uint64)
 
 
 class View(BaseView):
-    """An encoded list as a read-only sequence. Opening checks the whole list."""
+    """An encoded list as a read-only sequence: of uint32, or of uint64 if a value needs it.
 
+    Opening checks the whole list.
+    """
+
+    @lets_go
     def __init__(self, data: Data) -> None:
-        self._data = stable(data)
-        self._view = _native.View.quick4(self._data)
+        self._view, is_wide = _native.View.quick4(Source(data))
+        self._dtype = np.dtype(np.uint64 if is_wide else np.uint32)
 
-    @cached_property
-    def dtype(self) -> np.dtype[Any]:
-        """uint32, or uint64 if a value needs it."""
-        return np.dtype(np.uint64 if self._view.is_wide() else np.uint32)
-
+    @lets_go
     def to_numpy(self) -> NDArray[Any]:
         """All the values."""
-        return decode(self._data)
+        return decode(self._view.source(), dtype=self._dtype)

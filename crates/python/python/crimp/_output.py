@@ -1,0 +1,79 @@
+"""Decoding to the type that a caller asks for, or into the caller's array."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ._native import Error, Source
+
+
+class Decoder(NamedTuple):
+    """A native call that fills a contiguous array, and the types that it writes."""
+
+    write: Callable[[Source, NDArray[Any]], None]
+    kinds: str
+    least_size: int
+
+
+def decode(
+    decoder: Decoder, source: Source, length: int, default: DTypeLike, dtype: DTypeLike | None, out: NDArray[Any] | None
+) -> NDArray[Any]:
+    """The values in `out`, or else in a new array of `dtype`, or else of `default`, which the decoder must write."""
+    if dtype is None and out is None:
+        values = empty(length, default)
+        decoder.write(source, values)
+        return values
+    return fill(decoder, source, empty(length, dtype) if out is None else checked(out, length, dtype))
+
+
+def checked(out: NDArray[Any], length: int, dtype: DTypeLike | None) -> NDArray[Any]:
+    """The caller's array, if it is fit for so many values."""
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    if dtype is not None and np.dtype(dtype) != out.dtype:
+        raise Error(f"dtype is {np.dtype(dtype)}, but out holds {out.dtype}")
+    if out.shape != (length,):
+        raise Error(f"out has the shape {out.shape}, but there are {length} values")
+    if not out.flags.writeable:
+        raise Error("out is read-only")
+    return out
+
+
+def empty(length: int, dtype: DTypeLike | None) -> NDArray[Any]:
+    """As `np.empty`, which calls a length beyond all addresses a `ValueError`."""
+    if length >> 59:
+        raise MemoryError(f"there is not enough memory for {length} values")
+    return np.empty(length, dtype)
+
+
+def fill(decoder: Decoder, source: Source, out: NDArray[Any]) -> NDArray[Any]:
+    """Fills and returns an array of any integer type and layout."""
+    write, kinds, least_size = decoder
+    dtype = out.dtype
+    if dtype.kind not in "iu":
+        raise Error(f"dtype must be a type of integers, not {dtype}")
+    is_plain = out.flags.c_contiguous and out.flags.aligned
+    if is_plain and dtype.kind in kinds and dtype.itemsize >= least_size and dtype.isnative:
+        write(source, out)
+        return out
+    written = np.dtype(f"{dtype.kind if dtype.kind in kinds else kinds[0]}{max(dtype.itemsize, least_size)}")
+    is_in_place = is_plain and written.itemsize == dtype.itemsize
+    values = out.view(written) if is_in_place else empty(len(out), written)
+    write(source, values)
+    if (written.kind, written.itemsize) != (dtype.kind, dtype.itemsize):
+        _check_fit(values, dtype)
+    if not is_in_place:
+        out[...] = values
+    elif not dtype.isnative:
+        values.byteswap(inplace=True)
+    return out
+
+
+def _check_fit(values: NDArray[Any], dtype: np.dtype[Any]) -> None:
+    limits = np.iinfo(dtype)
+    for extreme in (np.argmin, np.argmax) if values.size else ():
+        index = int(extreme(values))
+        if not limits.min <= int(values[index]) <= limits.max:
+            raise Error(f"{values[index]} at index {index} does not fit in {dtype.name}")

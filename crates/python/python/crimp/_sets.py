@@ -1,0 +1,128 @@
+"""The set operators, for views that ascend."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from mmap import mmap
+from typing import Any, Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._data import lets_go
+from ._native import Error
+from ._values import NoTypeError, Values, distinct, integers, is_scalar
+from ._view import BaseView
+
+Operation: TypeAlias = Literal["|", "&", "-", "^"]
+Question: TypeAlias = Literal["common", "subset", "disjoint"]
+
+
+class SetView(BaseView):
+    """A view with the operators of a set. The other operand is a view, or any array or iterable of integers.
+
+    An operand that is not a view of the same format counts as the set of its values. Those of its values that this
+    view could not hold are an error only where the result needs them.
+    """
+
+    @abstractmethod
+    def _holding(self, values: NDArray[Any]) -> Self:
+        """A view like this one, of strictly ascending values that it can hold."""
+
+    @abstractmethod
+    def _combine(self, operation: Operation, other: Self) -> Self:
+        """The result of an operator on two views of this format."""
+
+    @abstractmethod
+    def _ask(self, question: Question, other: Self) -> int:
+        """A count, or 1 for yes and 0 for no."""
+
+    @abstractmethod
+    def _is_peer(self, other: object) -> bool:
+        """Whether an operand can be used as it is encoded."""
+
+    # Whether the format has signed types.
+    _takes_negatives = False
+
+    def _operand(self, other: object) -> tuple[Self, int | None]:
+        """The operand as a view, and a value that had to be left out of it, if any."""
+        if self._is_peer(other):
+            return other, None  # type: ignore[return-value]
+        is_encoded = isinstance(other, bytes | bytearray | mmap | str)
+        if is_encoded or is_scalar(other) or not (isinstance(other, Iterable) or hasattr(other, "__array__")):
+            raise TypeError(f"a set operation takes a view or several integers, not {type(other).__name__}")
+        left_out = None
+        try:
+            values = distinct(integers(other))  # type: ignore[arg-type]
+        except NoTypeError as error:
+            left_out = next(number for number in error.numbers if self._word(number) is None)
+            values = distinct(integers([number for number in error.numbers if self._word(number) is not None]))
+        if values.size and values[0] < 0 and not self._takes_negatives:
+            left_out = int(values[0])
+            values = values[values >= 0]
+        return self._holding(values), left_out
+
+    def _whole_operand(self, other: object) -> Self:
+        operand, left_out = self._operand(other)
+        if left_out is not None:
+            raise Error(f"the result cannot hold {left_out}")
+        return operand
+
+    @lets_go
+    def __or__(self, other: Values) -> Self:
+        return self._combine("|", self._whole_operand(other))
+
+    @lets_go
+    def __xor__(self, other: Values) -> Self:
+        return self._combine("^", self._whole_operand(other))
+
+    @lets_go
+    def __and__(self, other: Values) -> Self:
+        return self._combine("&", self._operand(other)[0])
+
+    @lets_go
+    def __sub__(self, other: Values) -> Self:
+        return self._combine("-", self._operand(other)[0])
+
+    @lets_go
+    def __rsub__(self, other: Values) -> Self:
+        return self._whole_operand(other)._combine("-", self)
+
+    __ror__ = __or__  # type: ignore[assignment]
+    __rxor__ = __xor__  # type: ignore[assignment]
+    __rand__ = __and__  # type: ignore[assignment]
+
+    @lets_go
+    def __le__(self, other: Values) -> bool:
+        return bool(self._ask("subset", self._operand(other)[0]))
+
+    @lets_go
+    def __ge__(self, other: Values) -> bool:
+        operand, left_out = self._operand(other)
+        return left_out is None and bool(operand._ask("subset", self))
+
+    @lets_go
+    def __lt__(self, other: Values) -> bool:
+        operand, left_out = self._operand(other)
+        return self <= operand and (left_out is not None or not operand <= self)
+
+    @lets_go
+    def __gt__(self, other: Values) -> bool:
+        operand, left_out = self._operand(other)
+        return left_out is None and operand <= self and not self <= operand
+
+    @lets_go
+    def isdisjoint(self, other: Values) -> bool:
+        """Whether no value is in both."""
+        return bool(self._ask("disjoint", self._operand(other)[0]))
+
+    @lets_go
+    def intersection_len(self, other: Values) -> int:
+        """`len(self & other)`, without building that."""
+        return self._ask("common", self._operand(other)[0])
+
+
+def clip(values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Those of some ascending values that a type holds, in that type."""
+    theirs, ours = np.iinfo(values.dtype), np.iinfo(dtype)
+    least, most = (values.dtype.type(bound) for bound in (max(theirs.min, ours.min), min(theirs.max, ours.max)))
+    return values[values.searchsorted(least) : values.searchsorted(most, "right")].astype(dtype)

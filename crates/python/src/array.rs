@@ -1,0 +1,93 @@
+//! Arrays of integers, through the buffer protocol. Python allocates every result, so that a lack of
+//! memory is NumPy's `MemoryError`.
+
+use pyo3::buffer::PyUntypedBuffer;
+use pyo3::exceptions::PyBufferError;
+use pyo3::prelude::*;
+
+/// A type for which every pattern of bits is a value.
+pub trait Element: Copy + Send + Sync {
+    /// The `struct` module's letters for this kind of type, in any size.
+    const LETTERS: &[u8];
+}
+
+macro_rules! elements {
+    ($letters:literal: $($type:ty),*) => {
+        $(impl Element for $type {
+            const LETTERS: &[u8] = $letters;
+        })*
+    };
+}
+
+elements!(b"BHILQN": u8, u16, u32, u64);
+elements!(b"bhilqn": i8, i16, i32, i64);
+
+/// A contiguous array.
+pub struct Array(PyUntypedBuffer);
+
+impl FromPyObject<'_, '_> for Array {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let buffer = PyUntypedBuffer::get(&object)?;
+        match buffer.is_c_contiguous() {
+            true => Ok(Self(buffer)),
+            false => Err(PyBufferError::new_err("the array must be contiguous")),
+        }
+    }
+}
+
+impl Array {
+    /// Whether the elements are of this type, in the machine's byte order.
+    pub fn holds<T: Element>(&self) -> bool {
+        const NATIVE: u8 = if cfg!(target_endian = "little") { b'<' } else { b'>' };
+        let ([letter] | [b'@' | b'=' | NATIVE, letter]) = self.0.format().to_bytes() else {
+            return false;
+        };
+        T::LETTERS.contains(letter) && self.0.item_size() == size_of::<T>()
+    }
+
+    fn elements<T: Element>(&self) -> PyResult<*mut [T]> {
+        let len = self.0.item_count();
+        let start = if len == 0 { std::ptr::dangling_mut() } else { self.0.buf_ptr().cast::<T>() };
+        match self.holds::<T>() && start.is_aligned() {
+            true => Ok(std::ptr::slice_from_raw_parts_mut(start, len)),
+            false => Err(PyBufferError::new_err("the array has another type, or is not aligned")),
+        }
+    }
+
+    pub fn as_slice<T: Element>(&self) -> PyResult<&[T]> {
+        // SAFETY: the type and alignment are checked, and the export keeps the memory in place. As
+        // with NumPy's own calls, other threads must leave the array alone until the call returns.
+        Ok(unsafe { &*self.elements()? })
+    }
+
+    /// No call passes the same memory as another array too.
+    pub fn as_mut_slice<T: Element>(&mut self) -> PyResult<&mut [T]> {
+        if self.0.readonly() {
+            return Err(PyBufferError::new_err("the array is read-only"));
+        }
+        // SAFETY: as in `as_slice`. The memory is writable, so no `Source` lies over it.
+        Ok(unsafe { &mut *self.elements()? })
+    }
+}
+
+/// Evaluates `$body` with `$T` as whichever of the types the array holds.
+macro_rules! with_type {
+    ($array:ident, [$($type:ty),*], $T:ident => $body:expr) => {
+        $(if $array.holds::<$type>() {
+            type $T = $type;
+            $body
+        } else)* {
+            Err($crate::work::error(concat!("the type must be one of", $(" ", stringify!($type)),*)))
+        }
+    };
+}
+
+pub(crate) use with_type;
+
+/// Reverses an array of unsigned integers in place.
+#[pyfunction]
+pub fn reverse(mut array: Array) -> PyResult<()> {
+    with_type!(array, [u8, u16, u32, u64], T => array.as_mut_slice::<T>().map(<[T]>::reverse))
+}

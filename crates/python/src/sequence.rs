@@ -1,0 +1,229 @@
+//! What a view needs of each format. Values pass as words: 64 bits, negative ones in two's complement.
+
+use std::ops::Range;
+
+use pfor::{Integer, List};
+
+use crate::work::{Failure, room};
+
+type Outcome<T> = Result<T, Failure>;
+
+/// Every index that a method gets is in range.
+pub trait Sequence: Send + Sync {
+    fn len(&self) -> u64;
+
+    fn is_ascending(&self) -> bool;
+
+    fn get(&self, index: u64) -> Outcome<u64>;
+
+    /// Fills `out` with every `step`th value from `start` on.
+    fn read(&self, start: u64, step: usize, out: &mut [u64]) -> Outcome<()>;
+
+    fn take(&self, indexes: &[u64], out: &mut [u64]) -> Outcome<()> {
+        indexes
+            .iter()
+            .zip(out)
+            .try_for_each(|(&index, out)| self.get(index).map(|word| *out = word))
+    }
+
+    /// The first place of a value within a range.
+    fn find(&self, word: u64, range: Range<u64>) -> Outcome<Option<u64>> {
+        scan_for(self, word, range)
+    }
+
+    fn contains(&self, word: u64) -> Outcome<bool> {
+        Ok(self.find(word, 0..self.len())?.is_some())
+    }
+
+    /// Sets 1 for each value that is there, and 0 for the others. Meant for one that ascends.
+    fn contains_each(&self, words: &[u64], found: &mut [u8]) -> Outcome<()> {
+        let mut answers = words.iter().zip(found);
+        answers
+            .try_for_each(|(&word, found)| self.contains(word).map(|is_in| *found = is_in.into()))
+    }
+
+    fn as_set(&self) -> Option<&ncrlite::View<'static>> {
+        None
+    }
+}
+
+/// Shows `visit` a range in batches, each with its start, until it gives an answer.
+pub fn scan<R>(
+    sequence: &(impl Sequence + ?Sized),
+    mut range: Range<u64>,
+    mut visit: impl FnMut(u64, &[u64]) -> Option<R>,
+) -> Outcome<Option<R>> {
+    // The batches grow, as the answer may come early.
+    let mut batch = Vec::new();
+    while !range.is_empty() {
+        let len = (8 * batch.len() as u64).clamp(16, 8192).min(range.end - range.start);
+        batch.resize(len as usize, 0);
+        sequence.read(range.start, 1, &mut batch)?;
+        if let Some(answer) = visit(range.start, &batch) {
+            return Ok(Some(answer));
+        }
+        range.start += len;
+    }
+    Ok(None)
+}
+
+fn scan_for(
+    sequence: &(impl Sequence + ?Sized),
+    word: u64,
+    range: Range<u64>,
+) -> Outcome<Option<u64>> {
+    scan(sequence, range, |start, batch| {
+        batch.iter().position(|&other| other == word).map(|at| start + at as u64)
+    })
+}
+
+fn beyond() -> Failure {
+    Failure::Refused("the index is out of range".into())
+}
+
+fn read_iterator(
+    mut values: impl Iterator<Item: Into<u64> + Default>,
+    start: u64,
+    step: usize,
+    out: &mut [u64],
+) -> Outcome<()> {
+    let Some((first, rest)) = out.split_first_mut() else { return Ok(()) };
+    *first =
+        usize::try_from(start).ok().and_then(|start| values.nth(start)).ok_or_else(beyond)?.into();
+    if step == 1 {
+        rest.iter_mut().zip(values).for_each(|(out, value)| *out = value.into());
+    } else {
+        rest.iter_mut().for_each(|out| *out = values.nth(step - 1).unwrap_or_default().into());
+    }
+    Ok(())
+}
+
+/// A set's calls on many values allocate their answers, so they get so many at a time.
+pub const QUERIES: usize = 1 << 14;
+
+impl Sequence for ncrlite::View<'static> {
+    fn len(&self) -> u64 {
+        self.len()
+    }
+
+    fn is_ascending(&self) -> bool {
+        true
+    }
+
+    fn get(&self, index: u64) -> Outcome<u64> {
+        self.select(index).ok_or_else(beyond)
+    }
+
+    fn read(&self, start: u64, step: usize, out: &mut [u64]) -> Outcome<()> {
+        read_iterator(self.iter(), start, step, out)
+    }
+
+    fn take(&self, indexes: &[u64], out: &mut [u64]) -> Outcome<()> {
+        let values = indexes.chunks(QUERIES).flat_map(|indexes| self.select_each(indexes));
+        values
+            .zip(out)
+            .try_for_each(|(value, out)| value.map(|word| *out = word).ok_or_else(beyond))
+    }
+
+    fn find(&self, word: u64, range: Range<u64>) -> Outcome<Option<u64>> {
+        Ok(self.contains(word).then(|| self.rank(word)).filter(|rank| range.contains(rank)))
+    }
+
+    fn contains(&self, word: u64) -> Outcome<bool> {
+        Ok(self.contains(word))
+    }
+
+    fn contains_each(&self, words: &[u64], found: &mut [u8]) -> Outcome<()> {
+        let answers = words.chunks(QUERIES).flat_map(|words| self.contains_each(words));
+        answers.zip(found).for_each(|(is_in, found)| *found = is_in.into());
+        Ok(())
+    }
+
+    fn as_set(&self) -> Option<&ncrlite::View<'static>> {
+        Some(self)
+    }
+}
+
+impl<T: quick4::Value> Sequence for quick4::View<'static, T> {
+    fn len(&self) -> u64 {
+        self.len() as u64
+    }
+
+    fn is_ascending(&self) -> bool {
+        false
+    }
+
+    fn get(&self, index: u64) -> Outcome<u64> {
+        self.get(index as usize).map(T::into).ok_or_else(beyond)
+    }
+
+    fn read(&self, start: u64, step: usize, out: &mut [u64]) -> Outcome<()> {
+        read_iterator(self.iter(), start, step, out)
+    }
+}
+
+fn to_word<T: Integer>(value: T) -> u64 {
+    value.into() as u64
+}
+
+/// The value of a word, if the type holds it.
+fn from_word<T: Integer + TryFrom<i128>>(word: u64) -> Option<T> {
+    T::try_from(if T::TYPE.is_signed() { (word as i64).into() } else { word.into() }).ok()
+}
+
+impl<T: Integer + TryFrom<i128>> Sequence for List<'static, T> {
+    fn len(&self) -> u64 {
+        self.len() as u64
+    }
+
+    fn is_ascending(&self) -> bool {
+        self.is_ascending()
+    }
+
+    fn get(&self, index: u64) -> Outcome<u64> {
+        self.get(index as usize)?.map(to_word).ok_or_else(beyond)
+    }
+
+    fn read(&self, start: u64, step: usize, out: &mut [u64]) -> Outcome<()> {
+        let mut cursor = self.cursor();
+        let mut skip = start as usize;
+        let mut filled = 0;
+        while let Some(next) = out.get_mut(filled) {
+            *next = to_word(cursor.nth(skip).ok_or_else(beyond)??);
+            filled += 1;
+            skip = step - 1;
+            if step == 1 && filled < out.len() {
+                let batch = cursor.next_batch()?.unwrap_or_default();
+                out[filled..].iter_mut().zip(batch).for_each(|(out, &value)| *out = to_word(value));
+                filled += batch.len();
+            }
+        }
+        Ok(())
+    }
+
+    fn find(&self, word: u64, range: Range<u64>) -> Outcome<Option<u64>> {
+        let Some(value) = from_word::<T>(word) else { return Ok(None) };
+        if !self.is_ascending() {
+            return scan_for(self, word, range);
+        }
+        let mut cursor = self.cursor();
+        if let Some(before) = range.start.checked_sub(1) {
+            cursor.nth(before as usize).transpose()?;
+        }
+        let is_there = cursor.advance_to(value)? == Some(value);
+        Ok(Some(cursor.index() as u64).filter(|index| is_there && range.contains(index)))
+    }
+
+    /// In ascending order, so that each block is read once.
+    fn contains_each(&self, words: &[u64], found: &mut [u8]) -> Outcome<()> {
+        let mut asked = room::<(T, usize)>(words.len())?;
+        asked.extend(words.iter().zip(0..).filter_map(|(&word, at)| Some((from_word(word)?, at))));
+        asked.sort_unstable();
+        found.fill(0);
+        let mut cursor = self.cursor();
+        for (value, at) in asked {
+            found[at] = (cursor.advance_to(value)? == Some(value)).into();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,151 @@
+//! Operations on two encoded sets or ascending lists.
+
+use pfor::{Integer, List};
+use pyo3::prelude::*;
+
+use crate::data::{Source, to_bytes};
+use crate::integers::{Encoded, most_bytes, ncrlite_options};
+use crate::view::View;
+use crate::work::{Failure, choose, error, room, work};
+
+#[derive(Clone, Copy)]
+enum Operation {
+    Union,
+    Intersection,
+    Difference,
+    SymmetricDifference,
+}
+
+const OPERATIONS: [(&str, Operation); 4] = [
+    ("|", Operation::Union),
+    ("&", Operation::Intersection),
+    ("-", Operation::Difference),
+    ("^", Operation::SymmetricDifference),
+];
+
+/// The answer to each is a number: a count, or 1 for yes and 0 for no.
+#[derive(Clone, Copy)]
+enum Question {
+    Common,
+    Subset,
+    Disjoint,
+}
+
+const QUESTIONS: [(&str, Question); 3] =
+    [("common", Question::Common), ("subset", Question::Subset), ("disjoint", Question::Disjoint)];
+
+#[pyfunction]
+pub fn ncrlite_combine<'py>(
+    py: Python<'py>,
+    operation: &str,
+    a: &Source,
+    b: &Source,
+    limit: u64,
+) -> Encoded<'py> {
+    let combine = match choose("operation", &OPERATIONS, operation)? {
+        Operation::Union => ncrlite::Options::union,
+        Operation::Intersection => ncrlite::Options::intersection,
+        Operation::Difference => ncrlite::Options::difference,
+        Operation::SymmetricDifference => ncrlite::Options::symmetric_difference,
+    };
+    // A few bytes can hold many values.
+    let len = |data: &Source| ncrlite::decoded_len(data.as_ref()).unwrap_or(usize::MAX);
+    let bytes = work(py, len(a).max(len(b)), || {
+        Ok(combine(&ncrlite_options(limit), a.as_ref(), b.as_ref())?)
+    })?;
+    to_bytes(py, &bytes)
+}
+
+#[pyfunction]
+pub fn ncrlite_compare(py: Python<'_>, question: &str, a: &View, b: &View) -> PyResult<u64> {
+    let question = choose("question", &QUESTIONS, question)?;
+    let [a, b] = [a.set()?, b.set()?];
+    work(py, a.as_bytes().len() + b.as_bytes().len(), || {
+        Ok(match question {
+            Question::Common => a.intersection_len(b),
+            Question::Subset => a.is_subset(b).into(),
+            Question::Disjoint => a.is_disjoint(b).into(),
+        })
+    })
+}
+
+/// Calls a generic function with the type that NumPy has this code for.
+macro_rules! in_type {
+    ($code:ident, $function:ident $arguments:tt) => {
+        match $code {
+            "u4" => $function::<u32> $arguments,
+            "u8" => $function::<u64> $arguments,
+            "i4" => $function::<i32> $arguments,
+            "i8" => $function::<i64> $arguments,
+            _ => Err(error("a list has 32 or 64 bits")),
+        }
+    };
+}
+
+/// The result is a compact list of the type `code`, which holds the values of both.
+#[pyfunction]
+pub fn pfor_combine<'py>(
+    py: Python<'py>,
+    operation: &str,
+    a: &Source,
+    b: &Source,
+    code: &str,
+) -> Encoded<'py> {
+    let operation = choose("operation", &OPERATIONS, operation)?;
+    to_bytes(py, &in_type!(code, combine_lists(py, operation, a, b))?)
+}
+
+#[pyfunction]
+pub fn pfor_compare(
+    py: Python<'_>,
+    question: &str,
+    a: &Source,
+    b: &Source,
+    code: &str,
+) -> PyResult<u64> {
+    let question = choose("question", &QUESTIONS, question)?;
+    in_type!(code, compare_lists(py, question, a, b))
+}
+
+fn with_lists<T: Integer, R: Send>(
+    py: Python<'_>,
+    a: &Source,
+    b: &Source,
+    use_lists: impl FnOnce(&List<'_, T>, &List<'_, T>) -> Result<R, Failure> + Send,
+) -> PyResult<R> {
+    work(py, a.len() + b.len(), || use_lists(&List::new(a.as_ref())?, &List::new(b.as_ref())?))
+}
+
+fn combine_lists<T: Integer>(
+    py: Python<'_>,
+    operation: Operation,
+    a: &Source,
+    b: &Source,
+) -> PyResult<Vec<u8>> {
+    with_lists::<T, _>(py, a, b, |a, b| {
+        let values = match operation {
+            Operation::Union => pfor::union(&[a, b]),
+            Operation::Intersection => pfor::intersection(&[a, b]),
+            Operation::Difference => pfor::difference(a, b),
+            Operation::SymmetricDifference => pfor::symmetric_difference(a, b),
+        }?;
+        let mut bytes = room(most_bytes(&values))?;
+        pfor::encode_compact_into(&values, &mut bytes);
+        Ok(bytes)
+    })
+}
+
+fn compare_lists<T: Integer>(
+    py: Python<'_>,
+    question: Question,
+    a: &Source,
+    b: &Source,
+) -> PyResult<u64> {
+    with_lists::<T, _>(py, a, b, |a, b| {
+        Ok(match question {
+            Question::Common => pfor::intersection_len(&[a, b])? as u64,
+            Question::Subset => a.is_subset(b)?.into(),
+            Question::Disjoint => a.is_disjoint(b)?.into(),
+        })
+    })
+}
