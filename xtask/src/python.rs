@@ -8,9 +8,13 @@ use anyhow::{Context, Result};
 
 use crate::shell::{self, root};
 
-/// A new release of a checker has new rules, so those are pinned.
+/// A new release of a checker has new rules, so those are pinned. maturin is the oldest that we declare.
 const TOOLS: [&str; 6] =
-    ["maturin>=1.9.4,<2", "ruff==0.17.*", "mypy==2.5.*", "numpy==2.4.*", "cryptography", "pytest"];
+    ["maturin==1.16.0", "ruff==0.17.*", "mypy==2.5.*", "numpy==2.4.*", "cryptography", "pytest"];
+
+const TEST_TOOLS: [&str; 5] = ["pytest", "hypothesis", "cryptography", "pandas", "polars"];
+/// The tests run beside each. The oldest NumPy that we declare needs a pyarrow that was built for it.
+const ENVIRONMENTS: [&[&str]; 2] = [&["numpy==1.23.2", "pyarrow<18"], &["numpy", "pyarrow"]];
 
 fn tools() -> Result<PathBuf> {
     shell::python("python-tools", &[&TOOLS])
@@ -36,7 +40,7 @@ pub fn install(python: &Path, arguments: &[&str], wheel: &Path) -> Result<()> {
     shell::run(Command::new(python).args(pip).args(arguments).arg(wheel).stdout(std::io::stderr()))
 }
 
-/// Lints all Python, checks the package's types, and runs its tests on the wheel in a fresh environment.
+/// Lints all Python, checks the package's types, and runs its tests on the wheel in fresh environments.
 pub fn check() -> Result<()> {
     let tool = |name: &str| -> Result<Command> {
         let mut command = Command::new(tools()?);
@@ -54,10 +58,15 @@ pub fn check() -> Result<()> {
         .arg(shell::target().join("mypy-peers"));
     shell::run(mypy.arg("xtask/src"))?;
 
+    let wheel = wheel()?;
+    ENVIRONMENTS.iter().try_for_each(|packages| test(&wheel, packages))
+}
+
+fn test(distribution: &Path, packages: &[&str]) -> Result<()> {
     let elsewhere = tempfile::tempdir()?;
     shell::run(Command::new("python3").args(["-m", "venv"]).arg(elsewhere.path()))?;
     let python = shell::python_in(elsewhere.path());
-    install(&python, &["pytest", "cryptography"], &wheel()?)?;
+    install(&python, &[&TEST_TOOLS, packages].concat(), distribution)?;
     let mut pytest = Command::new(python);
     pytest.current_dir(elsewhere.path()).args([
         "-B",
