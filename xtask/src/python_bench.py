@@ -9,11 +9,13 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pcodec
 import pyroaring
 from cryptography import x509
+from numpy.typing import NDArray
 from pulp_certguard.rhsm import check_path
 
 from crimp import ncrlite, pathdict, pfor, quick4
@@ -71,6 +73,57 @@ def integers(directory: Path) -> None:
     race("python-iter: summing a view", peer, size, lambda: sum(a), lambda: sum(x))
     race("python-and: `&` on two views", peer, size + len(other), lambda: a & b, lambda: x & y)
     race("python-or: their union", peer, size + len(other), lambda: a | b, lambda: x | y)
+    race("python-xor: `^` on them", peer, size + len(other), lambda: a ^ b, lambda: x ^ y)
+    case = "python-intersection-len: the size of their intersection"
+    race(case, peer, size + len(other), lambda: a.intersection_len(b), lambda: x.intersection_cardinality(y))
+    part, theirs_part = a & b, x & y
+    race("python-subset: `<=` on a subset", peer, size, lambda: part <= a, lambda: theirs_part <= x)
+    rest, theirs_rest = b - a, y - x
+    case = "python-disjoint: `isdisjoint` on sets that are"
+    race(case, peer, size, lambda: rest.isdisjoint(a), lambda: theirs_rest.isdisjoint(x))
+
+    for module in ncrlite, pfor, quick4:
+        habits(module, values)
+
+
+def habits(module: ModuleType, values: NDArray[np.uint32]) -> None:
+    """What a user of lists and arrays does without thinking of its cost."""
+    name, size = module.__name__.removeprefix("crimp."), len(values)
+    data, short = module.encode(values), module.encode(values[:10])
+    view, listed = module.View(data), values.tolist()
+    out, counted = module.decode(data), np.arange(0, 3 * size, 3)
+    race(f"python-{name}-reversed: `view[::-1]`", "our decode", size, lambda: view[::-1], lambda: module.decode(data))
+    race(f"python-{name}-step: `view[::20]`", "our decode", size, lambda: view[::20], lambda: module.decode(data))
+    race(
+        f"python-{name}-index: of the last value",
+        "a list",
+        size,
+        lambda: view.index(listed[-1]),
+        lambda: listed.index(listed[-1]),
+    )
+    race(
+        f"python-{name}-range: `encode(range(...))`",
+        "our encode of an array",
+        size,
+        lambda: module.encode(range(0, 3 * size, 3)),
+        lambda: module.encode(counted),
+    )
+    race(
+        f"python-{name}-out: `decode` with `out`",
+        "our decode",
+        size,
+        lambda: module.decode(data, out=out),
+        lambda: module.decode(data),
+    )
+    packed = pcodec.standalone.simple_compress(values[:10], pcodec.ChunkConfig())
+    calls = range(1000)
+    race(
+        f"python-{name}-short: `decode` of ten values",
+        "`pcodec`",
+        len(calls),
+        lambda: [module.decode(short) for _ in calls],
+        lambda: [pcodec.standalone.simple_decompress(packed) for _ in calls],
+    )
 
 
 def certificate(pem: Path) -> None:
