@@ -88,6 +88,10 @@ pub trait Vector<S: Simd>:
         )
     }
 
+    /// What [`swizzle`] does.
+    #[doc(hidden)]
+    fn swizzle_or_zero(self, indexes: Self) -> Self;
+
     /// Picks values within each block, by the two low bits of each of `picks`.
     #[inline(always)]
     fn permute(self, picks: Self) -> Self {
@@ -102,6 +106,15 @@ pub trait Vector<S: Simd>:
 }
 
 impl<S: Simd> Vector<S> for u32x4<S> {
+    #[inline(always)]
+    fn swizzle_or_zero(self, indexes: Self) -> Self {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some(sse) = self.simd.level().as_sse4_2() {
+            return x86::swizzle_128(sse, self.into(), indexes.into()).simd_into(self.simd);
+        }
+        self.swizzle_dyn_precise(indexes.to_bytes())
+    }
+
     #[inline(always)]
     fn from_blocks(blocks: [Self; 4]) -> Self {
         blocks[0]
@@ -127,6 +140,16 @@ impl<S: Simd> Vector<S> for u32x4<S> {
 }
 
 impl<S: Simd> Vector<S> for u32x8<S> {
+    #[inline(always)]
+    fn swizzle_or_zero(self, indexes: Self) -> Self {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some(avx2) = self.simd.level().as_avx2() {
+            return x86::swizzle_256(avx2, self.into(), indexes.into()).simd_into(self.simd);
+        }
+        let low = self.split().0.swizzle_or_zero(indexes.split().0);
+        low.combine(self.split().1.swizzle_or_zero(indexes.split().1))
+    }
+
     #[inline(always)]
     fn permute(self, picks: Self) -> Self {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -154,6 +177,16 @@ impl<S: Simd> Vector<S> for u32x8<S> {
 
 impl<S: Simd> Vector<S> for u32x16<S> {
     #[inline(always)]
+    fn swizzle_or_zero(self, indexes: Self) -> Self {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some(avx512) = self.simd.level().as_avx512() {
+            return x86::swizzle_512(avx512, self.into(), indexes.into()).simd_into(self.simd);
+        }
+        let low = self.split().0.swizzle_or_zero(indexes.split().0);
+        low.combine(self.split().1.swizzle_or_zero(indexes.split().1))
+    }
+
+    #[inline(always)]
     fn permute(self, picks: Self) -> Self {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         if let Some(avx512) = self.simd.level().as_avx512() {
@@ -180,18 +213,41 @@ impl<S: Simd> Vector<S> for u32x16<S> {
 
 #[inline(always)]
 fn permute_by_bytes<S: Simd, V: Vector<S>>(values: V, picks: V) -> V {
-    let lowest_bytes =
-        V::block_splat([0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c].simd_into(values.token()));
-    swizzle(values, swizzle(picks << 2, lowest_bytes) & 0x0c0c_0c0c | 0x0302_0100)
+    /// Where a value has its lowest byte, in every byte.
+    const LOWEST: u32 = if cfg!(target_endian = "big") { 0x0303_0303 } else { 0 };
+    let lowest_bytes = [0, 1, 2, 3].map(|at| at * 0x0404_0404 + LOWEST);
+    let starts = pick(picks << 2, V::block_splat(lowest_bytes.simd_into(values.token())));
+    pick(values, starts & 0x0c0c_0c0c | u32::from_ne_bytes([0, 1, 2, 3]))
 }
 
-/// One instruction in place of five, which `fearless_simd` has no name for.
+/// Instructions that `fearless_simd` has no name for, or promises less of than the processor does.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86 {
     #[cfg(target_arch = "x86")]
     use core::arch::x86::*;
     #[cfg(target_arch = "x86_64")]
     use core::arch::x86_64::*;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn swizzle_128(sse: Sse4_2, bytes: __m128i, indexes: __m128i) -> __m128i {
+            _mm_shuffle_epi8(bytes, indexes)
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn swizzle_256(avx2: Avx2, bytes: __m256i, indexes: __m256i) -> __m256i {
+            _mm256_shuffle_epi8(bytes, indexes)
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn swizzle_512(avx512: Avx512, bytes: __m512i, indexes: __m512i) -> __m512i {
+            _mm512_shuffle_epi8(bytes, indexes)
+        }
+    );
 
     fearless_simd::kernel!(
         #[inline(always)]
@@ -208,10 +264,19 @@ mod x86 {
     );
 }
 
-/// Picks bytes within each block. An index of `0x80` to `0xff` gives zero on every kernel but the
-/// portable one, which must not depend on that.
+/// Picks bytes within each block. An index of `0x80` or more gives zero, and one from 16 to `0x7f`
+/// gives any byte.
+///
+/// `fearless_simd` promises a zero only from calls that cost x86 more instructions, so there this
+/// names the processor's own.
 #[inline(always)]
 pub fn swizzle<S: Simd, V: Vector<S>>(bytes: V, indexes: V) -> V {
+    bytes.swizzle_or_zero(indexes)
+}
+
+/// Picks bytes within each block, by indexes that are all below 16.
+#[inline(always)]
+fn pick<S: Simd, V: Vector<S>>(bytes: V, indexes: V) -> V {
     bytes.swizzle_dyn_within_blocks(indexes.to_bytes())
 }
 
@@ -225,5 +290,5 @@ pub fn shuffle<S: Simd, V: Vector<S>>(a: V, b: V, [p, q, r, s]: [u8; 4]) -> V {
     let indexes = V::block_splat([bytes(p), bytes(q), bytes(r), bytes(s)].simd_into(simd));
     let mask =
         V::block_splat([is_from_b(p), is_from_b(q), is_from_b(r), is_from_b(s)].simd_into(simd));
-    swizzle(a, indexes) & !mask | swizzle(b, indexes) & mask
+    pick(a, indexes) & !mask | pick(b, indexes) & mask
 }

@@ -94,3 +94,21 @@ fn a_high_index_swizzles_in_zero() {
         assert_eq!(picked, 0x0002_0000, "{kernel}");
     }
 }
+
+#[test]
+fn swizzle_and_permute_are_the_same_on_every_kernel_and_byte_order() {
+    use kernels::simd::prelude::*;
+    for kernel in Kernel::available() {
+        dispatch!(kernel, simd: V => {
+            let values = V::from_fn(simd, |at| u32::from_ne_bytes([1, 2, 3, 4 + at as u8]));
+            let indexes = V::splat(simd, u32::from_ne_bytes([0x80, 7, 0xff, 0x9f]));
+            let swizzled = kernels::swizzle(values, indexes);
+            let permuted = values.permute(V::from_fn(simd, |at| 0x1234_5670 | (3 * at as u32 + 1) & 7));
+            for at in 0..V::LEN {
+                let block = at / 4 * 4;
+                assert_eq!(swizzled.as_slice()[at].to_ne_bytes(), [0, 5 + block as u8, 0, 0], "{kernel}");
+                assert_eq!(permuted.as_slice()[at], values.as_slice()[block + (3 * at + 1) % 4], "{kernel}");
+            }
+        });
+    }
+}

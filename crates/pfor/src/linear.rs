@@ -237,6 +237,7 @@ fn unpack_eights<S: Simd, V: Vector<S>>(
     let starts = u32x8::load(simd, &STARTS[width as usize]);
     let (byte, bit) = (starts >> 3, starts & 7);
     let first_four = byte * 0x0101_0101 + 0x0001_0203;
+    // An index of 16 gives any byte. That is the fifth of a value which lies within four.
     let fifth = byte + 0x8080_8004;
     // SSE cannot shift each value by its own count, but it can multiply.
     let multiplies = V::LEN == 4 && cfg!(any(target_arch = "x86", target_arch = "x86_64"));
