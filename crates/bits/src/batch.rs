@@ -51,6 +51,25 @@ impl<T: Copy> Batch<T> {
         item
     }
 
+    /// As [`Iterator::nth`], a batch at a time. An error on the way is the result.
+    #[inline]
+    pub fn nth(
+        &mut self,
+        mut n: usize,
+        mut refill: impl FnMut(&mut Vec<T>) -> io::Result<()>,
+    ) -> Option<io::Result<T>> {
+        while n > 0 && !self.has_failed {
+            match self.take(n, &mut refill) {
+                Ok(passed) => n -= passed?.len(),
+                Err(error) => {
+                    self.has_failed = true;
+                    return Some(Err(error));
+                }
+            }
+        }
+        self.next(refill)
+    }
+
     /// As [`Iterator::fold`], a batch at a time.
     #[inline]
     pub fn fold<B>(

@@ -114,7 +114,13 @@ impl<T: Integer> Iterator for ListCursor<'_, T> {
     #[inline]
     fn nth(&mut self, mut n: usize) -> Option<Self::Item> {
         if n >= self.unread().len() {
-            let index = self.index().saturating_add(n).min(self.list.len());
+            let index = self.index().saturating_add(n);
+            // Beyond the end nothing is read, and an error has left the cursor there.
+            if index >= self.list.len() {
+                self.at = self.values.len();
+                self.next_block = self.list.blocks();
+                return None;
+            }
             if let Err(error) = self.load(index >> self.list.header.block_shift(), 1) {
                 return Some(Err(error));
             }

@@ -115,13 +115,18 @@ impl<R: Read> Source<R> {
     }
 }
 
-/// The iterator ends after its first error.
+/// The iterator ends after its first error, which `nth`, `skip` and `step_by` do not pass over.
 impl<R: Read, T: Integer> Iterator for Decoder<R, T> {
     type Item = io::Result<T>;
 
     #[inline]
     fn next(&mut self) -> Option<io::Result<T>> {
         self.batch.next(|values| self.source.refill(values))
+    }
+
+    #[inline]
+    fn nth(&mut self, n: usize) -> Option<io::Result<T>> {
+        self.batch.nth(n, |values| self.source.refill(values))
     }
 
     #[inline]

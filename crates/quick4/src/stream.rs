@@ -82,13 +82,18 @@ impl<R: Read> Source<R> {
     }
 }
 
-/// The iterator ends after its first error.
+/// The iterator ends after its first error, which `nth`, `skip` and `step_by` do not pass over.
 impl<R: Read, T: Value> Iterator for Decoder<R, T> {
     type Item = io::Result<T>;
 
     #[inline]
     fn next(&mut self) -> Option<io::Result<T>> {
         self.batch.next(|batch| self.source.refill(batch))
+    }
+
+    #[inline]
+    fn nth(&mut self, n: usize) -> Option<io::Result<T>> {
+        self.batch.nth(n, |batch| self.source.refill(batch))
     }
 
     #[inline]
