@@ -57,6 +57,9 @@ impl Options {
 
     /// [`encode_compact`] with these options, of which the mode and the kernel count.
     ///
+    /// It takes every value of its type, whatever the [`Range`](crate::Range): Lucene reads no compact
+    /// list. To hold one to a range all the same, call [`encode`](Self::encode) with [`Variant::Compact`].
+    ///
     /// # Errors
     /// The mode is delta, and the values do not ascend.
     pub fn encode_compact<T: Integer>(&self, values: &[T]) -> Result<Vec<u8>, Error> {

@@ -25,7 +25,8 @@ impl Options {
         Self { mode, ..self }
     }
 
-    /// Sets which values the encoders of blocks and lists accept.
+    /// Sets which values the encoders of `u32` accept: `encode`, `encode_block` and `Encoder`, in every
+    /// variant. `encode_compact` takes any.
     pub fn range(self, range: Range) -> Self {
         Self { range, ..self }
     }
