@@ -9,8 +9,6 @@ use crate::header::Body;
 use crate::merge::{Merge, Pair, Sink};
 use crate::{Error, Iter, Value, View};
 
-/// From this ratio of lengths on, looking values up beats decoding both sets.
-const FAR_APART: u64 = 24;
 const CHECKED: &str = "opening checked the sets";
 
 impl View<'_> {
@@ -66,8 +64,9 @@ impl View<'_> {
             && self.intersection_len(other) == self.len()
     }
 
+    /// Whether looking this set's values up in the other beats decoding that one.
     fn is_far_shorter(&self, other: &View<'_>) -> bool {
-        self.len() <= other.len() / FAR_APART
+        self.len() <= other.len() / other.look_up_cost()
     }
 }
 

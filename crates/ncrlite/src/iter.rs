@@ -71,15 +71,21 @@ impl Iterator for Iter<'_> {
     }
 
     #[inline]
-    fn nth(&mut self, n: usize) -> Option<u64> {
-        if n > self.batch.len() - self.taken {
-            self.progress.cursor =
-                self.view.cursor_at(self.rank().saturating_add(n as u64).min(self.view.len()));
-            self.batch.clear();
-            self.taken = 0;
-        } else {
-            self.taken += n;
+    fn nth(&mut self, mut n: usize) -> Option<u64> {
+        while let Some(beyond @ 1..) = n.checked_sub(self.batch.len() - self.taken) {
+            // A jump also starts the batches short again, so a near value is reached by decoding.
+            if beyond as u64 > 2 * self.view.look_up_cost() {
+                let rank = self.rank().saturating_add(n as u64).min(self.view.len());
+                self.progress.cursor = self.view.cursor_at(rank);
+                self.batch.clear();
+                self.taken = 0;
+                return self.next();
+            }
+            self.refill();
+            self.batch.first()?;
+            n = beyond;
         }
+        self.taken += n;
         self.next()
     }
 

@@ -62,6 +62,9 @@ impl View<'_> {
 
     /// [`select`](Self::select) for each of the ranks.
     pub fn select_each(&self, ranks: &[u64]) -> Vec<Option<u64>> {
+        if let Some(denser) = self.denser_for(ranks.len()) {
+            return denser.select_each(ranks);
+        }
         let mut values = Vec::with_capacity(ranks.len());
         for ranks in ranks.chunks(TOGETHER) {
             if let Body::Gaps(_) = self.header.body {
@@ -118,13 +121,16 @@ impl View<'_> {
     }
 
     fn search_each<A>(&self, values: &[u64], answer: impl Fn(u64, Option<Found>) -> A) -> Vec<A> {
-        let (Body::Gaps(codebook), Some(largest)) = (&self.header.body, self.largest) else {
+        let Body::Gaps(codebook) = &self.header.body else {
             return values.iter().map(|&value| answer(value, self.search(value))).collect();
         };
+        let largest = self.largest.unwrap_or_default();
+        let denser = self.denser_for(values.len());
+        let view = denser.as_ref().unwrap_or(self);
         let mut answers = Vec::with_capacity(values.len());
         let mut found = [Found { rank: 0, value: 0 }; TOGETHER];
         for values in values.chunks(TOGETHER) {
-            self.search_together(codebook, largest, values, &mut found);
+            view.search_together(codebook, largest, values, &mut found);
             answers.extend(
                 values
                     .iter()

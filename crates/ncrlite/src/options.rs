@@ -77,7 +77,8 @@ impl Default for Limits {
 }
 
 /// How closely a [`View`](crate::View)'s index samples the set. A sample takes about 5 bytes, and a
-/// query decodes half the values between two samples on average.
+/// query decodes half the values between two samples on average. Where many queries come in one
+/// call, they cost little more than decoding the set, at any density.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Density {
     pub(crate) interval: u32,

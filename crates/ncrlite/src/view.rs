@@ -8,7 +8,7 @@ use crate::index::Index;
 use crate::lanes::ROUND;
 use crate::pass::Samples;
 use crate::progress::Progress;
-use crate::{Error, Iter, Options};
+use crate::{Density, Error, Iter, Options};
 
 /// Queries on an encoded set, without unpacking it.
 ///
@@ -120,6 +120,25 @@ impl<'a> View<'a> {
     /// The values that are at least `value`, in ascending order.
     pub fn iter_from(&self, value: u64) -> Iter<'_> {
         Iter::new(self, self.rank(value))
+    }
+
+    /// About how many values can be decoded in the time of one look-up.
+    #[inline]
+    pub(crate) fn look_up_cost(&self) -> u64 {
+        /// What finding the sample costs, however near it is.
+        const LEAST: u64 = 24;
+        match self.header.body {
+            Body::Run { .. } => LEAST,
+            // Half an interval on average, at half the speed of lanes.
+            Body::Gaps(_) => LEAST.max(u64::from(self.options.density.interval).saturating_sub(12)),
+        }
+    }
+
+    /// The same set with the default density, if so many look-ups repay opening it again.
+    pub(crate) fn denser_for(&self, look_ups: usize) -> Option<View<'_>> {
+        let saved = self.look_up_cost().saturating_sub(2 * u64::from(Density::default().interval));
+        let pays = saved.saturating_mul(look_ups as u64) / 2 > self.len();
+        pays.then(|| self.options.density(Density::default()).view(&self.bytes).ok()).flatten()
     }
 
     /// The bytes that the index takes. Beside it, a view holds a decode table of 3 kB.

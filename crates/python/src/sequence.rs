@@ -99,7 +99,7 @@ fn read_iterator(
 }
 
 /// A set's calls on many values allocate their answers, so they get so many at a time.
-pub const QUERIES: usize = 1 << 14;
+pub const QUERIES: usize = 1 << 16;
 
 impl Sequence for ncrlite::View<'static> {
     fn len(&self) -> u64 {
