@@ -1,4 +1,4 @@
-//! Reading chunks and groups that have been checked.
+//! Finding and reading the groups of a list that has been checked, so that nothing here can fail.
 
 use alloc::vec::Vec;
 
@@ -7,7 +7,10 @@ use crate::header::chunk_size;
 use crate::{CHUNK, Options, Value, group};
 
 const CHECKED: &str = "the groups have been checked";
+/// The bytes of the length at the start of a whole chunk.
+const LENGTH: usize = 2;
 
+/// Whole chunks, each a length and 32 groups, and then the groups of the last values.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Groups<'a> {
     pub(crate) options: Options,
@@ -16,6 +19,14 @@ pub(crate) struct Groups<'a> {
     /// Where each whole chunk ends, or nothing if their lengths have to be followed.
     pub(crate) ends: &'a [usize],
     pub(crate) len: usize,
+}
+
+/// The place before a group. Before the first group of a whole chunk, it is before the length too.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Place {
+    /// How many values come before: a multiple of four.
+    pub(crate) index: usize,
+    pub(crate) offset: usize,
 }
 
 impl<'a> Groups<'a> {
@@ -31,28 +42,24 @@ impl<'a> Groups<'a> {
         index.is_multiple_of(CHUNK) && index + CHUNK <= self.len
     }
 
-    /// The group at `at`, and where it ends.
+    /// The group after a place, and the place after that group.
     #[inline]
-    pub(crate) fn decode_group<T: Value>(self, at: usize) -> ([T; 4], usize) {
-        group::decode(self.options.variant, self.bytes, at).expect(CHECKED)
+    pub(crate) fn read_group<T: Value>(self, place: Place) -> ([T; 4], Place) {
+        let start = self.group_start(place);
+        let (values, offset) =
+            group::decode(self.options.variant, self.bytes, start).expect(CHECKED);
+        (values, Place { index: place.index + 4, offset })
     }
 
-    /// Replaces `batch` by whole chunks from `at` and `index` on, and returns where they end. The
-    /// first batch is one chunk, as a caller may want only a value or two.
+    /// Replaces `batch` by whole chunks from a place that begins one, and returns the place after
+    /// them. The first batch is one chunk, as a caller may want only a value or two.
     #[inline(never)]
-    pub(crate) fn decode_batch<T: Value>(
-        self,
-        at: usize,
-        index: usize,
-        batch: &mut Vec<T>,
-    ) -> usize {
-        let len = ((self.len - index) / CHUNK * CHUNK).min(if batch.is_empty() {
-            CHUNK
-        } else {
-            2 * BATCH
-        });
+    pub(crate) fn read_batch<T: Value>(self, place: Place, batch: &mut Vec<T>) -> Place {
+        let most = if batch.is_empty() { CHUNK } else { 2 * BATCH };
+        let len = most.min((self.len - place.index) / CHUNK * CHUNK);
         batch.resize(len, T::default());
-        self.options.decode_part(self.bytes, at, len, batch).expect(CHECKED)
+        let offset = self.options.decode_part(self.bytes, place.offset, len, batch).expect(CHECKED);
+        Place { index: place.index + len, offset }
     }
 
     /// Appends the `len` values from the chunk boundary `at` on, which are whole chunks or all the rest.
@@ -63,32 +70,39 @@ impl<'a> Groups<'a> {
         out.truncate(start + len);
     }
 
-    /// Where the group of the value at `index` is, given that the one of `from` or its chunk is at `at`.
+    /// The place before the group that holds the value at `index`, which is not before `from`.
     #[inline]
-    pub(crate) fn find<T: Value>(self, mut at: usize, mut from: usize, index: usize) -> usize {
-        if index / CHUNK > from / CHUNK {
-            at = match self.ends.get(index / CHUNK - 1) {
-                Some(&end) => end,
-                None => {
-                    let (at, passed) = if from.is_multiple_of(CHUNK) {
-                        (at, from)
-                    } else {
-                        (
-                            self.skip::<T>(at, from.wrapping_neg() % CHUNK / 4),
-                            from.next_multiple_of(CHUNK),
-                        )
-                    };
-                    (passed / CHUNK..index / CHUNK)
-                        .fold(at, |at, _| at + chunk_size(self.bytes, at).expect(CHECKED))
-                }
-            };
-            from = index / CHUNK * CHUNK;
+    pub(crate) fn seek<T: Value>(self, from: Place, index: usize) -> Place {
+        let chunk = index / CHUNK;
+        let near =
+            if chunk > from.index / CHUNK { self.seek_chunk::<T>(from, chunk) } else { from };
+        self.pass_groups::<T>(near, (index - near.index) / 4)
+    }
+
+    /// The place before a chunk that starts after `from`.
+    #[inline]
+    fn seek_chunk<T: Value>(self, from: Place, chunk: usize) -> Place {
+        let offset = self.ends.get(chunk - 1).copied().unwrap_or_else(|| {
+            let boundary = self.pass_groups::<T>(from, from.index.wrapping_neg() % CHUNK / 4);
+            (boundary.index / CHUNK..chunk)
+                .fold(boundary.offset, |at, _| at + chunk_size(self.bytes, at).expect(CHECKED))
+        });
+        Place { index: chunk * CHUNK, offset }
+    }
+
+    /// Passes over so many groups, all of one chunk.
+    #[inline(always)]
+    fn pass_groups<T: Value>(self, from: Place, count: usize) -> Place {
+        if count == 0 {
+            return from;
         }
-        self.skip::<T>(at + 2 * usize::from(self.begins_chunk(from)), (index - from) / 4)
+        let start = self.group_start(from);
+        let offset = (0..count).fold(start, |at, _| at + group::size::<T>(&self.bytes[at..]));
+        Place { index: from.index + 4 * count, offset }
     }
 
     #[inline(always)]
-    fn skip<T: Value>(self, at: usize, groups: usize) -> usize {
-        (0..groups).fold(at, |at, _| at + group::size::<T>(&self.bytes[at..]))
+    fn group_start(self, place: Place) -> usize {
+        place.offset + LENGTH * usize::from(self.begins_chunk(place.index))
     }
 }

@@ -1,19 +1,28 @@
+//! One iterator for every form that a list can have.
+//!
+//! A frame gives any value by its index. Groups are read in order: whole chunks in batches, which
+//! kernels decode, and the rest a group at a time. After those come a vector's pending values.
+
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
 use crate::frame::Frame;
-use crate::groups::Groups;
+use crate::groups::{Groups, Place};
 use crate::{CHUNK, Value, kernel};
 
 /// The values of a [`Vector`](crate::Vector), a [`View`](crate::View) or one of the
 /// [`Lists`](crate::Lists), in order. [`nth`](Iterator::nth) passes over whole chunks.
+//
+// What is left is `batch[taken..]`, and then the source's values from `index` up to `len`.
+//
+// No function that is not inlined may get a reference to this or to one of its fields. A caller's
+// loop could then not keep them in registers.
 #[derive(Clone, Debug)]
 pub struct Iter<'a, T> {
     source: Source<'a, T>,
     len: usize,
-    /// How many values have been handed out or put in the batch.
     index: usize,
-    /// Whole chunks are decoded in batches. A list without one never allocates this.
+    /// A list without a whole chunk never allocates this.
     batch: Vec<T>,
     taken: usize,
 }
@@ -21,18 +30,52 @@ pub struct Iter<'a, T> {
 #[derive(Clone, Debug)]
 enum Source<'a, T> {
     Frame(Frame<'a>),
-    Groups(Reader<'a, T>),
+    Groups(Walk<'a, T>),
 }
 
+/// A walk through groups. While the iterator's index is within them, `place` is that index rounded
+/// up to a group, and `held` starts with the values from the index up to `place`.
 #[derive(Clone, Copy, Debug)]
-struct Reader<'a, T> {
+struct Walk<'a, T> {
     groups: Groups<'a>,
     /// The values after those of the groups.
     pending: &'a [T],
-    /// Where the next group is, or the length of its chunk.
-    at: usize,
-    /// What is left of the last group, at the front.
-    group: [T; 4],
+    place: Place,
+    held: [T; 4],
+}
+
+impl<T: Value> Walk<'_, T> {
+    /// The value at `index`, which is the next of the groups.
+    #[inline(always)]
+    fn take(&mut self, index: usize) -> T {
+        if index == self.place.index {
+            (self.held, self.place) = self.groups.read_group(self.place);
+        }
+        // Indexing would keep the values in memory, so they move up instead.
+        let [value, b, c, d] = self.held;
+        self.held = [b, c, d, value];
+        value
+    }
+
+    /// Makes `to` the next index in place of `from`. It is within the groups, and not before `from`.
+    #[inline(always)]
+    fn advance(&mut self, from: usize, to: usize) {
+        let mut passed = to - from;
+        if to >= self.place.index {
+            let before = self.groups.seek::<T>(self.place, to);
+            (self.held, self.place) = self.groups.read_group(before);
+            passed = to % 4;
+        }
+        let held = self.held;
+        self.held = core::array::from_fn(|at| held[(passed + at) % 4]);
+    }
+
+    /// Decodes whole chunks from `place`, which begins one, into the memory of `batch`.
+    #[inline(always)]
+    fn next_batch(&mut self, mut batch: Vec<T>) -> Vec<T> {
+        self.place = self.groups.read_batch(self.place, &mut batch);
+        batch
+    }
 }
 
 impl<'a, T: Value> Iter<'a, T> {
@@ -43,35 +86,30 @@ impl<'a, T: Value> Iter<'a, T> {
 
     #[inline(always)]
     pub(crate) fn of_groups(groups: Groups<'a>, pending: &'a [T]) -> Self {
-        let source = Source::Groups(Reader { groups, pending, at: 0, group: [T::default(); 4] });
-        Self { source, len: groups.len + pending.len(), index: 0, batch: Vec::new(), taken: 0 }
+        let walk = Walk { groups, pending, place: Place::default(), held: [T::default(); 4] };
+        let len = groups.len + pending.len();
+        Self { source: Source::Groups(walk), len, index: 0, batch: Vec::new(), taken: 0 }
     }
 
-    /// No call gets the iterator itself, so that a caller's loop can keep it in registers.
+    /// The next value, once the batch is used up.
     #[inline(always)]
     fn next_from_source(&mut self) -> Option<T> {
         let index = Some(self.index).filter(|&index| index < self.len)?;
         self.index += 1;
-        let reader = match &mut self.source {
+        let walk = match &mut self.source {
             Source::Frame(frame) => return Some(frame.get(index)),
-            Source::Groups(reader) => reader,
+            Source::Groups(walk) => walk,
         };
-        let groups = reader.groups;
-        if let Some(beyond) = index.checked_sub(groups.len) {
-            return reader.pending.get(beyond).copied();
+        if let Some(beyond) = index.checked_sub(walk.groups.len) {
+            return walk.pending.get(beyond).copied();
         }
-        if groups.begins_chunk(index) {
-            let mut batch = core::mem::take(&mut self.batch);
-            reader.at = groups.decode_batch(reader.at, index, &mut batch);
-            (self.index, self.batch, self.taken) = (index + batch.len(), batch, 1);
-            return self.batch.first().copied();
+        if !walk.groups.begins_chunk(index) {
+            return Some(walk.take(index));
         }
-        if index.is_multiple_of(4) {
-            (reader.group, reader.at) = groups.decode_group(reader.at);
-        }
-        let [value, b, c, d] = reader.group;
-        reader.group = [b, c, d, value];
-        Some(value)
+        self.batch = walk.next_batch(core::mem::take(&mut self.batch));
+        self.index = walk.place.index;
+        self.taken = 1;
+        self.batch.first().copied()
     }
 }
 
@@ -87,28 +125,33 @@ impl<T: Value> Iterator for Iter<'_, T> {
 
     #[inline]
     fn nth(&mut self, n: usize) -> Option<T> {
+        /// Steps below this are faster through batches than from group to group.
+        const SHORT_STEP: usize = 64;
         let Some(beyond) = n.checked_sub(self.batch.len() - self.taken) else {
             self.taken += n;
             return self.next();
         };
-        let (from, index) = (self.index, self.index.saturating_add(beyond).min(self.len));
-        (self.index, self.taken) = (index, self.batch.len());
-        if let Source::Groups(reader) = &mut self.source
-            && index < reader.groups.len
-        {
-            let (groups, loaded) = (reader.groups, from.next_multiple_of(4));
-            let mut group = reader.group;
-            let mut passed = index - from;
-            if index >= loaded {
-                (group, reader.at) =
-                    groups.decode_group(groups.find::<T>(reader.at, loaded, index));
-                passed = index % 4;
-            }
-            reader.group = core::array::from_fn(|place| group[(passed + 1 + place) % 4]);
-            self.index += 1;
-            return Some(group[passed % 4]);
+        let from = self.index;
+        let to = from.saturating_add(beyond).min(self.len);
+        self.taken = self.batch.len();
+        self.index = to;
+        let walk = match &mut self.source {
+            Source::Groups(walk) if to < walk.groups.len => walk,
+            _ => return self.next_from_source(),
+        };
+        let chunk_start = to / CHUNK * CHUNK;
+        // A first step may be a lone `get`, which must not allocate.
+        let is_stepping = from > 0 && n < SHORT_STEP;
+        if is_stepping && from <= chunk_start && walk.groups.begins_chunk(chunk_start) {
+            walk.place = walk.groups.seek::<T>(walk.place, chunk_start);
+            self.batch = walk.next_batch(core::mem::take(&mut self.batch));
+            self.index = walk.place.index;
+            self.taken = to - chunk_start + 1;
+            return self.batch.get(to - chunk_start).copied();
         }
-        self.next_from_source()
+        walk.advance(from, to);
+        self.index += 1;
+        Some(walk.take(to))
     }
 
     /// A batch, a group or a frame at a time, which `sum`, `for_each` and the like build on.
@@ -133,18 +176,21 @@ impl<T: Value> Iter<'_, T> {
         loop {
             state = self.batch[self.taken..].iter().copied().fold(state, &mut visit);
             self.taken = self.batch.len();
-            if let Source::Groups(Reader { groups, pending, at, .. }) = self.source
+            // The groups after the last whole chunk go through a kernel too, if all are still unread.
+            if let Source::Groups(Walk { groups, pending, place, .. }) = self.source
                 && T::MAX < u64::MAX
                 && self.index.is_multiple_of(CHUNK)
                 && let Some(count @ 1..CHUNK) = groups.len.checked_sub(self.index)
             {
+                let Groups { options, bytes, .. } = groups;
+                let visit_narrow = |state, value: u32| visit(state, value.into());
                 match kernel::fold_checked(
-                    &groups.options,
-                    groups.bytes,
-                    at,
+                    &options,
+                    bytes,
+                    place.offset,
                     count,
                     state,
-                    |state, value| visit(state, value.into()),
+                    visit_narrow,
                 ) {
                     Ok(state) => return pending.iter().copied().fold(state, visit),
                     Err(untouched) => state = untouched,
@@ -157,9 +203,10 @@ impl<T: Value> Iter<'_, T> {
 
     /// Appends what is left to `out`, with no batch in between.
     pub(crate) fn append_to(self, out: &mut Vec<T>) {
+        // The last group is decoded whole.
         out.reserve_exact(self.len() + 3);
         match self.source {
-            Source::Groups(Reader { groups, pending, .. })
+            Source::Groups(Walk { groups, pending, .. })
                 if self.index == 0 && groups.len > CHUNK =>
             {
                 groups.append(0, groups.len, out);
