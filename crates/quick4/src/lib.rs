@@ -32,7 +32,7 @@ pub use error::Error;
 pub use group::Group;
 pub use iter::Iter;
 pub use kernels::{Kernel, Value};
-pub use lists::Lists;
+pub use lists::{Lists, ListsIter};
 pub use options::{Options, Variant};
 pub use stats::Stats;
 #[cfg(feature = "std")]

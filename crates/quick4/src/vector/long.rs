@@ -5,6 +5,10 @@ use alloc::vec::Vec;
 use crate::groups::Groups;
 use crate::{CHUNK, Options, Value};
 
+/// The most values that are pending. Being above a chunk, it leaves some when one is encoded, so that
+/// pushes and pops in turn do not encode and decode that chunk over and over.
+const MOST_PENDING: usize = CHUNK + CHUNK / 2;
+
 /// The values after the last whole chunk are either groups, as in a list, or `pending`, never both.
 #[derive(Clone)]
 pub(super) struct Long<T> {
@@ -14,7 +18,7 @@ pub(super) struct Long<T> {
     pub(super) ends: Vec<usize>,
     /// How many values `bytes` hold.
     pub(super) encoded: usize,
-    /// It has room for a chunk while the vector grows, and none otherwise.
+    /// It has room for [`MOST_PENDING`] while the vector grows, and none otherwise.
     pub(super) pending: Vec<T>,
     /// Whether some bytes were loaded, and so may be spelt otherwise than the encoder would.
     pub(super) is_loaded: bool,
@@ -52,24 +56,33 @@ impl<T: Value> Long<T> {
         if self.encoded > self.ends.len() * CHUNK {
             self.cut(self.ends.len());
         }
-        if !self.pending.is_empty() {
-            let (now, later) = values.split_at(values.len().min(CHUNK - self.pending.len()));
-            self.append_pending(now);
-            values = later;
-            if let Some(&chunk) = self.pending.first_chunk() {
-                self.append_chunks(&[chunk]);
-                self.pending.clear();
+        while self.pending.len() + values.len() > MOST_PENDING {
+            if self.pending.is_empty() {
+                let (chunks, rest) = values.as_chunks();
+                self.append_chunks(chunks);
+                values = rest;
+            } else {
+                let (now, later) = values.split_at(CHUNK.saturating_sub(self.pending.len()));
+                self.append_pending(now);
+                self.encode_pending_chunk();
+                values = later;
             }
         }
-        let (chunks, rest) = values.as_chunks();
-        self.append_chunks(chunks);
-        self.append_pending(rest);
+        self.append_pending(values);
     }
 
     fn append_pending(&mut self, values: &[T]) {
         if !values.is_empty() {
-            self.pending.reserve_exact(CHUNK - self.pending.len());
+            self.pending.reserve_exact(MOST_PENDING - self.pending.len());
             self.pending.extend_from_slice(values);
+        }
+    }
+
+    /// Does nothing if less than a chunk is pending.
+    fn encode_pending_chunk(&mut self) {
+        if let Some(&chunk) = self.pending.first_chunk() {
+            self.append_chunks(&[chunk]);
+            self.pending.drain(..CHUNK);
         }
     }
 
@@ -87,7 +100,7 @@ impl<T: Value> Long<T> {
         let end = whole.checked_sub(1).map_or(0, |last| self.ends[last]);
         let mut pending = core::mem::take(&mut self.pending);
         pending.clear();
-        pending.reserve_exact(CHUNK);
+        pending.reserve_exact(MOST_PENDING);
         self.groups().append(end, (self.encoded - whole * CHUNK).min(CHUNK), &mut pending);
         self.bytes.truncate(end);
         self.ends.truncate(whole);
@@ -102,13 +115,10 @@ impl<T: Value> Long<T> {
     }
 
     pub(super) fn shrink_to_fit(&mut self) {
+        self.encode_pending_chunk();
         let pending = core::mem::take(&mut self.pending);
-        if let Some(chunk) = pending.first_chunk() {
-            self.append_chunks(&[*chunk]);
-        } else {
-            Options::default().append_groups(&pending, &mut self.bytes);
-            self.encoded += pending.len();
-        }
+        Options::default().append_groups(&pending, &mut self.bytes);
+        self.encoded += pending.len();
         self.bytes.shrink_to_fit();
         self.ends.shrink_to_fit();
     }

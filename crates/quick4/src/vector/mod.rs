@@ -32,6 +32,25 @@ enum Storage<T> {
     Long(Box<Long<T>>),
 }
 
+impl<T> Vector<T> {
+    /// The number of values.
+    #[inline]
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            &Storage::Inline(Inline { len, .. })
+            | &Storage::Boxed(Boxed { len, .. }, _)
+            | &Storage::Groups { len, .. } => len.into(),
+            Storage::Long(long) => long.encoded + long.pending.len(),
+        }
+    }
+
+    /// Whether there are no values.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+}
+
 impl<T: Value> Vector<T> {
     /// An empty vector, which has not allocated.
     #[inline]
@@ -112,9 +131,7 @@ impl<T: Value> Vector<T> {
     pub fn to_bytes(&self) -> Vec<u8> {
         let (groups, pending): (&[u8], &[T]) = match &self.0 {
             Storage::Groups { bytes, .. } => (bytes, &[]),
-            Storage::Long(long) if !long.is_loaded && long.pending.len() < CHUNK => {
-                (&long.bytes, &long.pending)
-            }
+            Storage::Long(long) if !long.is_loaded => (&long.bytes, &long.pending),
             _ => return Options::default().encode(&self.to_vec()),
         };
         let mut bytes = Vec::with_capacity(
@@ -122,7 +139,9 @@ impl<T: Value> Vector<T> {
         );
         Header::write(Variant::Standard, self.len(), &mut bytes);
         bytes.extend_from_slice(groups);
-        Options::default().append_groups(pending, &mut bytes);
+        let (chunks, rest) = pending.as_chunks();
+        chunks.iter().for_each(|chunk| Options::default().append_chunk(chunk, &mut bytes));
+        Options::default().append_groups(rest, &mut bytes);
         bytes
     }
 
@@ -131,23 +150,6 @@ impl<T: Value> Vector<T> {
         let mut values = Vec::new();
         self.iter().append_to(&mut values);
         values
-    }
-
-    /// The number of values.
-    #[inline]
-    pub fn len(&self) -> usize {
-        match &self.0 {
-            &Storage::Inline(Inline { len, .. })
-            | &Storage::Boxed(Boxed { len, .. }, _)
-            | &Storage::Groups { len, .. } => len.into(),
-            Storage::Long(long) => long.encoded + long.pending.len(),
-        }
-    }
-
-    /// Whether there are no values.
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
     }
 
     /// The value at `index`, after passing over 31 groups at most.

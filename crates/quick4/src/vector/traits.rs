@@ -48,6 +48,7 @@ impl<T> Vector<T> {
 impl<T: PartialEq> PartialEq for Vector<T> {
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
+            _ if self.len() != other.len() => false,
             (Storage::Long(a), Storage::Long(b))
                 if a.encoded == b.encoded && !a.is_loaded && !b.is_loaded =>
             {
