@@ -1,0 +1,235 @@
+//! Every iterator of every crate against a plain list: any mix of `next`, `nth`, `fold` and
+//! `size_hint`, on sound and damaged bytes.
+
+use std::fmt::Debug;
+
+use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};
+
+fn check(property: impl Testable) {
+    QuickCheck::new().rng(Gen::from_size_and_seed(30, 24)).tests(250).quickcheck(property);
+}
+
+/// Calls of `next`, or of `nth` with its argument. What is left after them is folded.
+#[derive(Clone, Debug)]
+struct Steps(Vec<Option<usize>>);
+
+impl Arbitrary for Steps {
+    fn arbitrary(g: &mut Gen) -> Self {
+        let most = *g.choose(&[3, 30, 140, 600, 5000]).unwrap();
+        let step = |g: &mut Gen| match u8::arbitrary(g) {
+            0..80 => None,
+            80 => Some(usize::MAX),
+            _ => Some(u32::arbitrary(g) as usize % most),
+        };
+        Self((0..u8::arbitrary(g) % 60).map(|_| step(g)).collect())
+    }
+}
+
+/// Strictly ascending, with a length at or near the borders of groups, chunks and blocks.
+#[derive(Clone, Debug)]
+struct Values(Vec<u32>);
+
+impl Arbitrary for Values {
+    fn arbitrary(g: &mut Gen) -> Self {
+        let mut rng = fastrand::Rng::with_seed(u64::arbitrary(g));
+        let len = g.choose(&[0, 10, 126, 254, 700, 1023, 9000]).unwrap() + rng.usize(..5);
+        let widest = *g.choose(&[1, 3, 200, 90_000]).unwrap();
+        let mut last = u32::MAX;
+        let gaps = std::iter::repeat_with(|| rng.u32(1..=widest)).take(len);
+        Self(Vec::from_iter(gaps.map(|gap| {
+            last = last.wrapping_add(gap);
+            last
+        })))
+    }
+}
+
+fn follows<T: Clone + Debug + PartialEq>(
+    mut ours: impl Iterator<Item = T>,
+    model: &[T],
+    steps: &Steps,
+) {
+    let mut model = model.iter().cloned();
+    for &step in &steps.0 {
+        match step {
+            None => assert_eq!(ours.next(), model.next()),
+            Some(n) => assert_eq!(ours.nth(n), model.nth(n)),
+        }
+        let (least, most) = ours.size_hint();
+        assert!(least <= model.len() && most.is_none_or(|most| model.len() <= most));
+    }
+    assert_eq!(ours.fold(Vec::new(), push), Vec::from_iter(model));
+}
+
+fn push<T>(mut all: Vec<T>, item: T) -> Vec<T> {
+    all.push(item);
+    all
+}
+
+/// The model is what `next` gives up to its error. An iterator that `jumps` may pass over damage.
+fn ends_after_an_error<T: Copy + Debug + PartialEq, E: Debug, I: Iterator<Item = Result<T, E>>>(
+    open: impl Fn() -> I,
+    jumps: bool,
+    steps: &Steps,
+) {
+    let model = Vec::from_iter(open().map(Result::ok).take(1 << 20));
+    assert!(model.iter().rev().skip(1).all(Option::is_some), "an error is the last item");
+    let is_damaged = model.last() == Some(&None);
+    let agrees = |index: usize, item: Option<Option<T>>| match (model.get(index), item) {
+        (Some(Some(expected)), Some(Some(value))) => *expected == value,
+        (_, Some(None)) => is_damaged,
+        (Some(Some(_)), None) => false,
+        (_, None) => jumps || !is_damaged,
+        (_, Some(Some(_))) => jumps && is_damaged,
+    };
+    let mut ours = open();
+    let mut index = 0usize;
+    let mut has_ended = false;
+    for &step in &steps.0 {
+        let item = step.unwrap_or(0);
+        index = index.saturating_add(item);
+        let item = if step.is_none() { ours.next() } else { ours.nth(item) }.map(Result::ok);
+        assert!(
+            if has_ended { item.is_none() } else { agrees(index, item) },
+            "{item:?} at {index}"
+        );
+        has_ended |= item.flatten().is_none();
+        index = index.saturating_add(1);
+        assert!(!has_ended || ours.size_hint().0 == 0);
+    }
+    let (least, most) = ours.size_hint();
+    let rest = ours.map(Result::ok).fold(Vec::new(), push);
+    assert!(least <= rest.len() && most.is_none_or(|most| rest.len() <= most));
+    assert!(!has_ended || rest.is_empty());
+    assert!(rest.iter().rev().skip(1).all(Option::is_some));
+    assert!(rest.iter().zip(0..).all(|(&item, at)| agrees(index + at, Some(item))));
+    assert!(has_ended || is_damaged || index + rest.len() == model.len());
+}
+
+/// Half of the time, with one bit flipped.
+fn damage(mut bytes: Vec<u8>, flip: Option<u32>) -> Vec<u8> {
+    if let Some(flip) = flip {
+        let bit = fastrand::Rng::with_seed(flip.into()).usize(..8 * bytes.len());
+        bytes[bit / 8] ^= 1 << (bit % 8);
+    }
+    bytes
+}
+
+#[test]
+fn ncrlite_iterators() {
+    fn property(Values(values): Values, steps: Steps, flip: Option<u32>, density: u8) {
+        let values = Vec::from_iter(values.into_iter().map(u64::from));
+        let bytes = ncrlite::encode(&values).unwrap();
+        let density = ncrlite::Density::every([1, 36, 200, 4096][usize::from(density % 4)]);
+        let view = ncrlite::Options::default().density(density).view(&bytes).unwrap();
+        follows(view.iter(), &values, &steps);
+        let middle = values.len() / 2;
+        follows(
+            view.iter_from(values.get(middle).copied().unwrap_or(0)),
+            &values[middle..],
+            &steps,
+        );
+        for stride in [2, 25, 300] {
+            let some = Vec::from_iter(values.iter().copied().step_by(stride));
+            let other = ncrlite::View::from_owner(ncrlite::encode(&some).unwrap()).unwrap();
+            follows(view.intersection(&other), &some, &steps);
+            let ranks = view.rank_each(&some);
+            assert!(view.select_each(&ranks).into_iter().flatten().eq(some));
+        }
+        let bytes = damage(bytes, flip);
+        if ncrlite::Decoder::new(&bytes[..]).is_ok_and(|decoder| decoder.total() < 1 << 20) {
+            ends_after_an_error(|| ncrlite::Decoder::new(&bytes[..]).unwrap(), false, &steps);
+        }
+    }
+    check(property as fn(_, _, _, _));
+}
+
+#[test]
+fn pfor_iterators() {
+    fn property(Values(values): Values, steps: Steps, flip: Option<u32>, choice: u8) {
+        use pfor::{Mode, Variant};
+        let variant = [Variant::Compact, Variant::Lucene84][usize::from(choice % 2)];
+        let mode = [Mode::Delta, Mode::Frame, Mode::Plain][usize::from(choice / 2 % 3)];
+        let bytes = pfor::Options::default().variant(variant).mode(mode).encode(&values).unwrap();
+        let view = pfor::View::new(&bytes).unwrap();
+        follows(view.iter(), &values, &steps);
+        follows(view.cursor().unwrap(), &values, &steps);
+        follows(view.intersection(&view).unwrap(), &values, &steps);
+        let packed = pfor::Linear::pack(&values, 31).unwrap();
+        follows(pfor::Linear::new(&packed, 31, values.len()).unwrap().iter(), &values, &steps);
+        let bytes = damage(bytes, flip);
+        if let Ok(list) = pfor::List::<u32>::new(&bytes) {
+            ends_after_an_error(|| list.cursor(), true, &steps);
+        }
+        if pfor::Decoder::new(&bytes[..]).is_ok() {
+            ends_after_an_error(|| pfor::Decoder::new(&bytes[..]).unwrap(), false, &steps);
+        }
+    }
+    check(property as fn(_, _, _, _));
+}
+
+#[test]
+fn stepping_ends_after_a_value_that_does_not_fit() {
+    let bytes = pfor::encode_compact(&[-1i32]);
+    let list = pfor::List::<u32>::new(&bytes).unwrap();
+    assert!(matches!(Vec::from_iter(list.cursor().step_by(2).take(5))[..], [Err(_)]));
+}
+
+#[test]
+fn quick4_iterators() {
+    fn property(Values(mut values): Values, steps: Steps, flip: Option<u32>, pushed: u8) {
+        values.reverse();
+        let bytes = quick4::encode(&values);
+        follows(quick4::View::new(&bytes).unwrap().iter(), &values, &steps);
+        let (first, rest) = values.split_at(values.len().saturating_sub(pushed.into()));
+        let mut vector = quick4::Vector::from(first);
+        rest.iter().for_each(|&value| vector.push(value));
+        assert_eq!(vector.to_bytes(), bytes);
+        follows(vector.iter(), &values, &steps);
+        follows(vector.into_iter(), &values, &steps);
+
+        let model =
+            Vec::from_iter([&values[..]].into_iter().chain(values.chunks(37)).map(Vec::from));
+        let lists = quick4::Lists::<u32>::from_iter(&model);
+        follows(lists.get(0).unwrap(), &values, &steps);
+        follows(Collected(lists.iter()), &model, &steps);
+        let backwards = Vec::from_iter(model.iter().rev().cloned());
+        follows(Collected((&lists).into_iter().rev()), &backwards, &steps);
+        let bytes = damage(bytes, flip);
+        if quick4::Decoder::new(&bytes[..]).is_ok() {
+            ends_after_an_error(|| quick4::Decoder::new(&bytes[..]).unwrap(), false, &steps);
+        }
+    }
+    check(property as fn(_, _, _, _));
+}
+
+/// As `map(Vec::from_iter)`, which would not pass `nth` on.
+struct Collected<I>(I);
+
+impl<I: Iterator<Item: Iterator<Item = u32>>> Iterator for Collected<I> {
+    type Item = Vec<u32>;
+
+    fn next(&mut self) -> Option<Vec<u32>> {
+        self.0.next().map(Vec::from_iter)
+    }
+
+    fn nth(&mut self, n: usize) -> Option<Vec<u32>> {
+        self.0.nth(n).map(Vec::from_iter)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+#[test]
+fn pathdict_iterators() {
+    fn property(Values(values): Values, steps: Steps) {
+        let paths = values.iter().take(300).map(|value| format!("/{}/{}", value % 7, value % 100));
+        let mut paths = Vec::from_iter(paths);
+        paths.sort();
+        paths.dedup();
+        let set = pathdict::PathSet::new(&pathdict::encode(&paths).unwrap()).unwrap();
+        follows(set.iter(), &paths, &steps);
+    }
+    check(property as fn(_, _));
+}
