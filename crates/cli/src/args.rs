@@ -7,7 +7,7 @@ use clap::{Args, Parser, ValueEnum};
 
 use crate::format::Format;
 use crate::npy::Element;
-use crate::read::{Bounds, Numbers, Radix};
+use crate::read::{Bounds, Notation, Numbers};
 
 /// Compress sets and lists of integers, and sets of paths
 #[derive(Parser)]
@@ -216,6 +216,9 @@ pub(crate) struct Layout {
     /// Read this column of a table, by its name or counting from 1
     #[arg(long, value_name = "NAME|N", conflicts_with_all = ["binary", "null"])]
     pub(crate) column: Option<String>,
+    /// Read the column of this name, even if the name is a number
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["column", "no_header", "binary", "null"])]
+    pub(crate) column_name: Option<String>,
     /// The first row is a header, whatever it holds
     #[arg(long, conflicts_with_all = ["no_header", "binary", "null"])]
     pub(crate) header: bool,
@@ -225,6 +228,9 @@ pub(crate) struct Layout {
     /// Drop repeats, which a set otherwise refuses
     #[arg(long)]
     pub(crate) dedup: bool,
+    /// Take a float such as 1e+05 at its word, though digits may have been rounded away
+    #[arg(long, conflicts_with_all = ["hex", "binary", "null"])]
+    pub(crate) exact: bool,
     #[command(flatten)]
     pub(crate) raw: Raw,
 }
@@ -232,7 +238,26 @@ pub(crate) struct Layout {
 impl Layout {
     /// An empty list for values that are spelled as this says.
     pub(crate) fn numbers(&self, bounds: Bounds, limit: u64) -> Numbers {
-        Numbers::new(bounds, self.raw.radix(), limit)
+        Numbers::new(bounds, self.notation(), limit)
+    }
+
+    /// The name or number of the column to read.
+    pub(crate) fn wanted(&self) -> Option<&str> {
+        self.column.as_deref().or(self.column_name.as_deref())
+    }
+
+    /// [`wanted`](Self::wanted), if it is surely a name.
+    pub(crate) fn wanted_name(&self) -> Option<&str> {
+        let is_name = |column: &&str| !column.bytes().all(|byte| byte.is_ascii_digit());
+        self.column_name.as_deref().or(self.column.as_deref().filter(is_name))
+    }
+
+    pub(crate) fn notation(&self) -> Notation {
+        match (self.raw.hex, self.exact) {
+            (true, _) => Notation::Hex,
+            (false, true) => Notation::Exact,
+            (false, false) => Notation::Decimal,
+        }
     }
 }
 
@@ -251,10 +276,6 @@ pub(crate) struct Raw {
 }
 
 impl Raw {
-    pub(crate) fn radix(&self) -> Radix {
-        if self.hex { Radix::Hex } else { Radix::Decimal }
-    }
-
     pub(crate) fn check(&self, format: Format) -> Result<()> {
         let paths = format == Format::Pathdict;
         ensure!(!self.null || paths, "-0 is for paths, and {format} holds integers");

@@ -58,6 +58,9 @@ pub(crate) struct Args {
     /// Values are in hex, as certificate serials are
     #[arg(long)]
     hex: bool,
+    /// Take a float such as 1e+05 at its word, though digits may have been rounded away
+    #[arg(long, conflicts_with = "hex")]
+    exact: bool,
     /// The first line is a header, whatever it holds
     #[arg(long, conflicts_with = "no_header")]
     header: bool,
@@ -71,7 +74,13 @@ pub(crate) struct Args {
 impl Args {
     fn layout(&self) -> Layout {
         let raw = Raw { hex: self.hex, ..Raw::default() };
-        Layout { header: self.header, no_header: self.no_header, raw, ..Layout::default() }
+        Layout {
+            exact: self.exact,
+            header: self.header,
+            no_header: self.no_header,
+            raw,
+            ..Layout::default()
+        }
     }
 }
 

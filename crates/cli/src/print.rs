@@ -11,7 +11,7 @@ use crate::encoded::Decoder;
 use crate::format::Format;
 use crate::npy::{self, Element};
 use crate::output::Output;
-use crate::read::Radix;
+use crate::read::Notation;
 use crate::report::{Progress, excerpt, is_control, printable};
 
 /// Decodes integers from the input called `name`, to text or an array, in constant memory.
@@ -38,7 +38,11 @@ pub(crate) fn integers(
             None if raw.hex || held.is_signed => {
                 bytes.clear();
                 for &value in batch {
-                    number(held.value(value), raw.radix(), &mut bytes);
+                    number(
+                        held.value(value),
+                        if raw.hex { Notation::Hex } else { Notation::Decimal },
+                        &mut bytes,
+                    );
                     bytes.push(b'\n');
                 }
                 &bytes
@@ -51,12 +55,14 @@ pub(crate) fn integers(
 }
 
 /// Appends a value. Hex is in whole bytes and in capitals, as OpenSSL prints serials.
-pub(crate) fn number(value: i128, radix: Radix, out: &mut Vec<u8>) {
+pub(crate) fn number(value: i128, notation: Notation, out: &mut Vec<u8>) {
     out.extend((value < 0).then_some(b'-'));
     let magnitude = value.unsigned_abs() as u64;
-    match radix {
-        Radix::Decimal => out.extend(itoa::Buffer::new().format(magnitude).as_bytes()),
-        Radix::Hex => {
+    match notation {
+        Notation::Decimal | Notation::Exact => {
+            out.extend(itoa::Buffer::new().format(magnitude).as_bytes())
+        }
+        Notation::Hex => {
             let digits = (0..2 * ((magnitude | 1).ilog2() / 8 + 1)).rev();
             out.extend(digits.map(|at| b"0123456789ABCDEF"[(magnitude >> (4 * at)) as usize % 16]));
         }

@@ -16,7 +16,7 @@ use crate::encoded::explain_paths;
 use crate::format;
 use crate::input::Input;
 use crate::output::show;
-use crate::read::{self, Bounds, Notes, Numbers, Radix, Values, with_typed, with_values};
+use crate::read::{self, Bounds, Notation, Notes, Numbers, Values, with_typed, with_values};
 use crate::report::Progress;
 
 struct Table {
@@ -121,7 +121,7 @@ impl Table {
         }
         let (mut text, element) = (Vec::new(), numbers.element());
         for value in values.iter() {
-            crate::print::number(element.value(value), Radix::Decimal, &mut text);
+            crate::print::number(element.value(value), Notation::Decimal, &mut text);
             text.push(b'\n');
         }
         self.gzip(&text)

@@ -12,14 +12,20 @@ use crate::format::{self, Format};
 use crate::input::{Input, named};
 use crate::output::{Content, Output};
 use crate::print;
-use crate::read::{self, Bounds, Notes, Radix, parse_number};
+use crate::read::{self, Bounds, Notation, Notes, parse_number};
 use crate::report::{is_closed_pipe, is_control, printable};
 
 pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
     check_one_stream(&args.file, args.from.as_deref())?;
-    let radix = args.layout.raw.radix();
-    let mut numbers =
-        args.numbers.iter().map(|text| parse_number(text, radix)).collect::<Result<Vec<i128>>>()?;
+    let notation = args.layout.notation();
+    let mut numbers = args
+        .numbers
+        .iter()
+        .map(|text| parse_number(text, notation))
+        .collect::<Result<Vec<i128>>>()?;
+    if notation != Notation::Hex && args.numbers.iter().any(|text| read::is_padded(text)) {
+        crate::report::notice(format_args!("{}", read::PADDED));
+    }
     let mut spellings =
         Vec::from_iter(args.numbers.iter().map(|text| Box::from(text.as_str())).enumerate());
     let mut input = Input::open_encoded(Some(&args.file))?;
@@ -58,7 +64,7 @@ pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
             Some((_, text)) => answers.field(&text),
             None => print::number(
                 number,
-                if args.layout.dedup { radix } else { Radix::Decimal },
+                if args.layout.dedup { notation } else { Notation::Decimal },
                 &mut answers.line,
             ),
         }

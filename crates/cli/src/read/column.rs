@@ -81,24 +81,47 @@ impl<'a> Column<'a> {
         });
         if has_header.with_context(|| format!("line {line}"))? {
             notes.header(line, &names.join(","));
+            self.note_namesake(&names, notes);
             return Ok(());
+        }
+        let is_numbered =
+            names.iter().enumerate().all(|(number, name)| *name == number.to_string());
+        if !self.layout.no_header && (is_numbered || self.has_name_over_value(&names, second)) {
+            self.note_namesake(&names, notes);
         }
         ensure!(!names[self.index].contains('\u{fffd}'), "line {line}: the cell is not UTF-8");
         self.value_row(line, &Vec::from_iter(first.cells.iter().map(String::as_bytes)))
     }
 
+    /// Warns if the column was taken by its number, and another has that number as its name.
+    fn note_namesake(&self, names: &[&str], notes: &mut Notes) {
+        let Some(number) = self.layout.column.as_deref() else { return };
+        if number.parse() == Ok(self.index + 1)
+            && names[self.index] != number
+            && names.contains(&number)
+        {
+            notes.remark(format!(
+                "--column {number} counts from 1, and read the column with the name {}: \
+                 for the one with the name `{number}`, pass --column-name {number}",
+                excerpt(names[self.index])
+            ));
+        }
+    }
+
     /// Finds the column, and tells whether that was by its name.
     fn choose(&mut self, names: &[&str]) -> Result<bool> {
         let columns = row::list(names.iter().copied());
-        let Some(column) = self.layout.column.as_deref() else {
+        let Some(column) = self.layout.wanted() else {
             ensure!(
                 names.len() == 1,
                 "a table needs --column NAME or N; the columns are {columns}"
             );
             return Ok(false);
         };
-        if let Some(number) =
-            column.parse().ok().filter(|number| (1..=names.len()).contains(number))
+        let is_by_name = self.layout.column_name.is_some();
+        if let Ok(number) = column.parse()
+            && (1..=names.len()).contains(&number)
+            && !is_by_name
         {
             self.index = number - 1;
             return Ok(false);
@@ -115,6 +138,7 @@ impl<'a> Column<'a> {
         let found = if exact.is_empty() { named(str::eq_ignore_ascii_case) } else { exact };
         // Among numbers alone, a match is a value that happens to equal the column's number.
         let has_names = self.layout.header
+            || is_by_name
             || is_from_pandas(names)
             || names.iter().any(|name| name.contains(char::is_alphabetic));
         match found[..] {
@@ -133,10 +157,7 @@ impl<'a> Column<'a> {
         }
         let look = |cell: &str| self.sink.look(cell);
         let is_underlined = is_underlined && !second.is_empty();
-        let name_over_value = names
-            .iter()
-            .zip(second)
-            .any(|(name, cell)| look(name) == Look::Name && look(cell) == Look::Value);
+        let name_over_value = self.has_name_over_value(names, second);
         let over_an_index = names[0].is_empty() && second.first().is_some_and(|cell| cell == "0");
         let is_doubtful = match look(names[self.index]) {
             Look::Name => return Ok(true),
@@ -154,6 +175,14 @@ impl<'a> Column<'a> {
             excerpt(names[self.index])
         );
         Ok(false)
+    }
+
+    fn has_name_over_value(&self, names: &[&str], second: &[String]) -> bool {
+        let look = |cell: &str| self.sink.look(cell);
+        names
+            .iter()
+            .zip(second)
+            .any(|(name, cell)| look(name) == Look::Name && look(cell) == Look::Value)
     }
 
     fn value_row(&mut self, line: u64, cells: &[&[u8]]) -> Result<()> {

@@ -13,7 +13,7 @@ const BARS: [char; 5] = ['|', '│', '┃', '║', '┆'];
 fn fits(source: &Source<'_>, sink: &dyn Sink) -> bool {
     let head = &source.head;
     let rule = head.iter().take(3).position(|row| is_rule(row));
-    if !sink.holds_numbers() && source.layout.column.is_none() {
+    if !sink.holds_numbers() && source.layout.wanted().is_none() {
         // A path can hold bars and dashes, so only a rule under a name tells.
         let is_ruled = |rows: &[String]| sink.look(&rows[0]) == Look::Name && is_rule(&rows[1]);
         return head.windows(2).take(2).any(is_ruled);
@@ -62,6 +62,7 @@ fn read(source: &mut Source<'_>, sink: &mut dyn Sink) -> Result<()> {
         let Ok(whole) = str::from_utf8(&piece) else { bail!("line {line}: the row is not UTF-8") };
         let row = trim(whole).replace(BARS, "|");
         if let Some(count) = row_count(&row) {
+            notes.footer(line);
             footer = Some((line, count));
         } else if is_rule(&row) && !(column.is_past_header() && is_row_of_dashes(&row)) {
             column.rule();

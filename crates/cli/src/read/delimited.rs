@@ -12,7 +12,7 @@ use super::form::{Form, Sink, Source};
 use super::row::{self, trim};
 use super::text::{LONGEST, Text};
 
-pub(super) const FORM: Form = Form { fits: |source, _| source.layout.column.is_some(), read };
+pub(super) const FORM: Form = Form { fits: |source, _| source.layout.wanted().is_some(), read };
 
 fn read(source: &mut Source<'_>, sink: &mut dyn Sink) -> Result<()> {
     let Source { text, layout, notes, .. } = source;
@@ -32,7 +32,9 @@ fn read(source: &mut Source<'_>, sink: &mut dyn Sink) -> Result<()> {
         );
         let cells =
             Vec::from_iter(record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()));
-        if !cells.iter().all(|cell| trim(&String::from_utf8_lossy(cell)).is_empty()) {
+        if piece.contains(&b'"')
+            || !cells.iter().all(|cell| trim(&String::from_utf8_lossy(cell)).is_empty())
+        {
             column.row(line, &cells, notes)?;
         }
     }

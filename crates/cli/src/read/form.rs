@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::text::Text;
-use super::{Notes, console, delimited, json, printed, title};
+use super::{Notes, console, delimited, fence, json, printed, title};
 use crate::args::Layout;
 
 /// The first that fits is used. If none does, the text is the sink's plain lines.
@@ -59,12 +59,18 @@ pub(super) fn read(
     sink: &mut dyn Sink,
     notes: &mut Notes,
 ) -> Result<()> {
-    let head = text.peek_rows(HEAD_ROWS, notes)?;
+    let mut head = text.peek_rows(HEAD_ROWS, notes)?;
+    if fence::opens(&head) {
+        notes.lost.insert("a Markdown fence");
+        text = fence::remove(text);
+        head = text.peek_rows(HEAD_ROWS, notes)?;
+    }
     if head.is_empty() {
         return Ok(());
     }
     let mut source = Source { text, head, layout, notes };
     if ![json::FORM, printed::FORM].iter().any(|form| (form.fits)(&source, sink)) {
+        title::uncomment_header(&mut source);
         title::skip(&mut source, sink)?;
     }
     match FORMS.iter().find(|form| (form.fits)(&source, sink)) {

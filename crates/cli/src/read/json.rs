@@ -26,7 +26,7 @@ fn fits(source: &Source<'_>, sink: &dyn Sink) -> bool {
             .is_some_and(|(_, rest)| rest.starts_with(':'))
     };
     let Some(items) = start.strip_prefix('[') else { return is_record(&start) };
-    match source.layout.column {
+    match source.layout.wanted() {
         Some(_) => is_record(items) || items == "]",
         // A name in brackets is a header or a path.
         None => {
@@ -39,7 +39,7 @@ fn fits(source: &Source<'_>, sink: &dyn Sink) -> bool {
 
 fn read(source: &mut Source<'_>, sink: &mut dyn Sink) -> Result<()> {
     source.notes.lost.insert("JSON");
-    let column = source.layout.column.as_deref();
+    let column = source.layout.wanted();
     let mut visit = |line: u64, item: &str| match column.is_some() || item.starts_with('{') {
         true => sink.take_json(line, field(item, column)?),
         false => sink.take_json(line, item),

@@ -5,7 +5,7 @@ use std::io::BufRead;
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
 use super::form::{Look, Sink, Source};
-use super::number::{self, Radix};
+use super::number::{self, Notation};
 use super::row::{self, trim};
 use super::text::Text;
 use super::{Notes, Numbers};
@@ -55,9 +55,11 @@ pub(super) fn read(source: &mut Source<'_>, numbers: &mut Numbers) -> Result<()>
         one_value(&row, numbers).with_context(|| format!("line {}", row.line))?;
         let is_plain = row::is_digits(&row.text) && (row.text == "0" || !row.text.starts_with('0'));
         notes.lost.extend((!is_plain).then_some("values not in plain decimal"));
-        let len = match numbers.radix {
-            Radix::Decimal => number::plain_lines(text.fill_buf()?, &mut plain),
-            Radix::Hex => 0,
+        let len = match numbers.notation {
+            Notation::Decimal | Notation::Exact => {
+                number::plain_lines(text.fill_buf()?, &mut plain)
+            }
+            Notation::Hex => 0,
         };
         numbers.extend(text.lines + 1, &plain)?;
         text.consume(len);

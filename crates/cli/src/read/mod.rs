@@ -11,6 +11,7 @@ mod array;
 mod column;
 mod console;
 mod delimited;
+mod fence;
 mod form;
 mod json;
 mod lines;
@@ -27,7 +28,7 @@ mod values;
 use anyhow::{Context, Result, ensure};
 
 pub(crate) use self::notes::Notes;
-pub(crate) use self::number::{Radix, parse as parse_number};
+pub(crate) use self::number::{Notation, PADDED, is_padded, parse as parse_number};
 pub(crate) use self::numbers::{Bounds, Numbers};
 pub(crate) use self::paths::looks_like_paths;
 use self::text::Text;

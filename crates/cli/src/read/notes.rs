@@ -8,6 +8,11 @@ pub(crate) struct Notes {
     notices: Vec<String>,
     /// What decoding will not bring back. Line ends, blank lines and spaces do not count.
     pub(crate) lost: BTreeSet<&'static str>,
+    /// How many blank lines have stood above a row, since the header if there is one.
+    blank_lines: u64,
+    /// The line of the latest such row, and how many stood right above it.
+    latest_blanks: (u64, u64),
+    has_header: bool,
 }
 
 impl Notes {
@@ -17,10 +22,43 @@ impl Notes {
     }
 
     pub(super) fn header(&mut self, line: u64, text: &str) {
+        // A header is known for one by the row after it.
+        self.blank_lines = if self.latest_blanks.0 > line { self.latest_blanks.1 } else { 0 };
+        self.has_header = true;
         self.notice(
             "a header",
             format!("line {line}: skipped the header {}", crate::report::excerpt(text)),
         );
+    }
+
+    /// A notice of something that loses nothing.
+    pub(super) fn remark(&mut self, notice: String) {
+        self.notices.push(notice);
+    }
+
+    /// Tells of `count` blank lines above the row at `line`.
+    pub(super) fn blank_lines(&mut self, line: u64, count: u64) {
+        self.blank_lines += count;
+        self.latest_blanks = (line, count);
+    }
+
+    /// Tells that the row at `line` holds no value, so that no value is missing above it.
+    pub(super) fn footer(&mut self, line: u64) {
+        if self.latest_blanks.0 == line {
+            self.blank_lines = self.blank_lines.saturating_sub(self.latest_blanks.1);
+        }
+    }
+
+    /// Many programs write a null in a table of one column as a blank line.
+    pub(super) fn count_blank_lines(&mut self) {
+        if self.has_header && self.blank_lines > 0 {
+            let count = self.blank_lines;
+            let lines = if count == 1 { "line" } else { "lines" };
+            self.remark(format!(
+                "skipped {count} blank {lines} among the values: if a value is missing there, \
+                 the later ones have moved up"
+            ));
+        }
     }
 
     /// Nothing at all is a valid input, but more often a failed export.

@@ -8,8 +8,10 @@ use crate::report::excerpt;
 
 /// What bare digits are. After `0x` they are always hex.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Radix {
+pub(crate) enum Notation {
     Decimal,
+    /// Decimal, where a float is believed even if it does not show each digit.
+    Exact,
     Hex,
 }
 
@@ -39,25 +41,33 @@ pub(super) fn bare(field: &str) -> &str {
     trim(unquote(trim(field)))
 }
 
+pub(crate) const PADDED: &str =
+    "a value with a leading zero was read as decimal: if the values are hex serials, pass --hex";
+
+/// Whether the text is digits with a needless zero before them.
+pub(crate) fn is_padded(text: &str) -> bool {
+    text.len() > 1 && text.starts_with('0') && is_digits(text)
+}
+
 pub(super) fn after_0x(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or(text.strip_prefix("0X"))
 }
 
 /// A whole number whose magnitude fits in 64 bits, with or without quotes.
-pub(crate) fn parse(field: &str, radix: Radix) -> Result<i128> {
+pub(crate) fn parse(field: &str, notation: Notation) -> Result<i128> {
     let text = bare(field);
     let negated = text.strip_prefix(['-', '\u{2212}']).filter(|rest| !rest.starts_with('+'));
     let digits = negated.unwrap_or(text);
     let magnitude = match after_0x(digits) {
         Some(digits) => hex(digits),
-        None if radix == Radix::Hex => hex(digits),
-        None => digits.parse().ok().or_else(|| whole_float(digits)),
+        None if notation == Notation::Hex => hex(digits),
+        None => digits.parse().ok().or_else(|| whole_float(digits, notation == Notation::Exact)),
     };
     match magnitude.map(i128::from) {
         Some(magnitude) => Ok(if negated.is_some() { -magnitude } else { magnitude }),
         None if text.is_empty() => bail!("a value is missing"),
         None => {
-            let could_be_hex = radix == Radix::Decimal && is_hex(text);
+            let could_be_hex = notation != Notation::Hex && is_hex(text);
             let advice = match could_be_hex {
                 true if hex(text).is_some() => "; if it is hex, pass --hex",
                 true => "; with --hex, it is a serial above 64 bits",
@@ -68,7 +78,7 @@ pub(crate) fn parse(field: &str, radix: Radix) -> Result<i128> {
             } else {
                 advice.into()
             };
-            Err(anyhow!("{} {}{advice}", excerpt(text), fault(text, radix)))
+            Err(anyhow!("{} {}{advice}", excerpt(text), fault(text, notation)))
         }
     }
 }
@@ -88,40 +98,47 @@ fn hex(text: &str) -> Option<u64> {
     digits.try_fold(0u64, |value, digit| Some(value.checked_mul(16)? | u64::from(digit)))
 }
 
-/// A float such as `3.0` or `1.881e+03` that shows each digit of a whole number.
-fn whole_float(text: &str) -> Option<u64> {
+/// A float such as `3.0` or `1.881e+03` that shows each digit of a whole number. If it is known to
+/// be exact, the digits that it does not show are zeros.
+fn whole_float(text: &str, is_exact: bool) -> Option<u64> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "+0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     // `10E0` is as likely to be hex, and `2.000` to be thousands.
-    let is_float = mantissa.contains('.') || exponent.starts_with('+');
+    let is_float = is_exact || mantissa.contains('.') || exponent.starts_with('+');
     if !is_float || !is_digits(whole) || has_thousands(text, ".") {
         return None;
     }
-    let digits = [whole, fraction].concat();
+    let zeros = if is_exact { "00000000000000000000" } else { "" };
+    let digits = [whole, fraction, zeros].concat();
     let (kept, rest) =
         digits.split_at_checked(whole.len().checked_add_signed(exponent.parse().ok()?)?)?;
-    kept.parse().ok().filter(|&value| value < EXACT_FLOATS && rest.bytes().all(|byte| byte == b'0'))
+    let is_whole = rest.bytes().all(|byte| byte == b'0');
+    kept.parse().ok().filter(|&value| is_whole && (is_exact || value < EXACT_FLOATS))
 }
 
-fn fault(text: &str, radix: Radix) -> &'static str {
+fn fault(text: &str, notation: Notation) -> &'static str {
     let real = text.replace(',', ".").parse::<f64>().ok().filter(|_| starts_as_number(text));
     let marks = [",", ".", " ", "\u{a0}", "\u{202f}", "'", "_"];
     if is_failed_formula(text) {
         "is a spreadsheet's error, where a value should be"
     } else if is_missing(text) {
         "is not a number: the value is missing"
-    } else if after_0x(text).or((radix == Radix::Hex).then_some(text)).is_some_and(is_hex) {
+    } else if after_0x(text).or((notation == Notation::Hex).then_some(text)).is_some_and(is_hex) {
         "is too large: it is above 64 bits"
-    } else if radix == Radix::Hex {
+    } else if notation == Notation::Hex {
         "is not a whole number in hex"
     } else if is_digits(text.trim_start_matches('-')) {
         "is too large: it is above 64 bits, which end at 18446744073709551615"
     } else if marks.iter().any(|mark| has_thousands(text, mark)) {
         "has thousands separators or a fraction: write plain digits"
+    } else if notation == Notation::Exact && real.is_some() {
+        "is not a whole number of up to 64 bits"
     } else if real.is_some() && text.contains(['e', 'E']) {
-        "is in scientific notation, so digits may have been rounded away: export it as text"
+        "is in scientific notation, so digits may have been rounded away: export it as text, \
+         or pass --exact if none were"
     } else if real.is_some_and(|real| real.abs() >= EXACT_FLOATS as f64) {
-        "is a float of 2^53 or more, so digits may have been rounded away: export it as an integer"
+        "is a float of 2^53 or more, so digits may have been rounded away: export it as an integer, \
+         or pass --exact if none were"
     } else if real.is_some() {
         "is a fraction, and values are whole numbers"
     } else {

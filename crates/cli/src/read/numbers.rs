@@ -6,7 +6,7 @@ use std::hash::Hash;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::form::{Look, Sink, Source};
-use super::number::{self, Radix};
+use super::number::{self, Notation};
 use super::{Notes, Values, lines, with_values};
 use crate::npy::Element;
 
@@ -33,12 +33,14 @@ pub(crate) struct Numbers {
     pub(crate) is_signed: bool,
     /// What places are counted in.
     pub(super) unit: &'static str,
-    pub(super) radix: Radix,
+    pub(super) notation: Notation,
     places: Vec<Run>,
     bounds: Bounds,
     limit: u64,
     /// How many values were written with `0x`.
     prefixed: usize,
+    /// The first line with a decimal value that has a leading zero.
+    padded: Option<u64>,
     /// If wanted, the index and the text of each value that may not be in plain decimal.
     pub(crate) spellings: Option<Vec<(usize, Box<str>)>>,
 }
@@ -55,10 +57,13 @@ impl Sink for Numbers {
     fn take(&mut self, line: u64, cell: &str) -> Result<()> {
         let text = number::bare(cell);
         self.prefixed += usize::from(number::after_0x(text).is_some());
+        if self.notation != Notation::Hex && number::is_padded(text) {
+            self.padded.get_or_insert(line);
+        }
         if let Some(spellings) = &mut self.spellings {
             spellings.push((self.values.len(), text.into()));
         }
-        self.push(line, number::parse(cell, self.radix)?)
+        self.push(line, number::parse(cell, self.notation)?)
     }
 
     fn take_json(&mut self, line: u64, json: &str) -> Result<()> {
@@ -84,16 +89,17 @@ impl Run {
 }
 
 impl Numbers {
-    pub(crate) fn new(bounds: Bounds, radix: Radix, limit: u64) -> Self {
+    pub(crate) fn new(bounds: Bounds, notation: Notation, limit: u64) -> Self {
         Self {
             values: Values::Narrow(Vec::new()),
             is_signed: false,
             unit: "line",
-            radix,
+            notation,
             places: Vec::new(),
             bounds,
             limit,
             prefixed: 0,
+            padded: None,
             spellings: None,
         }
     }
@@ -115,10 +121,14 @@ impl Numbers {
     /// Notes what can be said only of all the values.
     pub(super) fn conclude(&self, notes: &mut Notes) {
         notes.count(self.values.len(), "values");
+        notes.count_blank_lines();
+        if let Some(line) = self.padded {
+            notes.notice("values not in plain decimal", format!("line {line}: {}", number::PADDED));
+        }
         if (1..self.values.len()).contains(&self.prefixed) {
-            let reading = match self.radix {
-                Radix::Decimal => "decimal: if they are hex too, pass --hex",
-                Radix::Hex => "hex too, by --hex",
+            let reading = match self.notation {
+                Notation::Decimal | Notation::Exact => "decimal: if they are hex too, pass --hex",
+                Notation::Hex => "hex too, by --hex",
             };
             notes.notice(
                 "values not in plain decimal",

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::form::{self, Look, Sink, Source};
 use super::row::{self, trim, unquote};
 use super::text::{self, LONGEST, Text};
-use super::{Notes, Radix};
+use super::{Notation, Notes};
 use crate::args::{Layout, Limit};
 use crate::input::Input;
 use crate::report::{excerpt, is_control};
@@ -122,7 +122,7 @@ pub(crate) fn looks_like_paths(input: Input, layout: &Layout) -> bool {
             !before.ends_with(|c: char| c.is_ascii_digit()) || before.contains(char::is_alphabetic)
         })
     };
-    if layout.column.is_some() {
+    if layout.wanted().is_some() {
         let mut sample = Sample(Vec::new());
         let notes = &mut Notes::default();
         // The sample ends the reading with an error.
@@ -135,7 +135,7 @@ pub(crate) fn looks_like_paths(input: Input, layout: &Layout) -> bool {
         Text::new(input, notes).and_then(|mut text| text.peek_rows(10, notes)).unwrap_or_default();
     // A header such as `serial/id` is followed by numbers.
     rows.iter().any(|row| is_path(row))
-        && rows.iter().all(|row| super::parse_number(row, Radix::Decimal).is_err())
+        && rows.iter().all(|row| super::parse_number(row, Notation::Decimal).is_err())
 }
 
 /// The first cells of a column.

@@ -29,7 +29,7 @@ fn fits(source: &Source<'_>, sink: &dyn Sink) -> bool {
         .iter()
         .any(|call| row.strip_prefix(call).is_some_and(|rest| rest.starts_with(['[', '{', ')'])));
     sink.holds_numbers()
-        && source.layout.column.is_none()
+        && source.layout.wanted().is_none()
         && (has_call || row.strip_prefix(OPENERS).is_some_and(is_list))
 }
 

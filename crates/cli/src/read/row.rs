@@ -20,9 +20,9 @@ pub(super) fn unquote(text: &str) -> &str {
         .unwrap_or(text)
 }
 
-/// Whether a line holds only empty cells.
+/// Whether a line holds only empty cells. One in quotes is a missing value, and so is something.
 pub(super) fn is_blank(line: &str) -> bool {
-    matches!(trim(line.trim_start_matches(|c| is_space(c) || c == ',' || c == ';')), "" | "\"\"")
+    line.chars().all(|c| is_space(c) || c == ',' || c == ';')
 }
 
 pub(super) fn is_digits(text: &str) -> bool {

@@ -28,6 +28,8 @@ pub(super) struct Text {
     last: u8,
     /// The number of whole lines that have been consumed, as far as their readers keep it up.
     pub(super) lines: u64,
+    /// The last comment that [`read_row`](Self::read_row) has passed over.
+    pub(super) comment: Vec<u8>,
 }
 
 /// The first bytes of a reader, and the reader as it was.
@@ -74,9 +76,21 @@ impl Text {
         };
         source.read_exact(&mut [0; 3][..mark])?;
         notes.lost.extend(unit.map(|_| "UTF-16"));
-        let utf16 = unit.map(|unit| (unit, Vec::new()));
-        let (buffer, stretch) = (Vec::new(), FIRST_STRETCH);
-        Ok(Self { source, utf16, buffer, start: 0, stretch, last: b'\n', lines: 0 })
+        Ok(Self { utf16: unit.map(|unit| (unit, Vec::new())), ..Self::of_utf8(source, 0) })
+    }
+
+    /// Text that goes on after so many lines.
+    pub(super) fn of_utf8(source: Box<dyn Read>, lines: u64) -> Self {
+        Self {
+            source,
+            utf16: None,
+            buffer: Vec::new(),
+            start: 0,
+            stretch: FIRST_STRETCH,
+            last: b'\n',
+            lines,
+            comment: Vec::new(),
+        }
     }
 
     /// Puts bytes back before the rest.
@@ -107,6 +121,7 @@ impl Text {
         piece: &mut Vec<u8>,
         notes: &mut Notes,
     ) -> Result<Option<u64>> {
+        let mut blanks = 0;
         loop {
             let line = self.lines + 1;
             if !self.read_piece(piece)? {
@@ -115,8 +130,14 @@ impl Text {
             let text = String::from_utf8_lossy(piece);
             if is_comment(trim(&text)) {
                 notes.lost.insert("comments");
+                self.comment.clone_from(piece);
                 self.skip_line(piece)?;
-            } else if !is_blank(&text) {
+            } else if is_blank(&text) {
+                blanks += 1;
+            } else {
+                if blanks > 0 {
+                    notes.blank_lines(line, blanks);
+                }
                 return Ok(Some(line));
             }
         }

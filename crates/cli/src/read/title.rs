@@ -1,10 +1,40 @@
-//! Rows above the header.
+//! Finding the header: below titles, or in a comment.
 
 use anyhow::Result;
 
 use super::form::{Look, Sink, Source};
 use super::row::{self, unquote};
 use crate::report::excerpt;
+
+/// Makes the last comment above the rows their header, if it alone has the wanted name and has a name
+/// for each column. SNAP's edge lists and VCF are written so.
+pub(super) fn uncomment_header(source: &mut Source<'_>) {
+    let Some(wanted) = source.layout.wanted_name().filter(|_| !source.layout.no_header) else {
+        return;
+    };
+    let has_name = |row: &str, name: &str| {
+        row::fields(row, row::delimiter(row)).any(|cell| unquote(cell).eq_ignore_ascii_case(name))
+    };
+    let comment = String::from_utf8_lossy(&source.text.comment);
+    // VCF's first column is known as `#CHROM` too.
+    let names = if wanted.starts_with('#') {
+        &comment
+    } else {
+        row::trim(&comment).trim_start_matches('#')
+    };
+    if !has_name(names, wanted) || source.head.iter().any(|row| has_name(row, wanted)) {
+        return;
+    }
+    let names = Vec::from_iter(row::fields(names, row::delimiter(names)));
+    let delimiter = row::delimiter(&source.head[0]);
+    if names.len() == row::fields(&source.head[0], delimiter).count() {
+        // In quotes, a name that starts with `#` makes no comment.
+        let quoted = Vec::from_iter(names.iter().map(|name| format!("\"{}\"", unquote(name))));
+        let header = quoted.join(&delimiter.to_string());
+        source.text.unread(format!("{header}\n").as_bytes());
+        source.head.insert(0, header);
+    }
+}
 
 /// Passes over the titles, with a notice for each.
 pub(super) fn skip(source: &mut Source<'_>, sink: &dyn Sink) -> Result<()> {
@@ -19,7 +49,7 @@ pub(super) fn skip(source: &mut Source<'_>, sink: &dyn Sink) -> Result<()> {
 
 /// A title holds no value, and stands above a row that is clearly the header.
 fn count(source: &Source<'_>, sink: &dyn Sink) -> usize {
-    let (head, column) = (&source.head, source.layout.column.as_deref());
+    let (head, column) = (&source.head, source.layout.wanted());
     // Without a column, any word is a path.
     if source.layout.no_header
         || head[0].starts_with("sep=")
@@ -43,8 +73,7 @@ fn count(source: &Source<'_>, sink: &dyn Sink) -> usize {
         let is_column = |cell: &str| column.is_some_and(|column| cell.eq_ignore_ascii_case(column));
         cells(row).into_iter().chain(row::fields(row, ' ')).any(is_column)
     };
-    let is_column_a_name = column.is_some_and(|column| !row::is_digits(column));
-    if is_column_a_name {
+    if source.layout.wanted_name().is_some() {
         // A whole cell counts first, as a title may mention the column too.
         let exactly = |row: &String| {
             cells(row)

@@ -119,3 +119,19 @@ fn info_has_the_lines_of_go_ncrlite() {
         assert!(!ours.contains("NaN"));
     }
 }
+
+#[test]
+fn a_list_keeps_its_rows_and_gets_its_notice() {
+    for (case, file) in expectations("lists") {
+        let flags = case["flags"].as_array().unwrap().iter();
+        let flags = String::from_iter(flags.map(|flag| format!(" {}", flag.as_str().unwrap())));
+        let ran = Place::new().pipe(file, &format!("crimp encode -F pfor{flags}"));
+        match case["error_names"].as_str() {
+            Some(word) => ran.fails(word),
+            None => {
+                let bytes = ran.noting(case["notice_names"].as_str().unwrap_or(""));
+                assert_eq!(Value::from(pfor::decode(&bytes).unwrap()), case["values"], "{case}");
+            }
+        }
+    }
+}

@@ -45,7 +45,7 @@ fn integers_are_read_however_they_are_saved() {
     let forms = [
         "\"5\"\n'15'\n\" 3500 \"\n",
         "0x5\n0XF\n0xdAc\n",
-        "005\n+15 # why\n3500# because\n",
+        "5\n+15 # why\n3500# because\n",
         "5,\n15,\n,\n3500,\n",
         "5,15,3500",
         "5, 15, 3500,\n\n# end\n",

@@ -6,6 +6,7 @@ mod encoding;
 #[cfg(unix)]
 mod files;
 mod forms;
+mod guesses;
 mod input;
 mod queries;
 mod safety;

@@ -1,0 +1,49 @@
+//! Text inside a Markdown fence.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, Read};
+
+use super::row::trim;
+use super::text::{LONGEST, Text};
+
+/// Whether a fence opens among the first rows. Tildes count only in the very first, as they also
+/// underline titles and can be a path.
+pub(super) fn opens(head: &[String]) -> bool {
+    head.iter().enumerate().any(|(at, row)| is_fence(row) && (at == 0 || row.starts_with('`')))
+}
+
+/// The rest of the text, with a blank line in place of each fence, so that lines keep their numbers.
+pub(super) fn remove(text: Text) -> Text {
+    let lines = text.lines;
+    Text::of_utf8(Box::new(Unfenced { text, held: VecDeque::new(), starts_line: true }), lines)
+}
+
+/// Three backticks or tildes or more, and perhaps the name of a language.
+fn is_fence(row: &str) -> bool {
+    ['`', '~'].into_iter().any(|mark| {
+        let language = row.trim_start_matches(mark);
+        row.len() - language.len() >= 3
+            && trim(language).chars().all(|c| c.is_ascii_alphanumeric() || "+-_".contains(c))
+    })
+}
+
+struct Unfenced {
+    text: Text,
+    /// What is left of a line, or of a piece of a very long one.
+    held: VecDeque<u8>,
+    /// Whether the next piece starts a line.
+    starts_line: bool,
+}
+
+impl Read for Unfenced {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.held.is_empty() {
+            let mut piece = Vec::new();
+            self.text.by_ref().take(LONGEST).read_until(b'\n', &mut piece)?;
+            let is_fence = self.starts_line && is_fence(trim(&String::from_utf8_lossy(&piece)));
+            self.starts_line = piece.ends_with(b"\n");
+            self.held = if is_fence { [b'\n'].into() } else { piece.into() };
+        }
+        self.held.read(buffer)
+    }
+}
