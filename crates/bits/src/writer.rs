@@ -77,7 +77,9 @@ impl<'a, O: Order> Writer<'a, O> {
     #[inline(always)]
     pub fn write_all(&mut self, fields: impl IntoIterator<Item = (u64, u32)>) {
         const STAGE: usize = 256;
-        let (mut stage, mut used, mut pending) = ([0u8; STAGE + 8], 0, self.pending);
+        let mut stage = [0u8; STAGE + 8];
+        let mut used = 0;
+        let mut pending = self.pending;
         for (value, width) in fields {
             debug_assert!(width <= WINDOW && value <= mask(width));
             if used >= STAGE {
@@ -132,7 +134,8 @@ impl Writer<'_, Lsb> {
         let words = ((bits.end.saturating_sub(position) / 64) as usize)
             .min(from.len().saturating_sub(1) / 8);
         if words > 0 {
-            let (start, shift) = (self.out.len(), position % 8);
+            let start = self.out.len();
+            let shift = position % 8;
             self.out.resize(start + 8 * words, 0);
             let pairs = from.as_chunks().0.iter().zip(from[1..].as_chunks().0);
             for (word, (&low, &high)) in self.out[start..].as_chunks_mut().0.iter_mut().zip(pairs) {

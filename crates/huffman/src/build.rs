@@ -19,7 +19,8 @@ impl Tree {
         leaves.sort_by_key(|&leaf| weights[leaf as usize]);
         // Parents are made in order of weight, so two queues do the work of a heap.
         let mut sums: Vec<u64> = Vec::with_capacity(weights.len());
-        let (mut next_leaf, mut next_parent) = (0, 0);
+        let mut next_leaf = 0;
+        let mut next_parent = 0;
         for _ in 1..symbols {
             let mut take = || {
                 let parent = sums.get(next_parent).copied().unwrap_or(u64::MAX);
@@ -34,7 +35,8 @@ impl Tree {
                     }
                 }
             };
-            let (zero, one) = (take(), take());
+            let zero = take();
+            let one = take();
             tree.join(zero.0, one.0);
             sums.push(zero.1 + one.1);
         }
@@ -72,7 +74,8 @@ impl Tree {
         let levels = || leaves.chunk_by(|a, b| length(a) == length(b));
 
         // From the root down: `free` counts the codewords of length `depth` that are not taken.
-        let (mut free, mut depth) = (1u64, 0);
+        let mut free = 1u64;
+        let mut depth = 0;
         for level in levels().rev() {
             free = free.saturating_mul(1 << (length(&level[0]) - depth).min(32));
             free = free.checked_sub(level.len() as u64).ok_or(Error::Oversubscribed)?;
@@ -83,10 +86,12 @@ impl Tree {
         }
 
         // From the deepest level up: a level is its leaves, then the parents of the level below.
-        let (mut levels, mut parents) = (levels().peekable(), 0..0);
+        let mut levels = levels().peekable();
+        let mut parents = 0..0;
         for depth in (1..=depth).rev() {
             let level = levels.next_if(|level| length(&level[0]) == depth).unwrap_or_default();
-            let (mut nodes, first) = (level.iter().copied().chain(parents), tree.root() + 1);
+            let mut nodes = level.iter().copied().chain(parents);
+            let first = tree.root() + 1;
             while let (Some(zero), Some(one)) = (nodes.next(), nodes.next()) {
                 tree.join(zero, one);
             }

@@ -24,7 +24,8 @@ impl<O: Order> Decoder<O> {
         let mut stack = Vec::with_capacity(table_bits as usize + 1);
         stack.push((tree.root(), Code::default()));
         while let Some((node, code)) = stack.pop() {
-            let (field, spare) = (code.field::<O>() as usize, table_bits - code.len);
+            let field = code.field::<O>() as usize;
+            let spare = table_bits - code.len;
             match tree.children(node) {
                 Some([zero, one]) if spare > 0 => {
                     stack.extend([(zero, code.then(0)), (one, code.then(1))])

@@ -41,7 +41,8 @@ impl Ranks {
     #[inline(always)]
     pub fn decode(self, reader: &mut Reader<'_, Msb>) -> Result<u32, bits::Error> {
         // Counted back from the root as 1, the turns at the top are a binary heap with the bits flipped.
-        let (path, depth) = (1 << 63 | !reader.window() >> 1, (self.top + 1).ilog2());
+        let path = 1 << 63 | !reader.window() >> 1;
+        let depth = (self.top + 1).ilog2();
         let depth = depth + u32::from(path >> (63 - depth) <= self.top.into());
         let mut turn = 2 * self.symbols - 1 - (path >> (63 - depth)) as u32;
         reader.skip(depth.into())?;

@@ -111,7 +111,8 @@ impl<T: Value> Merge<'_, T> {
         else {
             return;
         };
-        let (mut b, mut len) = (self.b, 0);
+        let mut b = self.b;
+        let mut len = 0;
         // The last vector written, which starts as anything but the first value.
         let mut written = V::splat(simd, T::truncate(!least.min(first[0]).into()));
         let mut high = [written; N];
@@ -123,7 +124,8 @@ impl<T: Value> Merge<'_, T> {
         {
             let from_a = len > 0 && next_a[0] <= next_b[0];
             let next = core::hint::select_unpredictable(from_a, next_a, next_b);
-            (a, b) = (&a[width * usize::from(from_a)..], &b[width * usize::from(!from_a)..]);
+            a = &a[width * usize::from(from_a)..];
+            b = &b[width * usize::from(!from_a)..];
             let mut low = high;
             for (at, vector) in low.iter_mut().rev().enumerate() {
                 *vector = V::from_slice(simd, &next[at * V::LEN..][..V::LEN]).reverse();
@@ -167,7 +169,9 @@ impl<T: Value> Merge<'_, T> {
         T: SimdIntElement,
         V: SimdInt<S, Element = T> + SimdFrom<T, S> + core::ops::Index<usize, Output = T>,
     {
-        let (mut i, mut j, mut len) = (0, 0, 0);
+        let mut i = 0;
+        let mut j = 0;
+        let mut len = 0;
         let none = V::Mask::splat(simd, false);
         let mut found = none;
         while let (Some(a), Some(b), Some(out)) = (
@@ -179,7 +183,8 @@ impl<T: Value> Merge<'_, T> {
             for &other in b {
                 found |= values.simd_eq(V::splat(simd, other));
             }
-            let (a_ends, b_ends) = (a[V::LEN - 1] <= b[V::LEN - 1], b[V::LEN - 1] <= a[V::LEN - 1]);
+            let a_ends = a[V::LEN - 1] <= b[V::LEN - 1];
+            let b_ends = b[V::LEN - 1] <= a[V::LEN - 1];
             let kept = if FOUND { found } else { !found };
             values.compress(kept).store_slice(out);
             // That a value was not found is known only when its vector is done with.
@@ -191,7 +196,9 @@ impl<T: Value> Merge<'_, T> {
         if let Some(&next) = self.a.get(i).filter(|_| !FOUND) {
             j = self.b[..j].partition_point(|&value| value < next);
         }
-        (self.a, self.b, self.len) = (&self.a[i..], &self.b[j..], len);
+        self.a = &self.a[i..];
+        self.b = &self.b[j..];
+        self.len = len;
     }
 
     /// Finishes a value at a time, without a branch on the values.
@@ -206,7 +213,9 @@ impl<T: Value> Merge<'_, T> {
 
     #[inline(always)]
     fn walk_as(&mut self, operation: Operation) {
-        let (mut i, mut j, mut len) = (0, 0, self.len);
+        let mut i = 0;
+        let mut j = 0;
+        let mut len = self.len;
         while let (Some(&a), Some(&b), Some(slot)) =
             (self.a.get(i), self.b.get(j), self.out.get_mut(len))
         {

@@ -64,8 +64,9 @@ fn one_by_one<const APART: bool, W: Value, T: Value>(
     const STRETCH: usize = 1 << (u64::BITS - bits::WINDOW);
     for start in (0..out.len()).step_by(STRETCH) {
         let end = out.len().min(start + STRETCH);
-        let (windows, shifts, out) =
-            (&mut windows[start..end], &shifts[start..end], &mut out[start..end]);
+        let windows = &mut windows[start..end];
+        let shifts = &shifts[start..end];
+        let out = &mut out[start..end];
         last = if APART {
             windows
                 .iter_mut()

@@ -30,7 +30,8 @@ impl<'a, T: Value> Batches<'a, T> {
         if self.taken < self.values.len() {
             return Ok(true);
         }
-        let (before, len) = (self.progress.cursor, self.progress.left(self.header, BATCH));
+        let before = self.progress.cursor;
+        let len = self.progress.left(self.header, BATCH);
         if len == 0 {
             return self.header.read_last_end(self.bytes, before.position).map(|()| false);
         }
@@ -38,7 +39,8 @@ impl<'a, T: Value> Batches<'a, T> {
         self.taken = len;
         let next_sample = self.progress.samples.next;
         self.progress.fill(self.header, self.bytes, &mut self.values).inspect_err(|_| {
-            (self.progress.cursor, self.progress.samples.next) = (before, next_sample);
+            self.progress.cursor = before;
+            self.progress.samples.next = next_sample;
             self.progress.samples.found.retain(|sample| sample.index < next_sample);
         })?;
         self.taken = 0;

@@ -53,7 +53,8 @@ impl Census {
                     self.classes[class(value.wrapping_sub(last))] += 1;
                     last = value;
                 }
-                (self.count, self.last) = (self.count + values.len() as u64, last);
+                self.count += values.len() as u64;
+                self.last = last;
                 Ok(())
             },
         )
@@ -91,7 +92,8 @@ impl Census {
             let count: u32 = counts.as_slice().iter().map(|&count| u32::from(count)).sum();
             self.classes[class(T::MAX >> zeros)] += u64::from(count);
         }
-        (self.count, self.last) = (self.count + noted.len() as u64, values[noted.len()].into());
+        self.count += noted.len() as u64;
+        self.last = values[noted.len()].into();
         true
     }
 

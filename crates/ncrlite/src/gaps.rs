@@ -148,7 +148,8 @@ impl Codebook {
         cursor: &mut Cursor,
         out: &mut [T; K],
     ) -> bool {
-        let (mut window, mut last) = (open_window(bytes, cursor.position), cursor.last);
+        let mut window = open_window(bytes, cursor.position);
+        let mut last = cursor.last;
         for value in out {
             last = last.wrapping_add(self.take(&mut window));
             *value = T::truncate(last);

@@ -129,7 +129,8 @@ pub(crate) fn read_usual(bytes: &[u8], lengths: &mut Lengths) -> Option<(u64, u6
     let (count, size) = varint::read(bytes).ok().filter(|&(count, _)| count > 1)?;
     let mut position = 8 * size as u64;
     let fields = Reader::<Lsb>::at(bytes, position).window();
-    let (mut classes_left, mut length) = (fields & mask(6), fields >> 6 & mask(6));
+    let mut classes_left = fields & mask(6);
+    let mut length = fields >> 6 & mask(6);
     lengths.push(length);
     position += 12;
     while classes_left > 0 {

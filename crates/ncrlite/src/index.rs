@@ -65,7 +65,8 @@ impl Index {
     /// Makes the buckets, once all samples are there.
     #[inline(always)]
     pub(crate) fn finish(&mut self) {
-        let (len, smallest) = (self.values.len(), self.anchors[0].value);
+        let len = self.values.len();
+        let smallest = self.anchors[0].value;
         let range = self.value(len - 1) - smallest;
         // Two to four samples a bucket, where the values are spread evenly.
         self.shift = ((range / len as u64) | 1).ilog2().min(61) + 2;
@@ -74,7 +75,8 @@ impl Index {
         buckets.widen(len as u64);
         // A window of buckets at a time, each first noting the last sample that lies just before it.
         const WINDOW: usize = 1024;
-        let (mut sample, mut before) = (0, 0);
+        let mut sample = 0;
+        let mut before = 0;
         for start in (0..count).step_by(WINDOW) {
             let mut lasts = [0; WINDOW];
             while sample < len {

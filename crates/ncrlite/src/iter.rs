@@ -45,10 +45,12 @@ impl<'a> Iter<'a> {
     #[inline(always)]
     fn refill(&mut self) {
         let stand_in = Progress::new(self.progress.cursor, &self.view.options);
-        let (mut progress, mut batch) =
-            (replace(&mut self.progress, stand_in), take(&mut self.batch));
+        let mut progress = replace(&mut self.progress, stand_in);
+        let mut batch = take(&mut self.batch);
         decode(self.view, &mut progress, &mut batch);
-        (self.progress, self.batch, self.taken) = (progress, batch, 0);
+        self.progress = progress;
+        self.batch = batch;
+        self.taken = 0;
     }
 }
 

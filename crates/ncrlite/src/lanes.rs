@@ -98,10 +98,12 @@ impl Rounds {
             let bits = (pass.cursor.position - before.position) << FRACTION;
             self.mean_bits = bits.checked_div(pass.cursor.index - before.index);
             if taken >= share * LANES / 4 {
-                (self.lane_len, self.penalty) = (LONGEST, 0);
+                self.lane_len = LONGEST;
+                self.penalty = 0;
             } else {
                 self.penalty = self.penalty.saturating_mul(2).max(2 * WORTHWHILE);
-                (self.lane_len, self.pause) = (SHORTEST, self.penalty);
+                self.lane_len = SHORTEST;
+                self.pause = self.penalty;
             }
         }
         Ok(())
@@ -149,7 +151,8 @@ impl<W: Value> Round<W> {
     }
 
     fn run<T: Value>(&mut self, pass: &Pass<'_, T>, bits: u64) {
-        let (codebook, bytes) = (pass.codebook, pass.bytes);
+        let codebook = pass.codebook;
+        let bytes = pass.bytes;
         let next_round = bytes.as_ptr().wrapping_add(((pass.cursor.position + bits) / 8) as usize);
         let mut group = 0;
         loop {
@@ -239,7 +242,8 @@ impl<W: Value> Round<W> {
     /// Takes the serial decoder to a lane and through it. Returns how many values came from the lane.
     #[inline(always)]
     fn join<T: Value>(&mut self, pass: &mut Pass<'_, T>, lane: usize) -> Result<usize, Error> {
-        let (groups, group_len) = (self.positions.len() - 1, pass.codebook.group_len);
+        let groups = self.positions.len() - 1;
+        let group_len = pass.codebook.group_len;
         let boundary = |group: usize| self.positions[group][lane];
         if pass.cursor.position < boundary(0) {
             pass.serial(usize::MAX, boundary(0))?;
@@ -268,7 +272,8 @@ impl<W: Value> Round<W> {
             to -= 1;
         }
         let gaps = from * group_len..to * group_len;
-        let (start, len) = (*pass.cursor, gaps.len());
+        let start = *pass.cursor;
+        let len = gaps.len();
         let last = add_up(
             pass.kernel,
             start.last,

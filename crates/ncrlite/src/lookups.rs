@@ -84,10 +84,12 @@ impl View<'_> {
             return Cursor { index: count, ..Cursor::start(self.header.bits) };
         };
         with_group_len!(codebook, K => self.options.kernel.run(#[inline(always)] || {
-            let (bytes, mut cursor) = (&*self.bytes, self.index.after(self.index.by_index(count - 1)));
+            let bytes = &*self.bytes;
+            let mut cursor = self.index.after(self.index.by_index(count - 1));
             while cursor.index < count {
                 let len = (count - cursor.index).min(K as u64);
-                let (mut window, mut last) = (open_window(bytes, cursor.position), cursor.last);
+                let mut window = open_window(bytes, cursor.position);
+                let mut last = cursor.last;
                 // A whole group, whatever is left, spares a branch that could not be foreseen.
                 for at in 0..K as u64 {
                     let mut rest = window;
@@ -112,7 +114,8 @@ impl View<'_> {
             }
             Body::Gaps(codebook) => {
                 with_group_len!(codebook, K => self.options.kernel.run(#[inline(always)] || {
-                    let (bytes, candidates) = (&*self.bytes, self.index.candidates(value));
+                    let bytes = &*self.bytes;
+                    let candidates = self.index.candidates(value);
                     self.prefetch_gaps(bytes, candidates[0]);
                     scan::<K>(codebook, bytes, self.index.after(self.index.by_value(value, candidates)), value)
                 }))
@@ -190,7 +193,8 @@ fn scan_group<const K: usize>(
     cursor: &mut Cursor,
     value: u64,
 ) -> Found {
-    let (mut window, mut last) = (open_window(bytes, cursor.position), cursor.last);
+    let mut window = open_window(bytes, cursor.position);
+    let mut last = cursor.last;
     let mut group = [0; K];
     let mut below = 0;
     for slot in &mut group {

@@ -69,10 +69,12 @@ impl<'a> Merge<'a> {
         let check = |side: usize| {
             self.headers[side].read_last_end(self.bytes[side], self.headers[side].bits)
         };
-        let (end, other) = (self.headers[side].count, 1 - side);
+        let end = self.headers[side].count;
+        let other = 1 - side;
         if self.is_range(other) {
             let other_end = self.headers[other].count;
-            let (shorter, both) = (usize::from(other_end < end), end.min(other_end));
+            let shorter = usize::from(other_end < end);
+            let both = end.min(other_end);
             check(shorter).and(check(1 - shorter))?;
             let first = if keeps(true, true) { 0 } else { both };
             let beyond =

@@ -52,7 +52,8 @@ impl Packed {
         }
         let mut start = self.len / 8 * self.width as usize;
         self.len += numbers.len();
-        let (mut pending, mut count) = (0u64, 0);
+        let mut pending = 0u64;
+        let mut count = 0;
         for number in numbers {
             pending |= number << count;
             count += self.width;
@@ -82,7 +83,8 @@ impl Packed {
             self.bytes[start / 8 * width as usize..][..moved.len()].copy_from_slice(&moved);
             moved.clear();
         }
-        (self.width, self.mask) = (width, mask(width));
+        self.width = width;
+        self.mask = mask(width);
     }
 
     pub(crate) fn heap_size(&self) -> usize {

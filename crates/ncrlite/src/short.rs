@@ -64,7 +64,8 @@ fn gaps<const N: usize, T: Value>(
     let mut last = u64::MAX;
     let mut wraps = 0u32;
     for value in out {
-        let (shifts, window) = (table[ahead as usize % N], load(position));
+        let shifts = table[ahead as usize % N];
+        let window = load(position);
         let gap;
         if shifts == Shifts::ESCAPE {
             (gap, position) = table::escape(lengths, bytes, position)?;

@@ -32,8 +32,10 @@ pub struct Stats {
 /// # Errors
 /// The bytes are not exactly one set.
 pub fn inspect(bytes: &[u8]) -> Result<Stats, Error> {
-    let (header, options) = (Header::parse(bytes)?, Options::default());
-    let (count, header_bits) = (header.count, header.bits);
+    let header = Header::parse(bytes)?;
+    let options = Options::default();
+    let count = header.count;
+    let header_bits = header.bits;
     let mut census = Census::default();
     let codebook = match &header.body {
         Body::Gaps(codebook) => {
@@ -97,7 +99,9 @@ impl Stats {
                 .fold(0.0, |sum, i| sum + ((universe - i) as f64 / (i + 1) as f64).log2());
         }
         // Stirling's series, arranged so that no two large terms cancel.
-        let (n, k, rest) = (universe as f64, fewer as f64, (universe - fewer) as f64);
+        let n = universe as f64;
+        let k = fewer as f64;
+        let rest = (universe - fewer) as f64;
         let entropy = k * (n / k).ln() - rest * (-k / n).ln_1p();
         (entropy + 0.5 * (n / (TAU * k * rest)).ln() + (1.0 / n - 1.0 / k - 1.0 / rest) / 12.0)
             / LN_2

@@ -34,9 +34,11 @@ impl Options {
         values: impl IntoIterator<Item = T> + Clone,
         mut writer: impl Write,
     ) -> io::Result<()> {
-        let (mut census, mut again) = (Census::default(), Census::default());
+        let mut census = Census::default();
+        let mut again = Census::default();
         in_batches(values.clone(), |batch| Ok(census.add(batch, self.kernel)?))?;
-        let (plan, mut bytes) = (Plan::new(&census), Vec::new());
+        let plan = Plan::new(&census);
+        let mut bytes = Vec::new();
         let mut encoder = Encoder::start(&census, &plan, &mut bytes);
         in_batches(values, |batch| {
             if again.add(batch, self.kernel).is_err()
@@ -59,7 +61,8 @@ impl Options {
     /// # Errors
     /// As for [`Decoder::new`].
     pub fn decoder<R: Read, T: Value>(&self, reader: R) -> io::Result<Decoder<R, T>> {
-        let (mut input, mut position) = (Buffer::new(reader), 0);
+        let mut input = Buffer::new(reader);
+        let mut position = 0;
         let header = Header::read(|width| -> io::Result<u64> {
             let bytes = input.fill((position + u64::from(width)).div_ceil(8) as usize)?;
             let field = Reader::<Lsb>::at(bytes, position)
@@ -78,7 +81,8 @@ fn in_batches<T: Value>(
     values: impl IntoIterator<Item = T>,
     mut visit: impl FnMut(&[T]) -> io::Result<()>,
 ) -> io::Result<()> {
-    let (mut values, mut batch) = (values.into_iter().fuse(), Vec::new());
+    let mut values = values.into_iter().fuse();
+    let mut batch = Vec::new();
     loop {
         batch.clear();
         batch.extend(values.by_ref().take(BATCH));
@@ -143,7 +147,8 @@ impl<R: Read> Source<R> {
         release(&mut self.input, &mut self.progress.cursor.position);
         let offset = self.input.offset();
         let bytes = self.input.fill(Buffer::<R>::CAPACITY / 2)?;
-        let (before, len) = (self.progress.cursor.index, self.progress.left(&self.header, BATCH));
+        let before = self.progress.cursor.index;
+        let len = self.progress.left(&self.header, BATCH);
         batch.resize(len, T::default());
         let result = self.progress.fill(&self.header, bytes, batch);
         batch.truncate((self.progress.cursor.index - before) as usize);

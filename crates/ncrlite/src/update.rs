@@ -39,7 +39,8 @@ pub(crate) fn attempt(
 ) -> Option<Outcome> {
     let commutes = operation != Operation::Difference;
     let large = usize::from(commutes && headers[1].count > headers[0].count);
-    let (header, few) = (headers[large], headers[1 - large].count);
+    let header = headers[large];
+    let few = headers[1 - large].count;
     let Body::Gaps(codebook) = &header.body else { return None };
     if operation == Operation::Intersection
         || few > header.count / FAR_APART
@@ -155,7 +156,8 @@ impl Splicer<'_> {
         };
         self.drop(first.into());
         self.write(first.into());
-        let (from, index) = (self.cursor.position, batch.start + end as u64);
+        let from = self.cursor.position;
+        let index = batch.start + end as u64;
         let passed = batch.samples.first().and_then(|first| index.checked_sub(first.index));
         if let Some(&sample) = passed.map(|passed| &batch.samples[(passed / INTERVAL) as usize])
             && sample.index > self.cursor.index

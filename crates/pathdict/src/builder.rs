@@ -52,7 +52,8 @@ impl Builder {
     /// # Errors
     /// The path has a zero byte or no segment. The builder is unchanged.
     pub fn insert(&mut self, path: &str) -> Result<(), Error> {
-        let (inner, start) = (path.trim_matches('/'), self.text.len());
+        let inner = path.trim_matches('/');
+        let start = self.text.len();
         if inner.is_empty() {
             return Err(Error::BarePath(path.into()));
         }

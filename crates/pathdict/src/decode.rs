@@ -111,9 +111,10 @@ fn read_nodes(
     count: usize,
     numbers: &[u32],
 ) -> Result<(Vec<usize>, Vec<u64>), Error> {
-    let (words, nodes) = (ranks(numbers.len() + 1), ranks(count - 1));
-    let (mut starts, mut edges) =
-        (Vec::with_capacity(count + 1), Vec::with_capacity(count + 2 * numbers.len()));
+    let words = ranks(numbers.len() + 1);
+    let nodes = ranks(count - 1);
+    let mut starts = Vec::with_capacity(count + 1);
+    let mut edges = Vec::with_capacity(count + 2 * numbers.len());
     starts.push(0);
     for node in 0..count {
         let truncated = |_| Error::Truncated { node };

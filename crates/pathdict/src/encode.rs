@@ -68,14 +68,16 @@ impl Builder {
         nodes.resize(nodes.len().max(2), Box::default());
         self.options.limits.check(Limit::Nodes, nodes.len() as u64 + 1)?;
 
-        let (mut word_uses, mut node_uses) = (vec![0u64; words.len()], vec![0u64; nodes.len()]);
+        let mut word_uses = vec![0u64; words.len()];
+        let mut node_uses = vec![0u64; nodes.len()];
         for &[word, node] in nodes.iter().flatten().chain(&root) {
             word_uses[word as usize] += 1;
             node_uses[node as usize] += 1;
         }
-        let (mut word_order, node_order) =
-            (least_used_first(&word_uses), least_used_first(&node_uses));
-        let (word_codes, node_codes) = (rank_codes(words.len() + 1), rank_codes(nodes.len()));
+        let mut word_order = least_used_first(&word_uses);
+        let node_order = least_used_first(&node_uses);
+        let word_codes = rank_codes(words.len() + 1);
+        let node_codes = rank_codes(nodes.len());
         // Among equally long codes the order costs the nodes nothing, and sorted words deflate better.
         let mut start = 0;
         for class in word_codes[..words.len()].chunk_by(|a, b| a.len == b.len) {
@@ -89,8 +91,8 @@ impl Builder {
         write_count(nodes.len() as u64 + 1, out);
 
         let end = word_codes[words.len()];
-        let (word_codes, node_codes) =
-            (by_id(&word_order, &word_codes), by_id(&node_order, &node_codes));
+        let word_codes = by_id(&word_order, &word_codes);
+        let node_codes = by_id(&node_order, &node_codes);
         let mut writer = Writer::<Msb>::new(out);
         for links in
             [&root[..]].into_iter().chain(node_order.iter().map(|&node| &*nodes[node as usize]))

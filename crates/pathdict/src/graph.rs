@@ -62,14 +62,17 @@ impl Graph {
                 *edge
             };
         }
-        let (mut nodes, mut links) =
-            (Vec::with_capacity(starts.len()), Vec::<Link>::with_capacity(edges.len()));
+        let mut nodes = Vec::with_capacity(starts.len());
+        let mut links = Vec::<Link>::with_capacity(edges.len());
         let [from, to] = [b'$', b'$' + 1].map(|byte| words.count_before(byte));
         for (node, range) in starts.windows(2).enumerate() {
-            let (edges, first, mut variables) = (&mut edges[range[0]..range[1]], links.len(), 0..0);
+            let edges = &mut edges[range[0]..range[1]];
+            let first = links.len();
+            let mut variables = 0..0;
             edges.sort_unstable();
             for &edge in &*edges {
-                let (word, next) = ((edge >> 32) as u32, edge as u32);
+                let word = (edge >> 32) as u32;
+                let next = edge as u32;
                 match links[first..].last() {
                     Some(last) if last.word == word && last.next != END => {
                         return Err(Error::Ambiguous { node });
@@ -140,8 +143,8 @@ impl Graph {
     /// Measures the root, after checking every node for cycles and against the limits.
     pub(crate) fn measure(&self, limits: &Limits) -> Result<Extent, Error> {
         // A node that has been entered but has no paths yet is on the stack.
-        let (mut extents, mut entered) =
-            (vec![Extent::default(); self.len()], vec![false; self.len()]);
+        let mut extents = vec![Extent::default(); self.len()];
+        let mut entered = vec![false; self.len()];
         // Gathered first, like the keys.
         let lens =
             Vec::from_iter(self.links.iter().map(|link| self.words.sorted[link.word as usize].len));

@@ -106,8 +106,10 @@ impl PathSet {
             return None;
         }
         let request = if dots == Dots::Resolved { resolve(request) } else { request.into() };
-        let (mut rest, mut depth) = (request.as_bytes(), 0);
-        let (mut here, mut next) = (&mut Nodes::default(), &mut Nodes::default());
+        let mut rest = request.as_bytes();
+        let mut depth = 0;
+        let mut here = &mut Nodes::default();
+        let mut next = &mut Nodes::default();
         here.insert(ROOT);
         while let Some((segment, key)) = next_segment(&mut rest, dots) {
             let nodes = here.distinct();
@@ -158,7 +160,8 @@ pub(crate) fn resolve(request: &str) -> Cow<'_, str> {
 #[inline(always)]
 fn next_segment<'a>(rest: &mut &'a [u8], dots: Dots) -> Option<(&'a [u8], u64)> {
     while !rest.is_empty() {
-        let (from, len) = (*rest, find(rest, b'/'));
+        let from = *rest;
+        let len = find(rest, b'/');
         *rest = from.get(len + 1..).unwrap_or_default();
         if len > 1 || len == 1 && (from[0] != b'.' || dots == Dots::Names) {
             return Some((&from[..len], key(from, len)));

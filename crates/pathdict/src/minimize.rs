@@ -39,7 +39,8 @@ impl Nodes {
     /// Completes the nodes that lie beyond the first `shared` bytes of the latest path.
     fn close(&mut self, shared: usize) {
         while let Some(node) = self.open.pop_if(|node| node.end > shared) {
-            let (links, new) = (&self.links[node.first_link..], self.complete.len() as u32 + 1);
+            let links = &self.links[node.first_link..];
+            let new = self.complete.len() as u32 + 1;
             let id = self.complete.get(links).copied().unwrap_or_else(|| {
                 self.complete.insert(links.into(), new);
                 new
@@ -52,8 +53,12 @@ impl Nodes {
 
 /// `paths` are the builder's, sorted and distinct.
 pub(crate) fn minimize<'a>(paths: &[&'a [u8]], options: &Options) -> Result<Minimal<'a>, Error> {
-    let (mut words, mut ids, mut word_bytes) = (Vec::new(), HashMap::new(), 0);
-    let (mut nodes, mut folded, mut latest) = (Nodes::default(), Vec::new(), &[][..]);
+    let mut words = Vec::new();
+    let mut ids = HashMap::new();
+    let mut word_bytes = 0;
+    let mut nodes = Nodes::default();
+    let mut folded = Vec::new();
+    let mut latest = &[][..];
     for &path in paths {
         let shared = shared_len(latest, path);
         if options.variant == Variant::Candlepin && shared > 0 && shared == latest.len() {

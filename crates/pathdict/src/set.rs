@@ -113,7 +113,9 @@ impl PathSet {
 
     /// The edges that can be reached from the root, each once.
     pub fn edges(&self) -> impl Iterator<Item = Edge<'_>> {
-        let (mut nodes, mut seen, mut done) = (vec![ROOT], vec![false; self.graph.len()], 0);
+        let mut nodes = vec![ROOT];
+        let mut seen = vec![false; self.graph.len()];
+        let mut done = 0;
         while let Some(&node) = nodes.get(done) {
             let targets = self.graph.links(node).iter().map(|link| link.next);
             nodes.extend(

@@ -77,7 +77,8 @@ impl WordList {
             return Err(fault(text.as_bytes(), at));
         }
 
-        let (mut stored, mut start) = (Vec::with_capacity(count_words(text.as_bytes())), 0);
+        let mut stored = Vec::with_capacity(count_words(text.as_bytes()));
+        let mut start = 0;
         while start < text.len() {
             let rest = &text.as_bytes()[start..];
             let len = find(rest, 0);
@@ -139,7 +140,8 @@ fn count_words(text: &[u8]) -> usize {
 /// Returns the text and the stream's length. A text far longer than the payload is inflated twice:
 /// first through a window, to measure it, so that a refusal takes little memory.
 fn inflate(bytes: &[u8], zlib: bool, limits: &Limits) -> Result<(Vec<u8>, usize), Error> {
-    let (mut inflater, mut words) = (Decompress::new(zlib), 0);
+    let mut inflater = Decompress::new(zlib);
+    let mut words = 0;
     let room = limits.get(Limit::WordBytes).min(4 * bytes.len() as u64);
     check_memory(room)?;
     let mut text = Vec::with_capacity(room as usize + 512);
@@ -151,7 +153,8 @@ fn inflate(bytes: &[u8], zlib: bool, limits: &Limits) -> Result<(Vec<u8>, usize)
             text.clear();
         }
     }
-    let (size, len) = (inflater.total_in() as usize, inflater.total_out() as usize);
+    let size = inflater.total_in() as usize;
+    let len = inflater.total_out() as usize;
     words += count_words(&text);
     if words > FREE_WORDS && words / 8 > bytes.len() - size {
         return Err(Error::WordCount(words));

@@ -152,7 +152,8 @@ impl<'a, T: Integer> Pair<'a, T> {
 
     /// Appends what the next batch of the shorter list has in common, or returns false at the end.
     pub(crate) fn append_next(&mut self, out: &mut Vec<T>) -> Result<bool, Error> {
-        let (list, long) = (self.short.list, &self.long.cursor);
+        let list = self.short.list;
+        let long = &self.long.cursor;
         if long.index() == long.list.len() {
             return Ok(false);
         }

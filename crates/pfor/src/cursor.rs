@@ -81,10 +81,12 @@ impl<T: Integer> ListCursor<'_, T> {
     pub(crate) fn load(&mut self, block: usize, count: usize) -> Result<(), Error> {
         let count = count.min(BATCH >> self.list.header.block_shift());
         let start = self.values.len() - self.list.values_in(block, count);
-        (self.at, self.next_block) = (self.values.len(), self.list.blocks());
+        self.at = self.values.len();
+        self.next_block = self.list.blocks();
         if block < self.list.blocks() {
             self.list.read(block, &mut self.values[start..])?;
-            (self.at, self.next_block) = (start, self.next_block.min(block + count));
+            self.at = start;
+            self.next_block = self.next_block.min(block + count);
         }
         Ok(())
     }

@@ -185,7 +185,8 @@ impl<'a> Blocks<'a> {
         at: &mut Position,
         out: &mut [T],
     ) -> Result<(), Error> {
-        let (kind, start) = (self.header.kind, at.offset);
+        let kind = self.header.kind;
+        let start = at.offset;
         let least = kind.least().max(T::TYPE.least());
         let span = (kind.most().min(T::TYPE.most()) - least) as u64;
         let fits = |bits: &B| (*bits).into().wrapping_sub(least as u64) & B::MAX <= span;
@@ -193,7 +194,8 @@ impl<'a> Blocks<'a> {
         let mut room = [B::default(); MAX_BLOCK_LEN];
         for out in out.chunks_mut(MAX_BLOCK_LEN) {
             prefetch_ahead(out);
-            let (stored, first) = (&mut room[..out.len()], at.index);
+            let stored = &mut room[..out.len()];
+            let first = at.index;
             self.read_bits(&bytes[(at.offset - start) as usize..], at, stored)?;
             if span < B::MAX
                 && let Some(within) = stored.iter().position(|bits| !fits(bits))

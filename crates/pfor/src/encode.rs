@@ -77,7 +77,8 @@ impl Options {
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
         out.clear();
-        let (coding, order) = (Coding::of(self.mode), Order::of(self.kernel, values));
+        let coding = Coding::of(self.mode);
+        let order = Order::of(self.kernel, values);
         if coding == Some(Coding::Delta) && order == Order::None {
             let index = 1 + values.windows(2).take_while(|pair| pair[0] <= pair[1]).count() as u64;
             return Err(Error::Descends { index });

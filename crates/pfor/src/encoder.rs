@@ -171,7 +171,8 @@ impl Written {
         let old = Header::new(self.options.variant, self.coding, Type::U32, self.count);
         let mut blocks = Vec::new();
         let mut values = [0; BATCH];
-        let (mut offset, mut last) = (0, 0);
+        let mut offset = 0;
+        let mut last = 0;
         while offset < self.blocks.len() {
             offset +=
                 lucene::read(&old, self.options.kernel, &self.blocks[offset..], last, &mut values)

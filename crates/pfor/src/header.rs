@@ -148,7 +148,8 @@ impl Header {
     #[inline]
     fn named(bytes: &[u8]) -> Result<Self, Error> {
         let &first = bytes.first().ok_or(TRUNCATED)?;
-        let (mode, low) = (usize::from(first >> 2 & 3), usize::from(first & 3));
+        let mode = usize::from(first >> 2 & 3);
+        let low = usize::from(first & 3);
         match first >> 4 {
             LUCENE_VERSION if mode < 3 && low < 3 => {
                 Ok(Self::new(VARIANTS[low], Coding::ALL[mode], Type::U32, 0))
@@ -166,7 +167,8 @@ impl Header {
         let mut header = Self::named(bytes)?;
         let (both, size) = read_varint(&bytes[1..])
             .map_err(|error| if error == TRUNCATED { error } else { Error::Count })?;
-        (header.size, header.start) = (1 + size, 1 + size);
+        header.size = 1 + size;
+        header.start = 1 + size;
         if header.variant == Variant::Compact {
             header.count = both >> 1;
             if both & 1 == 1 {

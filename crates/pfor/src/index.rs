@@ -28,7 +28,8 @@ pub(crate) struct Index {
 impl Index {
     /// Checks the whole list.
     pub(crate) fn build(header: &Header, kernel: Kernel, bytes: &[u8]) -> Result<Self, Error> {
-        let (len, block_len) = (header.count as usize, header.variant.block_len());
+        let len = header.count as usize;
+        let block_len = header.variant.block_len();
         let blocks = header.blocks() as usize;
         let mut index = Self {
             sections: Vec::with_capacity(blocks.div_ceil(SECTION)),
@@ -37,7 +38,8 @@ impl Index {
             disorder: None,
         };
         let mut room = alloc::vec![0; len.min(8 * MAX_BLOCK_LEN)];
-        let (mut offset, mut last) = (header.start, 0);
+        let mut offset = header.start;
+        let mut last = 0;
         for first in (0..len).step_by(room.len().max(1)) {
             let count = room.len().min(len - first);
             let values = &mut room[..count];

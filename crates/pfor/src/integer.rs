@@ -165,7 +165,8 @@ impl Order {
                 let mut order = Self::Strict;
                 let later = values.get(1..).unwrap_or_default();
                 for (at, later) in later.chunks(STRETCH).enumerate() {
-                    let (befores, values) = (&values[at * STRETCH..][..later.len()], later);
+                    let befores = &values[at * STRETCH..][..later.len()];
+                    let values = later;
                     let pairs = || befores.iter().zip(values);
                     if order == Self::Strict
                         && pairs()

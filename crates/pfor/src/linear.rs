@@ -226,23 +226,27 @@ fn unpack_eights<S: Simd, V: Vector<S>>(
     const IN_FOUR_BYTES: u32 = 25;
     /// For each width, the bit at which each of eight values starts within its load.
     static STARTS: [[u32; 8]; 33] = {
-        let (mut table, mut at) = ([[0; 8]; 33], 0);
+        let mut table = [[0; 8]; 33];
+        let mut at = 0;
         while at < 33 * 8 {
-            let (width, value) = (at / 8, at % 8);
+            let width = at / 8;
+            let value = at % 8;
             table[width][value] = (value * width - value / 4 * (width / 2 * 8)) as u32;
             at += 1;
         }
         table
     };
     let starts = u32x8::load(simd, &STARTS[width as usize]);
-    let (byte, bit) = (starts >> 3, starts & 7);
+    let byte = starts >> 3;
+    let bit = starts & 7;
     let first_four = byte * 0x0101_0101 + 0x0001_0203;
     // An index of 16 gives any byte. That is the fifth of a value which lies within four.
     let fifth = byte + 0x8080_8004;
     // SSE cannot shift each value by its own count, but it can multiply.
     let multiplies = V::LEN == 4 && cfg!(any(target_arch = "x86", target_arch = "x86_64"));
     let powers = u32x8::splat(simd, 1) << bit;
-    let (stride, middle) = (width as usize, width as usize / 2);
+    let stride = width as usize;
+    let middle = width as usize / 2;
     let drops = 32 - width;
     let mut rest = bytes;
     for (done, eight) in out.iter_mut().enumerate() {

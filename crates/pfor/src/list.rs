@@ -230,9 +230,11 @@ impl<'a, T: Integer> List<'a, T> {
             return from;
         }
         let is_below = |block: usize| self.last(block) < target.into();
-        let (mut low, mut len) = (from, 1);
+        let mut low = from;
+        let mut len = 1;
         while low + len <= self.blocks() && is_below(low + len - 1) {
-            (low, len) = (low + len, 4 * len);
+            low += len;
+            len *= 4;
         }
         len = len.min(self.blocks() + 1 - low);
         while len > 1 {
@@ -244,7 +246,8 @@ impl<'a, T: Integer> List<'a, T> {
 
     /// Fills `out`, which is whole blocks from `block` on or ends with the list.
     pub(crate) fn read<U: Integer>(&self, block: usize, out: &mut [U]) -> Result<(), Error> {
-        let (bytes, offset) = (&*self.bytes, self.start(block)?);
+        let bytes = &*self.bytes;
+        let offset = self.start(block)?;
         let last = block.checked_sub(1).map_or(0, |before| self.last(before));
         let mut at = Position {
             offset: offset as u64,

@@ -104,7 +104,8 @@ impl Options {
         }
         if let Some(last) = (len % CHUNK).checked_sub(1) {
             at = self.decode_groups(bytes, at, rest)?;
-            let (group, last) = (&rest[rest.len() - 4..], last % 4);
+            let group = &rest[rest.len() - 4..];
+            let last = last % 4;
             if (1..4)
                 .fold(false, |differs, place| differs | (group[place.max(last)] != group[last]))
             {

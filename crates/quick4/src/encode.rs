@@ -56,7 +56,8 @@ impl Options {
         limit: usize,
         out: &mut Vec<u8>,
     ) -> bool {
-        let (start, groups) = (out.len(), values.len().div_ceil(4));
+        let start = out.len();
+        let groups = values.len().div_ceil(4);
         if groups * group::least_size(span) >= limit {
             return false;
         }

@@ -84,25 +84,31 @@ pub(crate) fn encode_either<T: Value>(
 /// Writes a 32-bit group and returns its length. It may scribble on all of [`MAX_SIZE`] bytes.
 #[inline(always)]
 pub(crate) fn encode(variant: Variant, values: [u32; 4], out: &mut [u8]) -> usize {
-    let (out, (sorted, code)) = (&mut out[..MAX_SIZE], sort(variant, values));
+    let out = &mut out[..MAX_SIZE];
+    let (sorted, code) = sort(variant, values);
     // The offsets are 0, then 2^(4i) − 1 from the variant's first i on, so the bit length finds them.
     let nibbles = (u64::from(sorted[0]) + 1).ilog2() as usize / 4;
     let index =
         if variant == Variant::Standard { nibbles.min(7) } else { nibbles.saturating_sub(1) };
-    let (mut before, mut sizes, mut end) = (variant.offsets()[index], 0, 2);
+    let mut before = variant.offsets()[index];
+    let mut sizes = 0;
+    let mut end = 2;
     for (place, value) in sorted.into_iter().enumerate() {
         let gap = value - core::mem::replace(&mut before, value);
         let extra = (gap | 1).ilog2() as usize / 8;
         out[end..end + 4].copy_from_slice(&gap.to_le_bytes());
-        (sizes, end) = (sizes | extra << (2 * place), end + extra + 1);
+        sizes |= extra << (2 * place);
+        end = end + extra + 1;
     }
-    (out[0], out[1]) = ((index as u8) << 5 | code, sizes as u8);
+    out[0] = (index as u8) << 5 | code;
+    out[1] = sizes as u8;
     end
 }
 
 /// The length of a 32-bit group, by its second byte.
 pub(crate) static SIZES: [u8; 256] = {
-    let (mut table, mut sizes) = ([0; 256], 0);
+    let mut table = [0; 256];
+    let mut sizes = 0;
     while sizes < 256 {
         table[sizes] =
             (MIN_SIZE + (sizes & 3) + (sizes >> 2 & 3) + (sizes >> 4 & 3) + (sizes >> 6)) as u8;
@@ -137,7 +143,8 @@ pub(crate) fn decode<T: Value>(
     let spare = |place: usize| 3 - usize::from(sizes >> (2 * place) & 3);
     let mut sum = u64::from(variant.offsets()[usize::from(first >> 5)])
         + u64::from(word(2) & u32::MAX >> (8 * spare(0)));
-    let (mut sorted, mut gap_end) = ([T::truncate(sum); 4], 6 - spare(0));
+    let mut sorted = [T::truncate(sum); 4];
+    let mut gap_end = 6 - spare(0);
     for (place, value) in sorted.iter_mut().enumerate().skip(1) {
         gap_end += 4 - spare(place);
         sum += u64::from(word(gap_end - 4) >> (8 * spare(place)));

@@ -154,7 +154,8 @@ impl<T: Value> Lists<T> {
 
     #[inline(always)]
     fn list(&self, index: usize) -> Iter<'_, T> {
-        let (start, end) = (self.offset(index) as usize, self.offset(index + 1) as usize);
+        let start = self.offset(index) as usize;
+        let end = self.offset(index + 1) as usize;
         record::read(&self.bytes[self.records + start..], end - start)
     }
 

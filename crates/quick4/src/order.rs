@@ -12,19 +12,24 @@ pub(crate) const NETWORK: [(usize, usize); 5] = [(0, 1), (2, 3), (0, 2), (1, 3),
 
 /// The ranks that an order code stands for, unless aa = bb.
 pub(crate) const fn spell_out(variant: Variant, code: usize) -> Option<Ranks> {
-    let (aa, bb, c) = (code >> 3 & 3, code >> 1 & 3, code & 1 == 1);
+    let aa = code >> 3 & 3;
+    let bb = code >> 1 & 3;
+    let c = code & 1 == 1;
     if aa == bb {
         return None;
     }
     let others = 0b1111u32 & !(1 << aa) & !(1 << bb);
-    let (low, high) = (others.trailing_zeros() as usize, others.ilog2() as usize);
+    let low = others.trailing_zeros() as usize;
+    let high = others.ilog2() as usize;
     let (x, y) = if c { (high, low) } else { (low, high) };
     let p = match variant {
         Variant::Standard => [aa, bb, x, y],
         Variant::QuickCompression => [x, y, bb, aa],
     };
     let mut ranks = [0; 4];
-    (ranks[p[1]], ranks[p[2]], ranks[p[3]]) = (1, 2, 3);
+    ranks[p[1]] = 1;
+    ranks[p[2]] = 2;
+    ranks[p[3]] = 3;
     Some(ranks)
 }
 
@@ -36,11 +41,13 @@ struct Tables {
 static TABLES: [Tables; 2] = [tables(Variant::ALL[0]), tables(Variant::ALL[1])];
 
 const fn tables(variant: Variant) -> Tables {
-    let (mut tables, mut code) = (Tables { ranks: [None; 32], codes: [0; 64] }, 0);
+    let mut tables = Tables { ranks: [None; 32], codes: [0; 64] };
+    let mut code = 0;
     while code < 32 {
         tables.ranks[code] = spell_out(variant, code);
         if let Some(ranks) = tables.ranks[code] {
-            let (mut comparisons, mut pair) = (0, 0);
+            let mut comparisons = 0;
+            let mut pair = 0;
             while pair < PAIRS.len() {
                 comparisons |= ((ranks[PAIRS[pair].0] > ranks[PAIRS[pair].1]) as usize) << pair;
                 pair += 1;

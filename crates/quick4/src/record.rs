@@ -11,7 +11,8 @@ use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 const WIDE: u8 = 0x80;
 
 pub(crate) fn write<T: Value>(values: &[T], out: &mut Vec<u8>) {
-    let (options, start) = (Options::default(), out.len());
+    let options = Options::default();
+    let start = out.len();
     if values.len() >= CHUNK {
         return options.append_list(values, out);
     }

@@ -21,7 +21,8 @@ pub struct Stats {
 impl<T: Value> View<'_, T> {
     /// Adds up the list's parts, in one pass over the groups.
     pub fn stats(&self) -> Stats {
-        let (groups, chunks) = (self.len().div_ceil(4), self.len() / CHUNK);
+        let groups = self.len().div_ceil(4);
+        let chunks = self.len() / CHUNK;
         let mut stats = Stats {
             groups,
             header_bytes: self.header.size,
@@ -31,8 +32,8 @@ impl<T: Value> View<'_, T> {
         let mut at = self.header.size;
         for index in 0..groups {
             at += if index % (CHUNK / 4) == 0 && index / (CHUNK / 4) < chunks { 2 } else { 0 };
-            let (size, is_wide) =
-                (group::size::<T>(&self.bytes[at..]), group::is_wide(self.bytes[at]));
+            let size = group::size::<T>(&self.bytes[at..]);
+            let is_wide = group::is_wide(self.bytes[at]);
             let header = if is_wide { wide::HEADER } else { 2 };
             stats.wide_groups += usize::from(is_wide);
             stats.group_header_bytes += header;

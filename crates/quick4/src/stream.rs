@@ -67,7 +67,8 @@ impl<R: Read, T: Value> Decoder<R, T> {
 
 impl<R: Read> Source<R> {
     fn refill<T: Value>(&mut self, batch: &mut Vec<T>) -> io::Result<()> {
-        let (offset, len) = (self.input.offset(), self.left.min(BATCH as u64) as usize);
+        let offset = self.input.offset();
+        let len = self.left.min(BATCH as u64) as usize;
         let bytes = self.input.fill(BATCH / 4 * (wide::MAX_SIZE + 1))?;
         batch.resize(len.next_multiple_of(4), T::default());
         let size = if len == 0 {

@@ -45,7 +45,8 @@ impl Options {
 
     fn open<'a, T: Value>(&self, bytes: Bytes<'a>) -> Result<View<'a, T>, Error> {
         let header = Header::parse(&bytes)?;
-        let (options, len) = (self.variant(header.variant), header.count as usize);
+        let options = self.variant(header.variant);
+        let len = header.count as usize;
         let mut ends = Vec::new();
         ends.try_reserve_exact(len / CHUNK).map_err(|_| Error::OutOfMemory)?;
         let mut at = header.size;

@@ -21,7 +21,8 @@ pub(crate) fn encode(variant: Variant, values: [u64; 4], out: &mut [u8]) -> usiz
         let gap = value - core::mem::replace(&mut before, value);
         let extra = (gap | 1).ilog2() as u16 / 8;
         bytes[end..end + 8].copy_from_slice(&gap.to_le_bytes());
-        (fields, end) = (fields | extra << (3 * place), end + usize::from(extra) + 1);
+        fields |= extra << (3 * place);
+        end = end + usize::from(extra) + 1;
     }
     // `aa` stands in the place of `bb` too, which is what marks the group as wide.
     bytes[0] = (index as u8) << 5 | code & 0b11001 | code >> 2 & 0b110;
@@ -55,13 +56,15 @@ pub(crate) fn decode<T: Value>(
     if end > bytes.len() {
         return Err(Error::Truncated { offset });
     }
-    let (mut sum, mut from, mut sorted) =
-        (mask(8 * u32::from(first >> 5)), at + HEADER, [T::default(); 4]);
+    let mut sum = mask(8 * u32::from(first >> 5));
+    let mut from = at + HEADER;
+    let mut sorted = [T::default(); 4];
     for (value, size) in sorted.iter_mut().zip(gap_sizes(u16::from_le_bytes([second, third]))) {
         // On a byte boundary, a window is a whole word.
         let gap = Reader::<Lsb>::at(bytes, 8 * from as u64).window() & mask(8 * size as u32);
         sum = sum.checked_add(gap).ok_or(Error::Overflow { offset })?;
-        (*value, from) = (T::truncate(sum), from + size);
+        *value = T::truncate(sum);
+        from += size;
     }
     if sum > u32::MAX.into() {
         Ok((unsort(sorted, ranks), end))

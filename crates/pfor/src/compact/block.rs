@@ -129,7 +129,8 @@ impl<'a> Block<'a> {
             return Ok(());
         }
         // It turns negative once a position is not above the one before it.
-        let (mut rises, mut next) = (0, 0);
+        let mut rises = 0;
+        let mut next = 0;
         for (patch, &position) in self.positions[..self.patches].iter().enumerate() {
             visit(patch % LEN, position.into());
             rises |= i32::from(position) - next;

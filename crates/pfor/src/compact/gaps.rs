@@ -113,7 +113,8 @@ impl Sums<'_> {
     #[inline(always)]
     fn take<S: Token, V: Vector<S>>(&mut self, simd: S, block: Unpacked<'_>) -> Option<()> {
         let rise = add_up::<S, V>(simd, block.gaps, block.bits, self.last as u32, self.step);
-        let (end, last) = (self.end + block.size as u64, self.last + rise as i64);
+        let end = self.end + block.size as u64;
+        let last = self.last + rise as i64;
         let field = |position: u64, bits: u32| {
             bits::Reader::<bits::Msb>::at(self.table, position).window() >> 1 >> (63 - bits)
         };
@@ -125,7 +126,8 @@ impl Sums<'_> {
             return None;
         }
         self.position += u64::from(self.end_bits + self.last_bits);
-        (self.end, self.last) = (end, last);
+        self.end = end;
+        self.last = last;
         self.blocks += 1;
         Some(())
     }

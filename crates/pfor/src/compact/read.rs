@@ -21,7 +21,8 @@ pub(crate) fn read_narrow(
     at: &mut Position,
     out: &mut [u32],
 ) -> Result<(), Error> {
-    let (start, room) = (at.offset, &mut Room::new());
+    let start = at.offset;
+    let room = &mut Room::new();
     let mut done = 0;
     while done < out.len() {
         if header.coding == Coding::Delta && header.has_skips() && out.len() - done >= LEN {
@@ -34,7 +35,8 @@ pub(crate) fn read_narrow(
         let block = Block::parse(header, &bytes[(at.offset - start) as usize..], out.len())
             .map_err(|error| error.after(at.offset))?;
         let made = narrow_numbers(kernel, &block, room, out).and_then(|()| {
-            let (block, floor) = (block.summary(), header.floor(at));
+            let block = block.summary();
+            let floor = header.floor(at);
             dispatch!(kernel, simd: V => narrow_values::<_, V>(simd, header, block, floor, out))
         });
         finish(header, table, block.summary(), made, at, out)?;

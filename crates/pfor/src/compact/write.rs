@@ -176,7 +176,8 @@ impl Numbers {
                     bits_of(value).wrapping_sub(bits_of(before)).wrapping_sub(step)
                 });
                 let first = bits_of(values[0]).wrapping_sub(floor);
-                (self.low.0[0], self.high.0[0]) = (first as u32, (first >> 32) as u32);
+                self.low.0[0] = first as u32;
+                self.high.0[0] = (first >> 32) as u32;
                 self.widest = self.widest.max(length(first));
             }
         }
@@ -191,13 +192,15 @@ impl Numbers {
         befores: &[T],
         number: impl Fn(T, T) -> u64,
     ) {
-        let (mut any_low, mut any_high) = (0, 0);
-        let (lows, highs) =
-            (&mut self.low.0[from..][..values.len()], &mut self.high.0[from..][..values.len()]);
+        let mut any_low = 0;
+        let mut any_high = 0;
+        let lows = &mut self.low.0[from..][..values.len()];
+        let highs = &mut self.high.0[from..][..values.len()];
         let befores = &befores[..values.len()];
         for at in 0..values.len() {
-            let (low, high, number) =
-                (&mut lows[at], &mut highs[at], number(values[at], befores[at]));
+            let low = &mut lows[at];
+            let high = &mut highs[at];
+            let number = number(values[at], befores[at]);
             *low = number as u32;
             any_low |= *low;
             if T::TYPE.bits() > 32 {
@@ -257,7 +260,8 @@ impl Numbers {
         for (plane, width) in planes.into_iter().filter(|&(_, width)| width > 0) {
             let start = out.len();
             out.resize(start + LEN / 8 * width as usize, 0);
-            let (packed, scratch) = (out[start..].as_chunks_mut().0, &mut self.scratch.0);
+            let packed = out[start..].as_chunks_mut().0;
+            let scratch = &mut self.scratch.0;
             dispatch!(kernel, simd: V => {
                 packing::pack::<_, V, Layout>(simd, width as usize, plane, scratch, packed);
             });
@@ -274,12 +278,13 @@ impl Numbers {
         out: &mut Vec<u8>,
     ) {
         let mut positions = [0; LEN];
-        let (lows, highs) = (&self.low.0, &mut self.scratch.0);
+        let lows = &self.low.0;
+        let highs = &mut self.scratch.0;
         dispatch!(kernel, simd: V => patched.gather::<_, V>(simd, lows, width % 32, &mut positions, highs));
         let bitmap = patched.0.map(u64::to_le_bytes);
         let size = positions_size(self.len, count);
-        let (start, form) =
-            (out.len(), if size == count { &positions } else { bitmap.as_flattened() });
+        let start = out.len();
+        let form = if size == count { &positions } else { bitmap.as_flattened() };
         // A copy of constant length needs no call.
         out.extend_from_slice(&form[..LEN / 8]);
         out.truncate(start + size);

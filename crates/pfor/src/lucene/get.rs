@@ -15,12 +15,14 @@ pub(crate) fn get(header: &Header, bytes: &[u8], index: usize) -> u32 {
     (1..=3).for_each(|line| prefetch(bytes.as_ptr().wrapping_add(64 * line)));
     let (base, start) =
         read_base(header.coding, bytes).unwrap_or_else(|_| unreachable!("{CHECKED}"));
-    let (len, bytes) = (header.variant.block_len(), &bytes[start..]);
+    let len = header.variant.block_len();
+    let bytes = &bytes[start..];
     let within = index & (len - 1);
     if (index | (len - 1)) as u64 >= header.count {
         return base + linear::field(bytes, header.last_width, within) as u32;
     }
-    let (width, patches) = (usize::from(bytes[0] % 32), usize::from(bytes[0] >> 5));
+    let width = usize::from(bytes[0] % 32);
+    let patches = usize::from(bytes[0] >> 5);
     let following = bytes.get(1 + len / 8 * width..).and_then(<[u8]>::first_chunk);
     if width == 0 || following.is_none_or(|places| first_patch(places, within) < patches) {
         return base + get_from_any(header, bytes, within);

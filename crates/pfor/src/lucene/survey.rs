@@ -58,7 +58,8 @@ impl Survey {
             while survey.width > low.max(1)
                 && let patches @ ..=MAX_PATCHES = count(least(survey.width))
             {
-                (survey.width, survey.patches) = (survey.width - 1, patches);
+                survey.width -= 1;
+                survey.patches = patches;
             }
             if survey.patches > 0 {
                 survey.patched = Marks::at_least::<S, V>(simd, tops, least(survey.width + 1));
@@ -120,7 +121,8 @@ impl Survey {
         scratch: &mut [u32],
         out: &mut [u8],
     ) {
-        let (width, values) = (self.width, &values[..L::LEN]);
+        let width = self.width;
+        let values = &values[..L::LEN];
         let (body, patches) = out.split_at_mut(out.len() - 2 * self.patches);
         // In a constant block the high bits stay in place.
         let shift = if self.constant.is_some() { 0 } else { width % 32 };

@@ -40,7 +40,8 @@ pub(super) const fn is_direct<L: Layout>(width: usize) -> bool {
 pub(super) const fn places(width: usize) -> usize {
     /// Without a division.
     const PLACES: [u8; 33] = {
-        let (mut table, mut width) = ([0; 33], 1);
+        let mut table = [0; 33];
+        let mut width = 1;
         while width <= 32 {
             table[width] = (lane_bits(width) / width) as u8;
             width += 1;

@@ -45,10 +45,13 @@ impl Move {
         to_bits: usize,
         mut index: usize,
     ) -> Self {
-        let (mut start, side) = (0, 4 / word);
+        let mut start = 0;
+        let side = 4 / word;
         while start < from_bits * to_bits {
-            let (from, to) = (start / from_bits, start / to_bits);
-            let (from_end, to_end) = ((from + 1) * from_bits, (to + 1) * to_bits);
+            let from = start / from_bits;
+            let to = start / to_bits;
+            let from_end = (from + 1) * from_bits;
+            let to_end = (to + 1) * to_bits;
             let end = if from_end < to_end { from_end } else { to_end };
             if index == 0 {
                 let loads = start.is_multiple_of(side * from_bits);
@@ -63,7 +66,8 @@ impl Move {
                     store: if stores { Some(square(to, from_bits, side)) } else { None },
                 };
             }
-            (start, index) = (end, index - 1);
+            start = end;
+            index = index - 1;
         }
         Self { from: 0, to: 0, shift: 0, mask: 0, load: None, store: None }
     }
@@ -72,7 +76,8 @@ impl Move {
 /// The first row of the square that holds `row`. The last square overlaps the one before it, so that
 /// it stays within the period.
 const fn square(row: usize, rows: usize, side: usize) -> usize {
-    let (first, latest) = (row / side * side, rows.saturating_sub(side));
+    let first = row / side * side;
+    let latest = rows.saturating_sub(side);
     if first < latest { first } else { latest }
 }
 
@@ -122,19 +127,24 @@ fn move_in_loops<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
 ) {
     let (from_bits, to_bits) =
         if PACK { (width, spare_bits(width)) } else { (spare_bits(width), width) };
-    let (from_rows, to_rows, side) = (to_bits, from_bits, 4 / WORD);
+    let from_rows = to_bits;
+    let to_rows = from_bits;
+    let side = 4 / WORD;
     let lowest_bits = in_every_lane(width, 1);
     let mask = |bits: usize| (lowest_bits << bits).wrapping_sub(lowest_bits);
     let mut stream = R::splat(simd, 0);
-    let (mut from, mut to) = ([stream; 32], [stream; 32]);
+    let mut from = [stream; 32];
+    let mut to = [stream; 32];
     for row in (0..from_rows).step_by(side) {
         load_square::<S, R, WORD>(&mut from, square(row, from_rows, side), from_rows * WORD, &load);
     }
-    let (mut held, mut taken) = (0, 0);
+    let mut held = 0;
+    let mut taken = 0;
     for row in &mut to[..to_rows] {
         while held < to_bits {
             stream = stream << from_bits as u32 | from[taken % 32] & mask(from_bits);
-            (held, taken) = (held + from_bits, taken + 1);
+            held += from_bits;
+            taken += 1;
         }
         held -= to_bits;
         *row = stream >> held as u32 & mask(to_bits);
@@ -151,7 +161,8 @@ fn move_by_constants<S: Simd, R: Vector<S>, const WORD: usize, const B: usize, c
     load: impl Fn(usize) -> R,
     mut store: impl FnMut(usize, R),
 ) {
-    let (mut from, mut to) = ([R::splat(simd, 0); 32], [R::splat(simd, 0); 32]);
+    let mut from = [R::splat(simd, 0); 32];
+    let mut to = [R::splat(simd, 0); 32];
     let (from_rows, to_rows) = if PACK { (spare_bits(B), B) } else { (B, spare_bits(B)) };
     unroll!(I in 32 if Step::<WORD, B, PACK, I>::EXISTS => {
         let step = Step::<WORD, B, PACK, I>::MOVE;

@@ -28,7 +28,8 @@ static MAPS: [[Map; 32]; 4] = [maps(128, 2), maps(128, 1), maps(256, 1), maps(25
 
 const fn maps(len: usize, cells: usize) -> [Map; 32] {
     const fn map(len: usize, cells: usize, width: usize) -> Map {
-        let (words, spare) = (len * width / 32 / cells, spare_bits(width));
+        let words = len * width / 32 / cells;
+        let spare = spare_bits(width);
         Map {
             per_word: (1u32 << POINT).div_ceil(words as u32),
             per_spare: if spare == 0 { 0 } else { (1u32 << POINT).div_ceil(spare as u32) },
@@ -40,7 +41,8 @@ const fn maps(len: usize, cells: usize) -> [Map; 32] {
             spare: spare as u8,
         }
     }
-    let (mut maps, mut width) = ([map(len, cells, 1); 32], 1);
+    let mut maps = [map(len, cells, 1); 32];
+    let mut width = 1;
     while width <= 32 {
         maps[width - 1] = map(len, cells, width);
         width += 1;
@@ -52,8 +54,11 @@ const fn maps(len: usize, cells: usize) -> [Map; 32] {
 #[inline(always)]
 pub(crate) fn get(variant: Variant, width: usize, packed: &Packed, index: usize) -> u32 {
     let map = &MAPS[variant as usize][(width - 1) % 32];
-    let (width, index) = (width as u32, index as u32);
-    let (cells, lane, words) = (u32::from(map.cells), u32::from(map.lane), u32::from(map.words));
+    let width = width as u32;
+    let index = index as u32;
+    let cells = u32::from(map.cells);
+    let lane = u32::from(map.lane);
+    let words = u32::from(map.words);
     let run = index >> map.run_shift;
     let at = index - (run << map.run_shift);
     // The highest bit of the run's lane within a word, which is at the top of what `lane_of` gives.
@@ -64,12 +69,15 @@ pub(crate) fn get(variant: Variant, width: usize, packed: &Packed, index: usize)
         let place = (at * map.per_word) >> POINT;
         return lane_of(at - place * words) << (place * width) >> (32 - width);
     };
-    let (spare, start) = (u32::from(map.spare), split * width);
+    let spare = u32::from(map.spare);
+    let start = split * width;
     let mut word = (start * map.per_spare) >> POINT;
-    let (mut joined, mut end) = (0u64, word * spare);
+    let mut joined = 0u64;
+    let mut end = word * spare;
     while end < start + width {
         joined = joined << spare | u64::from(lane_of(word) << (lane - spare) >> (32 - spare));
-        (word, end) = (word + 1, end + spare);
+        word += 1;
+        end += spare;
     }
     (joined >> (end - start - width)) as u32 & u32::MAX >> (32 - width)
 }

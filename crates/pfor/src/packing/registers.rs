@@ -49,7 +49,8 @@ impl Term {
 
     /// Works out the registers, once the cells that have a mask have their `from`.
     const fn finish(mut self) -> Self {
-        let (mut least, mut most) = (u32::MAX, 0);
+        let mut least = u32::MAX;
+        let mut most = 0;
         let mut cell = 0;
         while cell < 16 {
             if self.mask[cell] != 0 {
@@ -76,7 +77,8 @@ impl Term {
 
     #[inline(always)]
     fn apply<S: Simd>(&self, simd: S, registers: &Registers<S>) -> u32x16<S> {
-        let (from, first) = (u32x16::load_array(simd, self.from), self.first % 16);
+        let from = u32x16::load_array(simd, self.from);
+        let first = self.first % 16;
         let mut cells =
             permute(registers[first], registers[first + usize::from(self.span > 1)], from);
         if self.span == 3 {
@@ -178,13 +180,15 @@ impl<L: Layout, const B: usize> Width<L, B> {
                 let word_end = start + to_bits;
                 let mut part = 0;
                 while start < word_end {
-                    let (word, term) = (start / from_bits, &mut terms[part]);
+                    let word = start / from_bits;
+                    let term = &mut terms[part];
                     let from_end = (word + 1) * from_bits;
                     let end = if from_end < word_end { from_end } else { word_end };
                     term.from[cell] = (from_start + word * L::WORD + to % L::WORD) as u32;
                     term.rotate[cell] = word_end.wrapping_sub(from_end) as u32 % 32;
                     term.mask[cell] = in_every_lane(B, end - start) << (word_end - end);
-                    (start, part) = (end, part + 1);
+                    start = end;
+                    part = part + 1;
                 }
             }
             cell += 1;
@@ -194,7 +198,8 @@ impl<L: Layout, const B: usize> Width<L, B> {
 
     /// The cells of the even words in two registers.
     const EVEN: [u32; 16] = {
-        let (mut even, mut cell) = ([0; 16], 0);
+        let mut even = [0; 16];
+        let mut cell = 0;
         while cell < 16 {
             even[cell] = byte_indexes((2 * cell - cell % L::WORD) as u32);
             cell += 1;
@@ -210,7 +215,8 @@ impl<L: Layout, const B: usize> Width<L, B> {
         let odd = even + (byte_indexes(L::WORD as u32) - byte_indexes(0));
         let mask = in_every_lane(B, bits);
         for at in 0..Self::PACKED.div_ceil(32 << round) {
-            let (a, b) = (words[2 * at], words[2 * at + 1]);
+            let a = words[2 * at];
+            let b = words[2 * at + 1];
             words[at] = permute(a, b, even) << bits as u32 & !mask | permute(a, b, odd) & mask;
         }
     }

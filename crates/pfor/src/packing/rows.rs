@@ -101,8 +101,10 @@ impl<const WORD: usize, const B: usize> Width<WORD, B> {
         place: usize,
         out: &mut [u32],
     ) {
-        let (packed, out) = (&packed[..self.packed()], &mut out[..self.packed()]);
-        let (shift, mask) = (height(self.bits(), place), in_every_lane(self.bits(), self.bits()));
+        let packed = &packed[..self.packed()];
+        let out = &mut out[..self.packed()];
+        let shift = height(self.bits(), place);
+        let mask = in_every_lane(self.bits(), self.bits());
         for at in 0..self.packed() / V::LEN {
             (V::load_le(simd, packed[at * V::LEN..].as_flattened()) >> shift & mask)
                 .store(&mut out[at * V::LEN..]);
@@ -141,7 +143,8 @@ impl<const WORD: usize, const B: usize> Width<WORD, B> {
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (width, units) = (Self(job.width.into()), job.units::<WORD>());
+                let width = Self(job.width.into());
+                let units = job.units::<WORD>();
                 for unit in 0..units {
                     let packed = &packed[unit * width.packed()..][..width.packed()];
                     for place in 0..places(width.bits()) {
@@ -231,7 +234,8 @@ impl<const WORD: usize, const B: usize> Width<WORD, B> {
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (width, units) = (Self(job.width.into()), job.units::<WORD>());
+                let width = Self(job.width.into());
+                let units = job.units::<WORD>();
                 let collapsed = &collapsed[..units * 4 * lane_bits(width.bits())];
                 for unit in 0..units {
                     let packed = &mut packed[unit * width.packed()..][..width.packed()];
@@ -275,7 +279,8 @@ impl<const WORD: usize, const B: usize> Width<WORD, B> {
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (width, collapsed) = (Self(B), &collapsed[..256]);
+                let width = Self(B);
+                let collapsed = &collapsed[..256];
                 let (second_whole, first_split) = if job.units::<WORD>() == 2 {
                     (width.packed(), 2 * width.packed())
                 } else {

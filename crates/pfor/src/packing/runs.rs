@@ -114,9 +114,12 @@ fn halves<S: Simd, V: Vector<S>>(simd: S, cells: &[u32]) -> [V; 2] {
         return V::load(simd, cells).deinterleave(V::load(simd, &cells[V::LEN..])).into();
     }
     // AVX2 is slow between its blocks, so the loads put each word in the right one.
-    let (a, b) = (u32x4::load(simd, cells), u32x4::load(simd, &cells[4..]));
-    let (c, d) = (u32x4::load(simd, &cells[8..]), u32x4::load(simd, &cells[12..]));
-    let (ac, bd) = (V::from_blocks([a, c, a, c]), V::from_blocks([b, d, b, d]));
+    let a = u32x4::load(simd, cells);
+    let b = u32x4::load(simd, &cells[4..]);
+    let c = u32x4::load(simd, &cells[8..]);
+    let d = u32x4::load(simd, &cells[12..]);
+    let ac = V::from_blocks([a, c, a, c]);
+    let bd = V::from_blocks([b, d, b, d]);
     [shuffle(ac, bd, [0, 2, 4, 6]), shuffle(ac, bd, [1, 3, 5, 7])]
 }
 

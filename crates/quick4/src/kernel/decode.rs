@@ -129,7 +129,9 @@ fn chunks<S: Simd, V: Vector<S>>(
     #[expect(clippy::needless_range_loop, reason = "it is the inner index")]
     for group in 0..CHUNK / 4 {
         for register in 0..CHAINS / V::BLOCKS {
-            let (mut firsts, mut packed, mut swizzles) = ([zero; 4], [zero; 4], [zero; 4]);
+            let mut firsts = [zero; 4];
+            let mut packed = [zero; 4];
+            let mut swizzles = [zero; 4];
             for block in 0..V::BLOCKS {
                 let chain = &mut chains[register * V::BLOCKS + block];
                 if *chain > last {

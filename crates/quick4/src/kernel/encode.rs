@@ -18,7 +18,9 @@ pub(crate) fn encode_groups(
     groups: &[[u32; 4]],
     out: &mut [u8; CHUNK_ROOM],
 ) -> usize {
-    let (variant, mut rest, mut end) = (options.variant, groups, 0);
+    let variant = options.variant;
+    let mut rest = groups;
+    let mut end = 0;
     dispatch!(options.kernel, simd: V => {
         while let Some(now) = rest.split_off(..V::LEN) {
             end = if const { V::LEN == 16 } {
@@ -98,7 +100,8 @@ impl<V> Sorted<V> {
     where
         V: Vector<S>,
     {
-        let (simd, codes) = (self.headers.token(), codes(variant));
+        let simd = self.headers.token();
+        let codes = codes(variant);
         // Through memory, each group is loads and not shuffles.
         let mut rows = [[0; 16]; 6];
         for (register, gaps) in self.gaps.into_iter().enumerate() {
@@ -111,8 +114,8 @@ impl<V> Sorted<V> {
             let room = &mut out[end..end + V::BLOCKS * MAX_SIZE];
             let mut used = 0;
             for block in 0..V::BLOCKS {
-                let (header, comparisons) =
-                    (rows[4][4 * block + register], rows[5][4 * block + register]);
+                let header = rows[4][4 * block + register];
+                let comparisons = rows[5][4 * block + register];
                 let sizes = usize::from((header >> 8) as u8);
                 let gaps = u32x4::load(simd, &rows.as_flattened()[register * V::LEN + 4 * block..]);
                 room[used..used + 2].copy_from_slice(
@@ -148,8 +151,10 @@ const SPREAD: [Spread; 5] = {
     let mut all = [const { Spread { gaps: [0; 16], headers: [0; 16], kept: [1; 16] } }; 5];
     let mut at = 0;
     while at < 5 * 16 {
-        let (register, place) = (at / 16, at % 16);
-        let (spread, group) = (&mut all[register], at / 5);
+        let register = at / 16;
+        let place = at % 16;
+        let spread = &mut all[register];
+        let group = at / 5;
         if let Some(gap) = (at % 5).checked_sub(1) {
             spread.gaps[place] = bytes_of(4 * group + gap - 16 * register.saturating_sub(1));
             spread.headers[place] = bytes_of(place);

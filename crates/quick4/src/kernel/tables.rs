@@ -32,7 +32,8 @@ const fn tables(variant: Variant) -> Tables {
     let mut tables = Tables { firsts: [[WIDE; 4]; 256], unpack, sizes: SIZES };
     let mut at = 0;
     while at < 4 * 256 {
-        let (first, position) = (at / 4, at % 4);
+        let first = at / 4;
+        let position = at % 4;
         let offset = variant.offsets()[first / 32];
         if let Some(ranks) = spell_out(variant, first) {
             tables.firsts[first][position] = offset << 3 | ranks[position] as u32;
@@ -50,7 +51,8 @@ const fn swizzles<const N: usize>(size: usize, pack: bool) -> Table<[u8; 16], N>
     let mut table = [[ZERO; 16]; N];
     let mut sizes = 0;
     while sizes < N {
-        let (mut packed, mut unpacked) = (0, 0);
+        let mut packed = 0;
+        let mut unpacked = 0;
         while unpacked < 16 {
             if unpacked % size <= (sizes >> (unpacked / size * size.ilog2() as usize)) % size {
                 let (to, from) = if pack { (packed, unpacked) } else { (unpacked, packed) };

@@ -25,7 +25,8 @@ static ORDERS: [Orders; 2] = [orders(Variant::ALL[0]), orders(Variant::ALL[1])];
 
 /// By the sizes of two gaps, their bytes.
 static PAIR_SIZES: [u8; 64] = {
-    let (mut table, mut sizes) = ([0; 64], 0);
+    let mut table = [0; 64];
+    let mut sizes = 0;
     while sizes < 64 {
         table[sizes] = (2 + sizes % 8 + sizes / 8) as u8;
         sizes += 1;
@@ -48,7 +49,9 @@ const fn orders(variant: Variant) -> Orders {
     let mut code = 0;
     while code < 32 {
         if let Some(ranks) = spell_out(variant, code) {
-            let (aa, bb, c) = (code >> 3, code >> 1 & 3, code & 1);
+            let aa = code >> 3;
+            let bb = code >> 1 & 3;
+            let c = code & 1;
             orders.codes[bb << 5 | aa << 3 | aa << 1 | c] = code as u8;
             let mut byte = 0;
             while byte < 32 {
@@ -107,7 +110,8 @@ fn chunks<S: Simd>(
                 continue;
             };
             let sizes = usize::from(u16::from_le_bytes([room[1], room[2]]));
-            let (low, high) = (sizes % 64, sizes / 64 % 64);
+            let low = sizes % 64;
+            let high = sizes / 64 % 64;
             let middle = HEADER + usize::from(PAIR_SIZES[low]).min(16);
             *chain += middle + usize::from(PAIR_SIZES[high]);
             let packed = u32x4::load_le(simd, &room[HEADER..])

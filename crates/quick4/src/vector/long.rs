@@ -104,7 +104,8 @@ impl<T: Value> Long<T> {
         self.groups().append(end, (self.encoded - whole * CHUNK).min(CHUNK), &mut pending);
         self.bytes.truncate(end);
         self.ends.truncate(whole);
-        (self.encoded, self.pending) = (whole * CHUNK, pending);
+        self.encoded = whole * CHUNK;
+        self.pending = pending;
     }
 
     pub(super) fn truncate(&mut self, len: usize) {

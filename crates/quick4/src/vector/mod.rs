@@ -67,7 +67,8 @@ impl<T: Value> Vector<T> {
         if view.len() < CHUNK || view.variant() != Variant::Standard {
             return Ok(view.iter().collect());
         }
-        let (bytes, encoded) = (bytes[view.header.size..].to_vec(), view.len());
+        let bytes = bytes[view.header.size..].to_vec();
+        let encoded = view.len();
         Ok(Self(Storage::Long(Box::new(Long {
             bytes,
             ends: view.ends,

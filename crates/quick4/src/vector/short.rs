@@ -47,9 +47,11 @@ impl Inline {
         let base = span.centred(width);
         let mut bytes = [0; INSIDE + 8];
         bytes[..8].copy_from_slice(&(base & T::MAX).to_le_bytes());
-        let (mut pending, mut position) = (0, 8 * size_of::<T>());
+        let mut pending = 0;
+        let mut position = 8 * size_of::<T>();
         for &value in values {
-            let (start, used) = (position / 8, position % 8);
+            let start = position / 8;
+            let used = position % 8;
             pending |= value.into().wrapping_sub(base) << used;
             bytes[start..start + 8].copy_from_slice(&u64::to_le_bytes(pending));
             position += width as usize;
@@ -66,12 +68,14 @@ impl Inline {
     /// Appends a value, if it fits as things are.
     #[inline]
     pub(super) fn push<T: Value>(&mut self, value: T) -> Option<()> {
-        let (len, width) = (usize::from(self.len), u32::from(self.width));
+        let len = usize::from(self.len);
+        let width = u32::from(self.width);
         let distance =
             distance(self.frame::<T>(), value).filter(|_| Self::holds::<T>(len + 1, width))?;
         let position = 8 * size_of::<T>() + len * width as usize;
         let start = (position / 8).min(INSIDE - 8);
-        let (word, shift) = (&mut self.bytes[start..start + 8], (position - 8 * start) as u32);
+        let word = &mut self.bytes[start..start + 8];
+        let shift = (position - 8 * start) as u32;
         let others = number(word) & !mask(width).wrapping_shl(shift);
         word.copy_from_slice(&(others | distance.wrapping_shl(shift)).to_le_bytes());
         self.len += 1;
@@ -98,7 +102,8 @@ impl Boxed {
 
     /// A frame with room for `capacity` values, and its bytes: the base, then the distances.
     pub(super) fn new<T: Value>(values: &[T], span: Span, capacity: usize) -> (Self, Box<[u8]>) {
-        let (size, base) = (span.bytes(), span.centred(8 * span.bytes() as u32));
+        let size = span.bytes();
+        let base = span.centred(8 * span.bytes() as u32);
         let mut bytes = Vec::with_capacity(Self::room::<T>(capacity, span));
         bytes.extend_from_slice(&base.to_le_bytes()[..size_of::<T>()]);
         bytes.resize(bytes.capacity(), 0);
@@ -114,8 +119,10 @@ impl Boxed {
     /// Appends a value, if it fits as things are.
     #[inline]
     pub(super) fn push<T: Value>(&mut self, bytes: &mut [u8], value: T) -> Option<()> {
-        let (frame, size) = (self.frame::<T>(bytes), usize::from(self.size));
-        let (base, start) = (frame.base, size_of::<T>() + usize::from(self.len) * size);
+        let frame = self.frame::<T>(bytes);
+        let size = usize::from(self.size);
+        let base = frame.base;
+        let start = size_of::<T>() + usize::from(self.len) * size;
         distance(frame, value).filter(|_| usize::from(self.len) + 1 < CHUNK)?;
         match bytes.get_mut(start..start + size_of::<T>()) {
             Some(word) => word
