@@ -12,8 +12,10 @@ pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {
     let list = List::<T>::new(bytes);
     assert_eq!(list.as_ref().is_ok_and(|list| list.check().is_ok()), decoded.is_some());
     let list = list.ok()?;
-    let (both, either) = (pfor::intersection(&[&list, &list]), pfor::union(&[&list]));
-    let (stats, mut cursor) = (list.stats(), list.cursor());
+    let both = pfor::intersection(&[&list, &list]);
+    let either = pfor::union(&[&list]);
+    let stats = list.stats();
+    let mut cursor = list.cursor();
     for index in probes(list.len()).step_by(3) {
         let value = list.get(index);
         let reached = value.ok().flatten().map(|value| cursor.advance_to(value));

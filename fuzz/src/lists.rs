@@ -22,9 +22,12 @@ pub fn read_quick4(bytes: &[u8]) -> Option<Vec<u64>> {
         view.iter().for_each(|value| folded.push(value.into()));
         assert_eq!(Ok(folded), wide);
     }
-    let (view, vector) = (options.view::<u64>(bytes), quick4::Vector::<u64>::from_bytes(bytes));
+    let view = options.view::<u64>(bytes);
+    let vector = quick4::Vector::<u64>::from_bytes(bytes);
     assert_eq!([view.is_ok(), vector.is_ok()], [wide.is_ok(); 2]);
-    let (values, view, mut vector) = (wide.ok()?, view.ok()?, vector.ok()?);
+    let values = wide.ok()?;
+    let view = view.ok()?;
+    let mut vector = vector.ok()?;
     assert!(view.iter().eq(values.iter().copied()));
     for index in probes(values.len()) {
         assert_eq!([view.get(index), vector.get(index)], [values.get(index).copied(); 2]);
@@ -37,8 +40,8 @@ pub fn read_quick4(bytes: &[u8]) -> Option<Vec<u64>> {
 
 /// A collection reads alike as either type, and holds the same lists when it is built anew.
 pub fn read_collection(bytes: &[u8]) {
-    let (wide, narrow) =
-        (quick4::Lists::<u64>::from_bytes(bytes), quick4::Lists::<u32>::from_bytes(bytes));
+    let wide = quick4::Lists::<u64>::from_bytes(bytes);
+    let narrow = quick4::Lists::<u32>::from_bytes(bytes);
     let Ok(lists) = wide else { return assert!(narrow.is_err()) };
     let plain = Vec::from_iter(lists.iter().map(Vec::from_iter));
     assert_eq!(narrow.is_ok(), plain.iter().flatten().all(|&value| value <= u32::MAX.into()));
@@ -80,7 +83,8 @@ pub fn read_pfor(bytes: &[u8]) -> Option<Vec<u32>> {
     assert_eq!(drain!(pfor::Decoder::new(Pieces(bytes))).as_ref(), decoded.as_ref().ok());
     let view = pfor::View::new(bytes);
     assert_eq!(view.is_ok(), decoded.is_ok());
-    let (values, view) = (decoded.ok()?, view.ok()?);
+    let values = decoded.ok()?;
+    let view = view.ok()?;
     assert!(view.iter().eq(values.iter().copied()));
     let mut cursor = view.cursor().ok();
     // A compact list need not say that it ascends.

@@ -42,7 +42,8 @@ pub fn query(set: &PathSet, requests: &[&str]) {
     let stored = Vec::from_iter(paths.iter().map(|path| segments(path)));
     for request in paths.iter().map(String::as_str).take(8).chain(requests.iter().copied().take(8))
     {
-        let (allowed, expected) = (set.allows(request), allows(&stored, request));
+        let allowed = set.allows(request);
+        let expected = allows(&stored, request);
         assert!(allowed == expected || allowed && !whole, "{request}");
         assert_eq!(set.allowed_by(request, Rules::Prefix).is_some(), allowed);
         assert!(set.allowed_by(request, Rules::Listing).is_some() || !allowed);

@@ -13,7 +13,8 @@ fn options() -> Options {
 /// Every kernel, with one lane and with several, gives the same values or the same error.
 pub fn decode(bytes: &[u8]) -> Result<Vec<u64>, Error> {
     on_every_kernel(|kernel| {
-        let (several, one) = (options().kernel(kernel), options().kernel(kernel).lanes(Lanes::One));
+        let several = options().kernel(kernel);
+        let one = options().kernel(kernel).lanes(Lanes::One);
         let values = one.decode(bytes);
         assert_eq!(several.decode(bytes), values);
         assert_eq!(several.decode::<u32>(bytes), one.decode(bytes));
@@ -24,7 +25,8 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<u64>, Error> {
 /// The view, the streaming decoder and the statistics agree with the decoder.
 pub fn read(bytes: &[u8]) -> Option<Vec<u64>> {
     let density = Density::every(bytes.len() as u32 % 50);
-    let (decoded, view) = (decode(bytes), options().density(density).view(bytes));
+    let decoded = decode(bytes);
+    let view = options().density(density).view(bytes);
     let stats = ncrlite::inspect(bytes);
     assert_eq!(view.is_ok(), stats.is_ok());
     if let Ok(stats) = stats {
@@ -36,7 +38,8 @@ pub fn read(bytes: &[u8]) -> Option<Vec<u64>> {
     }
     assert_eq!(drain!(ncrlite::Decoder::new(Pieces(bytes))).as_ref(), decoded.as_ref().ok());
     assert_eq!(view.is_ok(), decoded.is_ok());
-    let (values, view) = (decoded.ok()?, view.ok()?);
+    let values = decoded.ok()?;
+    let view = view.ok()?;
     assert!(values.is_sorted_by(|a, b| a < b) && view.iter().eq(values.iter().copied()));
     let mut asked = Vec::new();
     for index in probes(values.len()).step_by(3) {
@@ -63,8 +66,8 @@ pub fn read(bytes: &[u8]) -> Option<Vec<u64>> {
 pub fn round_trip(values: &[u64]) -> Vec<u8> {
     let set = Vec::from_iter(BTreeSet::from_iter(values.iter().copied()));
     assert_eq!(ncrlite::encode(values).is_ok(), set == values);
-    let (bytes, mut streamed) =
-        (on_every_kernel(|kernel| options().kernel(kernel).encode(&set).unwrap()), Vec::new());
+    let bytes = on_every_kernel(|kernel| options().kernel(kernel).encode(&set).unwrap());
+    let mut streamed = Vec::new();
     ncrlite::encode_to(set.iter().copied(), &mut streamed).unwrap();
     assert_eq!((&streamed, read(&bytes)), (&bytes, Some(set)));
     bytes

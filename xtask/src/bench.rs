@@ -43,7 +43,8 @@ pub fn wrap_compiler() -> Option<ExitCode> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (filter, mut bench) = (args.filter.as_deref().unwrap_or_default(), shell::cargo());
+    let filter = args.filter.as_deref().unwrap_or_default();
+    let mut bench = shell::cargo();
     bench.args([
         "run",
         "--release",

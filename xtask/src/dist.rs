@@ -23,7 +23,8 @@ const COMPLETIONS: [(Shell, &str); 4] = [
 
 pub fn run() -> Result<()> {
     let name = format!("crimp-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION"));
-    let (tree, directory) = (tempfile::tempdir()?, shell::target().join("dist"));
+    let tree = tempfile::tempdir()?;
+    let directory = shell::target().join("dist");
     lay_out(&shell::build_commands()?, tree.path())?;
 
     fs::create_dir_all(&directory)?;

@@ -122,7 +122,8 @@ fn copy_files(from: &str, directory: &Path) -> Result<()> {
 /// The vector as `target` takes its input.
 fn seed_for(target: &str, vector: &Vector) -> Option<Vec<u8>> {
     use Format::*;
-    let (values, paths) = (vector.values.iter().flatten(), vector.paths.iter().flatten());
+    let values = vector.values.iter().flatten();
+    let paths = vector.paths.iter().flatten();
     let lines = || {
         values
             .clone()

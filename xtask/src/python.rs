@@ -26,7 +26,8 @@ fn package() -> PathBuf {
 
 /// Builds the wheel, and returns its path.
 pub fn wheel() -> Result<PathBuf> {
-    let (python, directory) = (tools()?, shell::target().join("wheel"));
+    let python = tools()?;
+    let directory = shell::target().join("wheel");
     let _ = fs::remove_dir_all(&directory);
     let mut maturin = Command::new(python.with_file_name("maturin"));
     maturin.current_dir(package()).args(["build", "--release", "--interpreter"]).arg(&python);

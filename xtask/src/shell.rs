@@ -48,7 +48,8 @@ pub fn build_commands() -> Result<PathBuf> {
 pub fn python(name: &str, installs: &[&[&str]]) -> Result<PathBuf> {
     let environment = target().join(name);
     let python = python_in(&environment);
-    let (record, wanted) = (environment.join("installed"), format!("{installs:?}"));
+    let record = environment.join("installed");
+    let wanted = format!("{installs:?}");
     if fs::read_to_string(&record).is_ok_and(|had| had == wanted)
         && works(Command::new(&python).arg("-V"))
     {

@@ -76,10 +76,8 @@ pub fn read(directory: &Path) -> Result<Vec<(String, Result<Vector>)>> {
             fs::read_to_string(&file).with_context(|| format!("cannot read {}", file.display()))?;
         for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
             let fields: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
-            let (file, name) = (
-                file.file_name().unwrap_or_default(),
-                fields["name"].as_str().unwrap_or("(no name)"),
-            );
+            let file = file.file_name().unwrap_or_default();
+            let name = fields["name"].as_str().unwrap_or("(no name)");
             let vector = serde_json::from_str(line).context("unknown format or faulty field");
             vectors.push((format!("{}:{number} {name}", file.display()), vector));
         }
@@ -107,7 +105,8 @@ impl Vector {
         use pfor::{Mode, Variant::*};
         let variants = [("lucene84", Lucene84), ("lucene101", Lucene101), ("lucene104", Lucene104)];
         let modes = [("plain", Mode::Plain), ("frame", Mode::Frame), ("delta", Mode::Delta)];
-        let (variant, mode) = (choose(&self.variant, &variants)?, choose(&self.mode, &modes)?);
+        let variant = choose(&self.variant, &variants)?;
+        let mode = choose(&self.mode, &modes)?;
         Ok((pfor::Options::default().variant(variant).mode(mode), variant.block_len()))
     }
 

@@ -348,7 +348,8 @@ impl Limit {
 
     pub(crate) fn pathdict(self) -> pathdict::Options {
         use pathdict::Limit::{Depth, Nodes, PathBytes, WordBytes};
-        let (default, factor) = (pathdict::Limits::default(), self.factor());
+        let default = pathdict::Limits::default();
+        let factor = self.factor();
         let limits =
             [WordBytes, Nodes, Depth, PathBytes].into_iter().fold(default, |limits, what| {
                 limits.with(what, default.get(what).saturating_mul(factor))

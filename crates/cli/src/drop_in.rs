@@ -118,8 +118,9 @@ fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
         true => (Input::open_encoded(file)?, Content::Text),
         false => (Input::open(file)?.with_progress(), Content::Binary),
     };
-    let (name, metadata, mut notes) =
-        (input.name.clone(), input.metadata.clone(), Notes::default());
+    let name = input.name.clone();
+    let metadata = input.metadata.clone();
+    let mut notes = Notes::default();
     let file = file.filter(|_| !args.stdout);
     let mut output = match file.map(|file| output_name(file, args.decompress)) {
         Some(path) => {

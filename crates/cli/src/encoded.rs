@@ -41,7 +41,8 @@ impl<R: Read> Decoder<R> {
             pfor::Type::I64 => Element::I64,
             _ => Element::U64,
         };
-        let (options, reader) = (pfor::Options::default(), io::Cursor::new(first).chain(reader));
+        let options = pfor::Options::default();
+        let reader = io::Cursor::new(first).chain(reader);
         Ok(if element.is_signed {
             Self::SignedPfor(options.decoder_as(reader)?.into(), element, Vec::new())
         } else {

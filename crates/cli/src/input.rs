@@ -25,7 +25,8 @@ pub(crate) fn named(path: Option<&Path>) -> Option<&Path> {
 impl Input {
     pub(crate) fn open(path: Option<&Path>) -> Result<Self> {
         let Some(path) = named(path) else {
-            let (name, is_terminal) = ("standard input".into(), io::stdin().is_terminal());
+            let name = "standard input".into();
+            let is_terminal = io::stdin().is_terminal();
             return Ok(Self {
                 name,
                 metadata: None,

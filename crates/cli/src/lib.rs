@@ -44,7 +44,8 @@ pub fn read_text(
 ) -> (Option<Vec<u64>>, Option<Vec<String>>) {
     let raw = args::Raw { hex, ..args::Raw::default() };
     let layout = args::Layout { column: column.map(Into::into), raw, ..args::Layout::default() };
-    let (layout, notes) = (&layout, &mut read::Notes::default());
+    let layout = &layout;
+    let notes = &mut read::Notes::default();
     let input = || input::Input::from_bytes(String::new(), bytes.into());
     let numbers = read::numbers(
         input(),

@@ -95,7 +95,8 @@ fn array<'a>(
 
 /// The digits of each number below 10,000, with leading zeros.
 static FOUR_DIGITS: [[u8; 4]; 10_000] = {
-    let (mut table, mut n) = ([[0; 4]; 10_000], 0);
+    let mut table = [[0; 4]; 10_000];
+    let mut n = 0;
     while n < 40_000 {
         table[n / 4][n % 4] = b'0' + (n / 4 / [1000, 100, 10, 1][n % 4] % 10) as u8;
         n += 1;
@@ -108,8 +109,11 @@ static FOUR_DIGITS: [[u8; 4]; 10_000] = {
 pub(crate) fn lines<'a>(values: &[u64], room: &'a mut Vec<u8>) -> &'a [u8] {
     const MOST: usize = 21;
     room.resize(room.len().max(MOST * values.len()), 0);
-    let (mut digits, mut end) = (itoa::Buffer::new(), 0);
-    let (mut high, mut high_digits, mut high_len) = (0, [0; 16], 0);
+    let mut digits = itoa::Buffer::new();
+    let mut end = 0;
+    let mut high = 0;
+    let mut high_digits = [0; 16];
+    let mut high_len = 0;
     for &value in values {
         let line = &mut room[end..end + MOST];
         if value / 10_000 != high && value >= 10_000 {

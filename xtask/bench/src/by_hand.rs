@@ -20,9 +20,12 @@ pub fn merge<'r, T: Ord + Copy + Default>(
     room: &'r mut Vec<T>,
 ) -> &'r [T] {
     room.resize(a.len() + b.len(), T::default());
-    let (mut i, mut j, mut len) = (0, 0, 0);
+    let mut i = 0;
+    let mut j = 0;
+    let mut len = 0;
     while i < a.len() && j < b.len() {
-        let (x, y) = (a[i], b[j]);
+        let x = a[i];
+        let y = b[j];
         room[len] = x.min(y);
         len += usize::from(keeps(x <= y, y <= x));
         i += usize::from(x <= y);
@@ -53,7 +56,8 @@ pub fn encode_varints(values: &[u64], out: &mut Vec<u8>) {
 pub fn decode_varints(bytes: &[u8], out: &mut Vec<u64>) {
     let mut bytes = bytes.iter();
     let mut next = || {
-        let (mut number, mut shift) = (0, 0);
+        let mut number = 0;
+        let mut shift = 0;
         for &byte in bytes.by_ref() {
             number |= u64::from(byte & 0x7f) << shift;
             if byte < 0x80 {

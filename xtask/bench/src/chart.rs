@@ -35,7 +35,9 @@ fn line([x1, y1, x2, y2]: [f64; 4], colour: &str) -> String {
 
 /// Size against decoding speed, in a panel for each input. Both axes are logarithmic.
 pub fn sizes(inputs: &[Sizes]) -> String {
-    let (top, bottom, panel) = (60.0, 470.0, WIDTH / inputs.len() as f64);
+    let top = 60.0;
+    let bottom = 470.0;
+    let panel = WIDTH / inputs.len() as f64;
     let powers = || inputs.iter().flat_map(|input| input.ns).map(|ns| -ns.log2());
     let low = powers().fold(f64::INFINITY, f64::min).floor();
     let high = powers().fold(low + 1.0, f64::max).ceil();
@@ -46,7 +48,8 @@ pub fn sizes(inputs: &[Sizes]) -> String {
         "Values decoded a nanosecond, against bits a value: up and to the left is better",
     )];
     for (at, input) in inputs.iter().enumerate() {
-        let (left, right) = (at as f64 * panel + 50.0, (at + 1) as f64 * panel - 10.0);
+        let left = at as f64 * panel + 50.0;
+        let right = (at + 1) as f64 * panel - 10.0;
         let x = |bits: f64| left + (bits / 2.0).log(24.0) * (right - left);
         parts.push(title(left, top - 12.0, input.input));
         for bits in [2.0, 4.0, 8.0, 16.0, 32.0] {
@@ -78,7 +81,8 @@ fn labelled(points: &[[f64; 2]], frame: Area) -> Vec<String> {
     {
         let (colour, weight) =
             if at < OURS { (OUR_COLOUR, "bold") } else { (PEER_COLOUR, "normal") };
-        let ([x, y], [across, down]) = (points[at], label.offset);
+        let [x, y] = points[at];
+        let [across, down] = label.offset;
         parts.push(line([x, y, x + across - 2.0 * across.signum(), y + down], colour));
         parts.push(format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="4" fill="{colour}"/>"#));
         let style = format!(r#"fill="{colour}" font-weight="{weight}""#);
@@ -91,7 +95,8 @@ fn labelled(points: &[[f64; 2]], frame: Area) -> Vec<String> {
 /// A bar for each row's ratio, on a logarithmic axis.
 pub fn queries(rows: &[&Row]) -> String {
     const ROW: f64 = 24.0;
-    let (top, bottom) = (44.0, 44.0 + ROW * rows.len() as f64);
+    let top = 44.0;
+    let bottom = 44.0 + ROW * rows.len() as f64;
     let x = |ratio: f64| 620.0 + 46.0 * ratio.log2().clamp(-3.0, 6.5);
     let mut parts = vec![title(
         20.0,
@@ -106,8 +111,10 @@ pub fn queries(rows: &[&Row]) -> String {
         ]);
     }
     for (at, row) in rows.iter().enumerate() {
-        let (y, ratio) = (top + ROW * at as f64 + 16.0, row.ratio());
-        let (left, right) = (x(ratio.min(1.0)), x(ratio.max(1.0)));
+        let y = top + ROW * at as f64 + 16.0;
+        let ratio = row.ratio();
+        let left = x(ratio.min(1.0));
+        let right = x(ratio.max(1.0));
         let colour = if ratio >= 1.0 { OUR_COLOUR } else { PEER_COLOUR };
         parts.extend([
             text(20.0, y, "start", r#"font-weight="bold""#, &row.name),

@@ -98,7 +98,9 @@ fn add_up(last: u32, gaps: &mut [u32]) {
 pub fn fast_pfor(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
     let codec = std::rc::Rc::new(std::cell::RefCell::new(FastPForSimd128::default()));
     let encode = |set: &Vec<u32>| {
-        let (codec, mut words, len) = (codec.clone(), Vec::new(), set.len() as u32);
+        let codec = codec.clone();
+        let mut words = Vec::new();
+        let len = set.len() as u32;
         codec.borrow_mut().encode(&data::gaps(set), &mut words).unwrap();
         let size = 4 * words.len();
         let decode = move |out: &mut Vec<u32>| {
@@ -120,7 +122,8 @@ fn blocks(
     unpack: impl Fn(u32, u8, &[u8], &mut [u32]) -> usize + Copy + 'static,
 ) -> Vec<(usize, Decode)> {
     let encode = |set: &[u32]| {
-        let (mut bytes, mut last) = (Vec::new(), 0);
+        let mut bytes = Vec::new();
+        let mut last = 0;
         for block in set.chunks_exact(len) {
             let mut packed = [0; 4096];
             let (width, size) = pack(last, block, &mut packed);
@@ -135,14 +138,17 @@ fn blocks(
         bytes
     };
     each(sets, encode, move |bytes, out| {
-        let (mut blocks, mut at, mut last) = (out.chunks_exact_mut(len), 0, 0);
+        let mut blocks = out.chunks_exact_mut(len);
+        let mut at = 0;
+        let mut last = 0;
         for block in &mut blocks {
             at += 1 + unpack(last, bytes[at], &bytes[at + 1..], block);
             last = block[len - 1];
         }
         for value in blocks.into_remainder() {
             let (gap, size) = varint::read(&bytes[at..]).unwrap();
-            (last, at) = (last + gap as u32, at + size);
+            last = last + gap as u32;
+            at = at + size;
             *value = last;
         }
     })
@@ -178,9 +184,12 @@ fn bit_packer_8x(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
 /// It packs partial blocks too. The padding that its decoder wants is not counted.
 pub fn u_pack(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
     let encode = |set: &Vec<u32>| {
-        let (mut bytes, mut last, len) = (Vec::new(), 0, set.len());
+        let mut bytes = Vec::new();
+        let mut last = 0;
+        let len = set.len();
         for block in set.chunks(128) {
-            let (mut values, mut packed) = ([0; 128], [0; 512]);
+            let mut values = [0; 128];
+            let mut packed = [0; 512];
             values[..block.len()].copy_from_slice(block);
             let details = upack::compress_delta(last, block.len(), &mut values, &mut packed);
             bytes.extend(
@@ -192,7 +201,8 @@ pub fn u_pack(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
         bytes.resize(size + 512, 0);
         let decode = move |out: &mut Vec<u32>| {
             let (blocks, rest) = out.as_chunks_mut::<128>();
-            let (mut at, mut last) = (0, 0);
+            let mut at = 0;
+            let mut last = 0;
             for block in blocks {
                 at += 1 + upack::decompress_delta(last, 128, bytes[at], &bytes[at + 1..], block);
                 last = block[127];
@@ -220,7 +230,8 @@ fn fast_lanes(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
             unsafe { u32::unchecked_pack(words.len() / 32, block, &mut words) };
             words
         };
-        let (packed, rest) = (Vec::from_iter(whole.iter().map(pack)), rest.to_vec());
+        let packed = Vec::from_iter(whole.iter().map(pack));
+        let rest = rest.to_vec();
         let size = packed
             .iter()
             .map(|words| 1 + 4 * words.len())
@@ -243,7 +254,8 @@ fn fast_lanes(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
 fn stream_vbyte(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
     let coder = Coder1234::new();
     let encode = |set: &[u32]| {
-        let (mut gaps, mut bytes) = (data::gaps(set), Vec::new());
+        let mut gaps = data::gaps(set);
+        let mut bytes = Vec::new();
         gaps.resize(set.len().next_multiple_of(4), 0);
         crate::lists::svb_append(coder, &gaps, &mut bytes);
         bytes
@@ -258,8 +270,8 @@ fn stream_vbyte(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {
 }
 
 pub fn roaring(set: &[u32]) -> Vec<u8> {
-    let (mut bitmap, mut bytes) =
-        (RoaringBitmap::from_sorted_iter(set.iter().copied()).unwrap(), Vec::new());
+    let mut bitmap = RoaringBitmap::from_sorted_iter(set.iter().copied()).unwrap();
+    let mut bytes = Vec::new();
     bitmap.optimize();
     bitmap.serialize_into(&mut bytes).unwrap();
     bytes

@@ -23,7 +23,8 @@ pub fn run(bench: &Bench, found: &Found) {
     else {
         return CASES.iter().for_each(|(case, peer)| bench.skip(case, peer, "no zstd or crimp"));
     };
-    let (directory, values) = (tempfile::tempdir().unwrap(), data::large_set());
+    let directory = tempfile::tempdir().unwrap();
+    let values = data::large_set();
     let path = |name: &str| directory.path().join(name);
     let mut text = BufWriter::new(File::create(path("text")).unwrap());
     values
@@ -83,7 +84,8 @@ pub fn run(bench: &Bench, found: &Found) {
 
 /// The most bytes resident, where Linux says. A parent's `rusage` would count the parent's own.
 fn peak_memory(mut command: Command) -> Option<f64> {
-    let (mut child, mut peak) = (command.spawn().unwrap(), None);
+    let mut child = command.spawn().unwrap();
+    let mut peak = None;
     while child.try_wait().unwrap().is_none() {
         let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         let kilobytes = status.lines().find_map(|line| {

@@ -25,7 +25,8 @@ pub fn run(bench: &Bench, _: &Found) {
 
 /// Appends Stream VByte's tags and data for whole groups.
 pub fn svb_append(coder: Coder1234, values: &[u32], out: &mut Vec<u8>) {
-    let (start, (tags, most)) = (out.len(), Coder1234::max_compressed_bytes(values.len()));
+    let start = out.len();
+    let (tags, most) = Coder1234::max_compressed_bytes(values.len());
     out.resize(start + tags + most, 0);
     let (tag_bytes, data) = out[start..].split_at_mut(tags);
     let size = coder.encode(values, tag_bytes, data);
@@ -44,8 +45,10 @@ pub fn beside_peers(bench: &Bench, values: &[u32]) {
         out.clear();
         values.as_chunks().0.iter().for_each(|&four| quick_compression::encode_4(out, four));
     };
-    let (ours, mut theirs, mut svb, coder) =
-        (options.encode(values), Vec::new(), Vec::new(), Coder1234::new());
+    let ours = options.encode(values);
+    let mut theirs = Vec::new();
+    let mut svb = Vec::new();
+    let coder = Coder1234::new();
     their_encode(&mut theirs);
     svb_append(coder, values, &mut svb);
 
@@ -64,7 +67,8 @@ pub fn beside_peers(bench: &Bench, values: &[u32]) {
         decode(&mut out);
         assert!(out == values);
     }
-    let (len, svb) = (values.len(), "`streamvbyte64` Coder1234");
+    let len = values.len();
+    let svb = "`streamvbyte64` Coder1234";
     bench.race("quick4-decode-svb: the list", svb, len, &mut out, our_decode, svb_decode);
     bench.race(
         "quick4-decode: the same",
@@ -76,7 +80,8 @@ pub fn beside_peers(bench: &Bench, values: &[u32]) {
     );
     let our_encode = &mut |out: &mut Vec<u8>| options.encode_into(values, out);
     let (tags, most) = Coder1234::max_compressed_bytes(len);
-    let (mut tags, mut room) = (vec![0; tags], vec![0; most]);
+    let mut tags = vec![0; tags];
+    let mut room = vec![0; most];
     bench.race("quick4-encode-svb: the list", svb, len, &mut Vec::new(), our_encode, &mut |_| {
         _ = black_box(coder.encode(values, &mut tags, &mut room))
     });
@@ -93,7 +98,8 @@ pub fn beside_peers(bench: &Bench, values: &[u32]) {
 fn wide(bench: &Bench, narrow: &[u32]) {
     let options = Options::default().kernel(bench.kernel());
     let values = Vec::from_iter(narrow.iter().map(|&value| u64::from(value) + (1 << 40)));
-    let (bytes, narrow_bytes) = (options.encode(&values), options.encode(narrow));
+    let bytes = options.encode(&values);
+    let narrow_bytes = options.encode(narrow);
     let mut outs = (options.decode::<u64>(&bytes).unwrap(), Vec::<u32>::new());
     assert!(outs.0 == values);
     bench.race(
@@ -116,8 +122,10 @@ fn wide(bench: &Bench, narrow: &[u32]) {
 
 /// The calls that have no peer, beside the way by hand.
 pub fn calls<T: Value>(bench: &Bench, values: &[T]) {
-    let (options, len) = (Options::default(), values.len());
-    let (bytes, vector) = (options.encode(values), Vector::from(values));
+    let options = Options::default();
+    let len = values.len();
+    let bytes = options.encode(values);
+    let vector = Vector::from(values);
     let mut out = Vec::<T>::new();
     let mut decoded_sum =
         || options.decode_into(&bytes, &mut out).map(|()| sum(out.iter().copied())).unwrap();
@@ -245,7 +253,8 @@ pub fn calls<T: Value>(bench: &Bench, values: &[T]) {
         || get(&|index| vector.get(index).unwrap()),
         || get(&from_chunk),
     );
-    let (twin, state) = (Vector::from(values), RandomState::new());
+    let twin = Vector::from(values);
+    let state = RandomState::new();
     bench.same(
         "quick4-eq: comparing two `Vector`s",
         "`to_vec` on both",

@@ -51,7 +51,9 @@ fn options(bench: &Bench) -> Options {
 
 /// The calls on lists of Lucene's blocks.
 pub fn lucene(bench: &Bench, sets: &[Vec<u32>; 2]) {
-    let (options, set, len) = (options(bench), &sets[0], sets[0].len());
+    let options = options(bench);
+    let set = &sets[0];
+    let len = sets[0].len();
     let bytes = sets.each_ref().map(|set| pfor::encode(set));
     let views = bytes.each_ref().map(|bytes| options.view(bytes).unwrap());
     let packer = BitPacker4x::new();
@@ -85,7 +87,8 @@ pub fn lucene(bench: &Bench, sets: &[Vec<u32>; 2]) {
         options.encode_into(set, out).unwrap()
     });
 
-    let (mut decoded, mut room) = ([Vec::new(), Vec::new()], Vec::new());
+    let mut decoded = [Vec::new(), Vec::new()];
+    let mut room = Vec::new();
     let merged = || {
         bytes
             .iter()
@@ -101,7 +104,9 @@ pub fn lucene(bench: &Bench, sets: &[Vec<u32>; 2]) {
         merged,
     );
 
-    let (bytes, view, mut out) = (&bytes[0], &views[0], Vec::new());
+    let bytes = &bytes[0];
+    let view = &views[0];
+    let mut out = Vec::new();
     let mut decoded_sum =
         || options.decode_into(bytes, &mut out).map(|()| sum(out.iter().copied())).unwrap();
     let peer = "our decode, then a sum";
@@ -150,11 +155,12 @@ pub fn lucene(bench: &Bench, sets: &[Vec<u32>; 2]) {
         searched,
     );
 
-    let (framed, width) =
-        (options.mode(Mode::Frame).encode(set).unwrap(), (set[len - 1] | 1).ilog2() + 1);
-    let (frames, packed) = (options.view(&framed).unwrap(), Linear::pack(set, width).unwrap());
-    let (linear, indexes) =
-        (Linear::new(&packed, width, len).unwrap(), data::queries(len, len as u64 - 1));
+    let framed = options.mode(Mode::Frame).encode(set).unwrap();
+    let width = (set[len - 1] | 1).ilog2() + 1;
+    let frames = options.view(&framed).unwrap();
+    let packed = Linear::pack(set, width).unwrap();
+    let linear = Linear::new(&packed, width, len).unwrap();
+    let indexes = data::queries(len, len as u64 - 1);
     let get = |get: &dyn Fn(usize) -> Option<u32>| {
         sum(indexes.iter().flat_map(|&index| get(index as usize)))
     };
@@ -186,10 +192,13 @@ pub fn lucene(bench: &Bench, sets: &[Vec<u32>; 2]) {
 
 /// The calls on compact lists.
 pub fn compact<T: Integer + Into<u64>>(bench: &Bench, sets: &[Vec<T>; 2]) {
-    let (options, set, len) = (options(bench), &sets[0], sets[0].len());
+    let options = options(bench);
+    let set = &sets[0];
+    let len = sets[0].len();
     let bytes = sets.each_ref().map(|set| pfor::encode_compact(set));
     let [p, q] = &bytes.each_ref().map(|bytes| options.list::<T>(bytes).unwrap());
-    let (mut decoded, mut room) = ([Vec::<T>::new(), Vec::new()], Vec::new());
+    let mut decoded = [Vec::<T>::new(), Vec::new()];
+    let mut room = Vec::new();
     macro_rules! merged {
         ($keeps:expr) => {
             || {
@@ -201,7 +210,8 @@ pub fn compact<T: Integer + Into<u64>>(bench: &Bench, sets: &[Vec<T>; 2]) {
             }
         };
     }
-    let (peer, units) = ("decoding both, a merge", len + sets[1].len());
+    let peer = "decoding both, a merge";
+    let units = len + sets[1].len();
     bench.same(
         "pfor-compact-and: P with Q",
         peer,
@@ -233,10 +243,8 @@ pub fn compact<T: Integer + Into<u64>>(bench: &Bench, sets: &[Vec<T>; 2]) {
         || options.list::<T>(&bytes[0]).and_then(|list| list.check()),
         || options.decode_as_into(&bytes[0], &mut out),
     );
-    let (blocks, indexes) = (
-        Vec::from_iter(set.chunks(256).map(pfor::encode_compact)),
-        data::queries(len, len as u64 - 1),
-    );
+    let blocks = Vec::from_iter(set.chunks(256).map(pfor::encode_compact));
+    let indexes = data::queries(len, len as u64 - 1);
     let mut from_block = || {
         sum(indexes.iter().map(|&index| {
             options
@@ -302,8 +310,8 @@ pub fn decode(bench: &Bench, case: &str, peer: &str, codec: Codec, sets: Option<
     let Some(sets) = sets.filter(|_| bench.wants(case)) else {
         return bench.skip(case, peer, "no corpus");
     };
-    let (options, bytes) =
-        (options(bench), Vec::from_iter(sets.iter().map(|set| pfor::encode_compact(set))));
+    let options = options(bench);
+    let bytes = Vec::from_iter(sets.iter().map(|set| pfor::encode_compact(set)));
     let ours = &mut |outs: &mut Vec<Vec<u32>>| {
         bytes.iter().zip(outs).for_each(|(bytes, out)| options.decode_into(bytes, out).unwrap())
     };
@@ -314,10 +322,13 @@ pub fn decode(bench: &Bench, case: &str, peer: &str, codec: Codec, sets: Option<
 }
 
 pub fn encode(bench: &Bench, sets: Option<&[Vec<u32>]>) {
-    let (case, peer) = ("pfor-compact-encode: census1881's sets", "FastPForSimd128");
+    let case = "pfor-compact-encode: census1881's sets";
+    let peer = "FastPForSimd128";
     let Some(sets) = sets else { return bench.skip(case, peer, "no corpus") };
-    let (options, mut codec) = (options(bench), FastPForSimd128::default());
-    let (mut gaps, mut words) = (Vec::new(), Vec::new());
+    let options = options(bench);
+    let mut codec = FastPForSimd128::default();
+    let mut gaps = Vec::new();
+    let mut words = Vec::new();
     bench.race(
         case,
         peer,
@@ -344,13 +355,14 @@ fn timestamps(bench: &Bench) {
     if !bench.wants(decode) && !bench.wants(encode) {
         return;
     }
-    let (options, mut rng) = (options(bench), data::rng());
+    let options = options(bench);
+    let mut rng = data::rng();
     let values = Vec::from_iter((0..1_000_000).scan(1_700_000_000_000_000_000, |time, _| {
         Some(*time + rng.i64(900_000..1_100_000)).inspect(|&next| *time = next)
     }));
     let config = pco::ChunkConfig::default();
-    let (ours, theirs) =
-        (pfor::encode_compact(&values), simple_compress(&values, &config).unwrap());
+    let ours = pfor::encode_compact(&values);
+    let theirs = simple_compress(&values, &config).unwrap();
     bench.fill(
         decode,
         "`pco`",
@@ -375,7 +387,8 @@ fn timestamps(bench: &Bench) {
 }
 
 pub fn linear(bench: &Bench, values: &[u32]) {
-    let (len, width) = (values.len(), values.iter().fold(1, |all, value| all | value).ilog2() + 1);
+    let len = values.len();
+    let width = values.iter().fold(1, |all, value| all | value).ilog2() + 1;
     let by_hand = |out: &mut Vec<u8>| {
         out.clear();
         let mut writer = bits::Writer::<bits::Msb>::new(out);
@@ -389,7 +402,8 @@ pub fn linear(bench: &Bench, values: &[u32]) {
         |out| Linear::pack_into(values, width, out).unwrap(),
         by_hand,
     );
-    let (bytes, mut out) = (Linear::pack(values, width).unwrap(), vec![0; len]);
+    let bytes = Linear::pack(values, width).unwrap();
+    let mut out = vec![0; len];
     let linear = Linear::new(&bytes, width, len).unwrap();
     bench.same(
         "pfor-linear-iter: summing it",

@@ -71,7 +71,8 @@ fn over_widths(
     if !bench.wants(case) {
         return;
     }
-    let (mut rng, mut logs) = (data::rng(), [0.0; 2]);
+    let mut rng = data::rng();
+    let mut logs = [0.0; 2];
     let mut buffers = Box::new(Buffers { values: [0; LEN], _gap: [0; 2048], bytes: [0; 4 * LEN] });
     for width in 1..=32 {
         buffers.values.fill_with(|| rng.u32(..) >> (32 - width));
@@ -143,7 +144,8 @@ fn linear(bench: &Bench, options: Options) {
         "pfor-linear-unpack: as `pfor-unpack`, with linear packing",
         "a copy of the output",
         |width, buffers| {
-            let (values, bytes) = (buffers.values, Linear::pack(&buffers.values, width).unwrap());
+            let values = buffers.values;
+            let bytes = Linear::pack(&buffers.values, width).unwrap();
             let ours = &mut |b: &mut Buffers| {
                 options.linear(&bytes, width, LEN).unwrap().unpack(&mut b.values).unwrap()
             };
@@ -159,12 +161,16 @@ fn patched(bench: &Bench, [decode, encode]: [&str; 2], options: Options, sets: &
     if !bench.wants(decode) && !bench.wants(encode) {
         return;
     }
-    let (gaps, peer) =
-        (Vec::from_iter(sets.iter().flat_map(|set| data::gaps(set))), "FastPForSimd128");
-    let (chunks, mut codec) = (gaps.as_chunks::<65_536>().0, FastPForSimd128::default());
-    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    let gaps = Vec::from_iter(sets.iter().flat_map(|set| data::gaps(set)));
+    let peer = "FastPForSimd128";
+    let chunks = gaps.as_chunks::<65_536>().0;
+    let mut codec = FastPForSimd128::default();
+    let mut ours = Vec::new();
+    let mut theirs = Vec::new();
     for chunk in chunks {
-        let (bytes, mut words, mut back) = (options.encode(chunk).unwrap(), Vec::new(), Vec::new());
+        let bytes = options.encode(chunk).unwrap();
+        let mut words = Vec::new();
+        let mut back = Vec::new();
         codec.encode(chunk, &mut words).unwrap();
         codec.decode(&words, &mut back, Some(65_536)).unwrap();
         assert!(back == chunk && options.decode(&bytes).unwrap() == chunk);
@@ -208,10 +214,13 @@ fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
     }
     let packer = BitPacker4x::new();
     let their_encode = |set: &Vec<u32>| {
-        let (mut padded, mut bytes, mut last) = (set.clone(), Vec::new(), 0);
+        let mut padded = set.clone();
+        let mut bytes = Vec::new();
+        let mut last = 0;
         padded.resize(set.len().next_multiple_of(128), set[set.len() - 1]);
         for block in padded.chunks(128) {
-            let (width, mut packed) = (packer.num_bits_sorted(last, block), [0; 512]);
+            let width = packer.num_bits_sorted(last, block);
+            let mut packed = [0; 512];
             let size = packer.compress_sorted(last, block, &mut packed, width);
             bytes.extend([width].iter().chain(&packed[..size]));
             last = block[127];
@@ -219,7 +228,8 @@ fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
         bytes
     };
     let their_decode = |bytes: &[u8], len: usize, out: &mut Vec<u32>| {
-        let (mut at, mut last) = (0, 0);
+        let mut at = 0;
+        let mut last = 0;
         out.resize(len.next_multiple_of(128), 0);
         for block in out.chunks_exact_mut(128) {
             at += 1 + packer.decompress_sorted(last, &bytes[at + 1..], block, bytes[at]);
@@ -248,7 +258,8 @@ fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
 
 /// Single blocks, whose widths no processor can foresee.
 fn blocks(bench: &Bench, options: Options) {
-    let (mut rng, packer) = (data::rng(), BitPacker4x::new());
+    let mut rng = data::rng();
+    let packer = BitPacker4x::new();
     let mut block = |_| {
         let width = rng.u32(1..=20);
         [(); 128].map(|()| rng.u32(..) >> (32 - width))
@@ -284,7 +295,9 @@ fn blocks(bench: &Bench, options: Options) {
                 .1
         },
         {
-            let (mut out, blocks, theirs) = ([0; 128], &blocks, &theirs);
+            let mut out = [0; 128];
+            let blocks = &blocks;
+            let theirs = &theirs;
             move || {
                 blocks
                     .iter()

@@ -39,9 +39,10 @@ pub fn run(bench: &Bench, found: &Found) {
 }
 
 fn redhat(bench: &Bench, found: &Found, payload: &Path) {
-    let (bytes, text) =
-        (fs::read(payload).unwrap(), fs::read_to_string(payload.with_extension("txt")).unwrap());
-    let (set, paths) = (PathSet::new(&bytes).unwrap(), Vec::from_iter(text.lines()));
+    let bytes = fs::read(payload).unwrap();
+    let text = fs::read_to_string(payload.with_extension("txt")).unwrap();
+    let set = PathSet::new(&bytes).unwrap();
+    let paths = Vec::from_iter(text.lines());
     let requests: Vec<String> = paths.iter().map(|path| format!("{path}/repomd.xml")).collect();
     assert!(set.len() == paths.len() as u64 && requests.iter().all(|request| set.allows(request)));
 
@@ -105,7 +106,8 @@ fn redhat(bench: &Bench, found: &Found, payload: &Path) {
 
 /// The other calls, beside the same on plain strings.
 fn calls(bench: &Bench, bytes: &[u8], paths: &[&str], requests: &[String]) {
-    let (set, len) = (PathSet::new(bytes).unwrap(), paths.len());
+    let set = PathSet::new(bytes).unwrap();
+    let len = paths.len();
     let plain = BTreeSet::from_iter(paths.iter().map(|&path| path.to_owned()));
     let peer = "a `BTreeSet` of strings";
     bench.same(
@@ -171,10 +173,8 @@ fn calls(bench: &Bench, bytes: &[u8], paths: &[&str], requests: &[String]) {
 
 fn certificates(bench: &Bench) {
     let pem = include_str!("../../../crates/pathdict/tests/data/entitlement.pem");
-    let (entitlement, header) = (
-        Entitlement::from_certificate(pem.as_bytes()).unwrap(),
-        pem.replace('\n', "%0A").replace(' ', "%20"),
-    );
+    let entitlement = Entitlement::from_certificate(pem.as_bytes()).unwrap();
+    let header = pem.replace('\n', "%0A").replace(' ', "%20");
     let (payload, peer) =
         (entitlement.path_set().unwrap().as_bytes(), "our opening of its payload");
     let open = || PathSet::new(payload).unwrap().len();

@@ -11,7 +11,8 @@ pub fn run(bench: &Bench, found: &Found) {
         return;
     }
     let Some(python) = &found.package else { return bench.skip("python", "", "no Python") };
-    let (set, directory) = (data::small_set(), tempfile::tempdir().unwrap());
+    let set = data::small_set();
+    let directory = tempfile::tempdir().unwrap();
     let bytes = [
         ncrlite::encode(&data::widen(&set)).unwrap(),
         pfor::encode_compact(&set),

@@ -196,7 +196,8 @@ impl Bench {
             kernel: self.kernel(),
             ns,
         };
-        let (name, ratio) = (self.full_name(case), row.ratio());
+        let name = self.full_name(case);
+        let ratio = row.ratio();
         match self.output {
             Output::Json => println!(
                 "{}",
@@ -260,7 +261,9 @@ pub fn fastest<B, const N: usize>(
     let calls = sides
         .each_mut()
         .map(|side| (turn / sample(side, 1).min(sample(side, 1)).max(30.0)).ceil().max(1.0) as u32);
-    let (mut least, start, mut rounds) = ([f64::INFINITY; N], Instant::now(), 0);
+    let mut least = [f64::INFINITY; N];
+    let start = Instant::now();
+    let mut rounds = 0;
     while rounds < 3 || start.elapsed() < budget {
         (0..N)
             .for_each(|side| least[side] = least[side].min(sample(&mut sides[side], calls[side])));

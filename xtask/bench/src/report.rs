@@ -35,7 +35,8 @@ const QUERIES: [&str; 18] = [
 const COLUMNS: usize = 120;
 
 pub fn write(bench: &Bench, sizes: &[Sizes]) {
-    let (rows, notes) = (bench.rows.borrow(), bench.notes.borrow());
+    let rows = bench.rows.borrow();
+    let notes = bench.notes.borrow();
     let directory = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut page = fs::read_to_string(directory.join("README.md")).unwrap();
     let mut put = |name: &str, content: String| {

@@ -33,7 +33,8 @@ fn beside_merging<T: Value>(bench: &Bench, [a, b]: &[Vec<u8>; 2]) {
     let options = options(bench);
     let views = [a, b].map(|bytes| options.view(bytes).unwrap());
     let units = (views[0].len() + views[1].len()) as usize;
-    let (mut decoded, mut room) = ([Vec::<T>::new(), Vec::new()], Vec::new());
+    let mut decoded = [Vec::<T>::new(), Vec::new()];
+    let mut room = Vec::new();
     macro_rules! merged {
         ($keeps:expr) => {{
             [a, b]
@@ -79,7 +80,8 @@ fn beside_roaring(bench: &Bench, [a, b]: [&[u32]; 2], bytes: &[Vec<u8>; 2]) {
     let options = options(bench);
     let few =
         data::narrow(&data::few_of(&data::widen(a), a.len().div_ceil(1000))).unwrap_or_default();
-    let (their_a, peer) = (codecs::roaring(a), "`roaring`, from bytes to bytes");
+    let their_a = codecs::roaring(a);
+    let peer = "`roaring`, from bytes to bytes";
     let load = |bytes: &[u8]| RoaringBitmap::deserialize_from(bytes).unwrap();
     type Ours = fn(&Options, &[u8], &[u8]) -> Result<Vec<u8>, ncrlite::Error>;
     let race = |case: &str,
@@ -89,7 +91,8 @@ fn beside_roaring(bench: &Bench, [a, b]: [&[u32]; 2], bytes: &[Vec<u8>; 2]) {
         if !bench.wants(case) {
             return;
         }
-        let (our_other, their_other) = (options.encode(other).unwrap(), codecs::roaring(other));
+        let our_other = options.encode(other).unwrap();
+        let their_other = codecs::roaring(other);
         let ours = &mut |out: &mut Vec<u8>| *out = ours(&options, &bytes[0], &our_other).unwrap();
         let theirs = &mut |out: &mut Vec<u8>| {
             out.clear();
@@ -119,7 +122,8 @@ fn beside_roaring(bench: &Bench, [a, b]: [&[u32]; 2], bytes: &[Vec<u8>; 2]) {
         || load(&their_a).intersection_len(&load(&their_b)),
     );
 
-    let (view, bitmap) = (small_view(bench, &bytes[0]), load(&their_a));
+    let view = small_view(bench, &bytes[0]);
+    let bitmap = load(&their_a);
     let values = data::queries(a.len(), a[a.len() - 1].into());
     let theirs = || values.iter().filter(|&&value| bitmap.contains(value as u32)).count();
     bench.same(
@@ -136,7 +140,8 @@ fn beside_roaring(bench: &Bench, [a, b]: [&[u32]; 2], bytes: &[Vec<u8>; 2]) {
         || view.contains_each(&values).iter().filter(|&&is_in| is_in).count(),
         theirs,
     );
-    let (few_bytes, few_bitmap) = (options.encode(&few).unwrap(), load(&codecs::roaring(&few)));
+    let few_bytes = options.encode(&few).unwrap();
+    let few_bitmap = load(&codecs::roaring(&few));
     let few_view = options.view(&few_bytes).unwrap();
     bench.same(
         "ncrlite-view-few: the 2,000 values with a view of A",
@@ -162,8 +167,10 @@ fn small_view<'a>(bench: &Bench, bytes: &'a [u8]) -> View<'a> {
 
 /// The calls that go through a whole set.
 fn passes(bench: &Bench, set: &[u64], bytes: &[u8]) {
-    let (options, len) = (options(bench), set.len());
-    let (view, mut out) = (options.view(bytes).unwrap(), Vec::<u64>::new());
+    let options = options(bench);
+    let len = set.len();
+    let view = options.view(bytes).unwrap();
+    let mut out = Vec::<u64>::new();
     let mut decode = || options.decode_into(bytes, &mut out).map(|()| out.len() as u64).unwrap();
     bench.same(
         "ncrlite-open: a `View` of A",
@@ -225,11 +232,10 @@ fn passes(bench: &Bench, set: &[u64], bytes: &[u8]) {
 }
 
 fn queries(bench: &Bench, set: &[u64], bytes: &[u8]) {
-    let (view, theirs) = (small_view(bench, bytes), EliasFanoVec::from_slice(set));
-    let (values, ranks) = (
-        data::queries(set.len(), set[set.len() - 1]),
-        data::queries(set.len(), set.len() as u64 - 1),
-    );
+    let view = small_view(bench, bytes);
+    let theirs = EliasFanoVec::from_slice(set);
+    let values = data::queries(set.len(), set[set.len() - 1]);
+    let ranks = data::queries(set.len(), set.len() as u64 - 1);
     let len = values.len();
     let select = || sum(ranks.iter().map(|&rank| theirs.get_unchecked(rank as usize)));
     bench.same(
@@ -286,8 +292,10 @@ pub fn successor(bench: &Bench, set: &[u64]) {
     if !bench.wants(case) {
         return;
     }
-    let (bytes, theirs) = (ncrlite::encode(set).unwrap(), EliasFanoVec::from_slice(set));
-    let (view, values) = (small_view(bench, &bytes), data::queries(usize::MAX, set[set.len() - 1]));
+    let bytes = ncrlite::encode(set).unwrap();
+    let theirs = EliasFanoVec::from_slice(set);
+    let view = small_view(bench, &bytes);
+    let values = data::queries(usize::MAX, set[set.len() - 1]);
     bench.same(
         case,
         ELIAS_FANO,
@@ -296,6 +304,7 @@ pub fn successor(bench: &Bench, set: &[u64]) {
         || sum(values.iter().flat_map(|&value| black_box(&theirs).successor(value))),
     );
     let share = 100.0 * View::new(&bytes).unwrap().index_size() as f64 / bytes.len() as f64;
-    let (file, theirs) = (bytes.len() / 1000, theirs.heap_size() / 1000);
+    let file = bytes.len() / 1000;
+    let theirs = theirs.heap_size() / 1000;
     bench.note(format!("ncrlite-successor: the random set takes {file} kB, and its default index {share:.1}% more; Elias–Fano takes {theirs} kB."));
 }

@@ -91,7 +91,8 @@ pub fn encode(bench: &Bench, case: &str, set: &[u64]) {
 }
 
 fn short(bench: &Bench, len: usize) {
-    let (options, mut rng) = (Options::default().kernel(bench.kernel()), data::rng());
+    let options = Options::default().kernel(bench.kernel());
+    let mut rng = data::rng();
     let mut set = |_| {
         let mut set = Vec::from_iter((0..len).map(|_| rng.u64(..10_000_000)));
         set.sort_unstable();
@@ -102,7 +103,8 @@ fn short(bench: &Bench, len: usize) {
     let ours = Vec::from_iter(sets.iter().map(|set| ncrlite::encode(set).unwrap()));
     let mut theirs = vec![Vec::new(); sets.len()];
     sets.iter().zip(&mut theirs).for_each(|(set, out)| by_hand::encode_varints(set, out));
-    let (peer, units) = ("a plain loop over varint gaps", data::count(&sets));
+    let peer = "a plain loop over varint gaps";
+    let units = data::count(&sets);
     let [mut our_out, mut their_out] = [Vec::new(), Vec::new()];
     bench.same(
         &format!("ncrlite-short-{len}: many sets of {len} values below 10 million"),
@@ -149,7 +151,8 @@ fn lanes(bench: &Bench, set: &[u64]) {
         ),
         ("ncrlite-lanes-out-of-step-short: 6,500 such values", &rigid(6500)),
     ] {
-        let (bytes, serial) = (ncrlite::encode(set).unwrap(), Options::default().lanes(Lanes::One));
+        let bytes = ncrlite::encode(set).unwrap();
+        let serial = Options::default().lanes(Lanes::One);
         bench.fill(
             case,
             "our serial decoder",

@@ -112,7 +112,8 @@ fn short_lists(bench: &Bench, kind: &str, work: &str, id: fn(&mut fastrand::Rng,
     race!("", format!("{work}, summed in random order"), 0);
     race!("-chained", "each look-up waiting for the last", black_box(0));
 
-    let (len, peer) = (vecs.len(), "`Vec<Vec<u32>>`");
+    let len = vecs.len();
+    let peer = "`Vec<Vec<u32>>`";
     bench.same(
         &case("-batch: `Lists::get_each`"),
         "a flat array with offsets",
@@ -195,7 +196,8 @@ struct Arena<T> {
 
 impl<T> Arena<T> {
     fn new(lists: &[Vec<u32>], append: impl Fn(&[u32], &mut Vec<T>)) -> Self {
-        let (mut items, mut starts) = (Vec::new(), vec![0; lists.len() + 1]);
+        let mut items = Vec::new();
+        let mut starts = vec![0; lists.len() + 1];
         for (list, end) in lists.iter().zip(&mut starts[1..]) {
             append(list, &mut items);
             *end = items.len() as u32;

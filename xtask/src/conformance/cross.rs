@@ -91,7 +91,8 @@ fn every_kernel(
 }
 
 fn million_primes() -> Vec<u32> {
-    let (mut primes, mut composite) = (Vec::new(), vec![false; 15_485_864]);
+    let mut primes = Vec::new();
+    let mut composite = vec![false; 15_485_864];
     for number in 2..composite.len() {
         if !composite[number] {
             primes.push(number as u32);

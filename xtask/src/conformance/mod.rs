@@ -33,8 +33,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let kernels: Vec<String> = Kernel::available().map(|kernel| kernel.to_string()).collect();
     println!("kernels: {}", kernels.join(", "));
-    let (mut tally, directory) =
-        (Tally::default(), args.vectors.clone().unwrap_or_else(vectors::directory));
+    let mut tally = Tally::default();
+    let directory = args.vectors.clone().unwrap_or_else(vectors::directory);
     match vectors::read(&directory) {
         Ok(vectors) if !vectors.is_empty() => {
             for (name, vector) in vectors {

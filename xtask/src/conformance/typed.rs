@@ -29,7 +29,8 @@ fn compact_as<T: Integer + TryFrom<i128>>(vector: &Vector, options: Options) -> 
     let signed = vector.signed_values.iter().flatten().map(|&value| i128::from(value));
     let values: Option<Vec<T>> =
         unsigned.chain(signed).map(|value| T::try_from(value).ok()).collect();
-    let (values, list) = (values.context("a value does not fit the type")?, list?);
+    let values = values.context("a value does not fit the type")?;
+    let list = list?;
     same("value", &decoded?, &values).context("decoding")?;
     let each: Result<Vec<_>, _> =
         (0..list.len()).flat_map(|index| list.get(index).transpose()).collect();

@@ -42,7 +42,8 @@ fn integers(vector: &Vector, kernel: Kernel) -> Result<()> {
 /// The values and the bytes used. The outer error is the vector's fault, and the inner one the
 /// decoder's verdict.
 fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<Result<(Vec<u64>, usize)>> {
-    let (mut wide, mut values) = (Vec::new(), Vec::new());
+    let mut wide = Vec::new();
+    let mut values = Vec::new();
     let used: Result<usize> = match vector.format {
         Format::Ncrlite => {
             let options = ncrlite::Options::default().kernel(kernel);
@@ -102,7 +103,8 @@ fn encode(vector: &Vector, kernel: Kernel, values: &[u64]) -> Result<Vec<u8>> {
         Format::Quick4List => vector.quick4()?.kernel(kernel).encode(values),
         Format::PforLinear => Linear::pack(&narrow(values)?, width(vector)?)?,
         Format::Pfor => {
-            let (options, values) = (vector.pfor()?.0.kernel(kernel), narrow(values)?);
+            let options = vector.pfor()?.0.kernel(kernel);
+            let values = narrow(values)?;
             let mut bytes = vec![0; options.block_size(&values)?];
             ensure!(
                 options.encode_block(&values, &mut bytes)? == bytes.len(),
@@ -123,7 +125,8 @@ fn width(vector: &Vector) -> Result<u32> {
 }
 
 fn paths(vector: &Vector) -> Result<()> {
-    let (options, decoded) = (vector.pathdict()?, PathSet::new(&vector.bytes));
+    let options = vector.pathdict()?;
+    let decoded = PathSet::new(&vector.bytes);
     if vector.check == Check::Reject {
         return decoded.map_or(Ok(()), |_| Err(anyhow!("decodes, and should not")));
     }

@@ -42,7 +42,8 @@ pub(super) fn run(args: &Compare) -> Result<()> {
     let (bytes, name): (Rc<[u8]>, String) =
         (input.read_all()?.into(), std::mem::take(&mut input.name));
     drop(input);
-    let (input, mut notes) = (|| Input::from_bytes(name.clone(), bytes.clone()), Notes::default());
+    let input = || Input::from_bytes(name.clone(), bytes.clone());
+    let mut notes = Notes::default();
     let numbers = (!args.layout.raw.null).then(|| {
         read::numbers(
             input(),
@@ -119,7 +120,8 @@ impl Table {
             ))?;
             self.remarks.push("Lucene's variants of pfor are left out: they hold only u32".into());
         }
-        let (mut text, element) = (Vec::new(), numbers.element());
+        let mut text = Vec::new();
+        let element = numbers.element();
         for value in values.iter() {
             crate::print::number(element.value(value), Notation::Decimal, &mut text);
             text.push(b'\n');
@@ -163,7 +165,8 @@ impl Table {
     }
 
     fn paths(&mut self, paths: &[String], limit: Limit) -> Result<()> {
-        (self.unit, self.count) = ("path", paths.len());
+        self.unit = "path";
+        self.count = paths.len();
         ensure!(self.count > 0, "it holds no values or paths");
         let mut paths = paths.to_vec();
         paths.sort_by(|a, b| a.split('/').cmp(b.split('/')));
@@ -207,7 +210,8 @@ impl Table {
         encode: impl Fn(&mut Vec<u8>) -> Result<()>,
         decode: impl Fn(&[u8], &mut Vec<T>) -> Result<()>,
     ) -> Result<Vec<u8>> {
-        let (mut bytes, mut back) = (Vec::new(), Vec::new());
+        let mut bytes = Vec::new();
+        let mut back = Vec::new();
         let ns = [
             least_ns(|| encode(black_box(&mut bytes)))?,
             least_ns(|| decode(&bytes, black_box(&mut back)))?,
@@ -237,7 +241,8 @@ impl Table {
         let limit = self
             .limit_bits
             .map(|bits| json!({"bytes": bits / 8.0, "bits_per_value": self.bits_each(bits / 8.0)}));
-        let (kind, rows) = (format!("{}s", self.unit), Vec::from_iter(rows));
+        let kind = format!("{}s", self.unit);
+        let rows = Vec::from_iter(rows);
         format!(
             "{}\n",
             json!({"kind": kind, "count": self.count, "codecs": rows, "limit": limit, "remarks": self.remarks})
@@ -245,7 +250,8 @@ impl Table {
     }
 
     fn text(&self) -> Result<String> {
-        let (unit, plural) = (self.unit, if self.count == 1 { "" } else { "s" });
+        let unit = self.unit;
+        let plural = if self.count == 1 { "" } else { "s" };
         let mut text = format!(
             "{} {unit}{plural}; every round trip checked; times in ns a {unit}\n\n",
             self.count
@@ -289,7 +295,8 @@ impl Table {
 
 /// The shortest of as many runs as fit in a moment.
 fn least_ns(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
-    let (start, mut least) = (Instant::now(), Duration::MAX);
+    let start = Instant::now();
+    let mut least = Duration::MAX;
     for round in 0..200 {
         let begun = Instant::now();
         work()?;

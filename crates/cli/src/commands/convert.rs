@@ -49,11 +49,13 @@ fn codec(format: Format, args: &Encode) -> Result<Codec> {
 pub(super) fn encode(args: &Encode) -> Result<()> {
     let format =
         Format::find(args.which.format, args.to.output.as_deref()).context(format::UNKNOWN)?;
-    let (codec, input) =
-        (codec(format, args)?, Input::open(args.input.as_deref())?.with_progress());
+    let codec = codec(format, args)?;
+    let input = Input::open(args.input.as_deref())?.with_progress();
     check_apart(args.input.as_deref(), args.to.output.as_deref())?;
-    let (mut output, name) = (Output::open(&args.to, Content::Binary)?, input.name.clone());
-    let (notes, mut folded) = (&mut Notes::default(), Vec::new());
+    let mut output = Output::open(&args.to, Content::Binary)?;
+    let name = input.name.clone();
+    let notes = &mut Notes::default();
+    let mut folded = Vec::new();
     let bounds = match codec {
         Codec::Pfor(_) if matches!(args.variant.as_deref(), None | Some("compact")) => Bounds::ANY,
         Codec::Pfor(_) => {
@@ -124,7 +126,8 @@ pub(super) fn decode(args: &Decode) -> Result<()> {
     check_apart(args.input.as_deref(), args.to.output.as_deref())?;
     let content =
         if args.raw.binary.is_some() || args.raw.null { Content::Binary } else { Content::Text };
-    let (mut output, name) = (Output::open(&args.to, content)?, input.name.clone());
+    let mut output = Output::open(&args.to, content)?;
+    let name = input.name.clone();
     if let Some(format) = format.filter(|&format| format != Format::Pathdict) {
         args.raw.check(format)?;
         ensure!(!args.dot, "--dot is for paths, and {format} holds integers");

@@ -180,8 +180,8 @@ impl Description {
     }
 
     fn text(&self) -> Result<String> {
-        let (mut text, unit) =
-            (String::new(), if self.format == Format::Pathdict { "path" } else { "value" });
+        let mut text = String::new();
+        let unit = if self.format == Format::Pathdict { "path" } else { "value" };
         for (key, fact) in self.all_facts() {
             let shown = match fact {
                 Value::Null | Value::Bool(false) => continue,

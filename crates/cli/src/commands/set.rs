@@ -27,8 +27,8 @@ pub(super) fn run(args: &Set) -> Result<()> {
         Operation::Intersect => ncrlite::Options::intersection,
         Operation::Diff => ncrlite::Options::difference,
     };
-    let (mut result, mut progress) =
-        (None::<Vec<u8>>, Progress::new(Some(args.files.len() as u64), "sets"));
+    let mut result = None::<Vec<u8>>;
+    let mut progress = Progress::new(Some(args.files.len() as u64), "sets");
     for file in &args.files {
         let mut input = Input::open_encoded(Some(file))?;
         let bytes = input.read_all()?;

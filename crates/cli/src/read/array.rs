@@ -41,7 +41,8 @@ fn read(mut input: impl Read, element: Element, numbers: &mut Numbers) -> Result
         } else {
             numbers.extend(place, &values)?;
         }
-        let (size, over) = (element.size, bytes.len() % element.size);
+        let size = element.size;
+        let over = bytes.len() % element.size;
         ensure!(over == 0, "its length is not a multiple of {size} bytes: {over} are left over");
         bytes.clear();
         values.clear();

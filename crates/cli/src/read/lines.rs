@@ -50,7 +50,8 @@ pub(super) fn read(source: &mut Source<'_>, numbers: &mut Numbers) -> Result<()>
         return Err(row::needs_column(header.line, &header.text, delimiter));
     }
 
-    let (mut next, mut plain) = (Some(first), Vec::new());
+    let mut next = Some(first);
+    let mut plain = Vec::new();
     while let Some(row) = next {
         one_value(&row, numbers).with_context(|| format!("line {}", row.line))?;
         let is_plain = row::is_digits(&row.text) && (row.text == "0" || !row.text.starts_with('0'));
@@ -92,7 +93,8 @@ fn cut_comment(line: u64, text: &mut Text, piece: &mut Vec<u8>, notes: &mut Note
         notes.lost.insert("comments");
         text.skip_line(piece)?;
     }
-    let (content, complete) = (&whole[..start.unwrap_or(whole.len())], piece.ends_with(b"\n"));
+    let content = &whole[..start.unwrap_or(whole.len())];
+    let complete = piece.ends_with(b"\n");
     Ok(Row { line, text: if complete { trim(content) } else { content }.into(), complete })
 }
 
@@ -133,14 +135,17 @@ fn ambiguity(row: &str) -> Option<Error> {
 
 /// A row of several values, which must be the only row.
 fn one_line(first: Row, text: &mut Text, numbers: &mut Numbers, notes: &mut Notes) -> Result<()> {
-    let (line, delimiter, mut piece) = (first.line, row::delimiter(&first.text), Vec::new());
+    let line = first.line;
+    let delimiter = row::delimiter(&first.text);
+    let mut piece = Vec::new();
     let at = || format!("line {line}");
     if let Some(error) = ambiguity(without_last_delimiter(&first.text)) {
         let columns = row::list(row::fields(&first.text, delimiter));
         bail!("line {line}: {error}; the columns are {columns}");
     }
     notes.lost.insert("values on one line");
-    let (mut rest, mut complete) = (first.text.clone(), first.complete);
+    let mut rest = first.text.clone();
+    let mut complete = first.complete;
     let mut push = |part: &str| {
         row::fields(part, delimiter)
             .try_for_each(|field| numbers.take(line, field))

@@ -196,7 +196,8 @@ fn plain_line(window: &[u8; 24]) -> Option<(u64, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;
     const POWERS: [u64; 9] =
         [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
-    let (mut value, mut len) = (0u64, 0);
+    let mut value = 0u64;
+    let mut len = 0;
     for &word in window.as_chunks().0 {
         let digits = u64::from_le_bytes(word) ^ (0x30 * EACH);
         let count =

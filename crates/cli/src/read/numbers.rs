@@ -212,8 +212,8 @@ impl Numbers {
         if with_values!(&self.values, values => values.is_sorted_by(|a, b| a < b)) {
             return Ok(self.values);
         }
-        let (before, was_sorted) =
-            (self.values.len(), with_values!(&self.values, values => values.is_sorted()));
+        let before = self.values.len();
+        let was_sorted = with_values!(&self.values, values => values.is_sorted());
         let mut set = if dedup {
             std::mem::replace(&mut self.values, Values::Wide(Vec::new()))
         } else {
@@ -228,7 +228,8 @@ impl Numbers {
             _ => None,
         };
         if let Some((value, [first, second])) = repeat {
-            let (first, second) = (self.place(first), self.place(second));
+            let first = self.place(first);
+            let second = self.place(second);
             bail!(
                 "{second}: {value} repeats the value of {first}, and a set holds each once: --dedup drops repeats"
             );

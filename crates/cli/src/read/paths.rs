@@ -166,7 +166,8 @@ impl Sink for Sample {
 }
 
 fn zero_separated(mut input: impl BufRead, paths: &mut Paths) -> Result<()> {
-    let (mut bytes, mut place) = (Vec::new(), 1);
+    let mut bytes = Vec::new();
+    let mut place = 1;
     while input.by_ref().take(LONGEST).read_until(0, &mut bytes)? > 0 {
         ensure!((bytes.len() as u64) < LONGEST, "path {place}: it is far too long");
         let ended = bytes.pop_if(|last| *last == 0).is_some();
@@ -197,10 +198,12 @@ fn lines(source: &mut Source<'_>, paths: &mut Paths) -> Result<()> {
         Ok(Some((line, trim(row).into())))
     };
     // A first line without a slash is a header only if every path after it starts with one.
-    let (mut header, mut rows) = (None, [next_row(notes)?, next_row(notes)?]);
+    let mut header = None;
+    let mut rows = [next_row(notes)?, next_row(notes)?];
     let is_name = rows[0].as_ref().is_some_and(|(_, row)| !row.contains('/'));
     if layout.header || !layout.no_header && is_name && rows[1].is_some() {
-        (header, rows) = (rows[0].take(), [rows[1].take(), next_row(notes)?]);
+        header = rows[0].take();
+        rows = [rows[1].take(), next_row(notes)?];
     }
     if let [Some((line, row)), second] = &rows {
         let delimiter = row::delimiter(row);
@@ -223,7 +226,8 @@ fn lines(source: &mut Source<'_>, paths: &mut Paths) -> Result<()> {
             return Err(row::needs_column(*line, row, delimiter));
         }
     }
-    let (mut first_rows, mut all_absolute) = (rows.into_iter().flatten(), true);
+    let mut first_rows = rows.into_iter().flatten();
+    let mut all_absolute = true;
     while let Some((line, row)) =
         first_rows.next().map_or_else(|| next_row(notes), |row| Ok(Some(row)))?
     {

@@ -128,7 +128,8 @@ impl Scanner<'_> {
 
     fn item(&mut self, closer: u8) -> Result<&str> {
         self.item.clear();
-        let (mut is_quoted, mut depth) = (false, 0);
+        let mut is_quoted = false;
+        let mut depth = 0;
         loop {
             let buffer = self.text.fill_buf()?;
             let end = buffer.iter().position(|&byte| {

@@ -49,7 +49,8 @@ pub(super) fn skip(source: &mut Source<'_>, sink: &dyn Sink) -> Result<()> {
 
 /// A title holds no value, and stands above a row that is clearly the header.
 fn count(source: &Source<'_>, sink: &dyn Sink) -> usize {
-    let (head, column) = (&source.head, source.layout.wanted());
+    let head = &source.head;
+    let column = source.layout.wanted();
     // Without a column, any word is a path.
     if source.layout.no_header
         || head[0].starts_with("sep=")
