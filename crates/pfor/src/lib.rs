@@ -5,47 +5,35 @@
 
 extern crate alloc;
 
-mod block;
-mod combine;
 mod compact;
-mod cursor;
-mod decode;
-mod difference;
-mod encode;
-mod encoder;
 mod error;
 mod header;
-mod index;
 mod integer;
-mod linear;
 mod list;
 mod lucene;
-mod marks;
 mod options;
 mod packing;
-mod parallel;
-mod stats;
-#[cfg(feature = "std")]
-mod stream;
-mod view;
+mod query;
 
 pub use bits::Owner;
-pub use combine::{intersection, intersection_len, union};
-pub use cursor::ListCursor;
-pub use decode::{decode, decode_as, decode_as_into, decode_into, decode_to_slice, decoded_len};
-pub use difference::{difference, symmetric_difference};
-pub use encode::{encode, encode_compact, encode_compact_into, encode_into};
-pub use encoder::Encoder;
 pub use error::Error;
 pub use integer::{Integer, Type};
 pub use kernels::Kernel;
-pub use linear::Linear;
-pub use list::List;
-pub use options::{Mode, Options, Range, Variant};
-pub use stats::Stats;
+pub use list::decode::{
+    decode, decode_as, decode_as_into, decode_into, decode_to_slice, decoded_len,
+};
+pub use list::encode::{encode, encode_compact, encode_compact_into, encode_into};
+pub use list::push::Encoder;
 #[cfg(feature = "std")]
-pub use stream::Decoder;
-pub use view::{Cursor, Intersection, Iter, View};
+pub use list::stream::Decoder;
+pub use options::{Mode, Options, Range, Variant};
+pub use packing::linear::Linear;
+pub use query::combine::{intersection, intersection_len, union};
+pub use query::cursor::ListCursor;
+pub use query::difference::{difference, symmetric_difference};
+pub use query::list::List;
+pub use query::stats::Stats;
+pub use query::view::{Cursor, Intersection, Iter, View};
 
 /// The most values in a block of any variant.
 const MAX_BLOCK_LEN: usize = 256;

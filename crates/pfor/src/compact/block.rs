@@ -3,8 +3,9 @@
 use super::LEN;
 use crate::error::{OVERFLOW, TRUNCATED};
 use crate::header::{Coding, Header, is_padded, read_value};
-use crate::marks::Marks;
-use crate::{Error, Variant, linear, packing};
+use crate::packing::linear;
+use crate::packing::marks::Marks;
+use crate::{Error, Variant, packing};
 
 pub(super) const MALFORMED: Error = Error::Malformed { offset: 0 };
 

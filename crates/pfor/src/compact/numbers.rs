@@ -5,8 +5,9 @@ use kernels::{Token, Vector, dispatch};
 
 use super::block::Block;
 use super::{LEN, Layout};
+use crate::packing::linear;
 use crate::packing::{self, Scratch};
-use crate::{Error, Kernel, linear};
+use crate::{Error, Kernel};
 
 /// What unpacking a block needs beside its output.
 pub(super) struct Room {

@@ -10,9 +10,10 @@ use super::block::positions_size;
 use super::{LEN, Layout};
 use crate::header::{Coding, Header, Skips};
 use crate::integer::{Order, bits_of};
-use crate::marks::Marks;
+use crate::packing::linear;
+use crate::packing::marks::Marks;
 use crate::packing::{self, Scratch};
-use crate::{Integer, Kernel, Variant, linear};
+use crate::{Integer, Kernel, Variant};
 
 /// Writes a list in a coding that can hold values of this order, or else in the smallest.
 pub(crate) fn encode<T: Integer>(

@@ -4,7 +4,8 @@ use kernels::prefetch;
 
 use super::block::{Block, read_base};
 use crate::header::Header;
-use crate::{linear, packing};
+use crate::packing;
+use crate::packing::linear;
 
 const CHECKED: &str = "the list was checked on opening";
 

@@ -5,7 +5,7 @@ use kernels::simd::prelude::*;
 use kernels::{Token, Vector};
 
 use super::block::{MAX_PATCHES, WIDTH_32};
-use crate::marks::Marks;
+use crate::packing::marks::Marks;
 use crate::packing::{self, Layout};
 
 /// The bits that a patch restores.

@@ -9,8 +9,9 @@ use super::survey::{Survey, need};
 use crate::error::room;
 use crate::header::{Coding, Header};
 use crate::integer::Order;
+use crate::packing::linear;
 use crate::packing::{Layout, Scratch, dispatch};
-use crate::{Error, MAX_BLOCK_LEN, Options, Type, linear};
+use crate::{Error, MAX_BLOCK_LEN, Options, Type};
 
 /// Writes a list in a coding that can hold the values, or else in the smallest.
 pub(crate) fn encode(options: &Options, coding: Option<Coding>, values: &[u32], out: &mut Vec<u8>) {

@@ -20,10 +20,16 @@
 //! There are two packers. [`rows`] works on the four periods side by side, and needs only shifts.
 //! [`registers`] holds the block in 512-bit registers, where any word can go anywhere. [`one`] reads a
 //! single value.
+//!
+//! [`parallel`] is the public way to all that. Partial blocks and patches use the plain [`linear`] packing
+//! instead, and [`marks`] notes which of a block's values have a patch.
 
 mod layout;
+pub(crate) mod linear;
+pub(crate) mod marks;
 mod moves;
 mod one;
+pub(crate) mod parallel;
 mod registers;
 mod rows;
 mod runs;

@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 
 use kernels::Operation;
 
-use crate::combine::{Finder, distinct, merge};
 use crate::error::reserve;
 use crate::integer::combine;
+use crate::query::combine::{Finder, distinct, merge};
 use crate::{Error, Integer, List};
 
 /// The values of `a` that are not in `b`, ascending. One that repeats in `a` still does. Of `b`, it

@@ -3,10 +3,10 @@ use core::marker::PhantomData;
 
 use bits::Bytes;
 
-use crate::decode::Blocks;
 use crate::header::{Coding, Header, Position, check_end};
-use crate::index::Index;
 use crate::integer::Order;
+use crate::list::decode::Blocks;
+use crate::lucene::skips::Index;
 use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Mode, Options, Type, Variant, compact, lucene};
 
 /// Queries on a compact list that read only the blocks they need, as suits a mapped file.

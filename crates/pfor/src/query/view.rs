@@ -1,7 +1,7 @@
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
-use crate::combine::Pair;
+use crate::query::combine::Pair;
 use crate::{Error, List, ListCursor, Mode, Options, Stats, Variant};
 
 /// Look-ups in a list of `u32` of either version, without unpacking it.
