@@ -5,48 +5,28 @@
 
 extern crate alloc;
 
-mod add_up;
-mod batches;
-mod census;
-mod code;
 mod combine;
-mod common;
-mod decode;
-mod encode;
 mod error;
-mod gaps;
-mod header;
-mod index;
-mod iter;
-mod lanes;
-mod lookups;
-mod merge;
+mod layout;
 mod options;
-mod packed;
-mod pass;
-mod progress;
-mod short;
-mod stats;
-#[cfg(feature = "std")]
-mod stream;
-mod table;
-mod update;
-mod view;
+mod query;
+mod read;
+mod write;
 
 pub use bits::Owner;
 pub use combine::{difference, intersection, intersection_len, symmetric_difference, union};
-pub use common::Intersection;
-pub use decode::{decode, decode_into, decode_prefix, decode_to_slice, decoded_len};
-pub use encode::{encode, encode_into, encode_unsorted};
 pub use error::Error;
 pub use huffman::Code;
-pub use iter::Iter;
 pub use kernels::{Kernel, Value};
 pub use options::{Density, Lanes, Limit, Limits, Options};
-pub use stats::{Stats, inspect};
+pub use query::intersection::Intersection;
+pub use query::iter::Iter;
+pub use query::view::View;
+pub use read::decode::{decode, decode_into, decode_prefix, decode_to_slice, decoded_len};
+pub use read::stats::{Stats, inspect};
 #[cfg(feature = "std")]
-pub use stream::{Decoder, encode_to};
-pub use view::View;
+pub use read::stream::{Decoder, encode_to};
+pub use write::encode::{encode, encode_into, encode_unsorted};
 
 #[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]

@@ -5,8 +5,8 @@ use alloc::boxed::Box;
 use bits::{Lsb, Reader, WINDOW, Writer, mask, varint};
 
 use crate::Error;
-use crate::code::Lengths;
-use crate::gaps::Codebook;
+use crate::layout::code::Lengths;
+use crate::read::gaps::Codebook;
 
 pub(crate) const END_MARKER: u64 = 0xaa;
 

@@ -1,10 +1,11 @@
 use alloc::vec::Vec;
 
 use crate::error::make_room;
-use crate::gaps::Cursor;
-use crate::header::{Header, check_last, read_end};
-use crate::progress::Progress;
-use crate::{Error, Limit, Options, Value, short};
+use crate::layout::header::{Header, check_last, read_end};
+use crate::read::gaps::Cursor;
+use crate::read::reader::Progress;
+use crate::read::short;
+use crate::{Error, Limit, Options, Value};
 
 /// Decodes a set into its ascending values.
 ///

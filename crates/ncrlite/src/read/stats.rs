@@ -1,8 +1,8 @@
 use alloc::{vec, vec::Vec};
 
-use crate::batches::Batches;
-use crate::census::Census;
-use crate::header::{Body, Header};
+use crate::combine::operand::Batches;
+use crate::layout::header::{Body, Header};
+use crate::write::census::Census;
 use crate::{Code, Error, Options, View};
 
 /// What an encoded set holds, and where its bits go. The five sizes add up to its length.

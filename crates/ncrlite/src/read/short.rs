@@ -2,9 +2,9 @@
 
 use bits::WINDOW;
 
-use crate::code::Lengths;
-use crate::header::{read_end, read_usual};
-use crate::table::{self, Shifts};
+use crate::layout::code::Lengths;
+use crate::layout::header::{read_end, read_usual};
+use crate::read::table::{self, Shifts};
 use crate::{Kernel, Value};
 
 /// The most values that get a table of 6 bits, and one of 8.

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use kernels::prefetch;
 
 use crate::View;
-use crate::gaps::{Codebook, Cursor, bits_taken, open_window, with_group_len};
-use crate::header::Body;
+use crate::layout::header::Body;
+use crate::read::gaps::{Codebook, Cursor, bits_taken, open_window, with_group_len};
 
 /// How many queries go through each stage together, so that their cache misses overlap.
 const TOGETHER: usize = 32;

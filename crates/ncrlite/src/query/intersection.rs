@@ -5,8 +5,8 @@ use core::iter::FusedIterator;
 
 use kernels::Operation;
 
-use crate::header::Body;
-use crate::merge::{Merge, Pair, Sink};
+use crate::combine::merge::{Merge, Pair, Sink};
+use crate::layout::header::Body;
 use crate::{Error, Iter, Value, View};
 
 const CHECKED: &str = "opening checked the sets";

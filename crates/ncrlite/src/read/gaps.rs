@@ -7,8 +7,8 @@ use alloc::boxed::Box;
 
 use bits::{Lsb, Reader, WINDOW};
 
-use crate::code::Lengths;
-use crate::table::{self, Shifts};
+use crate::layout::code::Lengths;
+use crate::read::table::{self, Shifts};
 use crate::{Error, Value};
 
 const TABLE_LEN: usize = 1 << 10;

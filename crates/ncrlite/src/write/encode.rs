@@ -3,10 +3,10 @@ use alloc::vec::Vec;
 use bits::{Lsb, WINDOW, Writer};
 use huffman::Tree;
 
-use crate::census::Census;
-use crate::code::{CLASSES, Lengths, class};
 use crate::error::make_room;
-use crate::header::{END_MARKER, write_lengths};
+use crate::layout::code::{CLASSES, Lengths, class};
+use crate::layout::header::{END_MARKER, write_lengths};
+use crate::write::census::Census;
 use crate::{Error, Kernel, Options, Value};
 
 /// Encodes strictly ascending values.

@@ -3,7 +3,7 @@
 use kernels::simd::prelude::*;
 use kernels::{Vector, dispatch};
 
-use crate::code::{CLASSES, class};
+use crate::layout::code::{CLASSES, class};
 use crate::{Error, Kernel, Value};
 
 /// The gaps that are counted at once. No byte of a vector counts more than 255 of them.

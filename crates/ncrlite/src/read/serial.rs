@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::gaps::{Codebook, Cursor, with_group_len};
+use crate::read::gaps::{Codebook, Cursor, with_group_len};
 use crate::{Error, Kernel, Value};
 
 /// The places after evenly spaced values, which a pass notes on request.

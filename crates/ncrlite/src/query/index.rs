@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 
 use kernels::prefetch;
 
-use crate::gaps::Cursor;
-use crate::packed::Packed;
+use crate::query::bit_array::Packed;
+use crate::read::gaps::Cursor;
 
 const SPAN: usize = 32;
 

@@ -12,10 +12,10 @@ use alloc::{boxed::Box, vec::Vec};
 use bits::{Lsb, Reader};
 use kernels::prefetch;
 
-use crate::add_up::add_up;
-use crate::gaps::{Codebook, Cursor, FRACTION, bits_taken, open_window, with_group_len};
-use crate::pass::Pass;
-use crate::table::Shifts;
+use crate::read::add_up::add_up;
+use crate::read::gaps::{Codebook, Cursor, FRACTION, bits_taken, open_window, with_group_len};
+use crate::read::serial::Pass;
+use crate::read::table::Shifts;
 use crate::{Error, Value};
 
 /// As many as keep their windows in registers.
@@ -303,8 +303,9 @@ fn sample<const K: usize, T: Value>(
     while pass.samples.next < end {
         let len = (pass.samples.next - start.index) as usize;
         let value = |len: usize| len.checked_sub(1).map_or(start.last, |at| pass.out[at].into());
-        let bits =
-            |at: usize| pass.codebook.lengths.bits(crate::code::class(value(at + 1) - value(at)));
+        let bits = |at: usize| {
+            pass.codebook.lengths.bits(crate::layout::code::class(value(at + 1) - value(at)))
+        };
         let position = boundary(len / K) + (len / K * K..len).map(bits).sum::<u64>();
         pass.samples.push(Cursor { position, index: pass.samples.next, last: value(len) });
     }

@@ -3,7 +3,7 @@
 use kernels::simd::Simd;
 use kernels::{Vector, dispatch, running_sums};
 
-use crate::table::Shifts;
+use crate::read::table::Shifts;
 use crate::{Kernel, Value};
 
 /// Writes the running sums of the gaps on top of `last`, and returns the last sum unless one wraps.

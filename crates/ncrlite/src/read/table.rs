@@ -2,7 +2,7 @@
 
 use bits::{Lsb, Reader};
 
-use crate::code::Lengths;
+use crate::layout::code::Lengths;
 
 /// The two shifts that cut a gap out of the stream. The low byte is the length of its codeword and
 /// field, and the high byte is 63 less its class.

@@ -1,9 +1,9 @@
 //! Decoding a set piece by piece.
 
-use crate::gaps::Cursor;
-use crate::header::{Body, Header};
-use crate::lanes::Rounds;
-use crate::pass::{Pass, Samples};
+use crate::layout::header::{Body, Header};
+use crate::read::gaps::Cursor;
+use crate::read::lanes::Rounds;
+use crate::read::serial::{Pass, Samples};
 use crate::{Error, Kernel, Lanes, Options, Value};
 
 #[derive(Clone, Debug)]

@@ -2,12 +2,12 @@ use alloc::vec;
 
 use bits::Bytes;
 
-use crate::gaps::Cursor;
-use crate::header::{Body, Header};
-use crate::index::Index;
-use crate::lanes::ROUND;
-use crate::pass::Samples;
-use crate::progress::Progress;
+use crate::layout::header::{Body, Header};
+use crate::query::index::Index;
+use crate::read::gaps::Cursor;
+use crate::read::lanes::ROUND;
+use crate::read::reader::Progress;
+use crate::read::serial::Samples;
 use crate::{Density, Error, Iter, Options};
 
 /// Queries on an encoded set, without unpacking it.

@@ -1,15 +1,23 @@
 //! Union, intersection and both differences, from encoded sets to an encoded set.
+//!
+//! Each input is read as an [`operand`], and [`merge`] hands their result on in pieces: once to take its
+//! census, and again to write it. Where one input is far smaller, [`update`] copies the other's bits
+//! instead.
+
+pub(crate) mod merge;
+pub(crate) mod operand;
+pub(crate) mod update;
 
 use alloc::vec::Vec;
 
 use kernels::Operation;
 
-use crate::census::Census;
-use crate::encode::{Encoder, Plan};
+use crate::combine::merge::{Merge, Sink};
+use crate::combine::update::Outcome;
 use crate::error::make_room;
-use crate::header::Header;
-use crate::merge::{Merge, Sink};
-use crate::update::{self, Outcome};
+use crate::layout::header::Header;
+use crate::write::census::Census;
+use crate::write::encode::{Encoder, Plan};
 use crate::{Error, Kernel, Options, Value};
 
 /// A result of up to so many values is kept, and not merged again: 512 kB.

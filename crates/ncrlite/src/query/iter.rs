@@ -3,8 +3,8 @@ use core::iter::FusedIterator;
 use core::mem::{replace, take};
 
 use crate::View;
-use crate::lanes::ROUND;
-use crate::progress::Progress;
+use crate::read::lanes::ROUND;
+use crate::read::reader::Progress;
 
 /// The first batch is short, as a caller may want only a value or two. Each next one is longer.
 const FIRST_BATCH: usize = 12;

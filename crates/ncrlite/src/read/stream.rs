@@ -4,12 +4,12 @@ use std::io::{self, Read, Write};
 
 use bits::{Batch, Buffer, Lsb, Reader};
 
-use crate::batches::BATCH;
-use crate::census::Census;
-use crate::encode::{Encoder, Plan};
-use crate::gaps::Cursor;
-use crate::header::Header;
-use crate::progress::Progress;
+use crate::combine::operand::BATCH;
+use crate::layout::header::Header;
+use crate::read::gaps::Cursor;
+use crate::read::reader::Progress;
+use crate::write::census::Census;
+use crate::write::encode::{Encoder, Plan};
 use crate::{Error, Options, Value};
 
 /// Encodes strictly ascending values to a writer. It goes over them twice and keeps no copy.

@@ -10,13 +10,13 @@ use bits::{Lsb, Writer, varint};
 use huffman::Code;
 use kernels::Operation;
 
-use crate::batches::Batches;
-use crate::census::Census;
-use crate::code::{CLASSES, Lengths, class};
-use crate::encode::Plan;
-use crate::gaps::Cursor;
-use crate::header::{Body, END_MARKER, Header, write_lengths};
-use crate::pass::Samples;
+use crate::combine::operand::Batches;
+use crate::layout::code::{CLASSES, Lengths, class};
+use crate::layout::header::{Body, END_MARKER, Header, write_lengths};
+use crate::read::gaps::Cursor;
+use crate::read::serial::Samples;
+use crate::write::census::Census;
+use crate::write::encode::Plan;
 use crate::{Error, Limit, Options, Value};
 
 /// From this many values for each change on, copying beats encoding.

@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use crate::gaps::Cursor;
-use crate::header::Header;
-use crate::progress::Progress;
+use crate::layout::header::Header;
+use crate::read::gaps::Cursor;
+use crate::read::reader::Progress;
 use crate::{Error, Options, Value};
 
 /// How many values are decoded at a time: a few rounds of lanes.

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use kernels::Operation;
 
-use crate::batches::Batches;
-use crate::header::{Body, Header};
+use crate::combine::operand::Batches;
+use crate::layout::header::{Body, Header};
 use crate::{Error, Kernel, Options, Value};
 
 /// Takes the result in ascending pieces.

@@ -1,0 +1,5 @@
+//! From values to bytes, in two passes. The first takes a [`census`] of the gaps' classes, from which
+//! the code follows. In the second, [`encode`] writes the header and each gap.
+
+pub(crate) mod census;
+pub(crate) mod encode;
