@@ -5,40 +5,30 @@
 
 extern crate alloc;
 
-mod decode;
-mod encode;
+mod collection;
 mod error;
 mod frame;
 mod group;
-mod groups;
-mod header;
 mod iter;
 mod kernel;
-mod lists;
+mod list;
 mod options;
-mod order;
-mod record;
-mod stats;
-#[cfg(feature = "std")]
-mod stream;
 mod vector;
-mod view;
-mod wide;
 
 pub use bits::Owner;
-pub use decode::{decode, decode_into, decode_to_slice, decoded_len};
-pub use encode::{encode, encode_into};
+pub use collection::{Lists, ListsIter};
 pub use error::Error;
 pub use group::Group;
 pub use iter::Iter;
 pub use kernels::{Kernel, Value};
-pub use lists::{Lists, ListsIter};
-pub use options::{Options, Variant};
-pub use stats::Stats;
+pub use list::decode::{decode, decode_into, decode_to_slice, decoded_len};
+pub use list::encode::{encode, encode_into};
+pub use list::stats::Stats;
 #[cfg(feature = "std")]
-pub use stream::Decoder;
+pub use list::stream::Decoder;
+pub use list::view::View;
+pub use options::{Options, Variant};
 pub use vector::{IntoIter, Vector};
-pub use view::View;
 
 /// The values in a chunk. A whole chunk starts with its length, so several can be decoded at once.
 const CHUNK: usize = 128;

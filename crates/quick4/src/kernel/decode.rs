@@ -7,7 +7,7 @@ use kernels::{Vector, dispatch, swizzle};
 
 use super::tables::{TABLES, Tables, WIDE};
 use crate::group::MAX_SIZE;
-use crate::header::chunk_starts;
+use crate::list::header::chunk_starts;
 use crate::{CHUNK, Options};
 
 /// How many chunks are decoded side by side, so that none waits for the length of its last group.

@@ -5,8 +5,8 @@ use kernels::simd::{u8x64, u32x4, u32x16};
 use kernels::{Vector, dispatch, swizzle};
 
 use super::tables::PACK;
+use crate::group::order::{NETWORK, PAIRS, codes};
 use crate::group::{self, MAX_SIZE, SIZES};
-use crate::order::{NETWORK, PAIRS, codes};
 use crate::{CHUNK, Options, Variant};
 
 /// Room for a chunk of 32-bit groups, and for the widest register to be stored at their end.

@@ -2,7 +2,7 @@
 
 use crate::Variant;
 use crate::group::SIZES;
-use crate::order::spell_out;
+use crate::group::order::spell_out;
 
 /// No entry crosses a cache line.
 #[repr(align(64))]

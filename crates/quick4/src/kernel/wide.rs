@@ -5,9 +5,9 @@ use kernels::simd::{u8x32, u32x4, u32x8, u64x4};
 use kernels::{Vector, dispatch, swizzle};
 
 use super::tables::{Table, UNPACK_WIDE};
-use crate::header::chunk_starts;
-use crate::order::spell_out;
-use crate::wide::{HEADER, MAX_SIZE};
+use crate::group::order::spell_out;
+use crate::group::wide::{HEADER, MAX_SIZE};
+use crate::list::header::chunk_starts;
 use crate::{CHUNK, Options, Variant, group};
 
 /// Fewer chunks side by side than for 32-bit groups, as each group is more work.

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::groups::Groups;
+use crate::iter::groups::Groups;
 use crate::{CHUNK, Options, Value};
 
 /// The most values that are pending. Being above a chunk, it leaves some when one is encoded, so that

@@ -8,8 +8,8 @@ use self::long::Long;
 use self::short::{Boxed, Inline};
 pub use self::traits::IntoIter;
 use crate::frame::Span;
-use crate::groups::Groups;
-use crate::header::Header;
+use crate::iter::groups::Groups;
+use crate::list::header::Header;
 use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 
 /// A growable list of `u32` or `u64` that stays compressed.

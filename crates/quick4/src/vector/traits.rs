@@ -6,8 +6,8 @@ use core::hash::{Hash, Hasher};
 use core::iter::FusedIterator;
 
 use super::{Storage, Vector};
-use crate::decode::BATCH;
-use crate::groups::Groups;
+use crate::iter::groups::Groups;
+use crate::list::decode::BATCH;
 use crate::{CHUNK, Iter, Value};
 
 #[cfg(feature = "serde")]

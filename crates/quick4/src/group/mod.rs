@@ -1,10 +1,17 @@
 //! One group in portable code. The kernels give way to this module wherever anything is wrong.
+//!
+//! This file has the 32-bit group and [`wide`] the 64-bit one. Both store their values sorted, with the
+//! [`order`] that they came in. It is plain code that names every fault: [`kernel`](crate::kernel) does
+//! the same in vectors.
+
+pub(crate) mod order;
+pub(crate) mod wide;
 
 use core::ops::Deref;
 
 use crate::frame::Span;
-use crate::order::{ranks, sort, unsort};
-use crate::{Error, Options, Value, Variant, wide};
+use crate::group::order::{ranks, sort, unsort};
+use crate::{Error, Options, Value, Variant};
 
 /// The bytes of one encoded group: 6 to 18 of them, or 7 to 35 for a wide group.
 #[derive(Clone, Copy, Debug)]

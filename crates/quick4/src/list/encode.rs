@@ -1,9 +1,10 @@
 use alloc::vec::Vec;
 
 use crate::frame::Span;
-use crate::header::Header;
+use crate::group::wide;
 use crate::kernel::{self, CHUNK_ROOM};
-use crate::{CHUNK, Options, Value, group, wide};
+use crate::list::header::Header;
+use crate::{CHUNK, Options, Value, group};
 
 /// Encodes any values as a list.
 pub fn encode(values: &[u32]) -> Vec<u8> {

@@ -2,7 +2,7 @@
 
 use bits::{Lsb, Reader, mask};
 
-use crate::order::{ranks, sort, unsort};
+use crate::group::order::{ranks, sort, unsort};
 use crate::{Error, Value, Variant};
 
 pub(crate) const HEADER: usize = 3;

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::decode::BATCH;
-use crate::header::chunk_size;
+use crate::list::decode::BATCH;
+use crate::list::header::chunk_size;
 use crate::{CHUNK, Options, Value, group};
 
 const CHECKED: &str = "the groups have been checked";

@@ -1,4 +1,8 @@
 //! Many lists in one allocation, which is also their stored form.
+//!
+//! A header and a table of offsets lead to one [`record`] for each list.
+
+pub(crate) mod record;
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -10,7 +14,7 @@ use bits::varint;
 use kernels::prefetch;
 
 use crate::frame::number;
-use crate::{Error, Iter, Value, record};
+use crate::{Error, Iter, Value};
 
 /// A collection, and its version.
 const FIRST_BYTE: u8 = 0xc1;

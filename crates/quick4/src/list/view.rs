@@ -3,9 +3,9 @@ use core::marker::PhantomData;
 
 use bits::Bytes;
 
-use crate::decode::BATCH;
-use crate::groups::Groups;
-use crate::header::{Header, check_end, chunk_size};
+use crate::iter::groups::Groups;
+use crate::list::decode::BATCH;
+use crate::list::header::{Header, check_end, chunk_size};
 use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 
 /// The reads of a [`Vector`](crate::Vector), on the bytes of a list.

@@ -1,7 +1,7 @@
 use alloc::vec::Vec;
 
-use crate::header::{Header, check_end, chunk_size};
 use crate::kernel::{self, CHAINS};
+use crate::list::header::{Header, check_end, chunk_size};
 use crate::{CHUNK, Error, Options, Value, group};
 
 /// The values that the kernel decodes at once.

@@ -2,9 +2,10 @@ use std::io::{self, Read};
 
 use bits::{Batch, Buffer, varint};
 
-use crate::decode::BATCH;
-use crate::header::{Header, check_end};
-use crate::{Options, Value, wide};
+use crate::group::wide;
+use crate::list::decode::BATCH;
+use crate::list::header::{Header, check_end};
+use crate::{Options, Value};
 
 /// Decodes a list from a reader in under 70 kB, in batches or as an iterator. It buffers the reader.
 ///

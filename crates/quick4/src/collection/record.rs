@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::frame::{self, Frame, Span, number};
-use crate::groups::Groups;
-use crate::header::Header;
+use crate::iter::groups::Groups;
+use crate::list::header::Header;
 use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 
 /// In a frame's first byte, it marks a base of eight bytes. The rest is the bytes of a distance.

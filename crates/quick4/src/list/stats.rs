@@ -1,4 +1,5 @@
-use crate::{CHUNK, Value, View, group, wide};
+use crate::group::wide;
+use crate::{CHUNK, Value, View, group};
 
 /// Where a list's bytes go. The four sizes add up to its length.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

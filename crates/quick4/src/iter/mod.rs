@@ -2,12 +2,16 @@
 //!
 //! A frame gives any value by its index. Groups are read in order: whole chunks in batches, which
 //! kernels decode, and the rest a group at a time. After those come a vector's pending values.
+//!
+//! [`groups`] finds and decodes them, and the types here keep track of what has been handed out.
+
+pub(crate) mod groups;
 
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
 use crate::frame::Frame;
-use crate::groups::{Groups, Place};
+use crate::iter::groups::{Groups, Place};
 use crate::{CHUNK, Value, kernel};
 
 /// The values of a [`Vector`](crate::Vector), a [`View`](crate::View) or one of the
