@@ -9,11 +9,11 @@ use anyhow::{Context, Result};
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction};
 
-use crate::args::{Layout, Limit, Raw};
 use crate::format::Format;
 use crate::input::{Input, named};
 use crate::output::{Content, Output, check_apart};
 use crate::read::{self, Bounds, Notes};
+use crate::settings::{Layout, Limit, Raw};
 use crate::{print, report};
 
 /// Compress a set of integers, one a line, from FILE to FILE.ncrlite
@@ -144,7 +144,7 @@ fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
         let numbers = read::numbers(
             input,
             &layout,
-            layout.numbers(Bounds::unsigned("ncrlite"), args.limit.values()),
+            read::Numbers::new(Bounds::unsigned("ncrlite"), layout.notation(), args.limit.values()),
             &mut notes,
         )?;
         let set = numbers.into_set(args.dedup, &mut notes).context(name.clone())?;

@@ -6,9 +6,9 @@ use std::io::{self, Read};
 use anyhow::{Error, Result, bail};
 use pathdict::{Entitlement, Grant, PathSet, Rules};
 
-use crate::args::Limit;
 use crate::format::{Format, UNKNOWN};
 use crate::npy::Element;
+use crate::settings::Limit;
 
 /// The streaming decoder of an integer format.
 pub(crate) enum Decoder<R> {

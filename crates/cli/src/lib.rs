@@ -15,6 +15,7 @@ mod print;
 mod read;
 mod replace;
 mod report;
+mod settings;
 
 use std::process::ExitCode;
 
@@ -42,17 +43,18 @@ pub fn read_text(
     column: Option<&str>,
     hex: bool,
 ) -> (Option<Vec<u64>>, Option<Vec<String>>) {
-    let raw = args::Raw { hex, ..args::Raw::default() };
-    let layout = args::Layout { column: column.map(Into::into), raw, ..args::Layout::default() };
+    let raw = settings::Raw { hex, ..settings::Raw::default() };
+    let layout =
+        settings::Layout { column: column.map(Into::into), raw, ..settings::Layout::default() };
     let layout = &layout;
     let notes = &mut read::Notes::default();
     let input = || input::Input::from_bytes(String::new(), bytes.into());
     let numbers = read::numbers(
         input(),
         layout,
-        layout.numbers(read::Bounds::unsigned("ncrlite"), 100_000),
+        read::Numbers::new(read::Bounds::unsigned("ncrlite"), layout.notation(), 100_000),
         notes,
     );
-    let paths = read::paths(input(), layout, args::Limit { limit: Some(100_000) }, notes);
+    let paths = read::paths(input(), layout, settings::Limit { limit: Some(100_000) }, notes);
     (numbers.ok().map(|numbers| numbers.values.iter().collect()), paths.ok())
 }

@@ -6,13 +6,12 @@ use std::io::Read;
 use anyhow::{Context, Result, bail};
 use pathdict::PathSet;
 
-use crate::args::{Raw, Word, check_limit};
 use crate::encoded::Decoder;
 use crate::format::Format;
 use crate::npy::{self, Element};
 use crate::output::Output;
-use crate::read::Notation;
 use crate::report::{Progress, excerpt, is_control, printable};
+use crate::settings::{Notation, Raw, Word, check_limit};
 
 /// Decodes integers from the input called `name`, to text or an array, in constant memory.
 pub(crate) fn integers(

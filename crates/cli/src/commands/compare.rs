@@ -11,13 +11,14 @@ use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use ncrlite::Value;
 use serde_json::json;
 
-use crate::args::{Compare, Limit};
+use crate::args::Compare;
 use crate::encoded::explain_paths;
 use crate::format;
 use crate::input::Input;
 use crate::output::show;
-use crate::read::{self, Bounds, Notation, Notes, Numbers, Values, with_typed, with_values};
+use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
 use crate::report::Progress;
+use crate::settings::{Limit, Notation};
 
 struct Table {
     unit: &'static str,
@@ -48,7 +49,7 @@ pub(super) fn run(args: &Compare) -> Result<()> {
         read::numbers(
             input(),
             &args.layout,
-            args.layout.numbers(Bounds::ANY, args.limit.values()),
+            Numbers::new(Bounds::ANY, args.layout.notation(), args.limit.values()),
             &mut notes,
         )
     });

@@ -2,12 +2,13 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use crate::args::{Decode, Encode, check_limit};
+use crate::args::{Decode, Encode};
 use crate::encoded::{Paths, explain_paths};
 use crate::format::{self, Format};
 use crate::input::Input;
 use crate::output::{Content, Output, check_apart};
 use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
+use crate::settings::check_limit;
 use crate::{print, report};
 
 /// A format with its options.
@@ -64,7 +65,7 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
         Codec::Quick4(_) => Bounds::unsigned("quick4"),
         _ => Bounds::unsigned("ncrlite"),
     };
-    let empty = || args.layout.numbers(bounds, args.limit.values());
+    let empty = || Numbers::new(bounds, args.layout.notation(), args.limit.values());
     let list = |input: Input, notes: &mut Notes| -> Result<Numbers> {
         let mut numbers = read::numbers(input, &args.layout, empty(), notes)?;
         if args.layout.dedup {

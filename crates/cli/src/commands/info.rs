@@ -5,11 +5,12 @@ use std::fmt::Write;
 use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value, json};
 
-use crate::args::{Info, Limit};
+use crate::args::Info;
 use crate::encoded::{Paths, is_certificate};
 use crate::format::{self, Format, name_of};
 use crate::input::Input;
 use crate::output::show;
+use crate::settings::Limit;
 
 struct Description {
     format: Format,

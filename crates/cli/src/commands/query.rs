@@ -12,8 +12,9 @@ use crate::format::{self, Format};
 use crate::input::{Input, named};
 use crate::output::{Content, Output};
 use crate::print;
-use crate::read::{self, Bounds, Notation, Notes, parse_number};
+use crate::read::{self, Bounds, Notes, parse_number};
 use crate::report::{is_closed_pipe, is_control, printable};
+use crate::settings::Notation;
 
 pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
     check_one_stream(&args.file, args.from.as_deref())?;
@@ -37,7 +38,8 @@ pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
         let questions = Input::open(Some(from))?;
         let name = questions.name.clone();
         let mut notes = Notes::default();
-        let mut asked = args.layout.numbers(Bounds::ANY, args.limit.values());
+        let mut asked =
+            read::Numbers::new(Bounds::ANY, args.layout.notation(), args.limit.values());
         asked.spellings = (!args.layout.dedup).then(Vec::new);
         let mut asked = read::numbers(questions, &args.layout, asked, &mut notes)?;
         if args.layout.dedup {

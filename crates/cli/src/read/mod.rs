@@ -1,66 +1,30 @@
 //! Integers and paths from input as people save it. What could mean two things is refused.
 //!
 //! ```text
-//! bytes ─┬─ array ────────────────────────────────────────────┐
-//!        └─ text ─ form ─┬─ json, printed ────────────────────┼─ a Sink: numbers or paths
-//!                        ├─ console, delimited ─── column ────┤
-//!                        └─ the sink's own plain lines ───────┘
+//! bytes ─ text ─ forms ─ a Sink: numbers or paths
 //! ```
+//!
+//! Imports run one way. [`numbers`] and [`paths`] call [`forms`], and take its cells through the
+//! interfaces in [`flow`]. All of them read [`text`], and keep [`notes`] of what else it held.
 
-mod array;
-mod column;
-mod console;
-mod delimited;
-mod fence;
-mod form;
-mod json;
-mod lines;
+mod flow;
+mod forms;
 mod notes;
-mod number;
 mod numbers;
 mod paths;
-mod printed;
-mod row;
 mod text;
-mod title;
-mod values;
 
 use anyhow::{Context, Result, ensure};
 
 pub(crate) use self::notes::Notes;
-pub(crate) use self::number::{Notation, PADDED, is_padded, parse as parse_number};
-pub(crate) use self::numbers::{Bounds, Numbers};
+pub(crate) use self::numbers::list::{Bounds, Numbers};
+pub(crate) use self::numbers::read as numbers;
+pub(crate) use self::numbers::spelling::{PADDED, is_padded, parse as parse_number};
+pub(crate) use self::numbers::values::{Typed, Values, with_typed, with_values};
 pub(crate) use self::paths::looks_like_paths;
 use self::text::Text;
-pub(crate) use self::values::{Typed, Values, with_typed, with_values};
-use crate::args::{Layout, Limit};
 use crate::input::Input;
-
-/// Adds the input's values to `numbers`, in their order.
-pub(crate) fn numbers(
-    input: Input,
-    layout: &Layout,
-    mut numbers: Numbers,
-    notes: &mut Notes,
-) -> Result<Numbers> {
-    let name = input.name.clone();
-    let read = || {
-        // An array can start with any bytes, so only its name can say that it is compressed.
-        let is_raw = layout.raw.binary.is_some() && !name.ends_with(".gz");
-        let (first, input) =
-            text::peek(if is_raw { Box::new(input) } else { text::gunzip(input, notes)? })?;
-        match layout.raw.binary {
-            _ if first.starts_with(crate::npy::SIGNATURE) => {
-                array::read_npy(input, &mut numbers, notes)
-            }
-            Some(word) => array::read_raw(input, word, &mut numbers),
-            None => form::read(Text::new(input, notes)?, layout, &mut numbers, notes),
-        }
-    };
-    read().context(name)?;
-    numbers.conclude(notes);
-    Ok(numbers)
-}
+use crate::settings::{Layout, Limit};
 
 /// Reads a set of paths.
 pub(crate) fn paths(

@@ -31,6 +31,13 @@ impl Notes {
         );
     }
 
+    pub(super) fn repeats(&mut self, count: usize) {
+        if count > 0 {
+            let plural = if count == 1 { "" } else { "s" };
+            self.notice("repeats", format!("dropped {count} repeat{plural}"));
+        }
+    }
+
     /// A notice of something that loses nothing.
     pub(super) fn remark(&mut self, notice: String) {
         self.notices.push(notice);

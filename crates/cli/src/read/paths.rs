@@ -6,13 +6,15 @@ use std::io::{BufRead, BufReader, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::form::{self, Look, Sink, Source};
-use super::row::{self, trim, unquote};
+use super::flow::{Look, Sink, Source};
+use super::forms;
+use super::notes::Notes;
+use super::numbers::spelling;
+use super::text::row::{self, trim, unquote};
 use super::text::{self, LONGEST, Text};
-use super::{Notation, Notes};
-use crate::args::{Layout, Limit};
 use crate::input::Input;
 use crate::report::{excerpt, is_control};
+use crate::settings::{Layout, Limit, Notation};
 
 const NOT_UTF8: &str = "the path is not UTF-8: convert the file, with iconv for one";
 
@@ -37,10 +39,12 @@ pub(super) fn read(
         Paths { places: HashMap::new(), unit, dedup: layout.dedup, repeats: 0, limit, bytes: 0 };
     if layout.raw.null {
         zero_separated(BufReader::new(text::gunzip(input, notes)?), &mut paths)?;
-    } else {
-        form::read(Text::new(input, notes)?, layout, &mut paths, notes)?;
+    } else if let Some(mut plain) =
+        forms::read(Text::new(input, notes)?, layout, &mut paths, notes)?
+    {
+        lines(&mut plain, &mut paths)?;
     }
-    super::numbers::note_repeats(paths.repeats, notes);
+    notes.repeats(paths.repeats);
     notes.count(paths.places.len(), "paths");
     let mut paths: Vec<String> = paths.places.into_keys().collect();
     paths.sort_unstable();
@@ -63,10 +67,6 @@ impl Sink for Paths {
     fn take_json(&mut self, line: u64, json: &str) -> Result<()> {
         let path: Option<String> = serde_json::from_str(json).ok();
         self.push(line, &path.with_context(|| format!("{} is not a string", excerpt(json)))?)
-    }
-
-    fn take_lines(&mut self, source: &mut Source<'_>) -> Result<()> {
-        lines(source, self)
     }
 }
 
@@ -126,8 +126,8 @@ pub(crate) fn looks_like_paths(input: Input, layout: &Layout) -> bool {
         let mut sample = Sample(Vec::new());
         let notes = &mut Notes::default();
         // The sample ends the reading with an error.
-        let _ =
-            Text::new(input, notes).and_then(|text| form::read(text, layout, &mut sample, notes));
+        let _ = Text::new(input, notes)
+            .and_then(|text| forms::read(text, layout, &mut sample, notes).map(drop));
         return sample.0.iter().any(|cell| is_path(cell));
     }
     let notes = &mut Notes::default();
@@ -135,7 +135,7 @@ pub(crate) fn looks_like_paths(input: Input, layout: &Layout) -> bool {
         Text::new(input, notes).and_then(|mut text| text.peek_rows(10, notes)).unwrap_or_default();
     // A header such as `serial/id` is followed by numbers.
     rows.iter().any(|row| is_path(row))
-        && rows.iter().all(|row| super::parse_number(row, Notation::Decimal).is_err())
+        && rows.iter().all(|row| spelling::parse(row, Notation::Decimal).is_err())
 }
 
 /// The first cells of a column.
@@ -158,10 +158,6 @@ impl Sink for Sample {
 
     fn take_json(&mut self, line: u64, json: &str) -> Result<()> {
         self.take(line, json)
-    }
-
-    fn take_lines(&mut self, _: &mut Source<'_>) -> Result<()> {
-        Ok(())
     }
 }
 

@@ -6,11 +6,11 @@ use std::io::{self, Read};
 use anyhow::{Context, Result, ensure};
 use csv::{ByteRecord, ReaderBuilder};
 
-use super::Notes;
 use super::column::Column;
-use super::form::{Form, Sink, Source};
-use super::row::{self, trim};
-use super::text::{LONGEST, Text};
+use crate::read::flow::{Form, Sink, Source};
+use crate::read::notes::Notes;
+use crate::read::text::row::{self, trim};
+use crate::read::text::{LONGEST, Text};
 
 pub(super) const FORM: Form = Form { fits: |source, _| source.layout.wanted().is_some(), read };
 

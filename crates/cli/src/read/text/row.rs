@@ -5,15 +5,15 @@ use anyhow::{Error, anyhow};
 use crate::report::excerpt;
 
 /// A byte-order mark counts, because files that were joined have one in the middle.
-pub(super) fn is_space(c: char) -> bool {
+pub(in crate::read) fn is_space(c: char) -> bool {
     c.is_whitespace() || c == '\u{feff}'
 }
 
-pub(super) fn trim(text: &str) -> &str {
+pub(in crate::read) fn trim(text: &str) -> &str {
     text.trim_matches(is_space)
 }
 
-pub(super) fn unquote(text: &str) -> &str {
+pub(in crate::read) fn unquote(text: &str) -> &str {
     ['"', '\'']
         .iter()
         .find_map(|&quote| text.strip_prefix(quote)?.strip_suffix(quote))
@@ -21,22 +21,22 @@ pub(super) fn unquote(text: &str) -> &str {
 }
 
 /// Whether a line holds only empty cells. One in quotes is a missing value, and so is something.
-pub(super) fn is_blank(line: &str) -> bool {
+pub(in crate::read) fn is_blank(line: &str) -> bool {
     line.chars().all(|c| is_space(c) || c == ',' || c == ';')
 }
 
-pub(super) fn is_digits(text: &str) -> bool {
+pub(in crate::read) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Whether the text starts with a `#` that is not that of a failed formula.
-pub(super) fn is_comment(text: &str) -> bool {
+pub(in crate::read) fn is_comment(text: &str) -> bool {
     text.starts_with('#') && !is_failed_formula(text)
 }
 
 /// Whether the text starts with what a spreadsheet saves in place of a value: `#N/A`, `#REF!`,
 /// `#DIV/0!`, `#NAME?` and their translations.
-pub(super) fn is_failed_formula(text: &str) -> bool {
+pub(in crate::read) fn is_failed_formula(text: &str) -> bool {
     let cell = text.split([',', ';', '\t', ' ']).next().unwrap_or_default();
     trim(cell).strip_prefix('#').is_some_and(|name| {
         let in_capitals = |c: char| c.is_uppercase() || "/0_¡¿".contains(c);
@@ -57,7 +57,7 @@ fn unquoted() -> impl FnMut(char) -> bool + Clone {
 }
 
 /// What separates the fields of a row. A space stands for any run of spaces.
-pub(super) fn delimiter(row: &str) -> char {
+pub(in crate::read) fn delimiter(row: &str) -> char {
     let occurs = |&wanted: &char| {
         let mut outside = unquoted();
         trim(row).contains(|c| outside(c) && c == wanted)
@@ -65,7 +65,7 @@ pub(super) fn delimiter(row: &str) -> char {
     ['\t', ';', ','].into_iter().find(occurs).unwrap_or(' ')
 }
 
-pub(super) fn fields(row: &str, delimiter: char) -> impl Iterator<Item = &str> + Clone {
+pub(in crate::read) fn fields(row: &str, delimiter: char) -> impl Iterator<Item = &str> + Clone {
     let mut outside = unquoted();
     trim(row)
         .split(move |c| outside(c) && c == delimiter)
@@ -74,7 +74,7 @@ pub(super) fn fields(row: &str, delimiter: char) -> impl Iterator<Item = &str> +
 }
 
 /// The columns, for a message.
-pub(super) fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub(in crate::read) fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names
         .into_iter()
         .zip(1..)
@@ -84,9 +84,18 @@ pub(super) fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 /// The error for a table whose first row is `row`.
-pub(super) fn needs_column(line: u64, row: &str, delimiter: char) -> Error {
+pub(in crate::read) fn needs_column(line: u64, row: &str, delimiter: char) -> Error {
     anyhow!(
         "line {line}: a table needs --column NAME or N; the columns are {}",
         list(fields(row, delimiter))
     )
+}
+
+/// Whether the text is digits in groups of three, with `mark` between them.
+pub(in crate::read) fn has_thousands(text: &str, mark: &str) -> bool {
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    text.split_once(mark).is_some_and(|(first, rest)| {
+        matches!(first.as_bytes(), [b'1'..=b'9', ..] if first.len() <= 3 && digits(first))
+            && rest.split(mark).all(|group| group.len() == 3 && digits(group))
+    })
 }

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::form::{Look, Sink, Source};
-use super::row::{self, unquote};
+use crate::read::flow::{Look, Sink, Source};
+use crate::read::text::row::{self, unquote};
 use crate::report::excerpt;
 
 /// Makes the last comment above the rows their header, if it alone has the wanted name and has a name

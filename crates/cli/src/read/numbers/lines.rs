@@ -4,12 +4,14 @@ use std::io::BufRead;
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
-use super::form::{Look, Sink, Source};
-use super::number::{self, Notation};
-use super::row::{self, trim};
-use super::text::Text;
-use super::{Notes, Numbers};
+use super::list::Numbers;
+use super::spelling;
+use crate::read::flow::{Look, Sink, Source};
+use crate::read::notes::Notes;
+use crate::read::text::Text;
+use crate::read::text::row::{self, trim};
 use crate::report::excerpt;
+use crate::settings::Notation;
 
 /// A line without its comment, or the start of a very long one.
 struct Row {
@@ -18,7 +20,7 @@ struct Row {
     complete: bool,
 }
 
-pub(super) fn read(source: &mut Source<'_>, numbers: &mut Numbers) -> Result<()> {
+pub(in crate::read) fn read(source: &mut Source<'_>, numbers: &mut Numbers) -> Result<()> {
     let Source { text, layout, notes, .. } = source;
     let mut piece = Vec::new();
     let Some(mut first) = next_row(text, &mut piece, notes)? else { return Ok(()) };
@@ -58,7 +60,7 @@ pub(super) fn read(source: &mut Source<'_>, numbers: &mut Numbers) -> Result<()>
         notes.lost.extend((!is_plain).then_some("values not in plain decimal"));
         let len = match numbers.notation {
             Notation::Decimal | Notation::Exact => {
-                number::plain_lines(text.fill_buf()?, &mut plain)
+                spelling::plain_lines(text.fill_buf()?, &mut plain)
             }
             Notation::Hex => 0,
         };
@@ -73,9 +75,9 @@ pub(super) fn read(source: &mut Source<'_>, numbers: &mut Numbers) -> Result<()>
 /// A row of names. One in which every field could be a value, such as `FF,FE`, is none.
 fn is_header(row: &str) -> bool {
     let mut fields = row::fields(without_last_delimiter(row), row::delimiter(row));
-    number::look(row) == Look::Name
-        && fields.clone().any(|field| number::look(field) == Look::Name)
-        && fields.next().is_some_and(|first| number::look(first) != Look::Missing)
+    spelling::look(row) == Look::Name
+        && fields.clone().any(|field| spelling::look(field) == Look::Name)
+        && fields.next().is_some_and(|first| spelling::look(first) != Look::Missing)
 }
 
 fn next_row(text: &mut Text, piece: &mut Vec<u8>, notes: &mut Notes) -> Result<Option<Row>> {
@@ -123,8 +125,8 @@ fn one_value(row: &Row, numbers: &mut Numbers) -> Result<()> {
 /// The error for a row that may be one number.
 fn ambiguity(row: &str) -> Option<Error> {
     // Spaces are what lists are typed with, so they are doubted only before a zero.
-    let has_spaces = number::has_thousands(row, " ") && row.contains(" 0");
-    (number::has_thousands(row, ",") || has_spaces).then(|| {
+    let has_spaces = row::has_thousands(row, " ") && row.contains(" 0");
+    (row::has_thousands(row, ",") || has_spaces).then(|| {
         anyhow!(
             "{} may be one number with thousands separators, or several: \
              write plain digits with one value a line, or pass --column N",

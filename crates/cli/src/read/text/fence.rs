@@ -4,16 +4,16 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 
 use super::row::trim;
-use super::text::{LONGEST, Text};
+use super::{LONGEST, Text};
 
 /// Whether a fence opens among the first rows. Tildes count only in the very first, as they also
 /// underline titles and can be a path.
-pub(super) fn opens(head: &[String]) -> bool {
+pub(in crate::read) fn opens(head: &[String]) -> bool {
     head.iter().enumerate().any(|(at, row)| is_fence(row) && (at == 0 || row.starts_with('`')))
 }
 
 /// The rest of the text, with a blank line in place of each fence, so that lines keep their numbers.
-pub(super) fn remove(text: Text) -> Text {
+pub(in crate::read) fn remove(text: Text) -> Text {
     let lines = text.lines;
     Text::of_utf8(Box::new(Unfenced { text, held: VecDeque::new(), starts_line: true }), lines)
 }

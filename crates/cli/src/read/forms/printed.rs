@@ -4,9 +4,9 @@ use std::io::BufRead;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::form::{Form, Look, Sink, Source};
-use super::number::has_thousands;
-use super::text::Text;
+use crate::read::flow::{Form, Look, Sink, Source};
+use crate::read::text::Text;
+use crate::read::text::row::has_thousands;
 use crate::report::excerpt;
 
 pub(super) const FORM: Form = Form { fits, read };

@@ -1,15 +1,20 @@
 //! From bytes to UTF-8 with a line feed after every line, whatever they were saved as.
+//!
+//! [`row`] splits a line into fields, and [`fence`] takes a Markdown fence off the text.
+
+pub(super) mod fence;
+pub(super) mod row;
 
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
 use anyhow::{Result, bail, ensure};
 use flate2::read::MultiGzDecoder;
 
-use super::Notes;
-use super::row::{is_blank, is_comment, trim};
+use self::row::{is_blank, is_comment, trim};
+use super::notes::Notes;
 
 /// The most bytes of one path, row or value that are held at once.
-pub(super) const LONGEST: u64 = 2 << 20;
+pub(in crate::read) const LONGEST: u64 = 2 << 20;
 
 /// The bytes that are asked of the source at once: few at first, and more while it has them.
 const FIRST_STRETCH: usize = 1 << 8;
@@ -17,7 +22,7 @@ const LONGEST_STRETCH: usize = 1 << 17;
 
 type ByteOrder = fn([u8; 2]) -> u16;
 
-pub(super) struct Text {
+pub(in crate::read) struct Text {
     source: Box<dyn Read>,
     /// How UTF-16 has its bytes, and those that are not yet a whole character.
     utf16: Option<(ByteOrder, Vec<u8>)>,
@@ -27,13 +32,15 @@ pub(super) struct Text {
     /// The byte before the next one from the source.
     last: u8,
     /// The number of whole lines that have been consumed, as far as their readers keep it up.
-    pub(super) lines: u64,
+    pub(in crate::read) lines: u64,
     /// The last comment that [`read_row`](Self::read_row) has passed over.
-    pub(super) comment: Vec<u8>,
+    pub(in crate::read) comment: Vec<u8>,
 }
 
 /// The first bytes of a reader, and the reader as it was.
-pub(super) fn peek(mut reader: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+pub(in crate::read) fn peek(
+    mut reader: impl Read + 'static,
+) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
     let mut first = Vec::new();
     let ended = reader.by_ref().take(8).read_to_end(&mut first)? < 8;
     let rest = reader.take(if ended { 0 } else { u64::MAX });
@@ -41,7 +48,10 @@ pub(super) fn peek(mut reader: impl Read + 'static) -> io::Result<(Vec<u8>, Box<
 }
 
 /// Decompresses the input if it is gzip.
-pub(super) fn gunzip(input: impl Read + 'static, notes: &mut Notes) -> Result<Box<dyn Read>> {
+pub(in crate::read) fn gunzip(
+    input: impl Read + 'static,
+    notes: &mut Notes,
+) -> Result<Box<dyn Read>> {
     let (first, input) = peek(input)?;
     if !first.starts_with(&[0x1f, 0x8b]) {
         return Ok(input);
@@ -61,7 +71,7 @@ impl<R: Read> Read for Gzip<R> {
 }
 
 impl Text {
-    pub(super) fn new(input: impl Read + 'static, notes: &mut Notes) -> Result<Self> {
+    pub(in crate::read) fn new(input: impl Read + 'static, notes: &mut Notes) -> Result<Self> {
         let (first, mut source) = peek(gunzip(input, notes)?)?;
         let (mark, unit): (usize, Option<ByteOrder>) = match first[..] {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
@@ -80,7 +90,7 @@ impl Text {
     }
 
     /// Text that goes on after so many lines.
-    pub(super) fn of_utf8(source: Box<dyn Read>, lines: u64) -> Self {
+    pub(in crate::read) fn of_utf8(source: Box<dyn Read>, lines: u64) -> Self {
         Self {
             source,
             utf16: None,
@@ -94,7 +104,7 @@ impl Text {
     }
 
     /// Puts bytes back before the rest.
-    pub(super) fn unread(&mut self, bytes: &[u8]) {
+    pub(in crate::read) fn unread(&mut self, bytes: &[u8]) {
         self.buffer.splice(..self.start, bytes.iter().copied());
         self.start = 0;
         self.lines -= memchr::memchr_iter(b'\n', bytes).count() as u64;
@@ -102,7 +112,7 @@ impl Text {
 
     /// Reads the rest of a line with its line feed, or [`LONGEST`] bytes of it. Tells whether there
     /// was any.
-    pub(super) fn read_piece(&mut self, piece: &mut Vec<u8>) -> Result<bool> {
+    pub(in crate::read) fn read_piece(&mut self, piece: &mut Vec<u8>) -> Result<bool> {
         piece.clear();
         self.by_ref().take(LONGEST).read_until(b'\n', piece)?;
         ensure!(
@@ -116,7 +126,7 @@ impl Text {
 
     /// As [`read_piece`](Self::read_piece), passing over blank lines and comments. Returns the
     /// line's number.
-    pub(super) fn read_row(
+    pub(in crate::read) fn read_row(
         &mut self,
         piece: &mut Vec<u8>,
         notes: &mut Notes,
@@ -144,7 +154,11 @@ impl Text {
     }
 
     /// Moves to the first row, and returns up to `count` rows from there, trimmed and left unread.
-    pub(super) fn peek_rows(&mut self, count: usize, notes: &mut Notes) -> Result<Vec<String>> {
+    pub(in crate::read) fn peek_rows(
+        &mut self,
+        count: usize,
+        notes: &mut Notes,
+    ) -> Result<Vec<String>> {
         let mut piece = Vec::new();
         let mut ahead = Vec::new();
         let mut rows = Vec::new();
@@ -162,7 +176,7 @@ impl Text {
     }
 
     /// Passes over what is left of the line that `piece` is from.
-    pub(super) fn skip_line(&mut self, piece: &mut Vec<u8>) -> Result<()> {
+    pub(in crate::read) fn skip_line(&mut self, piece: &mut Vec<u8>) -> Result<()> {
         while !piece.ends_with(b"\n") && self.read_piece(piece)? {}
         Ok(())
     }

@@ -2,11 +2,11 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Notes;
-use super::form::{Look, Sink};
-use super::row::{self, trim, unquote};
-use crate::args::Layout;
+use crate::read::flow::{Look, Sink};
+use crate::read::notes::Notes;
+use crate::read::text::row::{self, trim, unquote};
 use crate::report::excerpt;
+use crate::settings::Layout;
 
 pub(super) struct Column<'a> {
     layout: &'a Layout,

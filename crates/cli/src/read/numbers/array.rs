@@ -4,15 +4,16 @@ use std::io::Read;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Notes, Numbers};
-use crate::args::Word;
+use super::list::Numbers;
 use crate::npy::{self, Element};
+use crate::read::notes::Notes;
+use crate::settings::Word;
 
-pub(super) fn read_raw(input: impl Read, word: Word, numbers: &mut Numbers) -> Result<()> {
+pub(in crate::read) fn read_raw(input: impl Read, word: Word, numbers: &mut Numbers) -> Result<()> {
     read(input, word.element().context("it does not start as a .npy file does")?, numbers)
 }
 
-pub(super) fn read_npy(
+pub(in crate::read) fn read_npy(
     mut input: impl Read,
     numbers: &mut Numbers,
     notes: &mut Notes,

@@ -74,7 +74,7 @@ impl Values {
     }
 
     /// Goes from the end, and frees as it goes, so that both forms are never whole at once.
-    pub(super) fn widen(&mut self) {
+    pub(in crate::read) fn widen(&mut self) {
         let Self::Narrow(narrow) = self else { return };
         let mut wide = vec![0; narrow.len()];
         for part in wide.rchunks_mut(1 << 20) {

@@ -2,18 +2,10 @@
 
 use anyhow::{Result, anyhow, bail};
 
-use super::form::Look;
-use super::row::{is_digits, is_failed_formula, trim, unquote};
+use crate::read::flow::Look;
+use crate::read::text::row::{has_thousands, is_digits, is_failed_formula, trim, unquote};
 use crate::report::excerpt;
-
-/// What bare digits are. After `0x` they are always hex.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Notation {
-    Decimal,
-    /// Decimal, where a float is believed even if it does not show each digit.
-    Exact,
-    Hex,
-}
+use crate::settings::Notation;
 
 /// From here on, a float may have lost its last digits before it was printed.
 const EXACT_FLOATS: u64 = 1 << 53;
@@ -37,7 +29,7 @@ const MISSING: [&str; 14] = [
 ];
 
 /// A field without its spaces and quotes.
-pub(super) fn bare(field: &str) -> &str {
+pub(in crate::read) fn bare(field: &str) -> &str {
     trim(unquote(trim(field)))
 }
 
@@ -49,7 +41,7 @@ pub(crate) fn is_padded(text: &str) -> bool {
     text.len() > 1 && text.starts_with('0') && is_digits(text)
 }
 
-pub(super) fn after_0x(text: &str) -> Option<&str> {
+pub(in crate::read) fn after_0x(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or(text.strip_prefix("0X"))
 }
 
@@ -150,21 +142,12 @@ fn is_missing(text: &str) -> bool {
     text.is_empty() || MISSING.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-/// Whether the text is digits in groups of three, with `mark` between them.
-pub(super) fn has_thousands(text: &str, mark: &str) -> bool {
-    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    text.split_once(mark).is_some_and(|(first, rest)| {
-        matches!(first.as_bytes(), [b'1'..=b'9', ..] if first.len() <= 3 && digits(first))
-            && rest.split(mark).all(|group| group.len() == 3 && digits(group))
-    })
-}
-
 fn starts_as_number(text: &str) -> bool {
     text.trim_start_matches(|c: char| !c.is_alphanumeric()).starts_with(char::is_numeric)
 }
 
 /// What a first row or cell could be. A faulty number is no name, and gets its error.
-pub(super) fn look(field: &str) -> Look {
+pub(in crate::read) fn look(field: &str) -> Look {
     let text = bare(field);
     if is_missing(text) || is_failed_formula(text) {
         Look::Missing
@@ -182,7 +165,7 @@ pub(super) fn look(field: &str) -> Look {
 
 /// Parses lines of plain digits from the start of `bytes`, and returns their length. It stops at any
 /// other line, and shortly before the end.
-pub(super) fn plain_lines(bytes: &[u8], values: &mut Vec<u64>) -> usize {
+pub(in crate::read) fn plain_lines(bytes: &[u8], values: &mut Vec<u64>) -> usize {
     let mut start = 0;
     while let Some((value, len)) = bytes[start..].first_chunk().and_then(plain_line) {
         values.push(value);

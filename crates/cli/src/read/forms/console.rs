@@ -3,8 +3,8 @@
 use anyhow::{Result, bail, ensure};
 
 use super::column::Column;
-use super::form::{Form, Look, Sink, Source};
-use super::row::{self, trim};
+use crate::read::flow::{Form, Look, Sink, Source};
+use crate::read::text::row::{self, trim};
 
 pub(super) const FORM: Form = Form { fits, read };
 

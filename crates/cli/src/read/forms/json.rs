@@ -8,9 +8,8 @@ use anyhow::{Context, Result, anyhow, bail};
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::form::{Form, Sink, Source};
-use super::row;
-use super::text::{LONGEST, Text};
+use crate::read::flow::{Form, Sink, Source};
+use crate::read::text::{LONGEST, Text, row};
 use crate::report::excerpt;
 
 pub(super) const FORM: Form = Form { fits, read };

@@ -5,10 +5,12 @@ use std::hash::Hash;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::form::{Look, Sink, Source};
-use super::number::{self, Notation};
-use super::{Notes, Values, lines, with_values};
+use super::spelling;
+use super::values::{Values, with_values};
 use crate::npy::Element;
+use crate::read::flow::{Look, Sink};
+use crate::read::notes::Notes;
+use crate::settings::Notation;
 
 /// The values that can be taken.
 #[derive(Clone, Copy)]
@@ -32,8 +34,8 @@ pub(crate) struct Numbers {
     /// Whether some value is negative. All are then `i64`, in two's complement.
     pub(crate) is_signed: bool,
     /// What places are counted in.
-    pub(super) unit: &'static str,
-    pub(super) notation: Notation,
+    pub(in crate::read) unit: &'static str,
+    pub(in crate::read) notation: Notation,
     places: Vec<Run>,
     bounds: Bounds,
     limit: u64,
@@ -51,27 +53,23 @@ impl Sink for Numbers {
     }
 
     fn look(&self, cell: &str) -> Look {
-        number::look(cell)
+        spelling::look(cell)
     }
 
     fn take(&mut self, line: u64, cell: &str) -> Result<()> {
-        let text = number::bare(cell);
-        self.prefixed += usize::from(number::after_0x(text).is_some());
-        if self.notation != Notation::Hex && number::is_padded(text) {
+        let text = spelling::bare(cell);
+        self.prefixed += usize::from(spelling::after_0x(text).is_some());
+        if self.notation != Notation::Hex && spelling::is_padded(text) {
             self.padded.get_or_insert(line);
         }
         if let Some(spellings) = &mut self.spellings {
             spellings.push((self.values.len(), text.into()));
         }
-        self.push(line, number::parse(cell, self.notation)?)
+        self.push(line, spelling::parse(cell, self.notation)?)
     }
 
     fn take_json(&mut self, line: u64, json: &str) -> Result<()> {
         self.take(line, json)
-    }
-
-    fn take_lines(&mut self, source: &mut Source<'_>) -> Result<()> {
-        lines::read(source, self)
     }
 }
 
@@ -119,11 +117,14 @@ impl Numbers {
     }
 
     /// Notes what can be said only of all the values.
-    pub(super) fn conclude(&self, notes: &mut Notes) {
+    pub(in crate::read) fn conclude(&self, notes: &mut Notes) {
         notes.count(self.values.len(), "values");
         notes.count_blank_lines();
         if let Some(line) = self.padded {
-            notes.notice("values not in plain decimal", format!("line {line}: {}", number::PADDED));
+            notes.notice(
+                "values not in plain decimal",
+                format!("line {line}: {}", spelling::PADDED),
+            );
         }
         if (1..self.values.len()).contains(&self.prefixed) {
             let reading = match self.notation {
@@ -137,7 +138,7 @@ impl Numbers {
         }
     }
 
-    pub(super) fn push(&mut self, place: u64, value: i128) -> Result<()> {
+    pub(in crate::read) fn push(&mut self, place: u64, value: i128) -> Result<()> {
         let index = self.values.len();
         ensure!(
             (index as u64) < self.limit,
@@ -171,7 +172,7 @@ impl Numbers {
     }
 
     /// Takes values from one place after another.
-    pub(super) fn extend(&mut self, place: u64, values: &[u64]) -> Result<()> {
+    pub(in crate::read) fn extend(&mut self, place: u64, values: &[u64]) -> Result<()> {
         let most =
             if matches!(self.values, Values::Wide(_)) { self.bounds.most } else { u32::MAX.into() };
         let fit = values.iter().fold(0, |all, value| all | value) <= most;
@@ -204,7 +205,7 @@ impl Numbers {
             let mut seen = HashSet::new();
             values.retain(|&value| seen.insert(value));
         });
-        note_repeats(before - self.values.len(), notes);
+        notes.repeats(before - self.values.len());
     }
 
     /// The values in ascending order. A repeat is an error, unless `dedup` is set.
@@ -235,7 +236,7 @@ impl Numbers {
             );
         }
         with_values!(&mut set, values => values.dedup());
-        note_repeats(before - set.len(), notes);
+        notes.repeats(before - set.len());
         if !was_sorted {
             notes.notice(
                 "an order of its own",
@@ -243,15 +244,6 @@ impl Numbers {
             );
         }
         Ok(set)
-    }
-}
-
-pub(super) fn note_repeats(count: usize, notes: &mut Notes) {
-    if count > 0 {
-        notes.notice(
-            "repeats",
-            format!("dropped {count} repeat{}", if count == 1 { "" } else { "s" }),
-        );
     }
 }
 

@@ -1,0 +1,48 @@
+//! Integers, from text or from an [`array`].
+//!
+//! [`spelling`] reads one number, and [`lines`] reads text that has no other form. They go into a
+//! [`list`], which knows where each stood, and keeps its [`values`] in the least room.
+
+mod array;
+mod lines;
+pub(super) mod list;
+pub(super) mod spelling;
+pub(super) mod values;
+
+use anyhow::{Context, Result};
+
+use self::list::Numbers;
+use super::forms;
+use super::notes::Notes;
+use super::text::{self, Text};
+use crate::input::Input;
+use crate::settings::Layout;
+
+/// Adds the input's values to `numbers`, in their order.
+pub(crate) fn read(
+    input: Input,
+    layout: &Layout,
+    mut numbers: Numbers,
+    notes: &mut Notes,
+) -> Result<Numbers> {
+    let name = input.name.clone();
+    let read = || {
+        // An array can start with any bytes, so only its name can say that it is compressed.
+        let is_raw = layout.raw.binary.is_some() && !name.ends_with(".gz");
+        let (first, input) =
+            text::peek(if is_raw { Box::new(input) } else { text::gunzip(input, notes)? })?;
+        match layout.raw.binary {
+            _ if first.starts_with(crate::npy::SIGNATURE) => {
+                array::read_npy(input, &mut numbers, notes)
+            }
+            Some(word) => array::read_raw(input, word, &mut numbers),
+            None => match forms::read(Text::new(input, notes)?, layout, &mut numbers, notes)? {
+                Some(mut plain) => lines::read(&mut plain, &mut numbers),
+                None => Ok(()),
+            },
+        }
+    };
+    read().context(name)?;
+    numbers.conclude(notes);
+    Ok(numbers)
+}

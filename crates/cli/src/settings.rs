@@ -1,0 +1,155 @@
+//! The flags that say how values are read and written, and how many. Both commands share them.
+
+use anyhow::{Result, ensure};
+use clap::{Args, ValueEnum};
+
+use crate::format::Format;
+use crate::npy::Element;
+
+/// How input is laid out.
+#[derive(Args, Clone, Default)]
+pub(crate) struct Layout {
+    /// Read this column of a table, by its name or counting from 1
+    #[arg(long, value_name = "NAME|N", conflicts_with_all = ["binary", "null"])]
+    pub(crate) column: Option<String>,
+    /// Read the column of this name, even if the name is a number
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["column", "no_header", "binary", "null"])]
+    pub(crate) column_name: Option<String>,
+    /// The first row is a header, whatever it holds
+    #[arg(long, conflicts_with_all = ["no_header", "binary", "null"])]
+    pub(crate) header: bool,
+    /// The first row is never a header
+    #[arg(long)]
+    pub(crate) no_header: bool,
+    /// Drop repeats, which a set otherwise refuses
+    #[arg(long)]
+    pub(crate) dedup: bool,
+    /// Take a float such as 1e+05 at its word, though digits may have been rounded away
+    #[arg(long, conflicts_with_all = ["hex", "binary", "null"])]
+    pub(crate) exact: bool,
+    #[command(flatten)]
+    pub(crate) raw: Raw,
+}
+
+impl Layout {
+    /// The name or number of the column to read.
+    pub(crate) fn wanted(&self) -> Option<&str> {
+        self.column.as_deref().or(self.column_name.as_deref())
+    }
+
+    /// [`wanted`](Self::wanted), if it is surely a name.
+    pub(crate) fn wanted_name(&self) -> Option<&str> {
+        let is_name = |column: &&str| !column.bytes().all(|byte| byte.is_ascii_digit());
+        self.column_name.as_deref().or(self.column.as_deref().filter(is_name))
+    }
+
+    pub(crate) fn notation(&self) -> Notation {
+        match (self.raw.hex, self.exact) {
+            (true, _) => Notation::Hex,
+            (false, true) => Notation::Exact,
+            (false, false) => Notation::Decimal,
+        }
+    }
+}
+
+/// The forms other than lines of decimal text.
+#[derive(Args, Clone, Default)]
+pub(crate) struct Raw {
+    /// Values are in hex, as certificate serials are: 10E1, 10e1 or 10:E1
+    #[arg(long, conflicts_with_all = ["binary", "null"])]
+    pub(crate) hex: bool,
+    /// Values are a little-endian array or a NumPy file, in place of text
+    #[arg(long, value_name = "TYPE", conflicts_with = "null")]
+    pub(crate) binary: Option<Word>,
+    /// Paths end with a zero byte, in place of a line break
+    #[arg(short = '0', long)]
+    pub(crate) null: bool,
+}
+
+impl Raw {
+    pub(crate) fn check(&self, format: Format) -> Result<()> {
+        let paths = format == Format::Pathdict;
+        ensure!(!self.null || paths, "-0 is for paths, and {format} holds integers");
+        ensure!(
+            self.binary.is_none() || !paths,
+            "--binary is for integers, and {format} holds paths"
+        );
+        ensure!(!self.hex || !paths, "--hex is for integers, and {format} holds paths");
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Word {
+    U32,
+    U64,
+    I32,
+    I64,
+    Npy,
+}
+
+impl Word {
+    /// A NumPy file names its own.
+    pub(crate) fn element(self) -> Option<Element> {
+        match self {
+            Self::U32 => Some(Element::U32),
+            Self::U64 => Some(Element::U64),
+            Self::I32 => Some(Element::I32),
+            Self::I64 => Some(Element::I64),
+            Self::Npy => None,
+        }
+    }
+}
+
+/// What bare digits are. After `0x` they are always hex.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Decimal,
+    /// Decimal, where a float is believed even if it does not show each digit.
+    Exact,
+    Hex,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub(crate) struct Limit {
+    /// The most values or paths to take on [default: 100000000 values, 10000000 paths]
+    #[arg(long, value_name = "N")]
+    pub(crate) limit: Option<u64>,
+}
+
+impl Limit {
+    pub(crate) fn values(self) -> u64 {
+        self.limit.unwrap_or(100_000_000)
+    }
+
+    pub(crate) fn paths(self) -> u64 {
+        self.limit.unwrap_or(pathdict::Limits::default().get(pathdict::Limit::Paths))
+    }
+
+    /// The bytes of all paths together.
+    pub(crate) fn path_bytes(self) -> u64 {
+        pathdict::Limits::default().get(pathdict::Limit::TextBytes).saturating_mul(self.factor())
+    }
+
+    /// The limits on a set's size grow in step with that on its paths, and never shrink.
+    fn factor(self) -> u64 {
+        self.paths().div_ceil(Self::default().paths()).max(1)
+    }
+
+    pub(crate) fn pathdict(self) -> pathdict::Options {
+        use pathdict::Limit::{Depth, Nodes, PathBytes, WordBytes};
+        let default = pathdict::Limits::default();
+        let factor = self.factor();
+        let limits =
+            [WordBytes, Nodes, Depth, PathBytes].into_iter().fold(default, |limits, what| {
+                limits.with(what, default.get(what).saturating_mul(factor))
+            });
+        pathdict::Options::default().limits(limits)
+    }
+}
+
+/// Refuses `count` of something if that is above `limit`.
+pub(crate) fn check_limit(count: u64, what: &str, limit: u64) -> Result<()> {
+    ensure!(count <= limit, "{count} {what} are above the limit of {limit}, which --limit raises");
+    Ok(())
+}
