@@ -25,8 +25,10 @@ pub use query::view::View;
 pub use read::decode::{decode, decode_into, decode_prefix, decode_to_slice, decoded_len};
 pub use read::stats::{Stats, inspect};
 #[cfg(feature = "std")]
-pub use read::stream::{Decoder, encode_to};
+pub use read::stream::Decoder;
 pub use write::encode::{encode, encode_into, encode_unsorted};
+#[cfg(feature = "std")]
+pub use write::stream::encode_to;
 
 #[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use kernels::Operation;
 
-use crate::combine::operand::Batches;
+use crate::combine::operand::Operand;
 use crate::layout::header::{Body, Header};
 use crate::{Error, Kernel, Options, Value};
 
@@ -88,7 +88,7 @@ impl<'a> Merge<'a> {
             sink.run(0, end - 1)?;
             next = end;
         }
-        let mut batches = Batches::<u64>::new(self.headers[other], self.bytes[other], self.options);
+        let mut batches = Operand::<u64>::new(self.headers[other], self.bytes[other], self.options);
         while batches.refill()? {
             let inside = batches.take_to(end - 1);
             if keeps(true, true) && !keeps(true, false) {
@@ -130,7 +130,7 @@ pub(crate) enum Pair<'a> {
 pub(crate) struct Sides<'a, T> {
     operation: Operation,
     kernel: Kernel,
-    sets: [Batches<'a, T>; 2],
+    sets: [Operand<'a, T>; 2],
     room: Vec<T>,
 }
 
@@ -141,7 +141,7 @@ impl<'a> Pair<'a> {
         headers: [&'a Header; 2],
         bytes: [&'a [u8]; 2],
     ) -> Self {
-        let sets = [0, 1].map(|side| Batches::new(headers[side], bytes[side], options));
+        let sets = [0, 1].map(|side| Operand::new(headers[side], bytes[side], options));
         Self::Narrow(Sides { operation, kernel: options.kernel, sets, room: Vec::new() })
     }
 
@@ -151,7 +151,7 @@ impl<'a> Pair<'a> {
             Self::Wide(sides) => sides.step(sink),
             Self::Narrow(sides) => match sides.step(sink) {
                 Err(Error::Overflow { .. }) => {
-                    let sets = sides.sets.each_ref().map(Batches::widen);
+                    let sets = sides.sets.each_ref().map(Operand::widen);
                     *self = Self::Wide(Sides {
                         operation: sides.operation,
                         kernel: sides.kernel,

@@ -1,28 +1,26 @@
-//! Checking a whole set in bounded memory, while its values are handed out.
+//! One input of a set operation: its values a batch at a time, checked to the end of its bytes.
 
 use alloc::vec::Vec;
 
 use crate::layout::header::Header;
-use crate::read::gaps::Cursor;
-use crate::read::reader::Progress;
+use crate::read::gaps::Place;
+use crate::read::reader::{BATCH, SetReader};
 use crate::{Error, Options, Value};
 
-/// How many values are decoded at a time: a few rounds of lanes.
-pub(crate) const BATCH: usize = 16_000;
-
+/// The values that are decoded and not yet taken are `values[taken..]`.
 #[derive(Clone, Debug)]
-pub(crate) struct Batches<'a, T> {
+pub(crate) struct Operand<'a, T> {
     header: &'a Header,
     bytes: &'a [u8],
-    pub(crate) progress: Progress,
+    reader: SetReader,
     values: Vec<T>,
     taken: usize,
 }
 
-impl<'a, T: Value> Batches<'a, T> {
+impl<'a, T: Value> Operand<'a, T> {
     pub(crate) fn new(header: &'a Header, bytes: &'a [u8], options: &Options) -> Self {
-        let progress = Progress::new(Cursor::start(header.bits), options);
-        Self { header, bytes, progress, values: Vec::new(), taken: 0 }
+        let reader = SetReader::new(Place::start(header.bits), options);
+        Self { header, bytes, reader, values: Vec::new(), taken: 0 }
     }
 
     /// Decodes a batch if all values are taken, and tells whether there are any. An error changes nothing.
@@ -30,21 +28,23 @@ impl<'a, T: Value> Batches<'a, T> {
         if self.taken < self.values.len() {
             return Ok(true);
         }
-        let before = self.progress.cursor;
-        let len = self.progress.left(self.header, BATCH);
-        if len == 0 {
-            return self.header.read_last_end(self.bytes, before.position).map(|()| false);
-        }
-        self.values.resize(len, T::default());
-        self.taken = len;
-        let next_sample = self.progress.samples.next;
-        self.progress.fill(self.header, self.bytes, &mut self.values).inspect_err(|_| {
-            self.progress.cursor = before;
-            self.progress.samples.next = next_sample;
-            self.progress.samples.found.retain(|sample| sample.index < next_sample);
-        })?;
         self.taken = 0;
-        Ok(true)
+        self.reader.next_whole_batch(self.header, self.bytes, BATCH, &mut self.values)?;
+        if self.values.is_empty() {
+            self.header.read_last_end(self.bytes, self.reader.place.position)?;
+        }
+        Ok(!self.values.is_empty())
+    }
+
+    /// As [`SetReader::sampling`].
+    pub(crate) fn sampling(self, interval: u64) -> Self {
+        Self { reader: self.reader.sampling(interval), ..self }
+    }
+
+    /// Replaces `samples` by those noted since the last call.
+    pub(crate) fn take_samples(&mut self, samples: &mut Vec<Place>) {
+        samples.clear();
+        core::mem::swap(samples, &mut self.reader.samples.found);
     }
 
     pub(crate) fn last(&self) -> Option<T> {
@@ -65,12 +65,12 @@ impl<'a, T: Value> Batches<'a, T> {
     }
 
     /// Goes on in 64 bits.
-    pub(crate) fn widen(&self) -> Batches<'a, u64> {
+    pub(crate) fn widen(&self) -> Operand<'a, u64> {
         let values = self.values[self.taken..].iter().map(|&value| value.into()).collect();
-        Batches {
+        Operand {
             header: self.header,
             bytes: self.bytes,
-            progress: self.progress.clone(),
+            reader: self.reader.clone(),
             values,
             taken: 0,
         }

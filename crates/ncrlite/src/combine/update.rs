@@ -10,11 +10,10 @@ use bits::{Lsb, Writer, varint};
 use huffman::Code;
 use kernels::Operation;
 
-use crate::combine::operand::Batches;
+use crate::combine::operand::Operand;
 use crate::layout::code::{CLASSES, Lengths, class};
 use crate::layout::header::{Body, END_MARKER, Header, write_lengths};
-use crate::read::gaps::Cursor;
-use crate::read::serial::Samples;
+use crate::read::gaps::Place;
 use crate::write::census::Census;
 use crate::write::encode::Plan;
 use crate::{Error, Limit, Options, Value};
@@ -60,14 +59,13 @@ pub(crate) fn attempt(
         writer: Writer::new(&mut out),
         old: Census::default(),
         changed: [0; CLASSES],
-        cursor: Cursor::start(header.bits),
+        place: Place::start(header.bits),
         last: u64::MAX,
     };
     splicer.writer.write_varint(header.count);
     write_lengths(&mut splicer.writer, codebook.lengths.as_slice());
-    let mut changes = Batches::new(headers[1 - large], bytes[1 - large], options);
-    let mut narrow = Batches::<u32>::new(header, bytes[large], options);
-    narrow.progress.samples = Samples::every(INTERVAL);
+    let mut changes = Operand::new(headers[1 - large], bytes[1 - large], options);
+    let mut narrow = Operand::<u32>::new(header, bytes[large], options).sampling(INTERVAL);
     if splicer.pass(&mut narrow, &mut changes).is_err() {
         splicer.pass(&mut narrow.widen(), &mut changes).ok()?;
     }
@@ -91,7 +89,7 @@ struct Splicer<'a> {
     old: Census,
     changed: [i64; CLASSES],
     /// How far the large set has been copied or dropped.
-    cursor: Cursor,
+    place: Place,
     /// The result's last value so far, or −1.
     last: u64,
 }
@@ -101,20 +99,20 @@ struct Batch<'a, T> {
     values: &'a [T],
     /// The index of the first value.
     start: u64,
-    samples: &'a [Cursor],
+    samples: &'a [Place],
 }
 
 impl Splicer<'_> {
     /// Goes through what is left of the large set. An error in that one leaves it at a batch's start.
     fn pass<T: Value>(
         &mut self,
-        large: &mut Batches<'_, T>,
-        changes: &mut Batches<'_, u64>,
+        large: &mut Operand<'_, T>,
+        changes: &mut Operand<'_, u64>,
     ) -> Result<(), Error> {
         let mut samples = Vec::new();
         while large.refill()? {
-            core::mem::swap(&mut samples, &mut large.progress.samples.found);
-            let batch = Batch { values: large.take(), start: self.cursor.index, samples: &samples };
+            large.take_samples(&mut samples);
+            let batch = Batch { values: large.take(), start: self.place.index, samples: &samples };
             self.old.add(batch.values, self.options.kernel)?;
             // A fault in the changes is met again when they are finished.
             while changes.refill() == Ok(true)
@@ -131,7 +129,6 @@ impl Splicer<'_> {
                 );
             }
             self.keep(&batch, batch.values.len());
-            samples.clear();
         }
         Ok(())
     }
@@ -150,38 +147,38 @@ impl Splicer<'_> {
     /// Puts the batch's values up to `end` in the result. Only the first can have a new gap.
     #[inline(always)]
     fn keep<T: Value>(&mut self, batch: &Batch<'_, T>, end: usize) {
-        let Some(&first) = batch.values[..end].get((self.cursor.index - batch.start) as usize)
+        let Some(&first) = batch.values[..end].get((self.place.index - batch.start) as usize)
         else {
             return;
         };
         self.drop(first.into());
         self.write(first.into());
-        let from = self.cursor.position;
+        let from = self.place.position;
         let index = batch.start + end as u64;
         let passed = batch.samples.first().and_then(|first| index.checked_sub(first.index));
         if let Some(&sample) = passed.map(|passed| &batch.samples[(passed / INTERVAL) as usize])
-            && sample.index > self.cursor.index
+            && sample.index > self.place.index
         {
-            self.cursor = sample;
+            self.place = sample;
         }
-        let mut cursor = self.cursor;
-        for &value in &batch.values[(cursor.index - batch.start) as usize..end] {
-            cursor.position += self.lengths.bits(class(value.into() - cursor.last));
-            cursor.last = value.into();
+        let mut place = self.place;
+        for &value in &batch.values[(place.index - batch.start) as usize..end] {
+            place.position += self.lengths.bits(class(value.into() - place.last));
+            place.last = value.into();
         }
-        self.writer.copy(self.source, from..cursor.position);
-        self.cursor = Cursor { index, ..cursor };
-        self.last = cursor.last;
+        self.writer.copy(self.source, from..place.position);
+        self.place = Place { index, ..place };
+        self.last = place.last;
     }
 
     /// Passes over the large set's next gap, which leads to `value`.
     #[inline(always)]
     fn drop(&mut self, value: u64) {
-        let class = class(value.wrapping_sub(self.cursor.last));
+        let class = class(value.wrapping_sub(self.place.last));
         self.changed[class] -= 1;
-        self.cursor = Cursor {
-            position: self.cursor.position + self.lengths.bits(class),
-            index: self.cursor.index + 1,
+        self.place = Place {
+            position: self.place.position + self.lengths.bits(class),
+            index: self.place.index + 1,
             last: value,
         };
     }
@@ -197,7 +194,7 @@ impl Splicer<'_> {
     }
 
     /// Takes the changes beyond the large set, and returns the result's census.
-    fn finish(mut self, changes: &mut Batches<'_, u64>) -> Result<Census, Error> {
+    fn finish(mut self, changes: &mut Operand<'_, u64>) -> Result<Census, Error> {
         while changes.refill()? {
             let rest = changes.take();
             if self.operation.keeps(false, true) {

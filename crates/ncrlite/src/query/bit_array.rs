@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use bits::{Lsb, WINDOW, Writer, mask};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Packed {
+pub(crate) struct BitArray {
     /// It has a word of slack, so that any number is one load.
     bytes: Vec<u8>,
     /// Up to [`WINDOW`], or 64.
@@ -15,7 +15,7 @@ pub(crate) struct Packed {
     capacity: usize,
 }
 
-impl Packed {
+impl BitArray {
     pub(crate) fn new(capacity: usize) -> Self {
         Self { bytes: alloc::vec![0; 8], capacity, ..Self::default() }
     }

@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 
 use kernels::prefetch;
 
-use crate::query::bit_array::Packed;
-use crate::read::gaps::Cursor;
+use crate::query::bit_array::BitArray;
+use crate::read::gaps::Place;
 
 const SPAN: usize = 32;
 
@@ -17,11 +17,11 @@ pub(crate) struct Index {
     /// The fewest bits between two samples, which `positions` leaves out.
     stride: u64,
     anchors: Vec<Anchor>,
-    values: Packed,
-    positions: Packed,
+    values: BitArray,
+    positions: BitArray,
     /// The range of values is cut into buckets of 2^`shift`. For each, the last sample that is not
     /// above its start.
-    buckets: Packed,
+    buckets: BitArray,
     shift: u32,
 }
 
@@ -39,15 +39,15 @@ impl Index {
             interval,
             stride: interval * shortest_gap,
             anchors: Vec::with_capacity(samples.div_ceil(SPAN)),
-            values: Packed::new(samples),
-            positions: Packed::new(samples),
+            values: BitArray::new(samples),
+            positions: BitArray::new(samples),
             ..Self::default()
         }
     }
 
     /// Takes the samples of whole spans from the start of `samples`, or all if they are the last.
     #[inline(always)]
-    pub(crate) fn extend(&mut self, samples: &mut Vec<Cursor>, are_last: bool) {
+    pub(crate) fn extend(&mut self, samples: &mut Vec<Place>, are_last: bool) {
         let len = if are_last { samples.len() } else { samples.len() / SPAN * SPAN };
         for span in samples[..len].chunks(SPAN) {
             let anchor = Anchor { value: span[0].last, position: span[0].position };
@@ -71,7 +71,7 @@ impl Index {
         // Two to four samples a bucket, where the values are spread evenly.
         self.shift = ((range / len as u64) | 1).ilog2().min(61) + 2;
         let count = (range >> self.shift) as usize + 2;
-        let mut buckets = Packed::new(count);
+        let mut buckets = BitArray::new(count);
         buckets.widen(len as u64);
         // A window of buckets at a time, each first noting the last sample that lies just before it.
         const WINDOW: usize = 1024;
@@ -143,8 +143,8 @@ impl Index {
 
     /// The place after a sample.
     #[inline(always)]
-    pub(crate) fn after(&self, sample: usize) -> Cursor {
-        Cursor {
+    pub(crate) fn after(&self, sample: usize) -> Place {
+        Place {
             position: self.position(sample),
             index: sample as u64 * self.interval + 1,
             last: self.value(sample),

@@ -4,7 +4,7 @@ use core::mem::{replace, take};
 
 use crate::View;
 use crate::read::lanes::ROUND;
-use crate::read::reader::Progress;
+use crate::read::reader::SetReader;
 
 /// The first batch is short, as a caller may want only a value or two. Each next one is longer.
 const FIRST_BATCH: usize = 12;
@@ -13,7 +13,7 @@ const FIRST_BATCH: usize = 12;
 #[derive(Clone, Debug)]
 pub struct Iter<'a> {
     view: &'a View<'a>,
-    progress: Progress,
+    reader: SetReader,
     batch: Vec<u64>,
     taken: usize,
 }
@@ -22,14 +22,14 @@ impl<'a> Iter<'a> {
     pub(crate) fn new(view: &'a View<'a>, rank: u64) -> Self {
         Self {
             view,
-            progress: Progress::new(view.cursor_at(rank), &view.options),
+            reader: SetReader::new(view.place_at(rank), &view.options),
             batch: Vec::new(),
             taken: 0,
         }
     }
 
     fn rank(&self) -> u64 {
-        self.progress.cursor.index - (self.batch.len() - self.taken) as u64
+        self.reader.place.index - (self.batch.len() - self.taken) as u64
     }
 
     /// Takes the rest of the batch, or a new one. It is empty at the end.
@@ -44,19 +44,19 @@ impl<'a> Iter<'a> {
     /// No call gets the iterator itself, so that a caller's loop can keep it in registers.
     #[inline(always)]
     fn refill(&mut self) {
-        let stand_in = Progress::new(self.progress.cursor, &self.view.options);
-        let mut progress = replace(&mut self.progress, stand_in);
+        let stand_in = SetReader::new(self.reader.place, &self.view.options);
+        let mut reader = replace(&mut self.reader, stand_in);
         let mut batch = take(&mut self.batch);
-        decode(self.view, &mut progress, &mut batch);
-        self.progress = progress;
+        decode(self.view, &mut reader, &mut batch);
+        self.reader = reader;
         self.batch = batch;
         self.taken = 0;
     }
 }
 
-fn decode(view: &View<'_>, progress: &mut Progress, batch: &mut Vec<u64>) {
-    batch.resize(progress.left(&view.header, (4 * batch.len()).clamp(FIRST_BATCH, ROUND)), 0);
-    progress.fill(&view.header, &view.bytes, batch).expect("opening checked the set");
+fn decode(view: &View<'_>, reader: &mut SetReader, batch: &mut Vec<u64>) {
+    let most = (4 * batch.len()).clamp(FIRST_BATCH, ROUND);
+    reader.next_batch(&view.header, &view.bytes, most, batch).expect("opening checked the set");
 }
 
 impl Iterator for Iter<'_> {
@@ -78,7 +78,7 @@ impl Iterator for Iter<'_> {
             // A jump also starts the batches short again, so a near value is reached by decoding.
             if beyond as u64 > 2 * self.view.look_up_cost() {
                 let rank = self.rank().saturating_add(n as u64).min(self.view.len());
-                self.progress.cursor = self.view.cursor_at(rank);
+                self.reader.place = self.view.place_at(rank);
                 self.batch.clear();
                 self.taken = 0;
                 return self.next();

@@ -6,7 +6,7 @@ use kernels::prefetch;
 
 use crate::View;
 use crate::layout::header::Body;
-use crate::read::gaps::{Codebook, Cursor, bits_taken, open_window, with_group_len};
+use crate::read::gaps::{Codebook, Place, bits_taken, open_window, with_group_len};
 
 /// How many queries go through each stage together, so that their cache misses overlap.
 const TOGETHER: usize = 32;
@@ -41,7 +41,7 @@ impl View<'_> {
     pub fn select(&self, rank: u64) -> Option<u64> {
         (rank < self.len()).then(|| match &self.header.body {
             Body::Run { first } => first + rank,
-            Body::Gaps(_) => self.cursor_at(rank + 1).last,
+            Body::Gaps(_) => self.place_at(rank + 1).last,
         })
     }
 
@@ -79,29 +79,30 @@ impl View<'_> {
 
     /// The place after the first `count` values.
     #[inline]
-    pub(crate) fn cursor_at(&self, count: u64) -> Cursor {
-        let (Body::Gaps(codebook), 1..) = (&self.header.body, count) else {
-            return Cursor { index: count, ..Cursor::start(self.header.bits) };
+    pub(crate) fn place_at(&self, count: u64) -> Place {
+        let codebook = match &self.header.body {
+            Body::Gaps(codebook) if count > 0 => codebook,
+            _ => return Place { index: count, ..Place::start(self.header.bits) },
         };
         with_group_len!(codebook, K => self.options.kernel.run(#[inline(always)] || {
             let bytes = &*self.bytes;
-            let mut cursor = self.index.after(self.index.by_index(count - 1));
-            while cursor.index < count {
-                let len = (count - cursor.index).min(K as u64);
-                let mut window = open_window(bytes, cursor.position);
-                let mut last = cursor.last;
+            let mut place = self.index.after(self.index.by_index(count - 1));
+            while place.index < count {
+                let len = (count - place.index).min(K as u64);
+                let mut window = open_window(bytes, place.position);
+                let mut last = place.last;
                 // A whole group, whatever is left, spares a branch that could not be foreseen.
                 for at in 0..K as u64 {
                     let mut rest = window;
                     let next = last.wrapping_add(codebook.take(&mut rest));
                     (window, last) = core::hint::select_unpredictable(at < len, (rest, next), (window, last));
                 }
-                cursor = match bits_taken(window) {
-                    Some(used) => Cursor { position: cursor.position + used, index: cursor.index + len, last },
-                    None => step(codebook, bytes, cursor),
+                place = match bits_taken(window) {
+                    Some(used) => Place { position: place.position + used, index: place.index + len, last },
+                    None => step(codebook, bytes, place),
                 };
             }
-            cursor
+            place
         }))
     }
 
@@ -154,18 +155,18 @@ impl View<'_> {
     ) {
         let bytes = &*self.bytes;
         let mut candidates = [[0; 2]; TOGETHER];
-        let mut cursors = [Cursor::start(0); TOGETHER];
+        let mut places = [Place::start(0); TOGETHER];
         self.options.kernel.run(#[inline(always)] || {
             for (candidates, &value) in candidates.iter_mut().zip(values) {
                 *candidates = self.index.candidates(value);
                 self.index.prefetch(candidates[0]);
             }
-            for ((cursor, &candidates), &value) in cursors.iter_mut().zip(&candidates).zip(values) {
+            for ((place, &candidates), &value) in places.iter_mut().zip(&candidates).zip(values) {
                 let sample = self.index.by_value(value, candidates);
-                *cursor = self.index.after(sample);
+                *place = self.index.after(sample);
                 self.prefetch_gaps(bytes, sample);
             }
-            with_group_len!(codebook, K => scan_together::<K>(codebook, bytes, largest, values, &mut cursors, found));
+            with_group_len!(codebook, K => scan_together::<K>(codebook, bytes, largest, values, &mut places, found));
         });
     }
 
@@ -179,22 +180,22 @@ impl View<'_> {
 }
 
 #[cold]
-fn step(codebook: &Codebook, bytes: &[u8], mut cursor: Cursor) -> Cursor {
-    codebook.step::<u64>(bytes, &mut cursor).expect("opening checked the set");
-    cursor
+fn step(codebook: &Codebook, bytes: &[u8], mut place: Place) -> Place {
+    codebook.step::<u64>(bytes, &mut place).expect("opening checked the set");
+    place
 }
 
-/// Moves a cursor that is below `value` on by a group, and tells what it found if it got there. A
+/// Moves a place that is below `value` on by a group, and tells what it found if it got there. A
 /// group may run past the last value, but `value` is not above that one, so it is found first.
 #[inline(always)]
 fn scan_group<const K: usize>(
     codebook: &Codebook,
     bytes: &[u8],
-    cursor: &mut Cursor,
+    place: &mut Place,
     value: u64,
 ) -> Found {
-    let mut window = open_window(bytes, cursor.position);
-    let mut last = cursor.last;
+    let mut window = open_window(bytes, place.position);
+    let mut last = place.last;
     let mut group = [0; K];
     let mut below = 0;
     for slot in &mut group {
@@ -203,25 +204,20 @@ fn scan_group<const K: usize>(
         below += usize::from(last < value);
     }
     // Gaps from one window sum to less than 2^57, so a sum that wrapped has gone down.
-    let Some(used) = bits_taken(window).filter(|_| cursor.last < last) else {
-        *cursor = step(codebook, bytes, *cursor);
-        return Found { rank: cursor.index - 1, value: cursor.last };
+    let Some(used) = bits_taken(window).filter(|_| place.last < last) else {
+        *place = step(codebook, bytes, *place);
+        return Found { rank: place.index - 1, value: place.last };
     };
-    let found = Found { rank: cursor.index + below as u64, value: group[below.min(K - 1)] };
-    *cursor = Cursor { position: cursor.position + used, index: cursor.index + K as u64, last };
+    let found = Found { rank: place.index + below as u64, value: group[below.min(K - 1)] };
+    *place = Place { position: place.position + used, index: place.index + K as u64, last };
     found
 }
 
 #[inline(always)]
-fn scan<const K: usize>(
-    codebook: &Codebook,
-    bytes: &[u8],
-    mut cursor: Cursor,
-    value: u64,
-) -> Found {
-    let mut found = Found { rank: cursor.index - 1, value: cursor.last };
-    while cursor.last < value {
-        found = scan_group::<K>(codebook, bytes, &mut cursor, value);
+fn scan<const K: usize>(codebook: &Codebook, bytes: &[u8], mut place: Place, value: u64) -> Found {
+    let mut found = Found { rank: place.index - 1, value: place.last };
+    while place.last < value {
+        found = scan_group::<K>(codebook, bytes, &mut place, value);
     }
     found
 }
@@ -233,22 +229,22 @@ fn scan_together<const K: usize>(
     bytes: &[u8],
     largest: u64,
     values: &[u64],
-    cursors: &mut [Cursor; TOGETHER],
+    places: &mut [Place; TOGETHER],
     found: &mut [Found; TOGETHER],
 ) {
     let mut open = [0u8; TOGETHER];
     let mut len = 0;
-    for (at, (&value, cursor)) in values.iter().zip(&*cursors).enumerate() {
-        found[at] = Found { rank: cursor.index - 1, value: cursor.last };
+    for (at, (&value, place)) in values.iter().zip(&*places).enumerate() {
+        found[at] = Found { rank: place.index - 1, value: place.last };
         open[len % TOGETHER] = at as u8;
-        len += usize::from((cursor.last < value) & (value <= largest));
+        len += usize::from((place.last < value) & (value <= largest));
     }
     while len > 0 {
         for turn in 0..core::mem::take(&mut len) {
             let at = usize::from(open[turn % TOGETHER]) % TOGETHER;
-            found[at] = scan_group::<K>(codebook, bytes, &mut cursors[at], values[at]);
+            found[at] = scan_group::<K>(codebook, bytes, &mut places[at], values[at]);
             open[len % TOGETHER] = at as u8;
-            len += usize::from(cursors[at].last < values[at]);
+            len += usize::from(places[at].last < values[at]);
         }
     }
 }

@@ -1,13 +1,12 @@
-use alloc::vec;
+use alloc::vec::Vec;
 
 use bits::Bytes;
 
 use crate::layout::header::{Body, Header};
 use crate::query::index::Index;
-use crate::read::gaps::Cursor;
+use crate::read::gaps::Place;
 use crate::read::lanes::ROUND;
-use crate::read::reader::Progress;
-use crate::read::serial::Samples;
+use crate::read::reader::SetReader;
 use crate::{Density, Error, Iter, Options};
 
 /// Queries on an encoded set, without unpacking it.
@@ -43,7 +42,7 @@ impl Options {
 
     fn open<'a>(&self, bytes: Bytes<'a>) -> Result<View<'a>, Error> {
         let header = Header::parse(&bytes)?;
-        let mut progress = Progress::new(Cursor::start(header.bits), self);
+        let mut reader = SetReader::new(Place::start(header.bits), self);
         let (index, largest) = match &header.body {
             Body::Run { first } => {
                 (Index::default(), header.count.checked_sub(1).map(|last| first + last))
@@ -51,14 +50,14 @@ impl Options {
             Body::Gaps(codebook) => {
                 let interval = u64::from(self.density.interval);
                 let mut index = Index::new(interval, header.count, codebook.shortest_gap());
-                let mut scratch = vec![0u64; progress.left(&header, ROUND)];
-                progress.samples = Samples::every(interval);
-                while let len @ 1.. = progress.left(&header, ROUND) {
-                    progress.fill(&header, &bytes, &mut scratch[..len])?;
-                    let is_done = progress.cursor.index == header.count;
+                let mut scratch = Vec::<u64>::new();
+                reader = reader.sampling(interval);
+                while reader.place.index < header.count {
+                    reader.next_batch(&header, &bytes, ROUND, &mut scratch)?;
+                    let is_done = reader.place.index == header.count;
                     self.kernel.run(
                         #[inline(always)]
-                        || index.extend(&mut progress.samples.found, is_done),
+                        || index.extend(&mut reader.samples.found, is_done),
                     );
                 }
                 drop(scratch);
@@ -66,10 +65,10 @@ impl Options {
                     #[inline(always)]
                     || index.finish(),
                 );
-                (index, Some(progress.cursor.last))
+                (index, Some(reader.place.last))
             }
         };
-        header.read_last_end(&bytes, progress.cursor.position)?;
+        header.read_last_end(&bytes, reader.place.position)?;
         Ok(View { bytes, header, options: *self, index, largest })
     }
 }

@@ -2,8 +2,8 @@ use alloc::vec::Vec;
 
 use crate::error::make_room;
 use crate::layout::header::{Header, check_last, read_end};
-use crate::read::gaps::Cursor;
-use crate::read::reader::Progress;
+use crate::read::gaps::Place;
+use crate::read::reader::SetReader;
 use crate::read::short;
 use crate::{Error, Limit, Options, Value};
 
@@ -125,8 +125,8 @@ impl Options {
         if header.count != out.len() as u64 {
             return Err(Error::Length { found: out.len(), needed: header.count });
         }
-        let mut progress = Progress::new(Cursor::start(header.bits), self);
-        progress.fill(&header, bytes, out)?;
-        read_end(header.count, bytes, progress.cursor.position)
+        let mut reader = SetReader::new(Place::start(header.bits), self);
+        reader.fill(&header, bytes, out)?;
+        read_end(header.count, bytes, reader.place.position)
     }
 }

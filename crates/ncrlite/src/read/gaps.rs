@@ -33,7 +33,7 @@ pub(crate) struct Codebook {
 
 /// A place between two gaps.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Cursor {
+pub(crate) struct Place {
     /// In bits.
     pub(crate) position: u64,
     /// How many values come before.
@@ -42,7 +42,7 @@ pub(crate) struct Cursor {
     pub(crate) last: u64,
 }
 
-impl Cursor {
+impl Place {
     pub(crate) fn start(position: u64) -> Self {
         Self { position, index: 0, last: u64::MAX }
     }
@@ -128,15 +128,15 @@ impl Codebook {
         table::escape(&self.lengths, bytes, position)
     }
 
-    /// Decodes one value with every check. An error leaves the cursor where it was.
+    /// Decodes one value with every check. An error leaves the place where it was.
     #[inline(always)]
-    pub(crate) fn step<T: Value>(&self, bytes: &[u8], cursor: &mut Cursor) -> Result<T, Error> {
-        let index = cursor.index;
-        let (gap, position) = self.gap(bytes, cursor.position).ok_or(Error::Truncated { index })?;
-        let value = if index == 0 { Some(gap - 1) } else { cursor.last.checked_add(gap) };
+    pub(crate) fn step<T: Value>(&self, bytes: &[u8], place: &mut Place) -> Result<T, Error> {
+        let index = place.index;
+        let (gap, position) = self.gap(bytes, place.position).ok_or(Error::Truncated { index })?;
+        let value = if index == 0 { Some(gap - 1) } else { place.last.checked_add(gap) };
         let last =
             value.filter(|&value| value <= T::MAX).ok_or(Error::Overflow { index, max: T::MAX })?;
-        *cursor = Cursor { position, index: index + 1, last };
+        *place = Place { position, index: index + 1, last };
         Ok(T::truncate(last))
     }
 
@@ -145,63 +145,55 @@ impl Codebook {
     pub(crate) fn group<const K: usize, T: Value>(
         &self,
         bytes: &[u8],
-        cursor: &mut Cursor,
+        place: &mut Place,
         out: &mut [T; K],
     ) -> bool {
-        let mut window = open_window(bytes, cursor.position);
-        let mut last = cursor.last;
+        let mut window = open_window(bytes, place.position);
+        let mut last = place.last;
         for value in out {
             last = last.wrapping_add(self.take(&mut window));
             *value = T::truncate(last);
         }
         let Some(used) = bits_taken(window) else { return false };
         // Gaps from one window sum to less than 2^57, so a sum that wrapped has gone down.
-        let sound = cursor.last < last
-            && last <= T::MAX
-            && cursor.position + used <= bytes.len() as u64 * 8;
+        let sound =
+            place.last < last && last <= T::MAX && place.position + used <= bytes.len() as u64 * 8;
         if sound {
-            *cursor =
-                Cursor { position: cursor.position + used, index: cursor.index + K as u64, last };
+            *place = Place { position: place.position + used, index: place.index + K as u64, last };
         }
         sound
     }
 
-    /// Fills `out`, or stops at a group's end once the cursor has reached the position `until`.
-    /// After an error too, the cursor tells how many values are good.
+    /// Fills `out`, or stops at a group's end once the place has reached the position `until`.
+    /// After an error too, the place tells how many values are good.
     #[inline(always)]
     pub(crate) fn serial<const K: usize, T: Value>(
         &self,
         bytes: &[u8],
-        cursor: &mut Cursor,
+        place: &mut Place,
         until: u64,
         out: &mut [T],
     ) -> Result<(), Error> {
         let (groups, rest) = out.as_chunks_mut::<K>();
-        let mut here = *cursor;
+        let mut here = *place;
         for group in groups {
             if here.position >= until {
-                *cursor = here;
+                *place = here;
                 return Ok(());
             }
             if !self.group(bytes, &mut here, group) {
-                *cursor = here;
-                self.steps(bytes, cursor, group)?;
-                here = *cursor;
+                *place = here;
+                self.steps(bytes, place, group)?;
+                here = *place;
             }
         }
-        *cursor = here;
-        if rest.is_empty() { Ok(()) } else { self.steps(bytes, cursor, rest) }
+        *place = here;
+        if rest.is_empty() { Ok(()) } else { self.steps(bytes, place, rest) }
     }
 
     #[inline(never)]
-    fn steps<T: Value>(
-        &self,
-        bytes: &[u8],
-        cursor: &mut Cursor,
-        out: &mut [T],
-    ) -> Result<(), Error> {
-        out.iter_mut()
-            .try_for_each(|value| self.step(bytes, cursor).map(|decoded| *value = decoded))
+    fn steps<T: Value>(&self, bytes: &[u8], place: &mut Place, out: &mut [T]) -> Result<(), Error> {
+        out.iter_mut().try_for_each(|value| self.step(bytes, place).map(|decoded| *value = decoded))
     }
 }
 

@@ -13,8 +13,8 @@ use bits::{Lsb, Reader};
 use kernels::prefetch;
 
 use crate::read::add_up::add_up;
-use crate::read::gaps::{Codebook, Cursor, FRACTION, bits_taken, open_window, with_group_len};
-use crate::read::serial::Pass;
+use crate::read::gaps::{Codebook, FRACTION, Place, bits_taken, open_window, with_group_len};
+use crate::read::serial::Filling;
 use crate::read::table::Shifts;
 use crate::{Error, Value};
 
@@ -60,27 +60,28 @@ fn overlap(codebook: &Codebook) -> usize {
 }
 
 impl Rounds {
-    /// Decodes to the end of the pass's output.
-    pub(crate) fn fill<T: Value>(&mut self, pass: &mut Pass<'_, T>) -> Result<(), Error> {
-        let codebook = pass.codebook;
-        if pass.out.len() < WORTHWHILE {
-            return pass.serial(usize::MAX, u64::MAX);
+    /// Decodes to the end of the filling's output.
+    pub(super) fn fill<T: Value>(&mut self, filling: &mut Filling<'_, T>) -> Result<(), Error> {
+        let codebook = filling.codebook;
+        if filling.out.len() < WORTHWHILE {
+            return filling.serial(usize::MAX, u64::MAX);
         }
         // No lane can take the first gap, which counts from −1.
-        self.pause = self.pause.max(usize::from(pass.cursor.index == 0));
+        self.pause = self.pause.max(usize::from(filling.place.index == 0));
         let overlap = overlap(codebook);
-        while !pass.out.is_empty() {
-            let before = *pass.cursor;
+        while !filling.out.is_empty() {
+            let before = *filling.place;
             let mean_bits = self.mean_bits.unwrap_or(codebook.mean_bits);
             // Lanes are slow at the end of the data, so they stop short of it.
-            let in_data = ((pass.bytes.len() as u64 * 8).saturating_sub(before.position)
+            let in_data = ((filling.bytes.len() as u64 * 8).saturating_sub(before.position)
                 << FRACTION)
                 / mean_bits;
             let left =
-                in_data.saturating_sub(2 * overlap as u64).min(pass.out.len() as u64) as usize;
+                in_data.saturating_sub(2 * overlap as u64).min(filling.out.len() as u64) as usize;
             if self.pause > 0 || left < LANES * overlap {
-                pass.serial(if self.pause > 0 { self.pause } else { usize::MAX }, u64::MAX)?;
-                self.pause = self.pause.saturating_sub((pass.cursor.index - before.index) as usize);
+                filling.serial(if self.pause > 0 { self.pause } else { usize::MAX }, u64::MAX)?;
+                self.pause =
+                    self.pause.saturating_sub((filling.place.index - before.index) as usize);
                 continue;
             }
             // Equal rounds, so that no short one is left over.
@@ -91,12 +92,12 @@ impl Rounds {
             let spacing = (share as u64 * mean_bits) >> FRACTION;
             let spacing = spacing - spacing % codebook.usual_gap();
             let taken = if codebook.is_narrow {
-                self.narrow.get_or_insert_with(Round::new).go(pass, groups, spacing)?
+                self.narrow.get_or_insert_with(Round::new).go(filling, groups, spacing)?
             } else {
-                self.wide.get_or_insert_with(Round::new).go(pass, groups, spacing)?
+                self.wide.get_or_insert_with(Round::new).go(filling, groups, spacing)?
             };
-            let bits = (pass.cursor.position - before.position) << FRACTION;
-            self.mean_bits = bits.checked_div(pass.cursor.index - before.index);
+            let bits = (filling.place.position - before.position) << FRACTION;
+            self.mean_bits = bits.checked_div(filling.place.index - before.index);
             if taken >= share * LANES / 4 {
                 self.lane_len = LONGEST;
                 self.penalty = 0;
@@ -119,26 +120,26 @@ impl<W: Value> Round<W> {
         })
     }
 
-    /// Runs one round from the pass's cursor. Returns how many values came from the lanes.
+    /// Runs one round from the filling's place. Returns how many values came from the lanes.
     fn go<T: Value>(
         &mut self,
-        pass: &mut Pass<'_, T>,
+        filling: &mut Filling<'_, T>,
         groups: usize,
         spacing: u64,
     ) -> Result<usize, Error> {
         self.positions.reserve_exact((groups + 1).saturating_sub(self.positions.len()));
         self.positions.resize(groups + 1, [0; LANES]);
         self.positions[0] =
-            core::array::from_fn(|lane| pass.cursor.position + lane as u64 * spacing);
-        self.run(pass, LANES as u64 * spacing);
-        pass.kernel.run(
+            core::array::from_fn(|lane| filling.place.position + lane as u64 * spacing);
+        self.run(filling, LANES as u64 * spacing);
+        filling.kernel.run(
             #[inline(always)]
             || {
-                let is_trial =
-                    groups * pass.codebook.group_len < LONGEST / 4 && pass.codebook.group_len > 1;
+                let is_trial = groups * filling.codebook.group_len < LONGEST / 4
+                    && filling.codebook.group_len > 1;
                 let mut taken = 0;
                 for lane in 0..LANES {
-                    let len = self.join(pass, lane)?;
+                    let len = self.join(filling, lane)?;
                     // Looking for a lane is slow, and in a trial round one miss tells enough.
                     if len == 0 && is_trial {
                         break;
@@ -150,15 +151,16 @@ impl<W: Value> Round<W> {
         )
     }
 
-    fn run<T: Value>(&mut self, pass: &Pass<'_, T>, bits: u64) {
-        let codebook = pass.codebook;
-        let bytes = pass.bytes;
-        let next_round = bytes.as_ptr().wrapping_add(((pass.cursor.position + bits) / 8) as usize);
+    fn run<T: Value>(&mut self, filling: &Filling<'_, T>, bits: u64) {
+        let codebook = filling.codebook;
+        let bytes = filling.bytes;
+        let next_round =
+            bytes.as_ptr().wrapping_add(((filling.place.position + bits) / 8) as usize);
         let mut group = 0;
         loop {
-            group = with_group_len!(codebook, K => pass.kernel.run(
+            group = with_group_len!(codebook, K => filling.kernel.run(
                 #[inline(always)]
-                || self.run_fast::<K, T>(codebook, bytes, group, next_round, pass.out.as_ptr())
+                || self.run_fast::<K, T>(codebook, bytes, group, next_round, filling.out.as_ptr())
             ));
             if group + 1 == self.positions.len() {
                 return;
@@ -241,53 +243,57 @@ impl<W: Value> Round<W> {
 
     /// Takes the serial decoder to a lane and through it. Returns how many values came from the lane.
     #[inline(always)]
-    fn join<T: Value>(&mut self, pass: &mut Pass<'_, T>, lane: usize) -> Result<usize, Error> {
+    fn join<T: Value>(
+        &mut self,
+        filling: &mut Filling<'_, T>,
+        lane: usize,
+    ) -> Result<usize, Error> {
         let groups = self.positions.len() - 1;
-        let group_len = pass.codebook.group_len;
+        let group_len = filling.codebook.group_len;
         let boundary = |group: usize| self.positions[group][lane];
-        if pass.cursor.position < boundary(0) {
-            pass.serial(usize::MAX, boundary(0))?;
+        if filling.place.position < boundary(0) {
+            filling.serial(usize::MAX, boundary(0))?;
         }
         let mut from = 0;
         for steps in 0.. {
-            while from < groups && boundary(from) < pass.cursor.position {
+            while from < groups && boundary(from) < filling.place.position {
                 from += 1;
             }
-            if boundary(from) == pass.cursor.position {
+            if boundary(from) == filling.place.position {
                 break;
             }
             // Single steps are no loss where a group is one gap.
             if from == groups
-                || pass.out.is_empty()
-                || group_len > 1 && steps > 3 * overlap(pass.codebook)
+                || filling.out.is_empty()
+                || group_len > 1 && steps > 3 * overlap(filling.codebook)
             {
                 return Ok(0);
             }
-            pass.step()?;
+            filling.step()?;
         }
 
         // Take no group that runs past the count or the data.
-        let mut to = groups.min(from + pass.out.len() / group_len);
-        while to > from && boundary(to) > pass.bytes.len() as u64 * 8 {
+        let mut to = groups.min(from + filling.out.len() / group_len);
+        while to > from && boundary(to) > filling.bytes.len() as u64 * 8 {
             to -= 1;
         }
         let gaps = from * group_len..to * group_len;
-        let start = *pass.cursor;
+        let start = *filling.place;
         let len = gaps.len();
         let last = add_up(
-            pass.kernel,
+            filling.kernel,
             start.last,
             &mut self.windows[lane][gaps.clone()],
             &self.shifts[lane][gaps],
-            &mut pass.out[..len],
+            &mut filling.out[..len],
         );
         let Some(last) = last.filter(|&last| last <= T::MAX) else { return Ok(0) };
-        let end = Cursor { position: boundary(to), index: start.index + len as u64, last };
-        if pass.samples.next < end.index {
-            with_group_len!(pass.codebook, K => sample::<K, T>(pass, end.index, |group| boundary(from + group)));
+        let end = Place { position: boundary(to), index: start.index + len as u64, last };
+        if filling.samples.next < end.index {
+            with_group_len!(filling.codebook, K => sample::<K, T>(filling, end.index, |group| boundary(from + group)));
         }
-        *pass.cursor = end;
-        pass.advance(len);
+        *filling.place = end;
+        filling.advance(len);
         Ok(len)
     }
 }
@@ -295,18 +301,18 @@ impl<W: Value> Round<W> {
 /// Notes the samples before `end` among the values that a lane has put at the start of the output.
 #[inline(always)]
 fn sample<const K: usize, T: Value>(
-    pass: &mut Pass<'_, T>,
+    filling: &mut Filling<'_, T>,
     end: u64,
     boundary: impl Fn(usize) -> u64,
 ) {
-    let start = *pass.cursor;
-    while pass.samples.next < end {
-        let len = (pass.samples.next - start.index) as usize;
-        let value = |len: usize| len.checked_sub(1).map_or(start.last, |at| pass.out[at].into());
+    let start = *filling.place;
+    while filling.samples.next < end {
+        let len = (filling.samples.next - start.index) as usize;
+        let value = |len: usize| len.checked_sub(1).map_or(start.last, |at| filling.out[at].into());
         let bits = |at: usize| {
-            pass.codebook.lengths.bits(crate::layout::code::class(value(at + 1) - value(at)))
+            filling.codebook.lengths.bits(crate::layout::code::class(value(at + 1) - value(at)))
         };
         let position = boundary(len / K) + (len / K * K..len).map(bits).sum::<u64>();
-        pass.samples.push(Cursor { position, index: pass.samples.next, last: value(len) });
+        filling.samples.push(Place { position, index: filling.samples.next, last: value(len) });
     }
 }

@@ -1,7 +1,8 @@
 use alloc::{vec, vec::Vec};
 
-use crate::combine::operand::Batches;
 use crate::layout::header::{Body, Header};
+use crate::read::gaps::Place;
+use crate::read::reader::{BATCH, SetReader};
 use crate::write::census::Census;
 use crate::{Code, Error, Options, View};
 
@@ -39,10 +40,13 @@ pub fn inspect(bytes: &[u8]) -> Result<Stats, Error> {
     let mut census = Census::default();
     let codebook = match &header.body {
         Body::Gaps(codebook) => {
-            let mut batches = Batches::<u64>::new(&header, bytes, &options);
-            while batches.refill()? {
-                census.add(batches.take(), options.kernel)?;
+            let mut reader = SetReader::new(Place::start(header.bits), &options);
+            let mut batch = Vec::<u64>::new();
+            while reader.place.index < count {
+                reader.next_batch(&header, bytes, BATCH, &mut batch)?;
+                census.add(&batch, options.kernel)?;
             }
+            header.read_last_end(bytes, reader.place.position)?;
             codebook.lengths.codes()[..codebook.lengths.as_slice().len()].to_vec()
         }
         Body::Run { first } => {

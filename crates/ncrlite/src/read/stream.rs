@@ -1,61 +1,15 @@
-//! Encoding to `io::Write` and decoding from `io::Read`, in constant memory.
+//! Decoding from `io::Read`, in constant memory.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 
 use bits::{Batch, Buffer, Lsb, Reader};
 
-use crate::combine::operand::BATCH;
 use crate::layout::header::Header;
-use crate::read::gaps::Cursor;
-use crate::read::reader::Progress;
-use crate::write::census::Census;
-use crate::write::encode::{Encoder, Plan};
+use crate::read::gaps::Place;
+use crate::read::reader::{BATCH, SetReader};
 use crate::{Error, Options, Value};
 
-/// Encodes strictly ascending values to a writer. It goes over them twice and keeps no copy.
-///
-/// # Errors
-/// Those of the writer, or an `InvalidData` error that holds an [`Error`]: the values are not
-/// ascending, in which case nothing is written, or the second pass does not fit the first.
-pub fn encode_to<T: Value>(
-    values: impl IntoIterator<Item = T> + Clone,
-    writer: impl Write,
-) -> io::Result<()> {
-    Options::default().encode_to(values, writer)
-}
-
 impl Options {
-    /// [`encode_to`] with these options.
-    ///
-    /// # Errors
-    /// As for [`encode_to`].
-    pub fn encode_to<T: Value>(
-        &self,
-        values: impl IntoIterator<Item = T> + Clone,
-        mut writer: impl Write,
-    ) -> io::Result<()> {
-        let mut census = Census::default();
-        let mut again = Census::default();
-        in_batches(values.clone(), |batch| Ok(census.add(batch, self.kernel)?))?;
-        let plan = Plan::new(&census);
-        let mut bytes = Vec::new();
-        let mut encoder = Encoder::start(&census, &plan, &mut bytes);
-        in_batches(values, |batch| {
-            if again.add(batch, self.kernel).is_err()
-                || again.classes.iter().zip(&census.classes).any(|(a, b)| a > b)
-            {
-                return Err(Error::Changed.into());
-            }
-            encoder.write(batch, self.kernel);
-            writer.write_all(encoder.writer.bytes().drain(..).as_slice())
-        })?;
-        if again != census {
-            return Err(Error::Changed.into());
-        }
-        encoder.finish();
-        writer.write_all(&bytes)
-    }
-
     /// [`Decoder::new`] with these options.
     ///
     /// # Errors
@@ -72,24 +26,8 @@ impl Options {
             release(&mut input, &mut position);
             Ok(field)
         })?;
-        let progress = Progress::new(Cursor::start(position), self);
-        Ok(Decoder { source: Source { input, header, progress }, batch: Batch::default() })
-    }
-}
-
-fn in_batches<T: Value>(
-    values: impl IntoIterator<Item = T>,
-    mut visit: impl FnMut(&[T]) -> io::Result<()>,
-) -> io::Result<()> {
-    let mut values = values.into_iter().fuse();
-    let mut batch = Vec::new();
-    loop {
-        batch.clear();
-        batch.extend(values.by_ref().take(BATCH));
-        if batch.is_empty() {
-            return Ok(());
-        }
-        visit(&batch)?;
+        let reader = SetReader::new(Place::start(position), self);
+        Ok(Decoder { source: Source { input, header, reader }, batch: Batch::default() })
     }
 }
 
@@ -113,7 +51,7 @@ pub struct Decoder<R, T = u64> {
 struct Source<R> {
     input: Buffer<R>,
     header: Header,
-    progress: Progress,
+    reader: SetReader,
 }
 
 impl<R: Read> Decoder<R> {
@@ -144,26 +82,21 @@ impl<R: Read, T: Value> Decoder<R, T> {
 
 impl<R: Read> Source<R> {
     fn refill<T: Value>(&mut self, batch: &mut Vec<T>) -> io::Result<()> {
-        release(&mut self.input, &mut self.progress.cursor.position);
+        release(&mut self.input, &mut self.reader.place.position);
         let offset = self.input.offset();
         let bytes = self.input.fill(Buffer::<R>::CAPACITY / 2)?;
-        let before = self.progress.cursor.index;
-        let len = self.progress.left(&self.header, BATCH);
-        batch.resize(len, T::default());
-        let result = self.progress.fill(&self.header, bytes, batch);
-        batch.truncate((self.progress.cursor.index - before) as usize);
-
+        let result = self.reader.next_batch(&self.header, bytes, BATCH, batch);
         if !batch.is_empty() {
             // An error is either the end of the window, or is met again by the next call.
             return Ok(());
         }
         result?;
-        Ok(self.header.read_last_end(bytes, self.progress.cursor.position).map_err(|error| {
-            match error {
+        Ok(self.header.read_last_end(bytes, self.reader.place.position).map_err(
+            |error| match error {
                 Error::Trailing { offset: within } => Error::Trailing { offset: offset + within },
                 error => error,
-            }
-        })?)
+            },
+        )?)
     }
 }
 

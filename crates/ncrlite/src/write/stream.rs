@@ -1,0 +1,71 @@
+//! Encoding to `io::Write`, in constant memory.
+
+use std::io::{self, Write};
+
+use crate::write::census::Census;
+use crate::write::encode::{Encoder, Plan};
+use crate::{Error, Options, Value};
+
+/// How many values are held at a time.
+const BATCH: usize = 16_000;
+
+/// Encodes strictly ascending values to a writer. It goes over them twice and keeps no copy.
+///
+/// # Errors
+/// Those of the writer, or an `InvalidData` error that holds an [`Error`]: the values are not
+/// ascending, in which case nothing is written, or the second pass does not fit the first.
+pub fn encode_to<T: Value>(
+    values: impl IntoIterator<Item = T> + Clone,
+    writer: impl Write,
+) -> io::Result<()> {
+    Options::default().encode_to(values, writer)
+}
+
+impl Options {
+    /// [`encode_to`] with these options.
+    ///
+    /// # Errors
+    /// As for [`encode_to`].
+    pub fn encode_to<T: Value>(
+        &self,
+        values: impl IntoIterator<Item = T> + Clone,
+        mut writer: impl Write,
+    ) -> io::Result<()> {
+        let mut census = Census::default();
+        let mut again = Census::default();
+        in_batches(values.clone(), |batch| Ok(census.add(batch, self.kernel)?))?;
+        let plan = Plan::new(&census);
+        let mut bytes = Vec::new();
+        let mut encoder = Encoder::start(&census, &plan, &mut bytes);
+        in_batches(values, |batch| {
+            if again.add(batch, self.kernel).is_err()
+                || again.classes.iter().zip(&census.classes).any(|(a, b)| a > b)
+            {
+                return Err(Error::Changed.into());
+            }
+            encoder.write(batch, self.kernel);
+            writer.write_all(encoder.writer.bytes().drain(..).as_slice())
+        })?;
+        if again != census {
+            return Err(Error::Changed.into());
+        }
+        encoder.finish();
+        writer.write_all(&bytes)
+    }
+}
+
+fn in_batches<T: Value>(
+    values: impl IntoIterator<Item = T>,
+    mut visit: impl FnMut(&[T]) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut values = values.into_iter().fuse();
+    let mut batch = Vec::new();
+    loop {
+        batch.clear();
+        batch.extend(values.by_ref().take(BATCH));
+        if batch.is_empty() {
+            return Ok(());
+        }
+        visit(&batch)?;
+    }
+}
