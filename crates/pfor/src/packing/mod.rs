@@ -27,14 +27,13 @@
 mod layout;
 pub(crate) mod linear;
 pub(crate) mod marks;
-mod moves;
 mod one;
 pub(crate) mod parallel;
 mod registers;
 mod rows;
 mod runs;
 
-use kernels::{Token, Vector};
+use kernels::{Kernel, Token, Vector};
 
 use self::layout::is_direct;
 pub(crate) use self::layout::{Layout, Lucene, Packed};
@@ -80,14 +79,19 @@ pub(crate) fn unpack<S: Token, V: Vector<S>, L: Layout>(
     scratch: &mut [u32],
     out: &mut [u32],
 ) {
-    let blocks = out.len() / L::LEN;
     if const { V::LEN == 16 } {
-        registers::unpack::<S, L>(simd, width, blocks, packed, out);
-    } else {
-        let collapsed = if is_direct::<L>(width) { &mut *out } else { &mut *scratch };
-        rows::unpack::<S, V, L>(simd, width, blocks, packed, collapsed);
-        runs::expand::<S, V, L>(simd, width, scratch, out);
+        return registers::unpack::<S, L>(simd, width, out.len() / L::LEN, packed, out);
     }
+    inline_if_current(
+        simd,
+        #[inline(always)]
+        || {
+            let blocks = out.len() / L::LEN;
+            let collapsed = if is_direct::<L>(width) { &mut *out } else { &mut *scratch };
+            rows::run::<S, V, L, rows::Unpack>(simd, width, blocks, packed, collapsed);
+            runs::expand::<S, V, L>(simd, width, scratch, out);
+        },
+    );
 }
 
 /// The inverse of [`unpack`], for the low `width` bits of each value. Returns the OR of the values.
@@ -99,16 +103,29 @@ pub(crate) fn pack<S: Token, V: Vector<S>, L: Layout>(
     scratch: &mut [u32],
     packed: &mut Packed,
 ) -> V {
-    let (all, collapsed) = match is_direct::<L>(width) {
-        true => (union(simd, values), values),
-        false => (runs::collapse::<S, V, L>(simd, width, values, scratch), &*scratch),
-    };
-    if const { V::LEN == 16 } {
-        registers::pack::<S, L>(simd, width, values.len() / L::LEN, collapsed, packed);
-    } else {
-        rows::pack::<S, V, L>(simd, width, values.len() / L::LEN, collapsed, packed);
-    }
-    all
+    inline_if_current(
+        simd,
+        #[inline(always)]
+        || {
+            let blocks = values.len() / L::LEN;
+            let (all, collapsed) = match is_direct::<L>(width) {
+                true => (union(simd, values), values),
+                false => (runs::collapse::<S, V, L>(simd, width, values, scratch), &*scratch),
+            };
+            if const { V::LEN == 16 } {
+                registers::pack::<S, L>(simd, width, blocks, collapsed, packed);
+            } else {
+                rows::run::<S, V, L, rows::Pack>(simd, width, blocks, collapsed, packed);
+            }
+            all
+        },
+    )
+}
+
+/// The older kernels' narrow vectors make for long code, so all their callers share one copy of it.
+#[inline(always)]
+fn inline_if_current<S: Token, R>(simd: S, work: impl FnOnce() -> R) -> R {
+    if const { S::IS_CURRENT } { work() } else { Kernel::apart(|| simd.vectorize(work)) }
 }
 
 /// The OR of whole blocks, spread over a vector.

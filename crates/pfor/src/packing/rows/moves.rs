@@ -1,4 +1,4 @@
-//! How [`rows`](super::rows) takes split values to and from the spare bits.
+//! How split values go to and from the spare bits.
 //!
 //! 128 values, a *unit*, have four periods of 32-bit words or two of 64-bit ones. The same word of
 //! each period makes a *row* of 128 bits, and all of a row moves alike. At width 3:
@@ -16,10 +16,7 @@
 use kernels::Vector;
 use kernels::simd::prelude::*;
 
-use super::layout::{in_every_lane, spare_bits, unroll};
-
-/// In place of a constant width: the one that is known only at run time.
-pub(super) const ANY: usize = 0;
+use crate::packing::layout::{in_every_lane, spare_bits, unroll};
 
 /// Bits that lie together within one row on either side.
 #[derive(Clone, Copy)]
@@ -93,37 +90,18 @@ impl<const WORD: usize, const B: usize, const PACK: bool, const I: usize> Step<W
     const EXISTS: bool = Self::MOVE.mask != 0;
     const LOADS: bool = Self::MOVE.load.is_some();
     const STORES: bool = Self::MOVE.store.is_some();
-}
-
-/// Moves the split values of one unit, or of two. `load` and `store` take the four cells at an
-/// offset within each unit.
-#[inline(always)]
-pub(super) fn move_split<
-    S: Simd,
-    R: Vector<S>,
-    const WORD: usize,
-    const B: usize,
-    const PACK: bool,
->(
-    simd: S,
-    width: usize,
-    load: impl Fn(usize) -> R,
-    store: impl FnMut(usize, R),
-) {
-    if const { B == ANY } {
-        move_in_loops::<S, R, WORD, PACK>(simd, width, load, store);
-    } else {
-        move_by_constants::<S, R, WORD, B, PACK>(simd, load, store);
-    }
+    const BITS: &Move = &Self::MOVE;
+    const LOADED: usize = if let Some(row) = Self::MOVE.load { row } else { 0 };
+    const STORED: usize = if let Some(row) = Self::MOVE.store { row } else { 0 };
 }
 
 /// The bits stream through one row, which has room for a row of each side.
 #[inline(always)]
-fn move_in_loops<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
+pub(super) fn move_in_loops<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
     simd: S,
     width: usize,
-    load: impl Fn(usize) -> R,
-    mut store: impl FnMut(usize, R),
+    load: &impl Fn(usize) -> R,
+    store: &mut impl FnMut(usize, R),
 ) {
     let (from_bits, to_bits) =
         if PACK { (width, spare_bits(width)) } else { (spare_bits(width), width) };
@@ -136,7 +114,7 @@ fn move_in_loops<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
     let mut from = [stream; 32];
     let mut to = [stream; 32];
     for row in (0..from_rows).step_by(side) {
-        load_square::<S, R, WORD>(&mut from, square(row, from_rows, side), from_rows * WORD, &load);
+        load_square::<S, R, WORD>(&mut from, square(row, from_rows, side), from_rows * WORD, load);
     }
     let mut held = 0;
     let mut taken = 0;
@@ -151,29 +129,42 @@ fn move_in_loops<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
         stream &= mask(held);
     }
     for row in (0..to_rows).step_by(side) {
-        store_square::<S, R, WORD>(&to, square(row, to_rows, side), to_rows * WORD, &mut store);
+        store_square::<S, R, WORD>(&to, square(row, to_rows, side), to_rows * WORD, store);
     }
 }
 
 #[inline(always)]
-fn move_by_constants<S: Simd, R: Vector<S>, const WORD: usize, const B: usize, const PACK: bool>(
+pub(super) fn move_by_constants<
+    S: Simd,
+    R: Vector<S>,
+    const WORD: usize,
+    const B: usize,
+    const PACK: bool,
+>(
     simd: S,
-    load: impl Fn(usize) -> R,
-    mut store: impl FnMut(usize, R),
+    load: &impl Fn(usize) -> R,
+    store: &mut impl FnMut(usize, R),
 ) {
     let mut from = [R::splat(simd, 0); 32];
     let mut to = [R::splat(simd, 0); 32];
     let (from_rows, to_rows) = if PACK { (spare_bits(B), B) } else { (B, spare_bits(B)) };
+    let from_period = from_rows * WORD;
+    let to_period = to_rows * WORD;
+    // Each step is calls on constants alone. Anything more is compiled thousands of times.
     unroll!(I in 32 if Step::<WORD, B, PACK, I>::EXISTS => {
-        let step = Step::<WORD, B, PACK, I>::MOVE;
-        if Step::<WORD, B, PACK, I>::LOADS && let Some(first) = step.load {
-            load_square::<S, R, WORD>(&mut from, first, from_rows * WORD, &load);
+        if Step::<WORD, B, PACK, I>::LOADS {
+            load_square::<S, R, WORD>(&mut from, Step::<WORD, B, PACK, I>::LOADED, from_period, load);
         }
-        to[step.to] = add_bits(to[step.to], from[step.from], step.shift, step.mask);
-        if Step::<WORD, B, PACK, I>::STORES && let Some(first) = step.store {
-            store_square::<S, R, WORD>(&to, first, to_rows * WORD, &mut store);
+        apply::<S, R>(Step::<WORD, B, PACK, I>::BITS, &from, &mut to);
+        if Step::<WORD, B, PACK, I>::STORES {
+            store_square::<S, R, WORD>(&to, Step::<WORD, B, PACK, I>::STORED, to_period, store);
         }
     });
+}
+
+#[inline(always)]
+fn apply<S: Simd, R: Vector<S>>(bits: &Move, from: &[R; 32], to: &mut [R; 32]) {
+    to[bits.to % 32] = add_bits(to[bits.to % 32], from[bits.from % 32], bits.shift, bits.mask);
 }
 
 #[inline(always)]

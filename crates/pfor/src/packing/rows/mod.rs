@@ -1,0 +1,75 @@
+//! The packer for registers of 128 and 256 bits.
+//!
+//! It takes a *unit* of 128 values at a time, or two in 256 bits. [`unit`] says where a unit's parts
+//! lie. [`pack`] and [`unpack`] shift the whole values, and leave the split ones to [`moves`].
+//!
+//! AVX2 and NEON get a function for each width, in which every shift and mask is a constant. The other
+//! kernels share one for all widths above 8, which is half as fast and compiles in a moment.
+
+mod moves;
+mod pack;
+mod unit;
+mod unpack;
+
+use kernels::{Token, Vector};
+
+pub(super) use self::pack::Pack;
+use self::unit::{AnyWidth, Direction, Fixed, Job};
+pub(super) use self::unpack::Unpack;
+use super::layout::{Layout, by_width, lane_bits};
+
+/// The widths whose split values repay a second function, for two units at once.
+const FIRST_PAIRED: usize = 17;
+
+type Function<S, D> = fn(S, &[<D as Direction>::From], &mut [<D as Direction>::To], Job);
+
+/// Takes so many blocks in a direction, between their packed and their collapsed words.
+#[inline(always)]
+pub(super) fn run<S: Token, V: Vector<S>, L: Layout, D: Direction>(
+    simd: S,
+    width: usize,
+    blocks: usize,
+    from: &[D::From],
+    to: &mut [D::To],
+) {
+    let (single, pair) = if const { L::WORD == 2 } {
+        functions::<S, V, D, 2>(width)
+    } else {
+        functions::<S, V, D, 1>(width)
+    };
+    let (from_len, to_len) = D::from_and_to(L::LEN * width / 32, L::LEN * lane_bits(width) / 32);
+    let job = Job::new(width, L::LEN);
+    let blocks_in_pair = 256 / L::LEN;
+    let mut block = 0;
+    while let Some(pair) = pair
+        && block + blocks_in_pair <= blocks
+    {
+        pair(simd, &from[block * from_len..], &mut to[block * to_len..], job);
+        block += blocks_in_pair;
+    }
+    for block in block..blocks {
+        single(simd, &from[block * from_len..], &mut to[block * to_len..], job);
+    }
+}
+
+/// A width's function for one block, and the one for two units if it has that. They depend on the
+/// word and not on the block's length, so that `lucene101` and `lucene104` share them.
+#[inline(always)]
+fn functions<S: Token, V: Vector<S>, D: Direction, const WORD: usize>(
+    width: usize,
+) -> (Function<S, D>, Option<Function<S, D>>) {
+    if const { !S::IS_CURRENT } {
+        let narrow: &[Function<S, D>] =
+            by_width!(B in 1 2 3 4 5 6 7 8 => D::block::<S, V, Fixed<B>, WORD>);
+        let any = D::block::<S, V, AnyWidth, WORD>;
+        return (narrow.get(width - 1).copied().unwrap_or(any), None);
+    }
+    let singles: &[Function<S, D>] = by_width!(B => D::block::<S, V, Fixed<B>, WORD>);
+    if const { V::BLOCKS == 1 } {
+        return (singles[width - 1], None);
+    }
+    let pairs: &[Function<S, D>] = by_width!(
+        B in 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 => D::pair::<S, Fixed<B>, WORD>
+    );
+    (singles[width - 1], pairs.get(width.wrapping_sub(FIRST_PAIRED)).copied())
+}

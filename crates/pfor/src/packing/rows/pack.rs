@@ -1,0 +1,124 @@
+//! From collapsed words to packed ones.
+
+use kernels::Vector;
+use kernels::simd::prelude::*;
+use kernels::simd::{u32x4, u32x8};
+
+use super::unit::{Direction, Job, Width, load_units, store_units};
+use crate::packing::layout::{Cell, Packed, height, lane_bits, places};
+
+pub(in crate::packing) struct Pack;
+
+impl Direction for Pack {
+    type From = u32;
+    type To = [u8; 4];
+
+    #[inline(always)]
+    fn from_and_to(packed: usize, collapsed: usize) -> (usize, usize) {
+        (collapsed, packed)
+    }
+
+    #[inline(never)]
+    fn block<S: Simd, V: Vector<S>, W: Width, const WORD: usize>(
+        simd: S,
+        collapsed: &[u32],
+        packed: &mut Packed,
+        job: Job,
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let width = W::of(job);
+                let units = job.units::<WORD>();
+                let collapsed = &collapsed[..units * 4 * lane_bits(width.bits())];
+                for unit in 0..units {
+                    let packed = &mut packed[unit * width.packed()..][..width.packed()];
+                    let whole = |place: usize| {
+                        &collapsed[(place * units + unit) * width.packed()..][..width.packed()]
+                    };
+                    if W::MAY_SPLIT && width.split() > 0 {
+                        let split = &collapsed[width.split_start(units, unit)..][..width.split()];
+                        with_split::<S, u32x4<S>, W, WORD>(
+                            simd,
+                            width,
+                            &|place| [whole(place), &[]],
+                            [split, &[]],
+                            [packed, &mut []],
+                        );
+                    } else if const { W::MAY_BE_ODD } {
+                        without_split::<S, u32x4<S>, W>(simd, width, &whole, packed);
+                    } else {
+                        without_split::<S, V, W>(simd, width, &whole, packed);
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn pair<S: Simd, W: Width, const WORD: usize>(
+        simd: S,
+        collapsed: &[u32],
+        packed: &mut Packed,
+        job: Job,
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let width = W::of(job);
+                let collapsed = &collapsed[..256];
+                // One block is whole, whole, split, split. Two are whole, split, whole, split.
+                let is_one_block = job.units::<WORD>() == 2;
+                let second_whole = if is_one_block { width.packed() } else { 128 };
+                let first_split = if is_one_block { 2 * width.packed() } else { width.packed() };
+                let whole =
+                    [&collapsed[..width.packed()], &collapsed[second_whole..][..width.packed()]];
+                let split =
+                    [&collapsed[first_split..][..width.split()], &collapsed[256 - width.split()..]];
+                let packed = packed[..2 * width.packed()].split_at_mut(width.packed());
+                with_split::<S, u32x8<S>, W, WORD>(simd, width, &|_| whole, split, packed.into());
+            },
+        );
+    }
+}
+
+/// Packs a unit that has only whole values. `whole` gives its share of a place.
+#[inline(always)]
+fn without_split<'a, S: Simd, V: Vector<S>, W: Width>(
+    simd: S,
+    width: W,
+    whole: &impl Fn(usize) -> &'a [u32],
+    packed: &mut Packed,
+) {
+    for at in 0..width.packed() / V::LEN {
+        let mut words = V::splat(simd, 0);
+        for place in 0..places(width.bits()) {
+            words |= V::load(simd, &whole(place)[at * V::LEN..]) << height(width.bits(), place);
+        }
+        Cell::store(words, &mut packed[at * V::LEN..]);
+    }
+}
+
+/// Packs as many units as `R` has blocks. `whole` gives each one's share of a place.
+#[inline(always)]
+fn with_split<'a, S: Simd, R: Vector<S>, W: Width, const WORD: usize>(
+    simd: S,
+    width: W,
+    whole: &impl Fn(usize) -> [&'a [u32]; 2],
+    split: [&[u32]; 2],
+    mut packed: [&mut Packed; 2],
+) {
+    width.move_split::<S, R, WORD, true>(
+        simd,
+        #[inline(always)]
+        |at| load_units(simd, split, at),
+        #[inline(always)]
+        |at, mut words| {
+            for place in 0..places(width.bits()) {
+                words |=
+                    load_units::<S, R, u32>(simd, whole(place), at) << height(width.bits(), place);
+            }
+            store_units(words, &mut packed, at);
+        },
+    );
+}

@@ -1,0 +1,202 @@
+//! Where the parts of a unit lie at a width, and what packing and unpacking have in common.
+//!
+//! Within a block, the collapsed words are the whole values, place by place, and then the split ones.
+//! Each such part has a share for each of the block's units.
+
+use kernels::Vector;
+use kernels::simd::prelude::*;
+use kernels::simd::u32x4;
+
+use super::moves::{move_by_constants, move_in_loops};
+use crate::packing::layout::{Cell, places, spare_bits};
+
+/// Packing or unpacking.
+pub(in crate::packing) trait Direction {
+    type From;
+    type To;
+
+    /// Puts the lengths of the two sides in the order of this direction.
+    fn from_and_to(packed: usize, collapsed: usize) -> (usize, usize);
+
+    /// Takes one block.
+    fn block<S: Simd, V: Vector<S>, W: Width, const WORD: usize>(
+        simd: S,
+        from: &[Self::From],
+        to: &mut [Self::To],
+        job: Job,
+    );
+
+    /// Takes two units with lanes of 32 bits, which are two blocks or one.
+    fn pair<S: Simd, W: Width, const WORD: usize>(
+        simd: S,
+        from: &[Self::From],
+        to: &mut [Self::To],
+        job: Job,
+    );
+}
+
+/// What a function for a block is told at run time.
+#[derive(Clone, Copy)]
+pub(in crate::packing) struct Job {
+    width: u8,
+    has_two_units: bool,
+}
+
+impl Job {
+    #[inline(always)]
+    pub(super) fn new(width: usize, block_len: usize) -> Self {
+        Self { width: width as u8, has_two_units: block_len == 256 }
+    }
+
+    /// The units in a block. Words of 64 bits come only in blocks of one.
+    #[inline(always)]
+    pub(super) fn units<const WORD: usize>(self) -> usize {
+        1 + usize::from(WORD == 1 && self.has_two_units)
+    }
+}
+
+/// The bits of a value, known to the compiler or not.
+pub(in crate::packing) trait Width: Copy {
+    /// False only if no value is split, so that no code is made for that.
+    const MAY_SPLIT: bool;
+    /// Whether a unit's packed words may be an odd number of 128-bit blocks.
+    const MAY_BE_ODD: bool;
+
+    fn of(job: Job) -> Self;
+
+    fn bits(self) -> usize;
+
+    /// Moves the split values of one unit, or of two. `load` and `store` take the four cells at an
+    /// offset within each unit.
+    fn move_split<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
+        self,
+        simd: S,
+        load: impl Fn(usize) -> R,
+        store: impl FnMut(usize, R),
+    );
+
+    /// The cells of a unit's packed words, which is also its share of each place.
+    #[inline(always)]
+    fn packed(self) -> usize {
+        4 * self.bits()
+    }
+
+    /// The cells of a unit's split values.
+    #[inline(always)]
+    fn split(self) -> usize {
+        4 * spare_bits(self.bits())
+    }
+
+    /// Where a unit's split values start, in a block of `units`.
+    #[inline(always)]
+    fn split_start(self, units: usize, unit: usize) -> usize {
+        places(self.bits()) * self.packed() * units + unit * self.split()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fixed<const B: usize>;
+
+impl<const B: usize> Width for Fixed<B> {
+    const MAY_SPLIT: bool = spare_bits(B) > 0;
+    const MAY_BE_ODD: bool = B % 2 == 1;
+
+    #[inline(always)]
+    fn of(_: Job) -> Self {
+        Self
+    }
+
+    #[inline(always)]
+    fn bits(self) -> usize {
+        B
+    }
+
+    #[inline(always)]
+    fn move_split<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
+        self,
+        simd: S,
+        load: impl Fn(usize) -> R,
+        mut store: impl FnMut(usize, R),
+    ) {
+        move_by_constants::<S, R, WORD, B, PACK>(simd, &load, &mut store);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct AnyWidth(usize);
+
+impl Width for AnyWidth {
+    const MAY_SPLIT: bool = true;
+    const MAY_BE_ODD: bool = true;
+
+    #[inline(always)]
+    fn of(job: Job) -> Self {
+        Self(job.width.into())
+    }
+
+    #[inline(always)]
+    fn bits(self) -> usize {
+        self.0
+    }
+
+    #[inline(always)]
+    fn move_split<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
+        self,
+        simd: S,
+        load: impl Fn(usize) -> R,
+        mut store: impl FnMut(usize, R),
+    ) {
+        move_in_loops::<S, R, WORD, PACK>(simd, self.0, &load, &mut store);
+    }
+}
+
+/// The cells `at..at + 4` of each unit. Only a period that is shorter than a square makes that reach
+/// past the end, where zeros are read.
+#[inline(always)]
+pub(super) fn load_units<S: Simd, R: Vector<S>, C: Cell>(
+    simd: S,
+    [first, second]: [&[C]; 2],
+    at: usize,
+) -> R {
+    let first = load_block(simd, &first[at..]);
+    let second = if const { R::BLOCKS == 2 } { load_block(simd, &second[at..]) } else { first };
+    R::from_blocks([first, second, first, second])
+}
+
+#[inline(always)]
+fn load_block<S: Simd, C: Cell>(simd: S, cells: &[C]) -> u32x4<S> {
+    simd.vectorize(
+        #[inline(always)]
+        move || {
+            let cell = |at: usize| cells.get(at).copied().unwrap_or_default();
+            if cells.len() >= 4 {
+                C::load(simd, cells)
+            } else {
+                C::load(simd, &[cell(0), cell(1), cell(2), C::default()])
+            }
+        },
+    )
+}
+
+/// The inverse of [`load_units`], which writes nothing past the end.
+#[inline(always)]
+pub(super) fn store_units<S: Simd, R: Vector<S>, C: Cell>(
+    rows: R,
+    [first, second]: &mut [&mut [C]; 2],
+    at: usize,
+) {
+    store_block(rows.block(0), &mut first[at..]);
+    if const { R::BLOCKS == 2 } {
+        store_block(rows.block(1), &mut second[at..]);
+    }
+}
+
+#[inline(always)]
+fn store_block<S: Simd, C: Cell>(block: u32x4<S>, cells: &mut [C]) {
+    if cells.len() >= 4 {
+        return C::store(block, cells);
+    }
+    let mut padded = [C::default(); 4];
+    C::store(block, &mut padded);
+    cells.copy_from_slice(&padded[..cells.len()]);
+}
