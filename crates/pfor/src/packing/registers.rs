@@ -74,18 +74,57 @@ impl Term {
         }
         self
     }
+}
 
+/// A constant for a register. Each is an allocation of its own, so that equal ones are stored once:
+/// that is a fifth of them.
+#[repr(align(64))]
+struct Cells([u32; 16]);
+
+impl Cells {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> u32x16<S> {
+        u32x16::load_array(simd, self.0)
+    }
+}
+
+/// A [`Term`] as the program holds it.
+#[derive(Clone, Copy)]
+struct Stored {
+    first: usize,
+    span: usize,
+    from: &'static Cells,
+    rotate: &'static Cells,
+    mask: &'static Cells,
+    far: &'static Cells,
+}
+
+/// Only a constant's own expression can make such references, so this cannot be a function.
+macro_rules! stored {
+    ($term:expr) => {
+        Stored {
+            first: $term.first,
+            span: $term.span,
+            from: &Cells($term.from),
+            rotate: &Cells($term.rotate),
+            mask: &Cells($term.mask),
+            far: &Cells($term.far),
+        }
+    };
+}
+
+impl Stored {
     #[inline(always)]
     fn apply<S: Simd>(&self, simd: S, registers: &Registers<S>) -> u32x16<S> {
-        let from = u32x16::load_array(simd, self.from);
+        let from = self.from.load(simd);
         let first = self.first % 16;
-        let mut cells =
-            permute(registers[first], registers[first + usize::from(self.span > 1)], from);
+        let second = first + usize::from(self.span > 1);
+        let mut cells = permute(registers[first], registers[second], from);
         if self.span == 3 {
-            let far = u32x16::load_array(simd, self.far);
+            let far = self.far.load(simd);
             cells = cells & !far | permute(registers[first + 2], registers[first + 2], from) & far;
         }
-        rotate(cells, u32x16::load_array(simd, self.rotate)) & u32x16::load_array(simd, self.mask)
+        rotate(cells, self.rotate.load(simd)) & self.mask.load(simd)
     }
 }
 
@@ -122,9 +161,17 @@ macro_rules! terms {
 struct Terms<L, const B: usize, const I: usize>(L);
 
 impl<L: Layout, const B: usize, const I: usize> Terms<L, B, I> {
-    const WHOLE: Term = Width::<L, B>::whole(I);
-    const UNPACK: [Term; 3] = Width::<L, B>::split(I, false);
-    const PACK: [Term; 3] = Width::<L, B>::split(I, true);
+    const WHOLE_TERM: &Term = &Width::<L, B>::whole(I);
+    const UNPACK_TERMS: &[Term; 3] = &Width::<L, B>::split(I, false);
+    const PACK_TERMS: &[Term; 3] = &Width::<L, B>::split(I, true);
+
+    const WHOLE: Stored = stored!(Self::WHOLE_TERM);
+    const UNPACK: [Stored; 3] = [
+        stored!(Self::UNPACK_TERMS[0]),
+        stored!(Self::UNPACK_TERMS[1]),
+        stored!(Self::UNPACK_TERMS[2]),
+    ];
+    const PACK: [Stored; 2] = [stored!(Self::PACK_TERMS[0]), stored!(Self::PACK_TERMS[1])];
 }
 
 /// The constants and the functions for a block at width `B`.
