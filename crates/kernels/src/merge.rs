@@ -107,10 +107,8 @@ impl<T: Value> Merge<'_, T> {
         T: SimdIntElement,
     {
         let width = N * V::LEN;
-        let (Some((first, mut a)), Some(&least)) = (self.a.split_at_checked(width), self.b.first())
-        else {
-            return;
-        };
+        let Some((first, mut a)) = self.a.split_at_checked(width) else { return };
+        let Some(&least) = self.b.first() else { return };
         let mut b = self.b;
         let mut len = 0;
         // The last vector written, which starts as anything but the first value.

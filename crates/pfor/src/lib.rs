@@ -28,11 +28,12 @@ pub use list::push::Encoder;
 pub use list::stream::Decoder;
 pub use options::{Mode, Options, Range, Variant};
 pub use packing::linear::Linear;
-pub use query::combine::{intersection, intersection_len, union};
 pub use query::cursor::ListCursor;
 pub use query::difference::{difference, symmetric_difference};
+pub use query::intersection::{intersection, intersection_len};
 pub use query::list::List;
 pub use query::stats::Stats;
+pub use query::union::union;
 pub use query::view::{Cursor, Intersection, Iter, View};
 
 /// The most values in a block of any variant.

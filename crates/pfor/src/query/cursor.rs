@@ -2,6 +2,7 @@
 
 use alloc::{boxed::Box, vec};
 use core::iter::FusedIterator;
+use core::ops::Range;
 
 use crate::{Error, Integer, List, MAX_BLOCK_LEN};
 
@@ -21,14 +22,15 @@ impl<T: Integer> List<'_, T> {
 /// [`nth`](Iterator::nth) passes over whole blocks.
 #[derive(Clone, Debug)]
 pub struct ListCursor<'a, T = u32> {
-    pub(crate) list: &'a List<'a, T>,
+    list: &'a List<'a, T>,
     /// The unread values are those from `at` to the end, so that taking one needs a single test.
     values: Box<[T]>,
     at: usize,
-    pub(crate) next_block: usize,
+    /// The block after those values. An error moves it to the end.
+    next_block: usize,
 }
 
-impl<T: Integer> ListCursor<'_, T> {
+impl<'a, T: Integer> ListCursor<'a, T> {
     /// Passes over the values below `target`, decoding one block at most, and returns the next
     /// value without taking it. The cursor never moves back.
     ///
@@ -37,9 +39,7 @@ impl<T: Integer> ListCursor<'_, T> {
     #[inline]
     pub fn advance_to(&mut self, target: T) -> Result<Option<T>, Error> {
         self.list.check_ascending()?;
-        if self.unread().last().is_none_or(|&last| last < target) {
-            self.load(self.list.block_of(self.next_block, target), 1)?;
-        }
+        self.load_to_reach(target, 0)?;
         if self.unread().first().is_some_and(|&first| first < target) {
             self.at += self.unread().partition_point(|&value| value < target);
         }
@@ -66,19 +66,50 @@ impl<T: Integer> ListCursor<'_, T> {
     }
 
     #[inline(always)]
-    pub(crate) fn unread(&self) -> &[T] {
+    pub(super) fn list(&self) -> &'a List<'a, T> {
+        self.list
+    }
+
+    /// The values that are decoded and not yet taken.
+    #[inline(always)]
+    pub(super) fn unread(&self) -> &[T] {
         &self.values[self.at..]
     }
 
+    /// Takes so many of the unread values.
     #[inline(always)]
-    pub(crate) fn pass(&mut self, count: usize) {
+    pub(super) fn pass(&mut self, count: usize) {
         self.at += count;
+    }
+
+    /// The blocks not yet decoded that may hold values from `lowest` to `highest`: one at least.
+    pub(super) fn blocks_between(&self, lowest: T, highest: T) -> Range<usize> {
+        let first = self.list.block_of(self.next_block, lowest);
+        first..self.list.block_of(first, highest) + 1
+    }
+
+    /// Passes over the blocks that end below `target`, unless there are unread values before them.
+    pub(super) fn skip_blocks_below(&mut self, target: T) {
+        if self.unread().is_empty() {
+            self.next_block = self.list.block_of(self.next_block, target);
+        }
+    }
+
+    /// Unless the unread values reach `target`, decodes the first block that may, and a few of those
+    /// after it up to the block `end`. It passes only values that are below `target`.
+    #[inline(always)]
+    pub(super) fn load_to_reach(&mut self, target: T, end: usize) -> Result<(), Error> {
+        if self.unread().last().is_some_and(|&last| last >= target) {
+            return Ok(());
+        }
+        let block = self.list.block_of(self.next_block, target);
+        self.load(block, end.saturating_sub(block).max(1))
     }
 
     /// Moves to the start of a block, or to the end if there is none, and decodes up to `count` blocks.
     /// No call gets the cursor itself, so that a caller's loop can keep it in registers.
     #[inline(always)]
-    pub(crate) fn load(&mut self, block: usize, count: usize) -> Result<(), Error> {
+    fn load(&mut self, block: usize, count: usize) -> Result<(), Error> {
         let count = count.min(BATCH >> self.list.header.block_shift());
         let start = self.values.len() - self.list.values_in(block, count);
         self.at = self.values.len();
@@ -152,14 +183,3 @@ impl<T: Integer> Iterator for ListCursor<'_, T> {
 }
 
 impl<T: Integer> FusedIterator for ListCursor<'_, T> {}
-
-impl<T: Integer> List<'_, T> {
-    #[inline]
-    pub(crate) fn check_ascending(&self) -> Result<(), Error> {
-        if self.is_ascending() {
-            Ok(())
-        } else {
-            Err(self.index.disorder.unwrap_or(Error::NotAscending))
-        }
-    }
-}

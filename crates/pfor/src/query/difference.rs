@@ -6,7 +6,8 @@ use kernels::Operation;
 
 use crate::error::reserve;
 use crate::integer::combine;
-use crate::query::combine::{Finder, distinct, merge};
+use crate::query::finder::Finder;
+use crate::query::union::{distinct, merge};
 use crate::{Error, Integer, List};
 
 /// The values of `a` that are not in `b`, ascending. One that repeats in `a` still does. Of `b`, it
@@ -72,7 +73,7 @@ impl<'a, T: Integer> Lacking<'a, T> {
 
     /// Appends what the other list lacks of the next batch, or returns false at the end.
     fn append_next(&mut self, out: &mut Vec<T>) -> Result<bool, Error> {
-        let list = self.kept.list;
+        let list = self.kept.list();
         let Some(batch) = self.kept.next_batch()? else { return Ok(false) };
         let batch = &batch[batch.partition_point(|&value| Some(value) <= self.last_found)..];
         let order = list.order_of(batch);

@@ -188,6 +188,24 @@ impl<'a, T: Integer> List<'a, T> {
     }
 
     #[inline]
+    pub(crate) fn check_ascending(&self) -> Result<(), Error> {
+        if self.is_ascending() {
+            Ok(())
+        } else {
+            Err(self.index.disorder.unwrap_or(Error::NotAscending))
+        }
+    }
+
+    /// The order of some neighbouring values of an ascending list.
+    pub(crate) fn order_of(&self, values: &[T]) -> Order {
+        if self.header.order == Order::Strict {
+            Order::Strict
+        } else {
+            Order::of(self.kernel, values)
+        }
+    }
+
+    #[inline]
     pub(crate) fn blocks(&self) -> usize {
         self.header.blocks() as usize
     }

@@ -1,7 +1,7 @@
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
-use crate::query::combine::Pair;
+use crate::query::intersection::Pair;
 use crate::{Error, List, ListCursor, Mode, Options, Stats, Variant};
 
 /// Look-ups in a list of `u32` of either version, without unpacking it.
@@ -194,7 +194,7 @@ macro_rules! iterate {
 
             #[inline]
             fn size_hint(&self) -> (usize, Option<usize>) {
-                let left = self.0.list.len() - self.0.index();
+                let left = self.0.list().len() - self.0.index();
                 (left, Some(left))
             }
         }

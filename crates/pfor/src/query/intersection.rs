@@ -1,0 +1,113 @@
+//! The values that are in all of some ascending lists.
+//!
+//! The shortest list is read in batches. Each longer one has a [`Finder`], which keeps what it has of
+//! a batch and passes that on. A finder matches each of its values once, so a value that repeats
+//! comes through as often as the list with the fewest has it.
+
+use alloc::vec::Vec;
+
+use super::finder::Finder;
+use crate::error::reserve;
+use crate::{Error, Integer, List, ListCursor};
+
+/// The values that are in all of the lists, ascending. Of a long list it reads the blocks
+/// that can hold one, and where those lie close together the few between them.
+/// A value that repeats comes out as often as in the list that has fewest of it.
+///
+/// # Errors
+/// A list does not ascend, a block that is read is faulty, or a value does not fit in `T`.
+pub fn intersection<T: Integer>(lists: &[&List<'_, T>]) -> Result<Vec<T>, Error> {
+    let mut values = Vec::new();
+    intersect(lists, |common| {
+        reserve(&mut values, common.len()).map(|()| values.extend_from_slice(common))
+    })?;
+    Ok(values)
+}
+
+impl<T: Integer> List<'_, T> {
+    /// Whether no value is in both lists. It stops at the first batch that has one.
+    ///
+    /// # Errors
+    /// As for [`intersection`].
+    pub fn is_disjoint(&self, other: &List<'_, T>) -> Result<bool, Error> {
+        self.check_ascending()?;
+        other.check_ascending()?;
+        let mut pair = Pair::new(self, other);
+        let mut common = Vec::new();
+        while common.is_empty() && pair.append_next(&mut common)? {}
+        Ok(common.is_empty())
+    }
+}
+
+/// How many values [`intersection`] would give, in constant memory.
+///
+/// # Errors
+/// As for [`intersection`].
+pub fn intersection_len<T: Integer>(lists: &[&List<'_, T>]) -> Result<usize, Error> {
+    let mut len = 0;
+    intersect(lists, |common| {
+        len += common.len();
+        Ok(())
+    })?;
+    Ok(len)
+}
+
+/// Gives `visit` the intersection in ascending pieces. Each is a batch of the shortest list, less
+/// what each longer one lacks.
+fn intersect<T: Integer>(
+    lists: &[&List<'_, T>],
+    mut visit: impl FnMut(&[T]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    lists.iter().try_for_each(|list| list.check_ascending())?;
+    let mut lists = lists.to_vec();
+    lists.sort_by_key(|list| list.len());
+    let [shortest, second, others @ ..] = &lists[..] else {
+        let Some(mut cursor) = lists.first().map(|list| list.cursor()) else { return Ok(()) };
+        while let Some(batch) = cursor.next_batch()? {
+            visit(batch)?;
+        }
+        return Ok(());
+    };
+    let mut pair = Pair::new(shortest, second);
+    let mut others = Vec::from_iter(others.iter().map(|list| Finder::new(list)));
+    let mut common = Vec::new();
+    let mut wanted = Vec::new();
+    while pair.append_next(&mut common)? {
+        for other in &mut others {
+            core::mem::swap(&mut common, &mut wanted);
+            common.clear();
+            other.find(&wanted, shortest.order_of(&wanted), &mut common)?;
+        }
+        visit(&common)?;
+        common.clear();
+    }
+    Ok(())
+}
+
+/// The two shortest lists. They skip each other's blocks: the longer is read only where the shorter
+/// has values, and the shorter only from the longer's next value on.
+#[derive(Clone, Debug)]
+pub(crate) struct Pair<'a, T: Integer> {
+    short: ListCursor<'a, T>,
+    long: Finder<'a, T>,
+}
+
+impl<'a, T: Integer> Pair<'a, T> {
+    pub(crate) fn new(a: &'a List<'a, T>, b: &'a List<'a, T>) -> Self {
+        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+        Self { short: short.cursor(), long: Finder::new(long) }
+    }
+
+    /// Appends what the next batch of the shorter list has in common, or returns false at the end.
+    pub(crate) fn append_next(&mut self, out: &mut Vec<T>) -> Result<bool, Error> {
+        if self.long.is_used_up() {
+            return Ok(false);
+        }
+        if let Some(least) = self.long.least() {
+            self.short.skip_blocks_below(least);
+        }
+        let list = self.short.list();
+        let Some(batch) = self.short.next_batch()? else { return Ok(false) };
+        self.long.find(batch, list.order_of(batch), out).map(|()| true)
+    }
+}
