@@ -1,9 +1,9 @@
 //! The list of version 2.
 
 mod block;
-mod gaps;
 mod numbers;
 mod read;
+mod whole;
 mod write;
 
 pub(crate) use self::block::Block;

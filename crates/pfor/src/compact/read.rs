@@ -4,7 +4,7 @@ use kernels::{Token, Value, Vector, dispatch, prefetch_ahead, running_sums};
 
 use super::block::{Block, MALFORMED, Summary};
 use super::numbers::{Room, narrow_numbers, wide_numbers};
-use super::{LEN, gaps};
+use super::{LEN, whole};
 use crate::error::OVERFLOW;
 use crate::header::{Coding, Header, Position};
 use crate::integer::Order;
@@ -28,7 +28,7 @@ pub(crate) fn read_narrow(
         if header.coding == Coding::Delta && header.has_skips() && out.len() - done >= LEN {
             let bytes = &bytes[(at.offset - start) as usize..];
             let blocks = out[done..].as_chunks_mut().0;
-            done += LEN * gaps::read(header, kernel, table, bytes, at, room, blocks);
+            done += LEN * whole::read(header, kernel, table, bytes, at, room, blocks);
         }
         let Some(out) = out[done..].chunks_mut(LEN).next() else { break };
         out.first_chunk::<LEN>().inspect(|block| prefetch_ahead(*block));
@@ -57,7 +57,7 @@ fn narrow_values<S: Token, V: Vector<S>>(
         return undo_plain_or_frame(header, block, out);
     }
     let step = u32::from(header.order == Order::Strict);
-    let rise = gaps::add_up::<S, V>(simd, out, block.bits, (floor as u32).wrapping_sub(step), step);
+    let rise = whole::add_up::<S, V>(simd, out, block.bits, (floor as u32).wrapping_sub(step), step);
     check_rise(header, floor, rise.into())
 }
 
@@ -105,7 +105,7 @@ fn wide_values(
         wide_numbers(kernel, block, room, lows, out)?;
     } else {
         narrow_numbers(kernel, block, room, lows)?;
-        if header.coding == Coding::Delta && block.summary().bits <= gaps::SMALL {
+        if header.coding == Coding::Delta && block.summary().bits <= whole::SMALL {
             let rise = dispatch!(kernel, simd: V => {
                 let rise = running_sums::<_, V>(simd, lows, 0, step as u32);
                 for (value, &sum) in out.iter_mut().zip(&*lows) {
