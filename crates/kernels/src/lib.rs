@@ -9,6 +9,8 @@ mod merge;
 #[allow(unsafe_code)]
 mod prefetch;
 mod sums;
+#[allow(unsafe_code)]
+mod unsigned;
 mod value;
 mod vector;
 
@@ -19,6 +21,7 @@ pub use kernel::{Kernel, Token};
 pub use merge::Operation;
 pub use prefetch::{prefetch, prefetch_ahead};
 pub use sums::running_sums;
+pub use unsigned::Signed;
 pub use value::Value;
 #[doc(hidden)]
 pub use vector::Avx2Vector;

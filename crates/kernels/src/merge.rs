@@ -78,11 +78,40 @@ impl Merge<'_, u32> {
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.unite::<_, u32x16<_>, 1>(simd),
             Operation::Union => self.unite::<_, u32x4<_>, 2>(simd),
+            Operation::Intersection if self.is_uneven() => self.probe(simd),
             Operation::Intersection => self.filter::<_, u32x8<_>, true>(simd),
             Operation::Difference => self.filter::<_, u32x8<_>, false>(simd),
             Operation::SymmetricDifference => {}
         }, else ());
         self.walk(operation);
+    }
+
+    fn is_uneven(&self) -> bool {
+        self.a.len().max(self.b.len()) >= 3 * self.a.len().min(self.b.len())
+    }
+
+    /// Intersects by comparing each value of the shorter slice with a stretch of the longer one at once.
+    #[inline(always)]
+    fn probe<S: Simd>(&mut self, simd: S) {
+        const STRETCH: usize = 32;
+        let (mut short, mut long) =
+            if self.a.len() < self.b.len() { (self.a, self.b) } else { (self.b, self.a) };
+        let mut len = 0;
+        while let Some((stretch, later)) = long.split_first_chunk::<STRETCH>() {
+            let low = u32x16::from_slice(simd, &stretch[..16]);
+            let high = u32x16::from_slice(simd, &stretch[16..]);
+            while let [value, ref rest @ ..] = *short
+                && value <= stretch[STRETCH - 1]
+            {
+                self.out[len] = value;
+                len += usize::from((low.simd_eq(value) | high.simd_eq(value)).any_true());
+                short = rest;
+            }
+            long = later;
+        }
+        self.a = short;
+        self.b = long;
+        self.len = len;
     }
 }
 

@@ -1,3 +1,4 @@
+use alloc::vec::Vec;
 use core::fmt::Debug;
 use core::hash::Hash;
 
@@ -36,6 +37,12 @@ pub trait Value:
     fn narrow_mut(_: &mut [Self]) -> Option<&mut [u32]> {
         None
     }
+
+    /// The same vector, if this type is `u32`.
+    #[doc(hidden)]
+    fn narrow_vec(_: &mut Vec<Self>) -> Option<&mut Vec<u32>> {
+        None
+    }
 }
 
 impl Value for u32 {
@@ -57,6 +64,11 @@ impl Value for u32 {
 
     #[inline(always)]
     fn narrow_mut(values: &mut [u32]) -> Option<&mut [u32]> {
+        Some(values)
+    }
+
+    #[inline(always)]
+    fn narrow_vec(values: &mut Vec<u32>) -> Option<&mut Vec<u32>> {
         Some(values)
     }
 }
