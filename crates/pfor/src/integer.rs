@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 
-use kernels::{Operation, Value};
+use kernels::{Operation, Signed, Value};
 
 use crate::Kernel;
 
@@ -104,12 +104,20 @@ mod sealed {
 
         /// The same slice, if this type is unsigned.
         fn unsigned(values: &[Self]) -> Option<&[Self::Unsigned]>;
-        fn unsigned_mut(values: &mut [Self]) -> Option<&mut [Self::Unsigned]>;
+
+        /// The same memory, in two's complement.
+        fn bits_mut(values: &mut [Self]) -> &mut [Self::Unsigned];
+
+        /// The same vector, if this type is `u32`.
+        #[inline(always)]
+        fn narrow_vec(_: &mut alloc::vec::Vec<Self>) -> Option<&mut alloc::vec::Vec<u32>> {
+            None
+        }
     }
 }
 
 macro_rules! integer {
-    ($type:ty, $name:ident, $unsigned:ty, $values:pat => $same:expr) => {
+    ($type:ty, $name:ident, $unsigned:ty, $values:ident => $same:expr, $bits:expr $(, $more:item)?) => {
         impl Integer for $type {
             const TYPE: Type = Type::$name;
         }
@@ -124,21 +132,28 @@ macro_rules! integer {
 
             #[inline(always)]
             fn unsigned($values: &[Self]) -> Option<&[$unsigned]> {
-                $same
+                Some($same).filter(|_| !Self::TYPE.is_signed())
             }
 
             #[inline(always)]
-            fn unsigned_mut($values: &mut [Self]) -> Option<&mut [$unsigned]> {
-                $same
+            fn bits_mut($values: &mut [Self]) -> &mut [$unsigned] {
+                $bits
             }
+
+            $($more)?
         }
     };
 }
 
-integer!(u32, U32, u32, values => Some(values));
-integer!(u64, U64, u64, values => Some(values));
-integer!(i32, I32, u32, _ => None);
-integer!(i64, I64, u64, _ => None);
+integer!(u32, U32, u32, values => values, values,
+    #[inline(always)]
+    fn narrow_vec(values: &mut Vec<u32>) -> Option<&mut Vec<u32>> {
+        Some(values)
+    }
+);
+integer!(u64, U64, u64, values => values, values);
+integer!(i32, I32, u32, values => Self::as_unsigned(values), Self::as_unsigned_mut(values));
+integer!(i64, I64, u64, values => Self::as_unsigned(values), Self::as_unsigned_mut(values));
 
 /// A value in two's complement.
 #[inline(always)]

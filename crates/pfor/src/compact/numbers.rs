@@ -1,7 +1,8 @@
 //! From a block to its numbers: the low bits with their patches.
 
 use kernels::simd::prelude::*;
-use kernels::{Token, Vector, dispatch};
+use kernels::simd::u32x4;
+use kernels::{Token, Vector, dispatch, swizzle};
 
 use super::block::Block;
 use super::{LEN, Layout};
@@ -9,10 +10,13 @@ use crate::packing::linear;
 use crate::packing::{self, Scratch};
 use crate::{Error, Kernel};
 
+/// The most patches, and a vector that is loaded from the last.
+const HIGHS: usize = LEN + 16;
+
 /// What unpacking a block needs beside its output.
 pub(super) struct Room {
     collapsed: Scratch<{ LEN / 2 }>,
-    highs: Scratch<LEN>,
+    highs: Scratch<HIGHS>,
 }
 
 impl Room {
@@ -56,19 +60,17 @@ pub(super) fn unpack<S: Token, V: Vector<S>>(
 fn patch<S: Token, V: Vector<S>>(
     simd: S,
     block: &Block<'_>,
-    highs: &[u32; LEN],
+    highs: &[u32; HIGHS],
     out: &mut [u32],
 ) -> Result<(), Error> {
     match out.first_chunk_mut::<LEN>() {
-        // Where there is an instruction for it, each vector takes its patches at once.
-        Some(out) if V::LEN >= 8 && block.has_bitmap() => {
+        Some(out) if !simd.level().is_fallback() && block.has_bitmap() => {
             let marks = block.bitmap()?.unwrap_or_default();
             let mut taken = 0;
             for (word, values) in marks.0.into_iter().zip(out.as_chunks_mut::<64>().0) {
                 for (at, values) in values.chunks_exact_mut(V::LEN).enumerate() {
                     let marks = word >> (at * V::LEN) & bits::mask(V::LEN as u32);
-                    let highs = V::load(simd, &highs[taken.min(LEN - V::LEN)..])
-                        .expand(V::Mask::from_bitmask(simd, marks));
+                    let highs = spread::<S, V>(simd, &highs[taken % LEN..], marks);
                     (V::load(simd, values) | highs << block.width).store(values);
                     taken += marks.count_ones() as usize;
                 }
@@ -83,8 +85,40 @@ fn patch<S: Token, V: Vector<S>>(
     }
 }
 
+/// By four marks, the swizzle that takes the first values to the marked places.
+static SPREAD: [[u8; 16]; 16] = {
+    let mut table = [[0x80; 16]; 16];
+    let mut at = 0;
+    while at < 16 * 16 {
+        let marks = at / 16;
+        let place = at % 16 / 4;
+        if marks >> place & 1 == 1 {
+            let rank = (marks & ((1usize << place) - 1)).count_ones() as usize;
+            table[marks][at % 16] = (4 * rank + at % 4) as u8;
+        }
+        at += 1;
+    }
+    table
+};
+
+/// The first of `highs` in the marked places, and zeros in the others.
+#[inline(always)]
+fn spread<S: Token, V: Vector<S>>(simd: S, highs: &[u32], marks: u64) -> V {
+    // Only AVX-512 has one instruction for it.
+    if const { V::LEN == 16 } {
+        return V::load(simd, highs).expand(V::Mask::from_bitmask(simd, marks));
+    }
+    let low = marks as usize % 16;
+    let high = marks as usize / 16 % 16;
+    let first = u32x4::load(simd, highs);
+    let second = u32x4::load(simd, &highs[low.count_ones() as usize..]);
+    let low = u32x4::load_le(simd, &SPREAD[low]);
+    let high = u32x4::load_le(simd, &SPREAD[high]);
+    swizzle(V::from_blocks([first, second, first, second]), V::from_blocks([low, high, low, high]))
+}
+
 #[inline(never)]
-fn patch_partial(block: &Block<'_>, highs: &[u32; LEN], out: &mut [u32]) -> Result<(), Error> {
+fn patch_partial(block: &Block<'_>, highs: &[u32; HIGHS], out: &mut [u32]) -> Result<(), Error> {
     block.for_each_patch(|patch, position| {
         out.get_mut(position).into_iter().for_each(|number| *number |= highs[patch] << block.width)
     })

@@ -1,6 +1,6 @@
 //! From blocks to values, which come out as the bits of the list's own type.
 
-use kernels::{Token, Value, Vector, dispatch, prefetch_ahead, running_sums};
+use kernels::{Token, Value, Vector, dispatch, prefetch_ahead};
 
 use super::block::{Block, MALFORMED, Summary};
 use super::numbers::{Room, narrow_numbers, wide_numbers};
@@ -9,7 +9,7 @@ use crate::error::OVERFLOW;
 use crate::header::{Coding, Header, Position};
 use crate::integer::Order;
 use crate::packing::Scratch;
-use crate::{Error, Kernel};
+use crate::{Error, Kernel, Type};
 
 /// Fills `out` from the blocks at the start of `bytes`, which are at `at`, and moves that on. `out`
 /// is whole blocks, or ends with the list.
@@ -21,28 +21,63 @@ pub(crate) fn read_narrow(
     at: &mut Position,
     out: &mut [u32],
 ) -> Result<(), Error> {
-    let start = at.offset;
+    read(header, kernel, table, bytes, at, out, |start, at, room, out| {
+        let block = Block::parse(header, &bytes[start..], out.len())?;
+        narrow_numbers(kernel, &block, room, out)?;
+        let block = block.summary();
+        let floor = header.floor(at);
+        dispatch!(kernel, simd: V => narrow_values::<_, V>(simd, header, block, floor, out))?;
+        Ok(block.size)
+    })
+}
+
+/// As [`read_narrow`], for a type of 64 bits.
+pub(crate) fn read_wide(
+    header: &Header,
+    kernel: Kernel,
+    table: &[u8],
+    bytes: &[u8],
+    at: &mut Position,
+    out: &mut [u64],
+) -> Result<(), Error> {
+    let lows = &mut Scratch::<LEN>::new().0;
+    read(header, kernel, table, bytes, at, out, |start, at, room, out| {
+        let block = Block::parse(header, &bytes[start..], out.len())?;
+        kernel.run(
+            #[inline(always)]
+            || wide_values(header, kernel, &block, header.floor(at), room, lows, out),
+        )?;
+        Ok(block.size)
+    })
+}
+
+/// `one_block` makes the values of the block at an offset in `bytes`, and returns its length.
+#[inline(always)]
+fn read<B: Value>(
+    header: &Header,
+    kernel: Kernel,
+    table: &[u8],
+    bytes: &[u8],
+    at: &mut Position,
+    out: &mut [B],
+    mut one_block: impl FnMut(usize, &Position, &mut Room, &mut [B]) -> Result<usize, Error>,
+) -> Result<(), Error> {
+    let first = *at;
+    let start = |at: &Position| (at.offset - first.offset) as usize;
     let room = &mut Room::new();
     let mut done = 0;
-    while done < out.len() {
-        if header.coding == Coding::Delta && header.has_skips() && out.len() - done >= LEN {
-            let bytes = &bytes[(at.offset - start) as usize..];
+    loop {
+        if whole::suits(header) && out.len() - done >= LEN {
             let blocks = out[done..].as_chunks_mut().0;
-            done += LEN * whole::read(header, kernel, table, bytes, at, room, blocks);
+            done += LEN * whole::read(header, kernel, table, &bytes[start(at)..], at, room, blocks);
         }
-        let Some(out) = out[done..].chunks_mut(LEN).next() else { break };
-        out.first_chunk::<LEN>().inspect(|block| prefetch_ahead(*block));
-        let block = Block::parse(header, &bytes[(at.offset - start) as usize..], out.len())
-            .map_err(|error| error.after(at.offset))?;
-        let made = narrow_numbers(kernel, &block, room, out).and_then(|()| {
-            let block = block.summary();
-            let floor = header.floor(at);
-            dispatch!(kernel, simd: V => narrow_values::<_, V>(simd, header, block, floor, out))
-        });
-        finish(header, table, block.summary(), made, at, out)?;
-        done += out.len();
+        let Some(values) = out[done..].chunks_mut(LEN).next() else { return Ok(()) };
+        values.first_chunk::<LEN>().inspect(|block| prefetch_ahead(*block));
+        let size =
+            one_block(start(at), at, room, values).map_err(|error| error.after(at.offset))?;
+        finish(header, table, size, at, values)?;
+        done += values.len();
     }
-    Ok(())
 }
 
 #[inline(always)]
@@ -57,35 +92,9 @@ fn narrow_values<S: Token, V: Vector<S>>(
         return undo_plain_or_frame(header, block, out);
     }
     let step = u32::from(header.order == Order::Strict);
-    let rise = whole::add_up::<S, V>(simd, out, block.bits, (floor as u32).wrapping_sub(step), step);
+    let rise =
+        whole::add_up::<S, V>(simd, out, block.bits, (floor as u32).wrapping_sub(step), step);
     check_rise(header, floor, rise.into())
-}
-
-/// As [`read_narrow`], for a type of 64 bits.
-pub(crate) fn read_wide(
-    header: &Header,
-    kernel: Kernel,
-    table: &[u8],
-    mut bytes: &[u8],
-    at: &mut Position,
-    out: &mut [u64],
-) -> Result<(), Error> {
-    let room = &mut Room::new();
-    let lows = &mut Scratch::<LEN>::new().0;
-    kernel.run(
-        #[inline(always)]
-        || {
-            for out in out.chunks_mut(LEN) {
-                out.first_chunk::<LEN>().inspect(|block| prefetch_ahead(*block));
-                let block = Block::parse(header, bytes, out.len())
-                    .map_err(|error| error.after(at.offset))?;
-                let made = wide_values(header, kernel, &block, header.floor(at), room, lows, out);
-                finish(header, table, block.summary(), made, at, out)?;
-                bytes = &bytes[block.size..];
-            }
-            Ok(())
-        },
-    )
 }
 
 #[inline(always)]
@@ -105,16 +114,6 @@ fn wide_values(
         wide_numbers(kernel, block, room, lows, out)?;
     } else {
         narrow_numbers(kernel, block, room, lows)?;
-        if header.coding == Coding::Delta && block.summary().bits <= whole::SMALL {
-            let rise = dispatch!(kernel, simd: V => {
-                let rise = running_sums::<_, V>(simd, lows, 0, step as u32);
-                for (value, &sum) in out.iter_mut().zip(&*lows) {
-                    *value = before.wrapping_add(sum.into());
-                }
-                rise
-            });
-            return check_rise(header, floor, rise.into());
-        }
         out.iter_mut().zip(lows).for_each(|(number, low)| *number = (*low).into());
     }
     if header.coding != Coding::Delta {
@@ -130,27 +129,22 @@ fn wide_values(
     check_rise(header, floor, rise)
 }
 
-/// Holds the values that were `made` of the block at `at` against the list's promises, and moves on.
+/// Holds the values of the block of `size` bytes at `at` against the list's promises, and moves on.
 #[inline(always)]
 fn finish<T: Value>(
     header: &Header,
     table: &[u8],
-    block: Summary,
-    made: Result<(), Error>,
+    size: usize,
     at: &mut Position,
     values: &[T],
 ) -> Result<(), Error> {
-    made.map_err(|error| error.after(at.offset))?;
     if header.coding != Coding::Delta && header.order != Order::None && !ascends(header, at, values)
     {
         return Err(MALFORMED.after(at.offset));
     }
     let last = header.kind.value(values[values.len() - 1].into());
-    let next = Position {
-        offset: at.offset + block.size as u64,
-        index: at.index + values.len() as u64,
-        last,
-    };
+    let next =
+        Position { offset: at.offset + size as u64, index: at.index + values.len() as u64, last };
     if header.has_skips() {
         let number = (at.index / LEN as u64) as usize;
         let ends_right = header.skips.end(table, number) == next.offset - header.start as u64;
@@ -177,9 +171,9 @@ fn undo_plain_or_frame<T: Value>(
             *number = T::truncate((*number).into().wrapping_add(block.base as u64))
         });
     } else if header.kind.is_signed() {
-        numbers.iter_mut().for_each(|number| {
-            *number = T::truncate(crate::Type::I64.unfold((*number).into()) as u64)
-        });
+        numbers
+            .iter_mut()
+            .for_each(|number| *number = T::truncate(Type::I64.unfold((*number).into()) as u64));
     }
     Ok(())
 }

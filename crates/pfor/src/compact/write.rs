@@ -278,22 +278,26 @@ impl Numbers {
         count: usize,
         out: &mut Vec<u8>,
     ) {
-        let mut positions = [0; LEN];
-        let lows = &self.low.0;
-        let highs = &mut self.scratch.0;
-        dispatch!(kernel, simd: V => patched.gather::<_, V>(simd, lows, width % 32, &mut positions, highs));
-        let bitmap = patched.0.map(u64::to_le_bytes);
         let size = positions_size(self.len, count);
         let start = out.len();
-        let form = if size == count { &positions } else { bitmap.as_flattened() };
         // A copy of constant length needs no call.
-        out.extend_from_slice(&form[..LEN / 8]);
+        out.extend_from_slice(patched.0.map(u64::to_le_bytes).as_flattened());
+        if size == count {
+            let mut listed = out[start..].iter_mut();
+            patched.for_each(|position| {
+                listed.next().into_iter().for_each(|byte| *byte = position as u8)
+            });
+        }
         out.truncate(start + size);
         if self.widest > 32 {
-            let highs = positions[..count].iter().map(|&at| self.get(at.into()) >> width);
+            let mut rest = patched;
+            let highs = (0..count).map(|_| self.get(rest.pop()) >> width);
             return linear::append(highs, self.widest - width, out);
         }
-        linear::append_narrow(kernel, &self.scratch.0[..count], self.widest - width, out);
+        let lows = &self.low.0;
+        let highs = &mut self.scratch.0;
+        dispatch!(kernel, simd: V => patched.gather::<_, V>(simd, lows, width, highs));
+        linear::append_narrow(kernel, &highs[..count], self.widest - width, out);
     }
 
     /// The width that makes the block smallest, the widest among equals, and the numbers above it.

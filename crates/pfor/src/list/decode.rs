@@ -143,10 +143,8 @@ impl<'a> Blocks<'a> {
         at: &mut Position,
         out: &mut [T],
     ) -> Result<(), Error> {
-        if T::TYPE == self.header.kind
-            && let Some(out) = T::unsigned_mut(out)
-        {
-            return self.read_bits(bytes, at, out);
+        if T::TYPE == self.header.kind {
+            return self.read_bits(bytes, at, T::bits_mut(out));
         }
         if self.header.kind.bits() == 32 {
             self.convert::<u32, T>(bytes, at, out)

@@ -2,7 +2,6 @@
 
 use kernels::Vector;
 use kernels::simd::prelude::*;
-use kernels::simd::u8x64;
 
 use crate::MAX_BLOCK_LEN as LEN;
 
@@ -74,36 +73,30 @@ impl Marks {
         index
     }
 
-    /// Puts the marks' positions at the start of `positions`, and the numbers there, shifted right, at
-    /// the start of `picked`. The rest of both is left unspecified.
+    /// Puts the marked numbers, shifted right, at the start of `picked`. The rest is left unspecified.
     #[inline(always)]
     pub(crate) fn gather<S: Simd, V: Vector<S>>(
         self,
         simd: S,
         numbers: &[u32; LEN],
         shift: u32,
-        positions: &mut [u8; LEN],
         picked: &mut [u32; LEN],
     ) {
         let mut count = 0;
-        if const { V::LEN < 16 } {
+        if const { V::LEN == 4 } {
             return self.for_each(
                 #[inline(always)]
                 |position| {
-                    positions[count % LEN] = position as u8;
                     picked[count % LEN] = numbers[position % LEN] >> shift;
                     count += 1;
                 },
             );
         }
-        for (at, word) in self.0.into_iter().enumerate() {
-            let all = u8x64::from_fn(simd, |place| (64 * at + place) as u8);
-            all.compress(SimdMask::from_bitmask(simd, word))
-                .store_slice(&mut positions[count..][..64]);
-            for part in 0..4 {
-                let marks = (word >> (16 * part)) as u16;
-                let all = V::load(simd, &numbers[64 * at + 16 * part..]) >> shift;
-                all.compress(V::Mask::from_bitmask(simd, marks.into())).store(&mut picked[count..]);
+        for (word, numbers) in self.0.into_iter().zip(numbers.as_chunks::<64>().0) {
+            for (at, numbers) in numbers.chunks_exact(V::LEN).enumerate() {
+                let marks = word >> (at * V::LEN) & bits::mask(V::LEN as u32);
+                let all = V::load(simd, numbers) >> shift;
+                all.compress(V::Mask::from_bitmask(simd, marks)).store(&mut picked[count..]);
                 count += marks.count_ones() as usize;
             }
         }
