@@ -81,6 +81,51 @@ impl Skips {
     }
 }
 
+/// All that the header says of a compact list of 1 to 255 `u32`, which is one partial block.
+#[derive(Clone, Copy)]
+pub(crate) struct Short {
+    pub(crate) coding: Coding,
+    pub(crate) order: Order,
+    pub(crate) len: usize,
+    /// The offset of the block.
+    pub(crate) start: usize,
+}
+
+impl Short {
+    /// The header at the start of `bytes`, if it is of such a list.
+    #[inline(always)]
+    pub(crate) fn read(bytes: &[u8]) -> Option<Self> {
+        /// By the mode's number and the flag.
+        const ORDERS: [[Order; 2]; 3] = [
+            [Order::None, Order::Ascending],
+            [Order::None, Order::Ascending],
+            [Order::Ascending, Order::Strict],
+        ];
+        let &[first, low, high] = bytes.first_chunk()?;
+        let mode = usize::from(first >> 2 & 3).wrapping_sub(1);
+        let is_long = usize::from(low >> 7);
+        let both = usize::from(low & 0x7f) | ((usize::from(high) << 7) * is_long);
+        let len = both >> 1;
+        if first & 0xf3 != COMPACT_VERSION << 4 | Type::U32 as u8
+            || !(1..MAX_BLOCK_LEN).contains(&len)
+        {
+            return None;
+        }
+        let order = ORDERS.get(mode)?[both & 1];
+        Some(Self { coding: Coding::ALL[mode], order, len, start: 2 + is_long })
+    }
+
+    /// The header, and how many of these bytes it has.
+    #[inline(always)]
+    pub(crate) fn to_bytes(self) -> ([u8; 3], usize) {
+        let implied = if self.coding == Coding::Delta { Order::Ascending } else { Order::None };
+        let both = self.len << 1 | usize::from(self.order > implied);
+        let is_long = both > 0x7f;
+        let first = COMPACT_VERSION << 4 | (self.coding as u8 + 1) << 2 | Type::U32 as u8;
+        ([first, both as u8 | u8::from(is_long) << 7, (both >> 7) as u8], 2 + usize::from(is_long))
+    }
+}
+
 /// A place between two blocks.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Position {

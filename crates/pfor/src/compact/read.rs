@@ -4,7 +4,7 @@ use kernels::{Token, Value, Vector, dispatch, prefetch_ahead};
 
 use super::block::{Block, MALFORMED, Summary};
 use super::numbers::{Room, narrow_numbers, wide_numbers};
-use super::{LEN, whole};
+use super::{LEN, partial, whole};
 use crate::error::OVERFLOW;
 use crate::header::{Coding, Header, Position};
 use crate::integer::Order;
@@ -22,6 +22,12 @@ pub(crate) fn read_narrow(
     out: &mut [u32],
 ) -> Result<(), Error> {
     read(header, kernel, table, bytes, at, out, |start, at, room, out| {
+        if header.kind == Type::U32
+            && out.len() < LEN
+            && let Some(size) = partial::read_last(kernel, header, bytes, start, at, out)
+        {
+            return Ok(size);
+        }
         let block = Block::parse(header, &bytes[start..], out.len())?;
         narrow_numbers(kernel, &block, room, out)?;
         let block = block.summary();

@@ -3,7 +3,7 @@ use alloc::vec::Vec;
 use kernels::{Value, prefetch_ahead};
 
 use crate::error::check_len;
-use crate::header::{Header, Position, check_end};
+use crate::header::{Header, Position, Short, check_end};
 use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
 
 /// Decodes a list of either version. It allocates at most 512 bytes for each byte of input, plus
@@ -86,6 +86,24 @@ impl Options {
     /// # Errors
     /// As for [`decode_as_into`].
     pub fn decode_as_into<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
+        match T::narrow_vec(out).and_then(|out| self.decode_short(bytes, out)) {
+            Some(()) => Ok(()),
+            None => self.decode_any(bytes, out),
+        }
+    }
+
+    /// Takes a compact list that has no whole block, if it is surely right.
+    fn decode_short(&self, bytes: &[u8], out: &mut Vec<u32>) -> Option<()> {
+        let list = Short::read(bytes)?;
+        if bytes.len() < compact::TINY {
+            compact::read_tiny(&list, bytes, out)
+        } else {
+            compact::read_short(self.kernel, &list, bytes, out)
+        }
+    }
+
+    #[inline(never)]
+    fn decode_any<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
         let mut decode = || {
             let header = Header::parse(bytes)?;
             let len = header.count as usize;
