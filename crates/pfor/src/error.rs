@@ -176,3 +176,10 @@ pub(crate) fn reserve<T>(out: &mut Vec<T>, more: usize) -> Result<(), Error> {
 pub(crate) fn cold(error: Error) -> Error {
     error
 }
+
+/// The error for values that were to ascend, and do not.
+#[cold]
+pub(crate) fn descent<T: Ord>(values: &[T]) -> Error {
+    let index = 1 + values.windows(2).take_while(|pair| pair[0] <= pair[1]).count() as u64;
+    Error::Descends { index }
+}

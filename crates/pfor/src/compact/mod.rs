@@ -13,12 +13,14 @@ mod read;
 mod tiny;
 mod whole;
 mod write;
+mod write_short;
 
 pub(crate) use self::block::Block;
 pub(crate) use self::partial::read_list as read_short;
 pub(crate) use self::read::{read_narrow, read_wide};
 pub(crate) use self::tiny::{TINY, read as read_tiny};
 pub(crate) use self::write::encode;
+pub(crate) use self::write_short::encode as encode_short;
 
 /// Whole blocks are packed as in `lucene104`.
 type Layout = crate::packing::Lucene<LEN, 1>;

@@ -1,9 +1,11 @@
 use alloc::vec::Vec;
 
-use crate::error::check_order;
+use kernels::Value;
+
+use crate::error::{check_order, descent};
 use crate::header::Coding;
 use crate::integer::Order;
-use crate::{Error, Integer, Options, Variant, compact, lucene};
+use crate::{Error, Integer, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
 
 const REFUSES_NOTHING: &str = "the default options refuse nothing";
 
@@ -78,10 +80,14 @@ impl Options {
     ) -> Result<(), Error> {
         out.clear();
         let coding = Coding::of(self.mode);
+        if let Some(short) = T::unsigned(values).and_then(Value::narrow)
+            && (1..MAX_BLOCK_LEN).contains(&short.len())
+        {
+            return compact::encode_short(self.kernel, coding, short, out);
+        }
         let order = Order::of(self.kernel, values);
         if coding == Some(Coding::Delta) && order == Order::None {
-            let index = 1 + values.windows(2).take_while(|pair| pair[0] <= pair[1]).count() as u64;
-            return Err(Error::Descends { index });
+            return Err(descent(values));
         }
         compact::encode(self.kernel, coding, values, order, out);
         Ok(())

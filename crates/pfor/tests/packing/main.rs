@@ -4,6 +4,7 @@ mod blocks;
 mod compact;
 mod lists;
 mod model;
+mod short;
 
 use pfor::{Kernel, Options, Variant};
 use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};

@@ -1,0 +1,229 @@
+//! Writing a list of `u32` that is one partial block, with none of the room that longer ones need.
+//!
+//! One pass counts, for each mode and each width, the numbers that are wider. The sizes at all widths
+//! then follow side by side. The bytes are those that [`write`](super::write) would give.
+
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
+use bits::varint;
+
+use super::LEN;
+use super::block::positions_size;
+use crate::header::{Coding, Short};
+use crate::integer::Order;
+use crate::{Error, Kernel};
+
+/// For each width from 0 to 31, how many numbers are wider.
+type Counts = [u8; 32];
+
+/// The counts for one number, by its bit length.
+static ONE: [Counts; 33] = {
+    let mut table = [[0; 32]; 33];
+    let mut at = 0;
+    while at < 33 * 32 {
+        table[at / 32][at % 32] = (at % 32 < at / 32) as u8;
+        at += 1;
+    }
+    table
+};
+
+/// Writes 1 to 255 values to an empty vector: in a coding, or else in the smallest.
+pub(crate) fn encode(
+    kernel: Kernel,
+    coding: Option<Coding>,
+    values: &[u32],
+    out: &mut Vec<u8>,
+) -> Result<(), Error> {
+    kernel.run(
+        #[inline(always)]
+        || {
+            let plan = Plan::new(coding, values);
+            if plan.list.coding == Coding::Delta && plan.list.order == Order::None {
+                return Err(crate::error::descent(values));
+            }
+            plan.write(values, out);
+            Ok(())
+        },
+    )
+}
+
+struct Plan {
+    list: Short,
+    /// In frame mode the least value, and else zero.
+    base: u32,
+    width: u32,
+    widest: u32,
+    patches: usize,
+    /// The bytes of the base and the block.
+    size: usize,
+}
+
+impl Plan {
+    #[inline(always)]
+    fn new(asked: Option<Coding>, values: &[u32]) -> Self {
+        let (order, least) = if values.is_sorted_by(|before, value| before < value) {
+            (Order::Strict, values[0])
+        } else if values.is_sorted() {
+            (Order::Ascending, values[0])
+        } else {
+            (Order::None, values.iter().fold(u32::MAX, |least, &value| least.min(value)))
+        };
+        let step = u32::from(order == Order::Strict);
+
+        let mut counts = [[0; 32]; 3];
+        let mut any = [0; 3];
+        let mut floor = 0u32;
+        for &value in values {
+            let numbers = [value, value - least, value.wrapping_sub(floor)];
+            floor = value.wrapping_add(step);
+            for mode in 0..3 {
+                any[mode] |= numbers[mode];
+                let one = &ONE[length(numbers[mode]) as usize];
+                counts[mode] = core::array::from_fn(|width| counts[mode][width] + one[width]);
+            }
+        }
+
+        let base_size = varint::len(least.into()) as u32;
+        // The least of these has the least size, then the first mode, and then its width in the low byte.
+        let mut best = u32::MAX;
+        for coding in Coding::ALL {
+            let mode = coding as usize;
+            let (size, width) = best_width(&counts[mode], values.len(), length(any[mode]));
+            let size = size + if coding == Coding::Frame { base_size } else { 0 };
+            let is_possible = coding != Coding::Delta || order != Order::None;
+            let is_open = asked.map_or(is_possible, |asked| asked == coding);
+            best = best.min(select_unpredictable(
+                is_open,
+                size << 16 | (mode as u32) << 8 | width,
+                u32::MAX,
+            ));
+        }
+        let width = best as usize % 256;
+        let mode = best as usize / 256 % 256;
+        let coding = Coding::ALL[mode];
+        Self {
+            list: Short { coding, order, len: values.len(), start: 0 },
+            base: select_unpredictable(coding == Coding::Frame, least, 0),
+            width: width as u32,
+            widest: length(any[mode]),
+            patches: counts[mode].get(width).map_or(0, |&count| count.into()),
+            size: (best >> 16) as usize,
+        }
+    }
+
+    #[inline(always)]
+    fn write(&self, values: &[u32], out: &mut Vec<u8>) {
+        /// The header, and what a store or the copy of the positions may write beyond the list.
+        const SLACK: usize = 3 + LEN / 8;
+        let Self { list, base, width, widest, patches, size } = *self;
+        let high_width = widest - width;
+        out.resize(size + SLACK, 0);
+        let mut sink = Sink { bytes: out, at: 0, pending: 0, count: 0 };
+        let (header, header_size) = list.to_bytes();
+        sink.put(&header, header_size);
+        if list.coding == Coding::Frame {
+            varint::bytes(base.into()).for_each(|byte| sink.put(&[byte], 1));
+        }
+        sink.put(&[width as u8, patches as u8, high_width as u8], 2 + usize::from(patches > 0));
+
+        // The low bits go out at once. Each number is noted, and stays noted if it needs a patch.
+        let in_delta = u32::from(list.coding == Coding::Delta).wrapping_neg();
+        let step = u32::from(list.order == Order::Strict);
+        let number = |value: u32, floor: u32| u64::from(value - (floor & in_delta | base));
+        let mut positions = [0u8; LEN];
+        let mut found = 0;
+        let mut floor = 0;
+        for (at, &value) in values.iter().enumerate() {
+            let number = number(value, floor);
+            floor = value.wrapping_add(step);
+            positions[found % LEN] = at as u8;
+            found += usize::from(number >> width != 0);
+            sink.push(number & ((1 << width) - 1), width);
+        }
+        sink.align();
+
+        let form_size = positions_size(values.len(), patches);
+        if form_size == patches {
+            sink.put(&positions[..LEN / 8], form_size);
+        } else {
+            let mut bitmap = [0u8; LEN / 8];
+            positions[..patches]
+                .iter()
+                .for_each(|&at| bitmap[usize::from(at / 8)] |= 1 << (at % 8));
+            sink.put(&bitmap, form_size);
+        }
+        for at in positions[..patches].iter().map(|&at| usize::from(at)) {
+            let before = values[at.saturating_sub(1)].wrapping_add(step);
+            sink.push(
+                number(values[at], select_unpredictable(at > 0, before, 0)) >> width,
+                high_width,
+            );
+        }
+        out.truncate(header_size + size);
+    }
+}
+
+/// Writes bytes and fields in order, into room that is known to be enough.
+struct Sink<'a> {
+    bytes: &'a mut [u8],
+    at: usize,
+    /// The lowest `count` bits of this belong to the byte at `at`, and have been written.
+    pending: u64,
+    count: u32,
+}
+
+impl Sink<'_> {
+    /// Keeps the first `len` of the bytes. Copying all of them takes no branch.
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8], len: usize) {
+        self.bytes[self.at..][..bytes.len()].copy_from_slice(bytes);
+        self.at += len;
+    }
+
+    /// A field of up to 32 bits, highest bit first.
+    #[inline(always)]
+    fn push(&mut self, field: u64, width: u32) {
+        self.pending = self.pending << width | field;
+        self.count += width;
+        let word = self.pending << 1 << (63 - self.count);
+        self.put(&word.to_be_bytes(), self.count as usize / 8);
+        self.count %= 8;
+    }
+
+    #[inline(always)]
+    fn align(&mut self) {
+        self.at += usize::from(self.count > 0);
+        self.count = 0;
+    }
+}
+
+#[inline(always)]
+fn length(number: u32) -> u32 {
+    u32::BITS - number.leading_zeros()
+}
+
+/// The least size of a block of `len` numbers, and the greatest width that gives it.
+#[inline(always)]
+fn best_width(counts: &Counts, len: usize, widest: u32) -> (u32, u32) {
+    let len = len as u16;
+    let widest = widest as u16;
+    let bitmap = len.div_ceil(8);
+    // No block takes 2,048 bytes, so a size fits above the five bits of a width.
+    let keys: [u16; 32] = core::array::from_fn(|width| {
+        let patches = u16::from(counts[width]);
+        let width = width as u16;
+        let highs = (patches * widest.saturating_sub(width) + 7) >> 3;
+        let size = 3 + ((len * width + 7) >> 3) + patches.min(bitmap) + highs;
+        size << 5 | (31 - width)
+    });
+    // From `widest` on, a width is counted with a byte for patches that it lacks, and so never wins.
+    let patched = keys.into_iter().fold(u16::MAX, u16::min);
+    let unpatched = 2 + (len * widest).div_ceil(8);
+    let (size, width) = select_unpredictable(
+        unpatched <= patched >> 5,
+        (unpatched, widest),
+        (patched >> 5, 31 - (patched & 31)),
+    );
+    (size.into(), width.into())
+}

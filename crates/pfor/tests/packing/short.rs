@@ -1,0 +1,80 @@
+//! The paths for short lists and last blocks of `u32`, against the general one. A list of `u64` always
+//! takes that, and so does decoding to `u64` on the portable kernel.
+
+use pfor::{Kernel, Mode, Options};
+use quickcheck::{Arbitrary, Gen};
+
+use crate::check;
+
+const MODES: [Mode; 4] = [Mode::Smallest, Mode::Plain, Mode::Frame, Mode::Delta];
+
+/// Numbers of one width with some wider ones, or their running sums.
+#[derive(Clone, Debug)]
+struct Short(Vec<u32>);
+
+impl Arbitrary for Short {
+    fn arbitrary(g: &mut Gen) -> Self {
+        let len = usize::arbitrary(g) % g.choose(&[4, 10, 18, 70, 256, 600]).unwrap();
+        let widths = [6, 33].map(|most| u32::arbitrary(g) % most);
+        let share = *g.choose(&[0, 20, 90, 255]).unwrap();
+        let adds_up = bool::arbitrary(g);
+        let step = u32::arbitrary(g) % 2;
+        let base = u32::arbitrary(g) >> g.choose(&[0, 14, 31]).unwrap();
+        let mut last = base;
+        let value = |_| {
+            let width = widths[usize::from(u8::arbitrary(g) < share)];
+            let number = u32::arbitrary(g).rotate_left(7) & bits::mask(width) as u32;
+            last = if adds_up { last.saturating_add(step) } else { base }.saturating_add(number);
+            last
+        };
+        Self((0..len).map(value).collect())
+    }
+}
+
+fn every_kernel() -> impl Iterator<Item = Options> {
+    Kernel::available().map(|kernel| Options::default().kernel(kernel))
+}
+
+#[test]
+fn they_are_written_as_by_the_general_encoder() {
+    fn property(Short(values): Short) {
+        let wide = Vec::from_iter(values.iter().map(|&value| u64::from(value)));
+        for mode in MODES {
+            let mut expected = Options::default().mode(mode).encode_compact(&wide);
+            // The first byte's lowest bit says that the type has 64 bits.
+            expected.iter_mut().for_each(|bytes| bytes[0] -= 1);
+            for options in every_kernel() {
+                assert_eq!(options.mode(mode).encode_compact(&values), expected);
+                assert!(expected.iter().all(|bytes| options.decode(bytes) == Ok(values.clone())));
+            }
+        }
+    }
+    check(1500, property as fn(_));
+}
+
+#[test]
+fn damage_has_the_result_of_the_general_decoder() {
+    fn property(Short(values): Short, mode: usize) {
+        let Ok(sound) = Options::default().mode(MODES[mode % 4]).encode_compact(&values) else {
+            return;
+        };
+        // A list's ends hold its header, its patches and its padding.
+        let ends = (0..sound.len()).filter(|at| *at < 8 || sound.len() - at <= 8);
+        let flipped = ends.flat_map(|at| (0..8).map(move |bit| (at, bit))).map(|(at, bit)| {
+            let mut bytes = sound.clone();
+            bytes[at] ^= 1 << bit;
+            bytes
+        });
+        let resized = [sound[..sound.len() - 1].to_vec(), [&sound[..], &[0]].concat()];
+        let is_narrow = |bytes: &Vec<u8>| pfor::Type::of(bytes) == Ok(pfor::Type::U32);
+        for bytes in flipped.chain(resized).filter(is_narrow) {
+            let expected = Options::default().kernel(Kernel::PORTABLE).decode_as::<u64>(&bytes);
+            for options in every_kernel() {
+                let found = options.decode(&bytes);
+                let found = found.map(|values| values.into_iter().map(u64::from).collect());
+                assert_eq!(found, expected, "{bytes:02x?}");
+            }
+        }
+    }
+    check(400, property as fn(_, _));
+}
