@@ -30,10 +30,10 @@ pub use options::{Mode, Options, Range, Variant};
 pub use packing::linear::Linear;
 pub use query::cursor::ListCursor;
 pub use query::difference::{difference, symmetric_difference};
-pub use query::intersection::{intersection, intersection_len};
+pub use query::intersection::{intersection, intersection_into, intersection_len};
 pub use query::list::List;
 pub use query::stats::Stats;
-pub use query::union::union;
+pub use query::union::{union, union_into, union_len};
 pub use query::view::{Cursor, Intersection, Iter, View};
 
 /// The most values in a block of any variant.

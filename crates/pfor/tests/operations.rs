@@ -48,3 +48,44 @@ fn differences_and_comparisons() {
         .tests(80)
         .quickcheck(property as fn(_, _, _));
 }
+
+fn many_agree<T: Integer>(lists: &[Vec<T>]) {
+    let mut any = lists.concat();
+    any.sort();
+    any.dedup();
+    let bytes = Vec::from_iter(lists.iter().map(|list| pfor::encode_compact(list)));
+    for kernel in Kernel::available() {
+        let open = |bytes| Options::default().kernel(kernel).list::<T>(bytes).unwrap();
+        let lists = Vec::from_iter(bytes.iter().map(|bytes| open(bytes)));
+        let lists = Vec::from_iter(&lists);
+        let mut out = vec![T::default(); 7];
+        assert_eq!((pfor::union_into(&lists, &mut out), &out), (Ok(()), &any));
+        assert_eq!(pfor::union_len(&lists), Ok(any.len()));
+        let first = &lists[..lists.len().min(2)];
+        pfor::intersection_into(first, &mut out).unwrap();
+        assert_eq!(pfor::intersection(first), Ok(out));
+    }
+}
+
+/// The range and the lengths decide between merging and a bit set.
+#[test]
+fn unions_of_many_lists() {
+    fn property(values: Vec<u32>, count: u8, range: u8, shift: u32) {
+        let range = [40, 3000, 70_000, 5_000_000, u32::MAX][usize::from(range % 5)];
+        let shift = shift.min(u32::MAX - range);
+        let mut lists = vec![Vec::new(); usize::from(count % 40) + 1];
+        for (at, value) in values.iter().enumerate() {
+            let spread = value.wrapping_mul(0x9e37_79b9).rotate_left(9);
+            let longer_first = (at % lists.len()).min(spread as usize % lists.len());
+            lists[longer_first].push(shift + spread % range);
+        }
+        lists.iter_mut().for_each(|list| list.sort());
+        many_agree(&lists);
+        let lowered = |list: &Vec<u32>| Vec::from_iter(list.iter().map(|&v| i64::from(v) - 900));
+        many_agree(&Vec::from_iter(lists.iter().map(lowered)));
+    }
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(6000, 26))
+        .tests(120)
+        .quickcheck(property as fn(_, _, _, _));
+}

@@ -7,7 +7,7 @@ use kernels::Operation;
 use crate::error::reserve;
 use crate::integer::combine;
 use crate::query::finder::Finder;
-use crate::query::union::{distinct, merge};
+use crate::query::union::{distinct_into, merge};
 use crate::{Error, Integer, List};
 
 /// The values of `a` that are not in `b`, ascending. One that repeats in `a` still does. Of `b`, it
@@ -29,7 +29,10 @@ pub fn difference<T: Integer>(a: &List<'_, T>, b: &List<'_, T>) -> Result<Vec<T>
 pub fn symmetric_difference<T: Integer>(a: &List<'_, T>, b: &List<'_, T>) -> Result<Vec<T>, Error> {
     a.check_ascending()?;
     b.check_ascending()?;
-    merge(Operation::SymmetricDifference, a.kernel, [&distinct(a)?, &distinct(b)?])
+    let mut sides = [Vec::new(), Vec::new()];
+    distinct_into(a, &mut sides[0])?;
+    distinct_into(b, &mut sides[1])?;
+    merge(Operation::SymmetricDifference, a.kernel, [&sides[0], &sides[1]])
 }
 
 impl<T: Integer> List<'_, T> {

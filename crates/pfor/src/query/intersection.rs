@@ -18,10 +18,20 @@ use crate::{Error, Integer, List, ListCursor};
 /// A list does not ascend, a block that is read is faulty, or a value does not fit in `T`.
 pub fn intersection<T: Integer>(lists: &[&List<'_, T>]) -> Result<Vec<T>, Error> {
     let mut values = Vec::new();
-    intersect(lists, |common| {
-        reserve(&mut values, common.len()).map(|()| values.extend_from_slice(common))
-    })?;
-    Ok(values)
+    intersection_into(lists, &mut values).map(|()| values)
+}
+
+/// As [`intersection`], replacing the contents of `out` and reusing its memory.
+///
+/// # Errors
+/// As for [`intersection`]. `out` is then empty.
+pub fn intersection_into<T: Integer>(
+    lists: &[&List<'_, T>],
+    out: &mut Vec<T>,
+) -> Result<(), Error> {
+    out.clear();
+    let keep = |common: &[T]| reserve(out, common.len()).map(|()| out.extend_from_slice(common));
+    intersect(lists, keep).inspect_err(|_| out.clear())
 }
 
 impl<T: Integer> List<'_, T> {

@@ -180,11 +180,28 @@ impl<'a, T: Integer> List<'a, T> {
     /// # Errors
     /// As for [`decode_as`](crate::decode_as).
     pub fn check(&self) -> Result<(), Error> {
-        const BLOCKS: usize = 8;
-        let mut room = vec![T::default(); self.values_in(0, BLOCKS)];
-        (0..self.blocks())
-            .step_by(BLOCKS)
-            .try_for_each(|block| self.read(block, &mut room[..self.values_in(block, BLOCKS)]))
+        self.for_each_batch(&mut vec![T::default(); self.values_in(0, 8)], |_| ())
+    }
+
+    /// Reads the whole list through `room`, which is whole blocks or holds all of it.
+    pub(super) fn for_each_batch(
+        &self,
+        room: &mut [T],
+        mut visit: impl FnMut(&[T]),
+    ) -> Result<(), Error> {
+        let blocks = room.len().div_ceil(self.variant().block_len());
+        for block in (0..self.blocks()).step_by(blocks.max(1)) {
+            let values = &mut room[..self.values_in(block, blocks)];
+            self.read(block, values)?;
+            visit(values);
+        }
+        Ok(())
+    }
+
+    /// The last value of an ascending list of several blocks, as far as `T` holds it. It comes from the
+    /// skip data, which only reading the last block confirms.
+    pub(super) fn claimed_last(&self) -> T {
+        T::wrap(self.last(self.blocks() - 1).clamp(T::TYPE.least(), T::TYPE.most()) as u64)
     }
 
     #[inline]

@@ -2,9 +2,10 @@
 //!
 //! A [`list`] knows where each block starts and which value it ends with. A [`cursor`] goes through one
 //! a few blocks at a time, and a [`finder`] looks values up with a cursor. [`intersection`] and
-//! [`difference`] stand on those, while [`union`] decodes its lists. A [`view`] is a list that has been
-//! checked, so its answers need no `Result`. [`stats`] counts where the bytes go.
+//! [`difference`] stand on those, while [`union`] merges its lists or marks them in a [`bit_set`]. A [`view`]
+//! is a list that has been checked, so its answers need no `Result`. [`stats`] counts where the bytes go.
 
+mod bit_set;
 pub(crate) mod cursor;
 pub(crate) mod difference;
 mod finder;

@@ -1,56 +1,190 @@
 //! The values that are in any of some ascending lists.
+//!
+//! Merging pairs takes a pass for each doubling of the lists. A [`BitSet`] takes one, and a pass over
+//! its words. It is used where that is less work, and its memory is small or in proportion to the result.
 
 use alloc::vec::Vec;
+use core::ops::RangeInclusive;
 
 use kernels::Operation;
 
+use super::bit_set::BitSet;
 use crate::error::reserve;
 use crate::integer::{Order, combine};
-use crate::{Error, Integer, Kernel, List};
+use crate::{Error, Integer, Kernel, List, MAX_BLOCK_LEN, Options};
+
+/// A bit set may take so many words whatever the result is: 128 kB.
+const FREE_WORDS: u64 = 1 << 14;
+/// Beyond that, it may take so many for each value of the result.
+const WORDS_A_VALUE: u64 = 2;
 
 /// The values that are in any of the lists, ascending, each once.
 ///
 /// # Errors
 /// A list does not ascend or is faulty, or a value does not fit in `T`.
 pub fn union<T: Integer>(lists: &[&List<'_, T>]) -> Result<Vec<T>, Error> {
+    let mut values = Vec::new();
+    union_into(lists, &mut values).map(|()| values)
+}
+
+/// As [`union`], replacing the contents of `out` and reusing its memory.
+///
+/// # Errors
+/// As for [`union`]. `out` is then empty.
+pub fn union_into<T: Integer>(lists: &[&List<'_, T>], out: &mut Vec<T>) -> Result<(), Error> {
+    let written =
+        unite(lists, out).and_then(|set| set.map_or(Ok(()), |set| set.write(lists[0].kernel, out)));
+    written.inspect_err(|_| out.clear())
+}
+
+/// How many values [`union`] would give.
+///
+/// # Errors
+/// As for [`union`].
+pub fn union_len<T: Integer>(lists: &[&List<'_, T>]) -> Result<usize, Error> {
+    let mut values = Vec::new();
+    Ok(unite(lists, &mut values)?.map_or(values.len(), |set| set.len(lists[0].kernel)))
+}
+
+/// Returns the union as a bit set, or else puts it in `out`.
+fn unite<T: Integer>(lists: &[&List<'_, T>], out: &mut Vec<T>) -> Result<Option<BitSet<T>>, Error> {
     lists.iter().try_for_each(|list| list.check_ascending())?;
+    let Some(survey) = Survey::of(lists)?.filter(Survey::suits_bits) else {
+        return merge_all(lists, out).map(|()| None);
+    };
+    // The result's size shows only as it grows. Each round doubles the lists that are merged.
+    let mut merged = Vec::new();
+    let mut done = 0;
+    while survey.words() > FREE_WORDS.max(WORDS_A_VALUE * merged.len().max(survey.longest) as u64) {
+        if done == lists.len() {
+            *out = merged;
+            return Ok(None);
+        }
+        let end = lists.len().min(2 * done + 1);
+        let mut more = Vec::new();
+        merge_all(&lists[done..end], &mut more)?;
+        merged = merge(Operation::Union, lists[0].kernel, [&merged, &more])?;
+        done = end;
+    }
+    let kernel = lists[0].kernel;
+    let mut set = BitSet::new(&survey.range)?;
+    set.insert(kernel, &merged);
+    set.insert(kernel, &survey.of_short_lists);
+    let mut batch = alloc::vec![T::default(); 8 * MAX_BLOCK_LEN];
+    for list in lists[done..].iter().filter(|list| list.len() > MAX_BLOCK_LEN) {
+        list.for_each_batch(&mut batch, |values| set.insert(kernel, values))?;
+    }
+    Ok(Some(set))
+}
+
+/// What the choice of a method depends on.
+struct Survey<T> {
+    range: RangeInclusive<T>,
+    lists: usize,
+    values: u64,
+    /// The result has at least so many values.
+    longest: usize,
+    /// A list of one block is decoded to find its ends, so its values are kept.
+    of_short_lists: Vec<T>,
+}
+
+impl<T: Integer> Survey<T> {
+    /// There is none for so few lists or values that one merge is as fast as anything.
+    fn of(lists: &[&List<'_, T>]) -> Result<Option<Self>, Error> {
+        if lists.len() < 3 {
+            return Ok(None);
+        }
+        let mut ends: Option<(T, T)> = None;
+        let mut of_short_lists = Vec::new();
+        let mut block = Vec::new();
+        for list in lists.iter().filter(|list| !list.is_empty()) {
+            let (first, last) = if list.len() <= MAX_BLOCK_LEN {
+                Options::on(list.kernel).decode_as_into(&list.bytes, &mut block)?;
+                reserve(&mut of_short_lists, block.len())?;
+                of_short_lists.extend_from_slice(&block);
+                (block[0], block[block.len() - 1])
+            } else {
+                block.resize(list.values_in(0, 1), T::default());
+                list.read(0, &mut block)?;
+                (block[0], list.claimed_last())
+            };
+            ends = Some(
+                ends.map_or((first, last), |(least, most)| (least.min(first), most.max(last))),
+            );
+        }
+        let strict = lists.iter().filter(|list| list.header.order == Order::Strict);
+        Ok(ends.map(|(least, most)| Self {
+            range: least..=most,
+            lists: lists.len(),
+            values: lists.iter().map(|list| list.len() as u64).sum(),
+            longest: strict.map(|list| list.len()).max().unwrap_or(0),
+            of_short_lists,
+        }))
+    }
+
+    fn words(&self) -> u64 {
+        BitSet::words_for(&self.range)
+    }
+
+    /// A word costs about as much as a value does in two merges.
+    fn suits_bits(&self) -> bool {
+        self.words() <= self.values * u64::from(self.lists.ilog2()) / 2
+    }
+}
+
+/// Replaces the contents of `out` by the union, which it merges from those of each half of the lists.
+fn merge_all<T: Integer>(lists: &[&List<'_, T>], out: &mut Vec<T>) -> Result<(), Error> {
     match lists {
-        [] => Ok(Vec::new()),
-        [list] => distinct(list),
+        [] => out.clear(),
+        [list] => distinct_into(list, out)?,
         _ => {
             let (first, second) = lists.split_at(lists.len() / 2);
-            merge(Operation::Union, lists[0].kernel, [&union(first)?, &union(second)?])
+            let mut halves = [Vec::new(), Vec::new()];
+            merge_all(first, &mut halves[0])?;
+            merge_all(second, &mut halves[1])?;
+            merge_into(Operation::Union, lists[0].kernel, [&halves[0], &halves[1]], out)?;
         }
     }
+    Ok(())
 }
 
 /// The values of an ascending list, each once.
-pub(crate) fn distinct<T: Integer>(list: &List<'_, T>) -> Result<Vec<T>, Error> {
-    let mut values = list.to_vec()?;
-    if list.order_of(&values) != Order::Strict {
-        values.dedup();
+pub(super) fn distinct_into<T: Integer>(list: &List<'_, T>, out: &mut Vec<T>) -> Result<(), Error> {
+    Options::on(list.kernel).decode_as_into(&list.bytes, out)?;
+    if list.order_of(out) != Order::Strict {
+        out.dedup();
     }
-    Ok(values)
+    Ok(())
 }
 
 /// Combines strictly ascending values by an operation that keeps those of either side alone.
-pub(crate) fn merge<T: Integer>(
+pub(super) fn merge<T: Integer>(
+    operation: Operation,
+    kernel: Kernel,
+    sides: [&[T]; 2],
+) -> Result<Vec<T>, Error> {
+    let mut all = Vec::new();
+    merge_into(operation, kernel, sides, &mut all).map(|()| all)
+}
+
+fn merge_into<T: Integer>(
     operation: Operation,
     kernel: Kernel,
     mut sides: [&[T]; 2],
-) -> Result<Vec<T>, Error> {
+    all: &mut Vec<T>,
+) -> Result<(), Error> {
     /// Few enough values of each side for the nearest cache.
     const STRETCH: usize = 2048;
-    let mut all = Vec::new();
-    reserve(&mut all, sides[0].len() + sides[1].len())?;
+    all.clear();
+    reserve(all, sides[0].len() + sides[1].len())?;
     let mut room = Vec::new();
     while let [Some(a), Some(b)] = sides.map(|side| side[..side.len().min(STRETCH)].last()) {
         let parts = sides.each_mut().map(|side| {
             let len = side[..side.len().min(STRETCH)].partition_point(|value| value <= a.min(b));
             side.split_off(..len).unwrap_or_default()
         });
-        combine(operation, kernel, parts, &mut room, &mut all);
+        combine(operation, kernel, parts, &mut room, all);
     }
     sides.iter().for_each(|rest| all.extend_from_slice(rest));
-    Ok(all)
+    Ok(())
 }
