@@ -16,7 +16,8 @@ mod options;
 mod vector;
 
 pub use bits::Owner;
-pub use collection::{Lists, ListsIter};
+pub use collection::Lists;
+pub use collection::iter::ListsIter;
 pub use error::Error;
 pub use group::Group;
 pub use iter::Iter;

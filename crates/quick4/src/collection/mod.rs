@@ -1,14 +1,15 @@
 //! Many lists in one allocation, which is also their stored form.
 //!
-//! A header and a table of offsets lead to one [`record`] for each list.
+//! A header and a table of offsets lead to one [`record`] for each list. The lists come out as
+//! iterators, from here and from [`iter`], or decoded to [`slices`].
 
+pub(crate) mod iter;
 pub(crate) mod record;
+mod slices;
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::iter::FusedIterator;
 use core::marker::PhantomData;
-use core::ops::Range;
 
 use bits::varint;
 use kernels::prefetch;
@@ -18,6 +19,8 @@ use crate::{Error, Iter, Value};
 
 /// A collection, and its version.
 const FIRST_BYTE: u8 = 0xc1;
+/// Among many look-ups, a record is asked for so many turns ahead, and its offset twice as many.
+const AHEAD: usize = 12;
 
 /// A fixed collection of lists of `u32` or `u64` in one allocation, as a graph keeps its edges.
 ///
@@ -131,24 +134,14 @@ impl<T: Value> Lists<T> {
         &'a self,
         indexes: &'a [usize],
     ) -> impl ExactSizeIterator<Item = Option<Iter<'a, T>>> {
-        /// A record is asked for so many turns ahead, and its offset twice as many.
-        const AHEAD: usize = 12;
-        indexes.iter().take(2 * AHEAD).for_each(|&index| self.prefetch_offset(index));
-        indexes.iter().take(AHEAD).for_each(|&index| self.prefetch_record(index));
+        self.prefetch_first(indexes);
         indexes.iter().enumerate().map(
             #[inline(always)]
             move |(turn, &index)| {
-                indexes.get(turn + 2 * AHEAD).inspect(|&&index| self.prefetch_offset(index));
-                indexes.get(turn + AHEAD).inspect(|&&index| self.prefetch_record(index));
+                self.prefetch_after(indexes, turn);
                 self.get(index)
             },
         )
-    }
-
-    /// The lists in order.
-    #[inline]
-    pub fn iter(&self) -> ListsIter<'_, T> {
-        ListsIter { lists: self, indexes: 0..self.len }
     }
 
     /// The bytes allocated.
@@ -158,9 +151,16 @@ impl<T: Value> Lists<T> {
 
     #[inline(always)]
     fn list(&self, index: usize) -> Iter<'_, T> {
+        let (bytes, size) = self.record(index);
+        record::read(bytes, size)
+    }
+
+    /// The bytes from a record's start to the end of all, and the record's length.
+    #[inline(always)]
+    fn record(&self, index: usize) -> (&[u8], usize) {
         let start = self.offset(index) as usize;
         let end = self.offset(index + 1) as usize;
-        record::read(&self.bytes[self.records + start..], end - start)
+        (&self.bytes[self.records + start..], end - start)
     }
 
     #[inline(always)]
@@ -176,6 +176,20 @@ impl<T: Value> Lists<T> {
         } else {
             number(&offsets.as_chunks::<4>().0[index])
         }
+    }
+
+    /// Asks for the memory that the first look-ups of several need.
+    #[inline(always)]
+    fn prefetch_first(&self, indexes: &[usize]) {
+        indexes.iter().take(2 * AHEAD).for_each(|&index| self.prefetch_offset(index));
+        indexes.iter().take(AHEAD).for_each(|&index| self.prefetch_record(index));
+    }
+
+    /// Keeps ahead, at each turn of them.
+    #[inline(always)]
+    fn prefetch_after(&self, indexes: &[usize], turn: usize) {
+        indexes.get(turn + 2 * AHEAD).inspect(|&&index| self.prefetch_offset(index));
+        indexes.get(turn + AHEAD).inspect(|&&index| self.prefetch_record(index));
     }
 
     #[inline(always)]
@@ -242,72 +256,5 @@ impl<T: Value> Eq for Lists<T> {}
 impl<T: Value> fmt::Debug for Lists<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.iter().map(Vec::from_iter)).finish()
-    }
-}
-
-impl<'a, T: Value> IntoIterator for &'a Lists<T> {
-    type Item = Iter<'a, T>;
-    type IntoIter = ListsIter<'a, T>;
-
-    #[inline]
-    fn into_iter(self) -> ListsIter<'a, T> {
-        self.iter()
-    }
-}
-
-/// The lists of a [`Lists`], in order. [`nth`](Iterator::nth) takes constant time.
-#[derive(Clone)]
-pub struct ListsIter<'a, T = u32> {
-    lists: &'a Lists<T>,
-    indexes: Range<usize>,
-}
-
-impl<'a, T: Value> Iterator for ListsIter<'a, T> {
-    type Item = Iter<'a, T>;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Iter<'a, T>> {
-        Some(self.lists.list(self.indexes.next()?))
-    }
-
-    #[inline(always)]
-    fn nth(&mut self, n: usize) -> Option<Iter<'a, T>> {
-        Some(self.lists.list(self.indexes.nth(n)?))
-    }
-
-    #[inline]
-    fn last(mut self) -> Option<Iter<'a, T>> {
-        self.next_back()
-    }
-
-    #[inline]
-    fn count(self) -> usize {
-        self.len()
-    }
-
-    #[inline]
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.indexes.size_hint()
-    }
-}
-
-impl<'a, T: Value> DoubleEndedIterator for ListsIter<'a, T> {
-    #[inline(always)]
-    fn next_back(&mut self) -> Option<Iter<'a, T>> {
-        Some(self.lists.list(self.indexes.next_back()?))
-    }
-
-    #[inline(always)]
-    fn nth_back(&mut self, n: usize) -> Option<Iter<'a, T>> {
-        Some(self.lists.list(self.indexes.nth_back(n)?))
-    }
-}
-
-impl<T: Value> ExactSizeIterator for ListsIter<'_, T> {}
-impl<T: Value> FusedIterator for ListsIter<'_, T> {}
-
-impl<T: Value> fmt::Debug for ListsIter<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.clone().map(Vec::from_iter)).finish()
     }
 }

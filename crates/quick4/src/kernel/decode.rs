@@ -73,14 +73,14 @@ pub(crate) fn fold_checked<B>(
 }
 
 /// What has gone wrong in any group so far.
-struct Faults<V> {
+pub(super) struct Faults<V> {
     firsts: V,
     overflows: V,
 }
 
 impl<V> Faults<V> {
     #[inline(always)]
-    fn new<S: Simd>(simd: S) -> Self
+    pub(super) fn new<S: Simd>(simd: S) -> Self
     where
         V: Vector<S>,
     {
@@ -89,7 +89,7 @@ impl<V> Faults<V> {
 
     /// The values of groups, from their entries in [`Tables::firsts`] and their spread gaps.
     #[inline(always)]
-    fn values<S: Simd>(&mut self, simd: S, firsts: V, gaps: V) -> V
+    pub(super) fn values<S: Simd>(&mut self, simd: S, firsts: V, gaps: V) -> V
     where
         V: Vector<S>,
     {

@@ -102,6 +102,17 @@ fn holds_its_lists<T: Value>(lists: Vec<Result<Near, Values>>, indexes: Vec<usiz
         assert_eq!(list.is_some(), index < model.len());
         list.into_iter().for_each(|list| assert_reads(list, &model[index], turn * turn % 400));
     }
+    let mut visited = Vec::new();
+    lists.for_each(|index, list| visited.push((index, list.to_vec())));
+    assert_eq!(visited, Vec::from_iter(model.iter().cloned().enumerate()));
+    let mut wanted = indexes.iter().filter_map(|&index| Some((index, &model.get(index)?[..])));
+    lists.for_each_of(&indexes, |index, list| assert_eq!(Some((index, list)), wanted.next()));
+    assert_eq!(wanted.next(), None);
+    let mut out = vec![T::default(); 3];
+    for &index in &indexes {
+        assert_eq!(lists.get_into(index, &mut out), index < model.len());
+        assert_eq!(out, model.get(index).cloned().unwrap_or_default());
+    }
     let fits = model.iter().flatten().all(|&value| value.into() <= u32::MAX.into());
     assert_eq!(Lists::<u32>::from_bytes(built.into_bytes()).is_ok(), fits);
 }

@@ -1,0 +1,84 @@
+//! Going through a collection's lists, each as an iterator.
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::iter::FusedIterator;
+use core::ops::Range;
+
+use super::Lists;
+use crate::{Iter, Value};
+
+impl<T: Value> Lists<T> {
+    /// The lists in order.
+    #[inline]
+    pub fn iter(&self) -> ListsIter<'_, T> {
+        ListsIter { lists: self, indexes: 0..self.len }
+    }
+}
+
+impl<'a, T: Value> IntoIterator for &'a Lists<T> {
+    type Item = Iter<'a, T>;
+    type IntoIter = ListsIter<'a, T>;
+
+    #[inline]
+    fn into_iter(self) -> ListsIter<'a, T> {
+        self.iter()
+    }
+}
+
+/// The lists of a [`Lists`], in order. [`nth`](Iterator::nth) takes constant time.
+#[derive(Clone)]
+pub struct ListsIter<'a, T = u32> {
+    lists: &'a Lists<T>,
+    indexes: Range<usize>,
+}
+
+impl<'a, T: Value> Iterator for ListsIter<'a, T> {
+    type Item = Iter<'a, T>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Iter<'a, T>> {
+        Some(self.lists.list(self.indexes.next()?))
+    }
+
+    #[inline(always)]
+    fn nth(&mut self, n: usize) -> Option<Iter<'a, T>> {
+        Some(self.lists.list(self.indexes.nth(n)?))
+    }
+
+    #[inline]
+    fn last(mut self) -> Option<Iter<'a, T>> {
+        self.next_back()
+    }
+
+    #[inline]
+    fn count(self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.indexes.size_hint()
+    }
+}
+
+impl<'a, T: Value> DoubleEndedIterator for ListsIter<'a, T> {
+    #[inline(always)]
+    fn next_back(&mut self) -> Option<Iter<'a, T>> {
+        Some(self.lists.list(self.indexes.next_back()?))
+    }
+
+    #[inline(always)]
+    fn nth_back(&mut self, n: usize) -> Option<Iter<'a, T>> {
+        Some(self.lists.list(self.indexes.nth_back(n)?))
+    }
+}
+
+impl<T: Value> ExactSizeIterator for ListsIter<'_, T> {}
+impl<T: Value> FusedIterator for ListsIter<'_, T> {}
+
+impl<T: Value> fmt::Debug for ListsIter<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone().map(Vec::from_iter)).finish()
+    }
+}

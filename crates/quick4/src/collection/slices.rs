@@ -1,0 +1,70 @@
+//! A collection's lists, each decoded whole into a buffer.
+
+use alloc::vec::Vec;
+
+use kernels::dispatch;
+use kernels::simd::Simd;
+
+use super::Lists;
+use crate::{Kernel, Value, kernel};
+
+impl<T: Value> Lists<T> {
+    /// Replaces the contents of `out` by the list at `index`, and tells whether there is one. If not,
+    /// `out` is empty.
+    #[inline]
+    pub fn get_into(&self, index: usize, out: &mut Vec<T>) -> bool {
+        if index < self.len {
+            dispatch!(Kernel::default(), simd: V => self.read(simd, index, out), else self.read_any(index, out));
+        } else {
+            out.clear();
+        }
+        index < self.len
+    }
+
+    /// Gives `visit` every list in order, with its index. It is the fastest way to read them all.
+    #[inline]
+    pub fn for_each(&self, mut visit: impl FnMut(usize, &[T])) {
+        let mut list = Vec::new();
+        dispatch!(Kernel::default(), simd: V => for index in 0..self.len {
+            self.read(simd, index, &mut list);
+            visit(index, &list);
+        }, else for index in 0..self.len {
+            self.read_any(index, &mut list);
+            visit(index, &list);
+        });
+    }
+
+    /// As [`for_each`](Self::for_each), for the lists at these indexes, such as one level of a search. It
+    /// asks for each list's memory well before its turn. An index that has no list is passed over.
+    #[inline]
+    pub fn for_each_of(&self, indexes: &[usize], mut visit: impl FnMut(usize, &[T])) {
+        let mut list = Vec::new();
+        self.prefetch_first(indexes);
+        for (turn, &index) in indexes.iter().enumerate() {
+            self.prefetch_after(indexes, turn);
+            if self.get_into(index, &mut list) {
+                visit(index, &list);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn read<S: Simd>(&self, simd: S, index: usize, out: &mut Vec<T>) {
+        let (bytes, size) = self.record(index);
+        if T::narrow_vec(out)
+            .and_then(
+                #[inline(always)]
+                |out| kernel::read_record(simd, bytes, size, out),
+            )
+            .is_none()
+        {
+            self.read_any(index, out);
+        }
+    }
+
+    #[inline(never)]
+    fn read_any(&self, index: usize, out: &mut Vec<T>) {
+        out.clear();
+        self.list(index).append_to(out);
+    }
+}
