@@ -223,19 +223,31 @@ impl<W: Value> Round<W> {
         groups
     }
 
-    /// Redoes a group a gap at a time.
+    /// Redoes a group lane by lane, and a gap at a time in those lanes where it does not fit in a window.
     #[cold]
     fn run_slowly(&mut self, codebook: &Codebook, bytes: &[u8], group: usize) {
+        let gaps = group * codebook.group_len..(group + 1) * codebook.group_len;
         let mut positions = self.positions[group];
-        for at in group * codebook.group_len..(group + 1) * codebook.group_len {
-            for (lane, position) in positions.iter_mut().enumerate() {
+        for (lane, position) in positions.iter_mut().enumerate() {
+            let windows = &mut self.windows[lane][gaps.clone()];
+            let shifts = &mut self.shifts[lane][gaps.clone()];
+            let mut window = open_window(bytes, *position);
+            for (noted, shifts) in windows.iter_mut().zip(&mut *shifts) {
+                *noted = W::truncate(window);
+                *shifts = codebook.pass(&mut window);
+            }
+            if let Some(used) = bits_taken(window) {
+                *position += used;
+                continue;
+            }
+            for (noted, shifts) in windows.iter_mut().zip(shifts) {
                 let gap;
                 (gap, *position) = codebook
                     .gap(bytes, *position)
                     .filter(|(gap, _)| gap.ilog2() < bits::WINDOW)
                     .unwrap_or((1, LOST));
-                self.windows[lane][at] = W::truncate(gap);
-                self.shifts[lane][at] = Shifts::new(0, gap.ilog2());
+                *noted = W::truncate(gap);
+                *shifts = Shifts::new(0, gap.ilog2());
             }
         }
         self.positions[group + 1] = positions;
