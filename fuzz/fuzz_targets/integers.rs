@@ -18,7 +18,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         0 | 1 => _ = sets::round_trip(&values),
         2 => lists::round_trip_quick4(&values),
         3 => lists::round_trip_pfor(&Vec::from_iter(narrow())),
-        4 => compact::round_trip(&Vec::from_iter(narrow())),
+        4 => {
+            let values = Vec::from_iter(narrow());
+            compact::round_trip(&values);
+            compact::write_as_the_general_encoder(&values);
+        }
         5 => compact::round_trip(&Vec::from_iter(narrow().map(u32::cast_signed))),
         6 => compact::round_trip(&values),
         _ => compact::round_trip(&Vec::from_iter(values.iter().map(|value| value.cast_signed()))),

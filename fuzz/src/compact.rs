@@ -14,6 +14,7 @@ pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {
     let list = list.ok()?;
     let both = pfor::intersection(&[&list, &list]);
     let either = pfor::union(&[&list]);
+    let _ = pfor::union(&[&list; 5]);
     let stats = list.stats();
     let mut cursor = list.cursor();
     for index in probes(list.len()).step_by(3) {
@@ -31,6 +32,7 @@ pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {
     if list.is_ascending() {
         let mut distinct = values.clone();
         distinct.dedup();
+        assert_eq!(pfor::union_len(&[&list; 5]), Ok(distinct.len()));
         assert_eq!((both.as_ref(), either), (Ok(&values), Ok(distinct)));
     }
     Some(values)
@@ -41,8 +43,33 @@ pub fn round_trip<T: Integer>(values: &[T]) {
     let bytes =
         on_every_kernel(|kernel| Options::default().kernel(kernel).encode_compact(values).unwrap());
     assert_eq!(read(&bytes).as_deref(), Some(values));
+    unite(values);
     let mode = [Mode::Plain, Mode::Frame, Mode::Delta][values.len() % 3];
     if let Ok(other) = Options::default().mode(mode).encode_compact(values) {
         assert!(bytes.len() <= other.len() && pfor::decode_as(&other).as_deref() == Ok(values));
     }
+}
+
+/// Short lists of `u32` have an encoder of their own, whose bytes differ from those of `u64` in one bit.
+pub fn write_as_the_general_encoder(values: &[u32]) {
+    let mut general = pfor::encode_compact(&Vec::from_iter(values.iter().map(|&v| u64::from(v))));
+    general[0] -= 1;
+    assert_eq!(pfor::encode_compact(values), general);
+}
+
+/// The values, dealt out to several lists, come together again by whichever method a union takes.
+pub fn unite<T: Integer>(values: &[T]) {
+    let mut all = values.to_vec();
+    all.sort_unstable();
+    let count = values.len() % 13 + 1;
+    let hand = |first| Vec::from_iter(all.iter().copied().skip(first).step_by(count));
+    let bytes = Vec::from_iter((0..count).map(|first| pfor::encode_compact(&hand(first))));
+    all.dedup();
+    let united = on_every_kernel(|kernel| {
+        let options = Options::default().kernel(kernel);
+        let lists = Vec::from_iter(bytes.iter().map(|bytes| options.list::<T>(bytes).unwrap()));
+        let lists = Vec::from_iter(&lists);
+        (pfor::union(&lists), pfor::union_len(&lists))
+    });
+    assert_eq!(united, (Ok(all.clone()), Ok(all.len())));
 }

@@ -45,13 +45,13 @@ pub fn read_collection(bytes: &[u8]) {
     let Ok(lists) = wide else { return assert!(narrow.is_err()) };
     let plain = Vec::from_iter(lists.iter().map(Vec::from_iter));
     assert_eq!(narrow.is_ok(), plain.iter().flatten().all(|&value| value <= u32::MAX.into()));
-    assert!(
-        narrow.map_or(true, |narrow| narrow
-            .iter()
-            .flatten()
-            .map(u64::from)
-            .eq(lists.iter().flatten()))
-    );
+    if let Ok(narrow) = narrow {
+        assert!(narrow.iter().flatten().map(u64::from).eq(lists.iter().flatten()));
+        narrow.for_each(|index, list| {
+            assert!(list.iter().map(|&value| u64::from(value)).eq(plain[index].iter().copied()));
+        });
+    }
+    lists.for_each(|index, list| assert_eq!(list, plain[index]));
     for (list, values) in lists.get_each(&Vec::from_iter(0..=plain.len())).flatten().zip(&plain) {
         assert_eq!(
             list.clone().fold(0, u64::wrapping_add),
