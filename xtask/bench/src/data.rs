@@ -1,7 +1,9 @@
 //! The inputs, which are the same on every run.
 
+use std::fmt::Debug;
 use std::fs::File;
 use std::io::read_to_string;
+use std::str::FromStr;
 
 use fastrand::Rng;
 
@@ -60,13 +62,15 @@ pub fn million_primes() -> Vec<u32> {
 }
 
 pub fn corpus_sets(found: &Found, name: &str) -> Option<Vec<Vec<u32>>> {
-    let file = File::open(found.corpus.as_ref()?.join(format!("sets/{name}.txt.gz"))).ok()?;
+    corpus_lines(found, &format!("sets/{name}"))
+}
+
+/// A file of the corpus that has one list a line.
+pub fn corpus_lines<T: FromStr<Err: Debug>>(found: &Found, name: &str) -> Option<Vec<Vec<T>>> {
+    let file = File::open(found.corpus.as_ref()?.join(format!("{name}.txt.gz"))).ok()?;
     let text = read_to_string(flate2::read::GzDecoder::new(file)).expect("the corpus is gzip");
-    Some(
-        text.lines()
-            .map(|line| line.split(',').map(|value| value.parse().expect("a u32")).collect())
-            .collect(),
-    )
+    let list = |line: &str| line.split(',').map(|value| value.parse().expect("a number")).collect();
+    Some(text.lines().map(list).collect())
 }
 
 /// How many values the sets hold in all.

@@ -5,7 +5,9 @@ mod chart;
 mod codecs;
 mod command;
 mod data;
+mod graph;
 mod heap;
+mod index;
 mod labels;
 mod lists;
 mod packed_lists;
@@ -51,6 +53,8 @@ fn main() {
         &filters.concat(),
     );
     for run in [
+        index::run,
+        graph::run,
         sets::run,
         packing::run,
         packed_lists::run,

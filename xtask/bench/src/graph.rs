@@ -1,0 +1,158 @@
+//! quick4's `Lists` on a whole graph and on real lists, beside a flat array with offsets.
+
+use quick4::{Lists, Value};
+
+use crate::race::Bench;
+use crate::{Found, by_hand, data};
+
+const FLAT: &str = "a flat array with offsets";
+
+pub fn run(bench: &Bench, found: &Found) {
+    if !bench.may_want("graph")
+        || !["scan-iter", "search-levels", "scan-osm", "scan-clueweb", "scan", "search"]
+            .iter()
+            .any(|case| bench.wants(&format!("graph-{case}")))
+    {
+        return;
+    }
+    let graph = Both::new(&generate(1_000_000));
+    graph.scan(bench, "graph-scan: summing every list of the generated graph, by `for_each`");
+    bench.same(
+        "graph-scan-iter: the same by `iter`",
+        FLAT,
+        graph.lists.len(),
+        || graph.lists.iter().map(by_hand::sum).fold(0, u64::wrapping_add),
+        || graph.flat_sum(),
+    );
+    search(bench, &graph);
+    let mut sizes =
+        format!("graph: `Lists` takes {} of a flat array for the generated graph", graph.share());
+    if let Some(ways) = data::corpus_lines::<u64>(found, "lists/osm-ways") {
+        let ways = Both::new(&ways);
+        ways.scan(bench, "graph-scan-osm: summing osm-ways, which are `u64`");
+        sizes += &format!(", {} for osm-ways", ways.share());
+    }
+    if let Some(pages) = data::corpus_lines::<u32>(found, "lists/clueweb1k") {
+        let pages = Both::new(&pages);
+        pages.scan(bench, "graph-scan-clueweb: summing clueweb1k");
+        sizes += &format!(", {} for clueweb1k", pages.share());
+    }
+    bench.note(sizes + ".");
+}
+
+/// Degrees follow a Pareto law, from 4 to 2,000 with a mean near 12. The distance of an edge is as
+/// likely to have one number of digits as another.
+fn generate(nodes: u32) -> Vec<Vec<u32>> {
+    let mut rng = data::rng();
+    let mut edges = |node: u32| {
+        let degree = (4.0 / (1.0 - rng.f64()).powf(1.0 / 1.5)).min(2000.0) as usize;
+        let mut neighbour = || {
+            let distance = f64::from(nodes / 2).powf(rng.f64()) as u32;
+            (if rng.bool() { node + distance } else { node + nodes - distance }) % nodes
+        };
+        Vec::from_iter((0..degree).map(|_| neighbour()))
+    };
+    (0..nodes).map(&mut edges).collect()
+}
+
+struct Both<T> {
+    lists: Lists<T>,
+    items: Vec<T>,
+    offsets: Vec<u32>,
+}
+
+impl<T: Value> Both<T> {
+    fn new(lists: &[Vec<T>]) -> Self {
+        let mut offsets = vec![0];
+        lists.iter().for_each(|list| offsets.push(offsets[offsets.len() - 1] + list.len() as u32));
+        Self { lists: lists.iter().collect(), items: lists.concat(), offsets }
+    }
+
+    fn flat(&self, index: usize) -> &[T] {
+        &self.items[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+    }
+
+    fn flat_sum(&self) -> u64 {
+        let sums =
+            (0..self.lists.len()).map(|index| by_hand::sum(self.flat(index).iter().copied()));
+        sums.fold(0, u64::wrapping_add)
+    }
+
+    fn share(&self) -> String {
+        let flat = size_of_val(&self.items[..]) + size_of_val(&self.offsets[..]);
+        format!("{:.0}%", 100.0 * self.lists.heap_size() as f64 / flat as f64)
+    }
+
+    fn scan(&self, bench: &Bench, case: &str) {
+        let ours = || {
+            let mut total = 0u64;
+            self.lists
+                .for_each(|_, list| total = total.wrapping_add(by_hand::sum(list.iter().copied())));
+            total
+        };
+        bench.same(case, FLAT, self.lists.len(), ours, || self.flat_sum());
+    }
+}
+
+/// A breadth-first search from node 0.
+struct Search {
+    seen: Vec<bool>,
+    next: Vec<usize>,
+}
+
+impl Search {
+    /// Returns the size of each level. `expand` visits the edges of all nodes of one.
+    fn levels(nodes: usize, mut expand: impl FnMut(&[usize], &mut Self)) -> Vec<usize> {
+        let mut search = Self { seen: vec![false; nodes], next: Vec::new() };
+        let mut level = Vec::new();
+        let mut sizes = Vec::new();
+        search.visit(&[0]);
+        while !search.next.is_empty() {
+            std::mem::swap(&mut level, &mut search.next);
+            search.next.clear();
+            sizes.push(level.len());
+            expand(&level, &mut search);
+        }
+        sizes
+    }
+
+    #[inline(always)]
+    fn visit(&mut self, edges: &[u32]) {
+        for &node in edges {
+            if !std::mem::replace(&mut self.seen[node as usize], true) {
+                self.next.push(node as usize);
+            }
+        }
+    }
+}
+
+fn search(bench: &Bench, graph: &Both<u32>) {
+    let nodes = graph.lists.len();
+    let flat = || {
+        Search::levels(nodes, |level, search| {
+            level.iter().for_each(|&node| search.visit(graph.flat(node)))
+        })
+    };
+    let mut edges = Vec::new();
+    let one_by_one = || {
+        Search::levels(nodes, |level, search| {
+            for &node in level {
+                graph.lists.get_into(node, &mut edges);
+                search.visit(&edges);
+            }
+        })
+    };
+    bench.same(
+        "graph-search: a breadth-first search of it, by `get_into`",
+        FLAT,
+        nodes,
+        one_by_one,
+        flat,
+    );
+    let by_levels = || {
+        Search::levels(nodes, |level, search| {
+            graph.lists.for_each_of(level, |_, edges| search.visit(edges))
+        })
+    };
+    bench.same("graph-search-levels: the same by `for_each_of`", FLAT, nodes, by_levels, flat);
+}

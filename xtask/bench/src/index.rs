@@ -1,0 +1,269 @@
+//! A whole inverted index as compact lists, beside the scheme of a search engine.
+
+use std::hint::black_box;
+
+use bitpacking::{BitPacker, BitPacker4x};
+use pfor::{List, Options};
+use roaring::RoaringBitmap;
+
+use crate::race::Bench;
+use crate::{Found, codecs, data};
+
+const ENGINE: &str = "the engine";
+
+pub fn run(bench: &Bench, found: &Found) {
+    if !bench.may_want("index") {
+        return;
+    }
+    let Some(words) = data::corpus_lines::<u32>(found, "lists/words") else {
+        return bench.skip("index-decode", ENGINE, "no corpus");
+    };
+    let all = Vec::from_iter(words.iter().map(Vec::as_slice));
+    let of_len = |lens: std::ops::Range<usize>| {
+        Vec::from_iter(all.iter().copied().filter(|list| lens.contains(&list.len())))
+    };
+    bench.on_every_kernel(|| {
+        decode(bench, "index-decode: every list, in the file's order", &all);
+        decode(bench, "index-decode-long: those of 1,000 ids or more", &of_len(1000..usize::MAX));
+        decode(bench, "index-decode-short: those of 10 to 99", &of_len(10..100));
+        decode(bench, "index-decode-tiny: those of under 10", &of_len(0..10));
+        encode(bench, "index-encode: every list", &all);
+        encode(bench, "index-encode-long: those of 1,000 ids or more", &of_len(1000..usize::MAX));
+        encode(bench, "index-encode-short: those of under 100", &of_len(0..100));
+        queries(bench, &words);
+    });
+    let bits = |size: &dyn Fn(&[u32]) -> usize| {
+        8.0 * all.iter().map(|list| size(list)).sum::<usize>() as f64 / data::count(&words) as f64
+    };
+    let ours = bits(&|list| pfor::encode_compact(list).len());
+    let theirs = bits(&|list| Engine::new().to_bytes(list).len());
+    bench.note(format!("index: an id takes {ours:.2} bits, and {theirs:.2} in the engine."));
+    if let Some(pages) = data::corpus_lines::<u32>(found, "lists/clueweb1k") {
+        let all = Vec::from_iter(pages.iter().map(Vec::as_slice));
+        decode(bench, "index-decode-clueweb: every list of clueweb1k", &all);
+    }
+}
+
+/// Whole blocks by BitPacker4x and the rest as varints, as tantivy has them. The length is known, and
+/// nothing is checked.
+struct Engine(BitPacker4x);
+
+impl Engine {
+    fn new() -> Self {
+        Self(BitPacker4x::new())
+    }
+
+    fn to_bytes(&self, ids: &[u32]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.encode(ids, &mut [0; 512], &mut bytes);
+        bytes
+    }
+
+    fn encode(&self, ids: &[u32], packed: &mut [u8; 512], out: &mut Vec<u8>) {
+        out.clear();
+        let (blocks, rest) = ids.as_chunks::<128>();
+        let mut last = 0;
+        for block in blocks {
+            let width = self.0.num_bits_sorted(last, block);
+            let size = self.0.compress_sorted(last, block, packed, width);
+            out.push(width);
+            out.extend_from_slice(&packed[..size]);
+            last = block[127];
+        }
+        for &id in rest {
+            let mut gap = id - last;
+            while gap > 0x7f {
+                out.push(gap as u8 | 0x80);
+                gap >>= 7;
+            }
+            out.push(gap as u8);
+            last = id;
+        }
+    }
+
+    fn decode(&self, bytes: &[u8], len: usize, out: &mut Vec<u32>) {
+        out.resize(len, 0);
+        let (blocks, rest) = out.as_chunks_mut::<128>();
+        let mut at = 0;
+        let mut last = 0;
+        for block in blocks {
+            at += 1 + self.0.decompress_sorted(last, &bytes[at + 1..], block, bytes[at]);
+            last = block[127];
+        }
+        for id in rest {
+            let mut shift = 0;
+            loop {
+                let byte = bytes[at];
+                at += 1;
+                last += u32::from(byte & 0x7f) << shift;
+                if byte < 0x80 {
+                    break;
+                }
+                shift += 7;
+            }
+            *id = last;
+        }
+    }
+}
+
+fn decode(bench: &Bench, case: &str, lists: &[&[u32]]) {
+    if !bench.wants(case) {
+        return;
+    }
+    let options = Options::default().kernel(bench.kernel());
+    let engine = Engine::new();
+    let ours = Vec::from_iter(lists.iter().map(|list| pfor::encode_compact(list)));
+    let theirs = Vec::from_iter(lists.iter().map(|list| (engine.to_bytes(list), list.len())));
+    let mut out = Vec::new();
+    for ((list, ours), (theirs, len)) in lists.iter().zip(&ours).zip(&theirs) {
+        engine.decode(theirs, *len, &mut out);
+        assert!(out == *list && options.decode(ours).unwrap() == *list);
+    }
+    bench.race(
+        case,
+        ENGINE,
+        lists.iter().map(|list| list.len()).sum(),
+        &mut out,
+        &mut |out| {
+            ours.iter().for_each(|bytes| options.decode_into(bytes, black_box(out)).unwrap())
+        },
+        &mut |out| {
+            theirs.iter().for_each(|(bytes, len)| engine.decode(bytes, *len, black_box(out)))
+        },
+    );
+}
+
+fn encode(bench: &Bench, case: &str, lists: &[&[u32]]) {
+    let options = Options::default().kernel(bench.kernel());
+    let engine = Engine::new();
+    let packed = &mut [0; 512];
+    bench.race(
+        case,
+        ENGINE,
+        lists.iter().map(|list| list.len()).sum(),
+        &mut Vec::new(),
+        &mut |out| {
+            lists.iter().for_each(|list| options.encode_compact_into(list, black_box(out)).unwrap())
+        },
+        &mut |out| lists.iter().for_each(|list| engine.encode(list, packed, black_box(out))),
+    );
+}
+
+/// A query draws its words as often as they occur, and opens their lists from bytes.
+fn queries(bench: &Bench, words: &[Vec<u32>]) {
+    let options = Options::default().kernel(bench.kernel());
+    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode_compact(list)));
+    let occurrences = Vec::from_iter(
+        words.iter().enumerate().flat_map(|(word, ids)| std::iter::repeat_n(word, ids.len())),
+    );
+    let mut rng = data::rng();
+    let mut draw = |queries: usize, len: usize| {
+        let mut query =
+            || Vec::from_iter((0..len).map(|_| occurrences[rng.usize(..occurrences.len())]));
+        Vec::from_iter((0..queries).map(|_| query()))
+    };
+    let with_lists = |query: &[usize], ask: &mut dyn FnMut(&[&List])| {
+        let lists = Vec::from_iter(query.iter().map(|&word| options.list(&stored[word]).unwrap()));
+        ask(&Vec::from_iter(&lists));
+    };
+
+    let pairs = draw(2000, 2);
+    let bitmaps = Vec::from_iter(words.iter().map(|list| codecs::roaring(list)));
+    let open = |word: usize| RoaringBitmap::deserialize_from(&bitmaps[word][..]).unwrap();
+    race(
+        bench,
+        "index-and: two words",
+        "`roaring` with runs, from bytes to a vector",
+        &pairs,
+        |query, out| {
+            let [a, b] = [0, 1].map(|at| options.list(&stored[query[at]]).unwrap());
+            pfor::intersection_into(&[&a, &b], out).unwrap();
+        },
+        |query, out| {
+            let both = open(query[0]) & open(query[1]);
+            out.resize(both.len() as usize, 0);
+            assert_eq!(both.iter().next_many(out).len() as u64, both.len());
+        },
+    );
+
+    let documents =
+        words.iter().flat_map(|ids| ids.last()).max().map_or(0, |&last| last as usize + 1);
+    let mut bits = vec![0u64; documents.div_ceil(64)];
+    let mut ids = Vec::new();
+    let mut mark = |query: &[usize], bits: &mut [u64]| {
+        bits.fill(0);
+        for &word in query {
+            options.decode_into(&stored[word], &mut ids).unwrap();
+            ids.iter().for_each(|&id| bits[id as usize / 64] |= 1 << (id % 64));
+        }
+    };
+    let neighbours = Vec::from_iter(
+        (0..words.len() - 200).step_by(300).map(|first| Vec::from_iter(first..first + 200)),
+    );
+    let sixteens = draw(100, 16);
+    for (case, queries) in [
+        ("index-or-4: four words", &draw(200, 4)),
+        ("index-or-16: 16 words", &sixteens),
+        ("index-or-200: 200 words", &draw(10, 200)),
+        ("index-or-prefix: 200 neighbouring words, most of them rare", &neighbours),
+    ] {
+        race(
+            bench,
+            case,
+            "our decode into a bit set, then its ids",
+            queries,
+            |query, out| with_lists(query, &mut |lists| pfor::union_into(lists, out).unwrap()),
+            |query, out| {
+                mark(query, &mut bits);
+                out.clear();
+                for (mut word, at) in bits.iter().copied().zip(0..) {
+                    while word != 0 {
+                        out.push(64 * at + word.trailing_zeros());
+                        word &= word - 1;
+                    }
+                }
+            },
+        );
+    }
+    race(
+        bench,
+        "index-or-len: counting the union of 16 words",
+        "our decode into a bit set, then its count",
+        &sixteens,
+        |query, out| {
+            with_lists(query, &mut |lists| *out = vec![pfor::union_len(lists).unwrap() as u32])
+        },
+        |query, out| {
+            mark(query, &mut bits);
+            *out = vec![bits.iter().map(|word| word.count_ones()).sum()];
+        },
+    );
+}
+
+fn race(
+    bench: &Bench,
+    case: &str,
+    peer: &str,
+    queries: &[Vec<usize>],
+    mut ours: impl FnMut(&[usize], &mut Vec<u32>),
+    mut theirs: impl FnMut(&[usize], &mut Vec<u32>),
+) {
+    if !bench.wants(case) {
+        return;
+    }
+    let mut out = Vec::new();
+    let mut expected = Vec::new();
+    for query in queries {
+        ours(query, &mut out);
+        theirs(query, &mut expected);
+        assert!(out == expected, "{case}");
+    }
+    bench.race(
+        case,
+        peer,
+        queries.len(),
+        &mut out,
+        &mut |out| queries.iter().for_each(|query| ours(query, black_box(out))),
+        &mut |out| queries.iter().for_each(|query| theirs(query, black_box(out))),
+    );
+}
