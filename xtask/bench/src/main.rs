@@ -10,6 +10,7 @@ mod heap;
 mod index;
 mod labels;
 mod lists;
+mod operations;
 mod packed_lists;
 mod packing;
 mod paths;
@@ -56,6 +57,7 @@ fn main() {
         index::run,
         graph::run,
         sets::run,
+        operations::run,
         packing::run,
         packed_lists::run,
         lists::run,
