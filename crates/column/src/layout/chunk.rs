@@ -1,0 +1,177 @@
+//! A chunk's body: which steps it takes, what each of them keeps, and the list of its numbers.
+
+use alloc::vec::Vec;
+
+use super::Frame;
+use super::bytes::{Reader, write_varint, write_word};
+use super::table::{Grid, Places, Table};
+use crate::Error;
+
+/// With differences, every so many values start afresh from an *anchor*.
+pub(crate) const STRETCH: usize = 1024;
+/// The most entries in a dictionary.
+pub(crate) const MOST_ENTRIES: usize = 4096;
+
+/// The bits of the steps, above two for the mapping and two for the storage.
+const DIFFERENCES: u64 = 1 << 4;
+const ESCAPES: u64 = 1 << 5;
+const MARKERS: u64 = 1 << 6;
+
+/// How a chunk turns its *terms*, which are its values or their differences, into small numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mapping {
+    /// It does not: the chunk is a compact list of its values.
+    None,
+    /// The distance above a base, in steps of a factor.
+    Offset,
+    /// The distance from a centre on either side, in steps of a factor.
+    Centre,
+    /// The place in a list of the terms, which has the most frequent first.
+    Dictionary,
+}
+
+/// What holds a chunk's numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Storage {
+    /// Nothing, as all are zero.
+    None,
+    /// A compact list of pfor.
+    Pfor,
+    /// An ncrlite set, whose gaps are the numbers plus one.
+    Ncrlite,
+}
+
+/// A [`Mapping`] with what it needs. A dictionary is a `D`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Map<D> {
+    None,
+    Offset(Grid),
+    Centre(Grid),
+    Dictionary(D),
+}
+
+impl<D> Map<D> {
+    pub(crate) fn mapping(&self) -> Mapping {
+        match self {
+            Self::None => Mapping::None,
+            Self::Offset(_) => Mapping::Offset,
+            Self::Centre(_) => Mapping::Centre,
+            Self::Dictionary(_) => Mapping::Dictionary,
+        }
+    }
+}
+
+/// A body that has passed every check but those on its list.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Chunk<'a> {
+    pub(crate) frame: Frame,
+    pub(crate) map: Map<Table<'a>>,
+    /// They are there just if the terms are differences.
+    pub(crate) anchors: Option<Table<'a>>,
+    /// The terms that have no number, and where they stand.
+    pub(crate) escapes: Option<(Places<'a>, Table<'a>)>,
+    /// Where one value stands that has no part in the terms, and that value.
+    pub(crate) markers: Option<(Places<'a>, i64)>,
+    pub(crate) storage: Storage,
+    pub(crate) list: &'a [u8],
+}
+
+/// Where all numbers are zero, any value follows from the first.
+pub(crate) fn anchor_count(len: usize, storage: Storage) -> usize {
+    if storage == Storage::None { 1 } else { len.div_ceil(STRETCH) }
+}
+
+impl<'a> Chunk<'a> {
+    pub(crate) fn read(frame: Frame, body: &'a [u8]) -> Result<Self, Error> {
+        let Frame { offset, .. } = frame;
+        let mut reader = Reader(body);
+        let steps = reader.varint().ok_or(Error::Damaged { offset })?;
+        let storage = [Storage::None, Storage::Pfor, Storage::Ncrlite].get(steps as usize / 4 % 4);
+        let storage =
+            storage.filter(|_| steps < 2 * MARKERS).ok_or(Error::UnknownStep { offset })?;
+        Self::after_steps(frame, steps, *storage, reader).ok_or(Error::Damaged { offset })
+    }
+
+    fn after_steps(
+        frame: Frame,
+        steps: u64,
+        storage: Storage,
+        mut reader: Reader<'a>,
+    ) -> Option<Self> {
+        let reader = &mut reader;
+        let map = match steps % 4 {
+            0 if steps == (Storage::Pfor as u64) << 2 => Map::None,
+            0 => return None,
+            1 => Map::Offset(Grid::read(reader)?),
+            2 => Map::Centre(Grid::read(reader)?),
+            _ => {
+                let len = reader.count(MOST_ENTRIES)?;
+                Map::Dictionary(Table::read(reader, len)?)
+            }
+        };
+        let mut chunk =
+            Self { frame, map, anchors: None, escapes: None, markers: None, storage, list: &[] };
+        if steps & DIFFERENCES != 0 {
+            chunk.anchors = Some(Table::read(reader, anchor_count(frame.len, storage))?);
+        }
+        if steps & ESCAPES != 0 {
+            let places = Places::read(reader, frame.len)?;
+            chunk.escapes = Some((places, Table::read(reader, places.len())?));
+        }
+        if steps & MARKERS != 0 {
+            chunk.markers = Some((Places::read(reader, frame.len)?, reader.word()?));
+        }
+        chunk.list = reader.0;
+        (chunk.list.is_empty() == (storage == Storage::None)).then_some(chunk)
+    }
+
+    pub(crate) fn damaged(&self) -> Error {
+        Error::Damaged { offset: self.frame.offset }
+    }
+}
+
+/// All that stands before a chunk's list, on its way out. A step that has no entries is not taken.
+pub(crate) struct Parts<'a> {
+    pub(crate) map: Map<&'a [i64]>,
+    pub(crate) storage: Storage,
+    pub(crate) anchors: &'a [i64],
+    pub(crate) escapes: (&'a [u16], &'a [i64]),
+    pub(crate) markers: (&'a [u16], i64),
+}
+
+impl<'a> Parts<'a> {
+    pub(crate) fn only(map: Map<&'a [i64]>, storage: Storage) -> Self {
+        Self { map, storage, anchors: &[], escapes: (&[], &[]), markers: (&[], 0) }
+    }
+
+    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+        let counts = [
+            (DIFFERENCES, self.anchors.len()),
+            (ESCAPES, self.escapes.0.len()),
+            (MARKERS, self.markers.0.len()),
+        ];
+        let steps: u64 = counts.iter().filter(|(_, count)| *count > 0).map(|(step, _)| step).sum();
+        write_varint(steps | (self.storage as u64) << 2 | self.map.mapping() as u64, out);
+        match self.map {
+            Map::None => {}
+            Map::Offset(grid) | Map::Centre(grid) => grid.write(out),
+            Map::Dictionary(entries) => {
+                write_varint(entries.len() as u64, out);
+                Table::write(entries, out);
+            }
+        }
+        if steps & DIFFERENCES != 0 {
+            Table::write(self.anchors, out);
+        }
+        if steps & ESCAPES != 0 {
+            Places::write(self.escapes.0, out);
+            Table::write(self.escapes.1, out);
+        }
+        if steps & MARKERS != 0 {
+            Places::write(self.markers.0, out);
+            write_word(self.markers.1, out);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! What FORMAT.md describes, in and out, with no choices made and no values touched.
+//!
+//! This file has the header and the frame around each chunk. A [`chunk`] names its steps and holds
+//! what each needs, much of it in a [`table`]. [`bytes`] reads and writes the fields of them all.
+
+pub(crate) mod bytes;
+pub(crate) mod chunk;
+pub(crate) mod table;
+
+use alloc::vec::Vec;
+
+use self::bytes::{Reader, write_varint};
+use crate::meaning::SYMBOLS;
+use crate::{Error, Meaning, Type, Unit};
+
+/// A column, and its version.
+const FIRST_BYTE: u8 = 0xd1;
+/// The most values in a chunk, so that a place in one has 16 bits. The encoder's chunks are this long.
+pub(crate) const CHUNK: usize = 1 << 16;
+/// The least that a header can give as the length of its chunks.
+const SHORTEST_CHUNK: usize = 1 << 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Header {
+    pub(crate) kind: Type,
+    pub(crate) meaning: Meaning,
+    /// The values in every chunk but the last, which has fewer.
+    pub(crate) chunk_len: usize,
+}
+
+impl Header {
+    /// Three bytes and a varint.
+    #[cfg(feature = "std")]
+    pub(crate) const MAX_SIZE: usize = 13;
+
+    /// The header at the start of `bytes`, and its length.
+    pub(crate) fn read(bytes: &[u8]) -> Result<(Self, usize), Error> {
+        let (sizes, meaning, rest) = match *bytes {
+            [FIRST_BYTE, sizes, meaning, ref rest @ ..] => (sizes, meaning, rest),
+            [] | [FIRST_BYTE, ..] => return Err(Error::Header),
+            [first, ..] => return Err(Error::Version(first)),
+        };
+        let mut reader = Reader(rest);
+        let mut unit = || {
+            let symbol =
+                Some(meaning % 16).filter(|&symbol| usize::from(symbol) < SYMBOLS.len())?;
+            Some(Unit { symbol, multiple: u32::try_from(reader.varint()?).ok()?.try_into().ok()? })
+        };
+        let meaning = match meaning {
+            0 => Some(Meaning::Number),
+            0x10..0x20 => unit().map(Meaning::Time),
+            0x20..0x30 => unit().map(Meaning::Duration),
+            _ => None,
+        };
+        let header = Self {
+            kind: *Type::ALL.get(usize::from(sizes % 16)).ok_or(Error::Header)?,
+            meaning: meaning.ok_or(Error::Header)?,
+            chunk_len: Some(SHORTEST_CHUNK << (sizes / 16))
+                .filter(|&len| len <= CHUNK)
+                .ok_or(Error::Header)?,
+        };
+        Ok((header, bytes.len() - reader.0.len()))
+    }
+
+    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+        let doublings = (self.chunk_len / SHORTEST_CHUNK).ilog2() as u8;
+        out.extend([FIRST_BYTE, doublings << 4 | self.kind as u8]);
+        let (kind, unit) = match self.meaning {
+            Meaning::Number => return out.push(0),
+            Meaning::Time(unit) => (0x10, unit),
+            Meaning::Duration(unit) => (0x20, unit),
+        };
+        out.push(kind | unit.symbol);
+        write_varint(unit.multiple.get().into(), out);
+    }
+}
+
+/// What stands before a chunk's body, so that a reader can pass over it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    /// Where it starts in the column.
+    pub(crate) offset: u64,
+    /// The number of values.
+    pub(crate) len: usize,
+    /// The bytes of the frame itself, and of the body.
+    pub(crate) head: usize,
+    pub(crate) body: usize,
+}
+
+impl Frame {
+    /// Two varints.
+    pub(crate) const MAX_HEAD: usize = 20;
+
+    /// Reads the frame at the start of `bytes`, which are at `offset`. The body need not be there.
+    pub(crate) fn read(header: &Header, bytes: &[u8], offset: u64) -> Result<Self, Error> {
+        let mut reader = Reader(bytes);
+        let is_cut = bytes.len() < Self::MAX_HEAD;
+        let fault = if is_cut { Error::Truncated { offset } } else { Error::Damaged { offset } };
+        let len = reader.varint().ok_or(fault)?;
+        let body = if len == 0 { 0 } else { reader.varint().ok_or(fault)? };
+        // This bounds what a stream holds. All of a chunk's parts at their largest take less.
+        if len > header.chunk_len as u64 || body > 40 * len + 256 {
+            return Err(Error::Damaged { offset });
+        }
+        Ok(Self {
+            offset,
+            len: len as usize,
+            head: bytes.len() - reader.0.len(),
+            body: body as usize,
+        })
+    }
+
+    pub(crate) fn write(len: usize, body: &[u8], out: &mut Vec<u8>) {
+        write_varint(len as u64, out);
+        if len > 0 {
+            write_varint(body.len() as u64, out);
+            out.extend_from_slice(body);
+        }
+    }
+
+    /// Where the next frame starts.
+    pub(crate) fn end(&self) -> u64 {
+        self.offset + (self.head + self.body) as u64
+    }
+
+    /// The body, out of the whole column in which [`for_each_frame`] has found the frame.
+    pub(crate) fn body_in<'a>(&self, column: &'a [u8]) -> &'a [u8] {
+        &column[self.offset as usize + self.head..][..self.body]
+    }
+}
+
+/// Checks that the bytes are a header and frames, and gives `visit` each frame that has values.
+/// Returns the header and the number of values.
+pub(crate) fn for_each_frame(
+    bytes: &[u8],
+    mut visit: impl FnMut(&Header, Frame) -> Result<(), Error>,
+) -> Result<(Header, u64), Error> {
+    let (header, size) = Header::read(bytes)?;
+    let mut offset = size as u64;
+    let mut count = 0;
+    loop {
+        let frame = Frame::read(&header, &bytes[offset as usize..], offset)?;
+        if frame.end() > bytes.len() as u64 {
+            return Err(Error::Truncated { offset });
+        }
+        if frame.len > 0 {
+            visit(&header, frame)?;
+        }
+        offset = frame.end();
+        count += frame.len as u64;
+        if frame.len < header.chunk_len {
+            let is_all = offset == bytes.len() as u64;
+            return if is_all { Ok((header, count)) } else { Err(Error::Trailing { offset }) };
+        }
+    }
+}

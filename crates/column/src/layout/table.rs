@@ -1,0 +1,140 @@
+//! The short lists beside a chunk's numbers. The items of each have one width, so that a `get` reads
+//! them in place.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::bytes::{Reader, write_varint, write_word};
+use crate::integer::{gcd_of, length};
+
+/// The words `base + factor × n`, for any number n.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grid {
+    pub(crate) base: i64,
+    pub(crate) factor: u64,
+}
+
+impl Grid {
+    pub(crate) fn read(reader: &mut Reader<'_>) -> Option<Self> {
+        Some(Self { base: reader.word()?, factor: reader.varint()? })
+    }
+
+    pub(crate) fn write(self, out: &mut Vec<u8>) {
+        write_word(self.base, out);
+        write_varint(self.factor, out);
+    }
+}
+
+/// The grid of a table, and the bits of each number on it: 0 to 64.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    grid: Grid,
+    width: u32,
+}
+
+impl Shape {
+    /// The widest grid that has all the words, and the fewest bits. There is none for no words.
+    pub(crate) fn of(words: impl Iterator<Item = i64> + Clone) -> Option<Self> {
+        let base = words.clone().min()?;
+        let most = words.clone().max()?.abs_diff(base);
+        let factor = gcd_of(words.map(|word| word.abs_diff(base))).max(1);
+        Some(Self { grid: Grid { base, factor }, width: length(most / factor) })
+    }
+
+    fn number(self, word: i64) -> u64 {
+        let distance = word.abs_diff(self.grid.base);
+        if self.grid.factor > 1 { distance / self.grid.factor } else { distance }
+    }
+
+    /// Whether a word is on the grid, and would add a few bits to the width at most.
+    pub(crate) fn nearly_holds(self, word: i64) -> bool {
+        let number = self.number(word);
+        self.word(number) == word && length(number) <= self.width + 4
+    }
+
+    #[inline]
+    fn word(self, number: u64) -> i64 {
+        self.grid.base.wrapping_add(number.wrapping_mul(self.grid.factor) as i64)
+    }
+}
+
+/// Some words, each as its number on a grid.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Table<'a> {
+    shape: Shape,
+    numbers: &'a [u8],
+    pub(crate) len: usize,
+}
+
+impl<'a> Table<'a> {
+    pub(crate) fn read(reader: &mut Reader<'a>, len: usize) -> Option<Self> {
+        let grid = Grid::read(reader)?;
+        let width = reader.varint().filter(|&width| width <= 64)? as u32;
+        let numbers = reader.take((width as usize * len).div_ceil(8))?;
+        Some(Self { shape: Shape { grid, width }, numbers, len })
+    }
+
+    /// Writes one word or more.
+    pub(crate) fn write(words: &[i64], out: &mut Vec<u8>) {
+        let shape = Shape::of(words.iter().copied()).expect("a step without words is not taken");
+        shape.grid.write(out);
+        out.push(shape.width as u8);
+        let mut pending = 0u128;
+        let mut count = 0;
+        for &word in words {
+            pending |= u128::from(shape.number(word)) << count;
+            count += shape.width;
+            out.extend_from_slice(&pending.to_le_bytes()[..count as usize / 8]);
+            pending >>= count / 8 * 8;
+            count %= 8;
+        }
+        out.extend((count > 0).then_some(pending as u8));
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> i64 {
+        let position = index * self.shape.width as usize;
+        let bytes = &self.numbers[position / 8..];
+        let window = match bytes.first_chunk() {
+            Some(&window) => u128::from_le_bytes(window),
+            None => bytes.iter().rev().fold(0, |window, &byte| window << 8 | u128::from(byte)),
+        };
+        self.shape.word((window >> (position % 8) & ((1 << self.shape.width) - 1)) as u64)
+    }
+}
+
+/// Strictly ascending places within a chunk.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Places<'a>(&'a [[u8; 2]]);
+
+impl<'a> Places<'a> {
+    pub(crate) fn read(reader: &mut Reader<'a>, chunk_len: usize) -> Option<Self> {
+        let count = reader.count(chunk_len)?;
+        let places = Self(reader.take(2 * count)?.as_chunks().0);
+        let ascend = places.0.is_sorted_by(|a, b| u16::from_le_bytes(*a) < u16::from_le_bytes(*b));
+        (ascend && places.get(count - 1) < chunk_len).then_some(places)
+    }
+
+    pub(crate) fn write(places: &[u16], out: &mut Vec<u8>) {
+        write_varint(places.len() as u64, out);
+        out.extend(places.iter().flat_map(|place| place.to_le_bytes()));
+    }
+
+    pub(crate) fn len(self) -> usize {
+        self.0.len()
+    }
+
+    #[inline]
+    pub(crate) fn get(self, index: usize) -> usize {
+        u16::from_le_bytes(self.0[index]).into()
+    }
+
+    /// The indexes of the places that are in a range.
+    #[inline]
+    pub(crate) fn within(self, range: Range<usize>) -> Range<usize> {
+        let below = |end: usize| {
+            self.0.partition_point(|&place| usize::from(u16::from_le_bytes(place)) < end)
+        };
+        below(range.start)..below(range.end)
+    }
+}

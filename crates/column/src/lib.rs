@@ -1,0 +1,16 @@
+#![cfg_attr(not(feature = "std"), no_std)]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+mod error;
+mod integer;
+mod layout;
+mod meaning;
+
+pub use error::Error;
+pub use integer::{Integer, Type};
+pub use layout::chunk::{Mapping, Storage};
+pub use meaning::{Meaning, Unit};
+pub use pfor::{Kernel, Owner};
+
