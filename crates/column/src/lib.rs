@@ -7,10 +7,14 @@ mod error;
 mod integer;
 mod layout;
 mod meaning;
+mod options;
+mod read;
 
 pub use error::Error;
 pub use integer::{Integer, Type};
 pub use layout::chunk::{Mapping, Storage};
 pub use meaning::{Meaning, Unit};
+pub use options::{Goal, Limit, Limits, Options};
 pub use pfor::{Kernel, Owner};
+pub use read::{decode, decode_into, decode_to_slice, decoded_len};
 

@@ -1,0 +1,132 @@
+//! A chunk's list, as batches of numbers in the type that holds them.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use pfor::List;
+
+use super::resize;
+use crate::layout::chunk::{Chunk, Map, STRETCH, Storage};
+use crate::{Error, Kernel, Options, Type};
+
+#[derive(Clone, Debug)]
+pub(super) enum Numbers<'a> {
+    Zeros,
+    U32(List<'a, u32>),
+    U64(List<'a, u64>),
+    /// Only the values of a chunk that takes no step are signed.
+    I32(List<'a, i32>),
+    I64(List<'a, i64>),
+    /// A set has no skip data, so it is decoded whole.
+    Set(Vec<u64>),
+}
+
+/// Takes batches of numbers in order. It gives `None` for one that is faulty.
+pub(super) trait Sink {
+    fn take<N: pfor::Integer>(&mut self, numbers: &[N]) -> Option<()>;
+}
+
+impl<'a> Numbers<'a> {
+    pub(super) fn open(options: &Options, kind: Type, chunk: &Chunk<'a>) -> Result<Self, Error> {
+        match chunk.storage {
+            Storage::None => Ok(Self::Zeros),
+            Storage::Pfor => Self::open_list(options, kind, chunk).ok_or(chunk.damaged()),
+            Storage::Ncrlite => {
+                let mut set = Vec::new();
+                resize(&mut set, chunk.frame.len)?;
+                options
+                    .ncrlite()
+                    .decode_to_slice(chunk.list, &mut set)
+                    .map_err(|_| chunk.damaged())?;
+                Ok(Self::Set(set))
+            }
+        }
+    }
+
+    fn open_list(options: &Options, kind: Type, chunk: &Chunk<'a>) -> Option<Self> {
+        fn list<'a, N: pfor::Integer>(options: &Options, chunk: &Chunk<'a>) -> Option<List<'a, N>> {
+            let list = options.pfor().list(chunk.list).ok()?;
+            (list.len() == chunk.frame.len && list.variant() == pfor::Variant::Compact)
+                .then_some(list)
+        }
+        let listed = pfor::Type::of(chunk.list).ok()?;
+        let is_right = match chunk.map {
+            Map::None => {
+                listed.is_signed() == kind.is_signed() && listed.bits() == kind.bits().max(32)
+            }
+            _ => !listed.is_signed(),
+        };
+        match (listed.is_signed(), listed.bits()) {
+            _ if !is_right => None,
+            (false, 32) => list(options, chunk).map(Self::U32),
+            (false, _) => list(options, chunk).map(Self::U64),
+            (true, 32) => list(options, chunk).map(Self::I32),
+            (true, _) => list(options, chunk).map(Self::I64),
+        }
+    }
+
+    /// Gives `sink` the numbers at some places of the chunk.
+    pub(super) fn read(
+        &self,
+        kernel: Kernel,
+        places: Range<usize>,
+        sink: &mut impl Sink,
+    ) -> Option<()> {
+        static ZEROS: [u32; STRETCH] = [0; STRETCH];
+        let mut batches =
+            places.clone().step_by(STRETCH).map(|start| start..places.end.min(start + STRETCH));
+        match self {
+            Self::Zeros => batches.try_for_each(|batch| sink.take(&ZEROS[..batch.len()])),
+            Self::U32(list) => read_list(list, places, sink),
+            Self::U64(list) => read_list(list, places, sink),
+            Self::I32(list) => read_list(list, places, sink),
+            Self::I64(list) => read_list(list, places, sink),
+            Self::Set(set) => {
+                let mut room = [0; STRETCH];
+                batches
+                    .try_for_each(|batch| sink.take(gaps_less_one(kernel, set, batch, &mut room)))
+            }
+        }
+    }
+}
+
+fn read_list<N: pfor::Integer>(
+    list: &List<'_, N>,
+    places: Range<usize>,
+    sink: &mut impl Sink,
+) -> Option<()> {
+    if places.len() == 1 {
+        return sink.take(&[list.get(places.start).ok()??]);
+    }
+    let mut cursor = list.cursor();
+    if places.start > 0 {
+        sink.take(&[cursor.nth(places.start)?.ok()?])?;
+    }
+    while let left @ 1.. = places.end.saturating_sub(cursor.index()) {
+        let batch = cursor.next_batch().ok()??;
+        sink.take(&batch[..left.min(batch.len())])?;
+    }
+    Some(())
+}
+
+/// The numbers at some places. The first of all is the set's first value.
+fn gaps_less_one<'r>(
+    kernel: Kernel,
+    set: &[u64],
+    places: Range<usize>,
+    room: &'r mut [u64],
+) -> &'r [u64] {
+    let numbers = &mut room[..places.len()];
+    let floor = places.start.checked_sub(1).map_or(0, |before| set[before] + 1);
+    let values = &set[places];
+    numbers[0] = values[0] - floor;
+    kernel.run(
+        #[inline(always)]
+        || {
+            for ((number, value), before) in numbers[1..].iter_mut().zip(&values[1..]).zip(values) {
+                *number = value - before - 1;
+            }
+        },
+    );
+    numbers
+}

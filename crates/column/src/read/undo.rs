@@ -1,0 +1,246 @@
+//! From a chunk's numbers to its values: the steps in reverse, a batch at a time.
+//!
+//! Each step is a pass over a batch that stays in the nearest cache. Arithmetic wraps, so it is done
+//! in the column's own type, however narrow.
+
+use alloc::{vec, vec::Vec};
+
+use super::numbers::{Numbers, Sink};
+use crate::integer::unzigzag;
+use crate::layout::chunk::{Chunk, Map, STRETCH, Storage};
+use crate::layout::table::{Grid, Table};
+use crate::layout::{Frame, Header};
+use crate::{Error, Integer, Kernel, Options, Type};
+
+/// A chunk that is ready to give any stretch of its values.
+#[derive(Clone, Debug)]
+pub(super) struct OpenChunk<'a> {
+    chunk: Chunk<'a>,
+    kernel: Kernel,
+    kind: Type,
+    /// The index of its first value in the column.
+    first: u64,
+    numbers: Numbers<'a>,
+    /// The dictionary, filled up to a power of two so that a look-up needs no test.
+    entries: Vec<i64>,
+}
+
+impl<'a> OpenChunk<'a> {
+    pub(super) fn new(
+        options: &Options,
+        header: &Header,
+        frame: Frame,
+        body: &'a [u8],
+        first: u64,
+    ) -> Result<Self, Error> {
+        let chunk = Chunk::read(frame, body)?;
+        let numbers = Numbers::open(options, header.kind, &chunk)?;
+        let mut entries = Vec::new();
+        if let Map::Dictionary(table) = chunk.map {
+            entries = vec![0; table.len.next_power_of_two()];
+            entries[..table.len]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, entry)| *entry = table.get(at));
+        }
+        Ok(Self { chunk, kernel: options.kernel, kind: header.kind, first, numbers, entries })
+    }
+
+    /// Fills `out` with the values from the place `start` on, which are within the chunk.
+    pub(super) fn read<T: Integer>(&self, start: usize, out: &mut [T]) -> Result<(), Error> {
+        if T::TYPE == self.kind {
+            return self.read_wrapped(start, out).ok_or(self.chunk.damaged());
+        }
+        let mut words = vec![0i64; out.len().min(4 * STRETCH)];
+        for (out, start) in out.chunks_mut(4 * STRETCH).zip((start..).step_by(4 * STRETCH)) {
+            let words = &mut words[..out.len()];
+            self.read_wrapped(start, words).ok_or(self.chunk.damaged())?;
+            let misfit = self.kernel.run(
+                #[inline(always)]
+                || convert(self.kind, words, out),
+            );
+            if let Some(at) = misfit {
+                let index = self.first + (start + at) as u64;
+                return Err(Error::DoesNotFit { index, to: T::TYPE });
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`read`](Self::read), where `T` is at least as wide as the column's type. The bits beyond
+    /// that type's are left unspecified.
+    fn read_wrapped<T: Integer>(&self, start: usize, out: &mut [T]) -> Option<()> {
+        let has_anchors = self.chunk.anchors.is_some() && self.chunk.storage != Storage::None;
+        let lead = if has_anchors { start % STRETCH } else { 0 };
+        if lead == 0 {
+            return self.undo(start, out);
+        }
+        // Differences add up from their anchor, so the values between it and `start` are made too.
+        let (head, rest) = out.split_at_mut(out.len().min(STRETCH - lead));
+        let mut stretch = vec![T::default(); lead + head.len()];
+        self.undo(start - lead, &mut stretch)?;
+        head.copy_from_slice(&stretch[lead..]);
+        self.undo(start + head.len(), rest)
+    }
+
+    /// For a `start` at which differences can begin.
+    fn undo<T: Integer>(&self, start: usize, out: &mut [T]) -> Option<()> {
+        let places = start..start + out.len();
+        if !places.is_empty() {
+            let mut undoing =
+                Undoing { open: self, place: start, last: T::wrap(self.value_before(start)), out };
+            self.numbers.read(self.kernel, places.clone(), &mut undoing)?;
+        }
+        if let Some((marked, marker)) = self.chunk.markers {
+            marked.within(places).for_each(|at| out[marked.get(at) - start] = T::wrap(marker));
+        }
+        Some(())
+    }
+
+    /// With differences and no list, the sum that the term at `start` is added to. It is worked out,
+    /// since such a chunk has only its first anchor.
+    fn value_before(&self, start: usize) -> i64 {
+        let (Some(anchors), Storage::None) = (self.chunk.anchors, self.chunk.storage) else {
+            return 0;
+        };
+        let usual = match self.chunk.map {
+            Map::Offset(grid) | Map::Centre(grid) => grid.base,
+            _ => self.entries[0],
+        };
+        let steady = anchors.get(0).wrapping_add(usual.wrapping_mul(start as i64 - 1));
+        self.chunk.escapes.map_or(steady, |(places, terms)| {
+            let before = places.within(1..start).map(|at| terms.get(at).wrapping_sub(usual));
+            before.fold(steady, i64::wrapping_add)
+        })
+    }
+}
+
+/// Makes the low bits of words, which are values of one type, into another. Returns the first misfit.
+#[inline(always)]
+fn convert<T: Integer>(kind: Type, words: &[i64], out: &mut [T]) -> Option<usize> {
+    let fits = |&word: &i64| {
+        let word = kind.extend(word);
+        (T::wrap(word).word() == word) & (word >= 0 || kind.is_signed() == T::TYPE.is_signed())
+    };
+    each(words, out, |word| T::wrap(kind.extend(word)));
+    let all_fit = words.iter().fold(true, |all, word| all & fits(word));
+    if all_fit { None } else { words.iter().position(|word| !fits(word)) }
+}
+
+/// One call's way through its output.
+struct Undoing<'a, T> {
+    open: &'a OpenChunk<'a>,
+    /// The place in the chunk that `out` starts with.
+    place: usize,
+    /// With differences, the sum before it.
+    last: T,
+    out: &'a mut [T],
+}
+
+impl<T: Integer> Sink for Undoing<'_, T> {
+    fn take<N: pfor::Integer>(&mut self, numbers: &[N]) -> Option<()> {
+        let OpenChunk { chunk, kernel, .. } = self.open;
+        let out = self.out.split_off_mut(..numbers.len())?;
+        kernel.run(
+            #[inline(always)]
+            || to_terms(self.open, numbers, out),
+        )?;
+        if let Some((places, terms)) = chunk.escapes {
+            let escapes = places.within(self.place..self.place + out.len());
+            escapes.for_each(|at| out[places.get(at) - self.place] = T::wrap(terms.get(at)));
+        }
+        if let Some(anchors) = chunk.anchors {
+            self.last = add_up(&anchors, self.place, self.last, out);
+        }
+        self.place += numbers.len();
+        Some(())
+    }
+}
+
+#[inline(always)]
+fn to_terms<N: pfor::Integer, T: Integer>(
+    open: &OpenChunk<'_>,
+    numbers: &[N],
+    out: &mut [T],
+) -> Option<()> {
+    let word = |number: N| number.into() as i64;
+    match open.chunk.map {
+        Map::None => {
+            // A list has no type below 32 bits.
+            if open.kind.bits() < 32 {
+                let (least, most) = ends(numbers);
+                let range = open.kind.range();
+                (range.contains(&least.into()) && range.contains(&most.into())).then_some(())?;
+            }
+            each(numbers, out, |number| T::wrap(word(number)));
+        }
+        Map::Offset(grid) => on_grid(grid, numbers, out, word),
+        Map::Centre(grid) => on_grid(grid, numbers, out, |number| unzigzag(word(number) as u64)),
+        Map::Dictionary(table) => {
+            (ends(numbers).1.into() < table.len as i128).then_some(())?;
+            let last = open.entries.len().checked_sub(1)?;
+            let entries = &open.entries[..=last];
+            each(numbers, out, |number| T::wrap(entries[word(number) as usize & last]));
+        }
+    }
+    Some(())
+}
+
+#[inline(always)]
+fn ends<N: pfor::Integer>(numbers: &[N]) -> (N, N) {
+    let first = numbers.first().copied().unwrap_or_default();
+    numbers
+        .iter()
+        .fold((first, first), |(least, most), &number| (least.min(number), most.max(number)))
+}
+
+#[inline(always)]
+fn each<N: Copy, T>(numbers: &[N], out: &mut [T], term: impl Fn(N) -> T) {
+    out.iter_mut().zip(numbers).for_each(|(out, &number)| *out = term(number));
+}
+
+#[inline(always)]
+fn on_grid<N: Copy, T: Integer>(
+    grid: Grid,
+    numbers: &[N],
+    out: &mut [T],
+    steps: impl Fn(N) -> i64,
+) {
+    let base = T::wrap(grid.base);
+    let factor = T::wrap(grid.factor as i64);
+    if grid.factor == 1 {
+        each(numbers, out, |number| T::wrap(steps(number)).plus(base));
+    } else {
+        each(numbers, out, |number| T::wrap(steps(number)).times(factor).plus(base));
+    }
+}
+
+/// Turns the differences from `place` on into values, and returns the last of those.
+fn add_up<T: Integer>(
+    anchors: &Table<'_>,
+    mut place: usize,
+    mut last: T,
+    mut terms: &mut [T],
+) -> T {
+    while let Some(stretch) = terms.split_off_mut(..terms.len().min(STRETCH - place % STRETCH))
+        && let Some(first) = stretch.first_mut()
+    {
+        if place.is_multiple_of(STRETCH) && place / STRETCH < anchors.len {
+            *first = T::wrap(anchors.get(place / STRETCH));
+            last = T::default();
+        }
+        // The sum of a pair does not wait for the values before it, which halves the chain of additions.
+        let (pairs, rest) = stretch.as_chunks_mut::<2>();
+        for pair in pairs {
+            let both = pair[0].plus(pair[1]);
+            *pair = [last.plus(pair[0]), last.plus(both)];
+            last = pair[1];
+        }
+        if let [value] = rest {
+            *value = last.plus(*value);
+            last = *value;
+        }
+        place += stretch.len();
+    }
+    last
+}
