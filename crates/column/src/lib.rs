@@ -1,3 +1,4 @@
+//! [format]: mod@format
 #![cfg_attr(not(feature = "std"), no_std)]
 #![forbid(unsafe_code)]
 
@@ -16,5 +17,13 @@ pub use layout::chunk::{Mapping, Storage};
 pub use meaning::{Meaning, Unit};
 pub use options::{Goal, Limit, Limits, Options};
 pub use pfor::{Kernel, Owner};
+pub use read::cursor::Cursor;
+pub use read::stats::ChunkStats;
+#[cfg(feature = "std")]
+pub use read::stream::Decoder;
+pub use read::view::View;
 pub use read::{decode, decode_into, decode_to_slice, decoded_len};
 
+#[cfg(any(doc, doctest))]
+#[doc = include_str!("../FORMAT.md")]
+pub mod format {}

@@ -4,8 +4,13 @@
 //! of each batch. The calls here do that for a whole column, a [`view`] and its [`cursor`] for any part
 //! of one, and `stream` for the chunks that come from a reader. [`stats`] describes the chunks.
 
+pub(crate) mod cursor;
 mod numbers;
+pub(crate) mod stats;
+#[cfg(feature = "std")]
+pub(crate) mod stream;
 mod undo;
+pub(crate) mod view;
 
 use alloc::vec::Vec;
 

@@ -1,0 +1,64 @@
+//! Which steps each chunk took, and where its bytes went.
+
+use alloc::vec::Vec;
+
+use crate::layout::chunk::{Chunk, Map};
+use crate::{Error, Integer, Mapping, Storage, View};
+
+/// A chunk's steps and sizes. The column's header and its end take 3 to 9 bytes beside those of all chunks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ChunkStats {
+    /// The number of values.
+    pub len: usize,
+    /// Whether its terms are the differences of its values.
+    pub has_differences: bool,
+    /// How the terms became numbers.
+    pub mapping: Mapping,
+    /// The factor of an offset or a centre, and else 1.
+    pub factor: u64,
+    /// The entries in its dictionary.
+    pub entries: usize,
+    /// How many terms have no number, and are stored apart.
+    pub escapes: usize,
+    /// How many values are a marker, such as one for "missing", and are stored apart.
+    pub markers: usize,
+    /// What holds the numbers.
+    pub storage: Storage,
+    /// The bytes of its frame, and of all that the steps keep beside the numbers.
+    pub step_bytes: usize,
+    /// The bytes of the numbers.
+    pub number_bytes: usize,
+}
+
+impl<T: Integer> View<'_, T> {
+    /// Describes each chunk, without reading its numbers.
+    ///
+    /// # Errors
+    /// What stands before those is faulty.
+    pub fn stats(&self) -> Result<Vec<ChunkStats>, Error> {
+        let chunks =
+            self.frames.iter().map(|&frame| Chunk::read(frame, frame.body_in(self.as_bytes())));
+        chunks.map(|chunk| chunk.map(describe)).collect()
+    }
+}
+
+fn describe(chunk: Chunk<'_>) -> ChunkStats {
+    let (factor, entries) = match chunk.map {
+        Map::None => (1, 0),
+        Map::Offset(grid) | Map::Centre(grid) => (grid.factor, 0),
+        Map::Dictionary(table) => (1, table.len),
+    };
+    ChunkStats {
+        len: chunk.frame.len,
+        has_differences: chunk.anchors.is_some(),
+        mapping: chunk.map.mapping(),
+        factor,
+        entries,
+        escapes: chunk.escapes.map_or(0, |(places, _)| places.len()),
+        markers: chunk.markers.map_or(0, |(places, _)| places.len()),
+        storage: chunk.storage,
+        step_bytes: chunk.frame.head + chunk.frame.body - chunk.list.len(),
+        number_bytes: chunk.list.len(),
+    }
+}

@@ -1,0 +1,149 @@
+//! Decoding from `io::Read`, a chunk at a time.
+
+use std::io::{self, Read};
+
+use super::undo::OpenChunk;
+use crate::layout::{Frame, Header};
+use crate::{Error, Integer, Meaning, Options, Type};
+
+/// Decodes a column of any length from a reader in under 4 MB, in batches or as an iterator.
+///
+/// Values come out before the end of the column has been checked, so act on them only after the last
+/// call has succeeded. A fault in the data is an `InvalidData` error that holds an [`Error`].
+#[derive(Debug)]
+pub struct Decoder<R, T> {
+    reader: R,
+    options: Options,
+    header: Header,
+    /// What has been read from the offset `offset` on, which is that of a frame or of the end.
+    held: Vec<u8>,
+    offset: u64,
+    /// How many values have been decoded, and whether the last chunk is among them.
+    index: u64,
+    has_ended: bool,
+    batch: Vec<T>,
+    taken: usize,
+    /// Whether an error has been handed out as an item, which ends the iteration.
+    has_failed: bool,
+}
+
+impl Options {
+    /// [`Decoder::new`] with these options.
+    ///
+    /// # Errors
+    /// As for [`Decoder::new`].
+    pub fn decoder<R: Read, T: Integer>(&self, mut reader: R) -> io::Result<Decoder<R, T>> {
+        let mut held = Vec::new();
+        fill(&mut reader, &mut held, Header::MAX_SIZE)?;
+        let (header, size) = Header::read(&held)?;
+        held.drain(..size);
+        Ok(Decoder {
+            reader,
+            options: *self,
+            header,
+            held,
+            offset: size as u64,
+            index: 0,
+            has_ended: false,
+            batch: Vec::new(),
+            taken: 0,
+            has_failed: false,
+        })
+    }
+}
+
+/// Reads until `held` has `len` bytes or the reader ends. What came before an error is kept.
+fn fill(reader: &mut impl Read, held: &mut Vec<u8>, len: usize) -> io::Result<()> {
+    reader.take(len.saturating_sub(held.len()) as u64).read_to_end(held).map(drop)
+}
+
+impl<R: Read, T: Integer> Decoder<R, T> {
+    /// Reads the header.
+    ///
+    /// # Errors
+    /// Those of the reader, or a faulty header.
+    pub fn new(reader: R) -> io::Result<Self> {
+        Options::default().decoder(reader)
+    }
+
+    /// The type that the column records.
+    pub fn stored_type(&self) -> Type {
+        self.header.kind
+    }
+
+    /// What the column records its values to be.
+    pub fn meaning(&self) -> Meaning {
+        self.header.meaning
+    }
+
+    /// The next values, at least one, or `None` after the last.
+    ///
+    /// # Errors
+    /// Those of the reader, after which the call can be repeated, or a fault in the data. Bytes after
+    /// the column are a fault.
+    pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
+        self.refill()?;
+        let from = core::mem::replace(&mut self.taken, self.batch.len());
+        Ok(Some(&self.batch[from..]).filter(|batch| !batch.is_empty()))
+    }
+
+    /// Decodes a chunk if all values are taken. The batch is then empty at the end, and after an error.
+    fn refill(&mut self) -> io::Result<()> {
+        while self.taken == self.batch.len() {
+            self.taken = 0;
+            if self.has_ended {
+                self.batch.clear();
+                fill(&mut self.reader, &mut self.held, 1)?;
+                let trailing = Error::Trailing { offset: self.offset };
+                return if self.held.is_empty() { Ok(()) } else { Err(trailing.into()) };
+            }
+            self.decode_chunk().inspect_err(|_| self.batch.clear())?;
+        }
+        Ok(())
+    }
+
+    fn decode_chunk(&mut self) -> io::Result<()> {
+        fill(&mut self.reader, &mut self.held, Frame::MAX_HEAD)?;
+        let frame = Frame::read(&self.header, &self.held, self.offset)?;
+        let size = frame.head + frame.body;
+        fill(&mut self.reader, &mut self.held, size)?;
+        let body =
+            self.held.get(frame.head..size).ok_or(Error::Truncated { offset: self.offset })?;
+        self.batch.resize(frame.len, T::default());
+        if frame.len > 0 {
+            OpenChunk::new(&self.options, &self.header, frame, body, self.index)?
+                .read(0, &mut self.batch)?;
+        }
+        self.held.drain(..size);
+        self.offset = frame.end();
+        self.index += frame.len as u64;
+        self.has_ended = frame.len < self.header.chunk_len;
+        Ok(())
+    }
+}
+
+/// The iterator ends after its first error, which `nth`, `skip` and `step_by` do not pass over.
+impl<R: Read, T: Integer> Iterator for Decoder<R, T> {
+    type Item = io::Result<T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<io::Result<T>> {
+        self.nth(0)
+    }
+
+    #[inline]
+    fn nth(&mut self, mut n: usize) -> Option<io::Result<T>> {
+        while let Some(beyond) = n.checked_sub(self.batch.len() - self.taken) {
+            n = beyond;
+            self.taken = self.batch.len();
+            (!self.has_failed).then_some(())?;
+            if let Err(error) = self.refill() {
+                self.has_failed = true;
+                return Some(Err(error));
+            }
+            self.batch.first()?;
+        }
+        self.taken += n + 1;
+        Some(Ok(self.batch[self.taken - 1]))
+    }
+}

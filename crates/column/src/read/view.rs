@@ -1,0 +1,186 @@
+//! Reading parts of a column in place.
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::marker::PhantomData;
+use core::ops::Range;
+
+use super::resize;
+use super::undo::OpenChunk;
+use crate::layout::{Frame, Header, for_each_frame};
+use crate::{Error, Integer, Meaning, Options, Type};
+
+/// Any values of a column, without decoding the rest, as suits a mapped file.
+///
+/// Opening reads a few bytes for every 65,536 values, and none of the values. So a query can meet
+/// damage, and returns a `Result`. `T` need not be the column's own type, but a value that it cannot
+/// hold is an error.
+#[derive(Clone, Debug)]
+pub struct View<'a, T> {
+    bytes: Bytes<'a>,
+    options: Options,
+    pub(super) header: Header,
+    pub(super) frames: Vec<Frame>,
+    len: u64,
+    values: PhantomData<T>,
+}
+
+#[derive(Clone)]
+enum Bytes<'a> {
+    Borrowed(&'a [u8]),
+    #[cfg(target_has_atomic = "ptr")]
+    Shared(alloc::sync::Arc<dyn crate::Owner>),
+}
+
+impl Bytes<'_> {
+    fn get(&self) -> &[u8] {
+        match self {
+            Self::Borrowed(bytes) => bytes,
+            #[cfg(target_has_atomic = "ptr")]
+            Self::Shared(owner) => (**owner).as_ref(),
+        }
+    }
+}
+
+impl fmt::Debug for Bytes<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes", self.get().len())
+    }
+}
+
+impl Options {
+    /// [`View::new`] with these options.
+    ///
+    /// # Errors
+    /// As for [`View::new`].
+    pub fn view<'a, T: Integer>(&self, bytes: &'a [u8]) -> Result<View<'a, T>, Error> {
+        self.open(Bytes::Borrowed(bytes))
+    }
+
+    /// [`View::from_owner`] with these options.
+    ///
+    /// # Errors
+    /// As for [`View::new`].
+    #[cfg(target_has_atomic = "ptr")]
+    pub fn owned_view<T: Integer>(
+        &self,
+        owner: impl crate::Owner,
+    ) -> Result<View<'static, T>, Error> {
+        self.open(Bytes::Shared(alloc::sync::Arc::new(owner)))
+    }
+
+    fn open<'a, T>(&self, bytes: Bytes<'a>) -> Result<View<'a, T>, Error> {
+        let mut frames = Vec::new();
+        let (header, len) = for_each_frame(bytes.get(), |_, frame| {
+            frames.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
+            frames.push(frame);
+            Ok(())
+        })?;
+        Ok(View { bytes, options: *self, header, frames, len, values: PhantomData })
+    }
+}
+
+#[cfg(target_has_atomic = "ptr")]
+impl<T: Integer> View<'static, T> {
+    /// As [`new`](Self::new), keeping a `Vec<u8>`, an `Arc<[u8]>` or a mapped file. Clones share it.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn from_owner(owner: impl crate::Owner) -> Result<Self, Error> {
+        Options::default().owned_view(owner)
+    }
+}
+
+impl<'a, T: Integer> View<'a, T> {
+    /// Opens a column.
+    ///
+    /// # Errors
+    /// The header or a frame is faulty, or the bytes are not as long as those say.
+    pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
+        Options::default().view(bytes)
+    }
+
+    /// The number of values.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether there are no values.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The encoded column.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.bytes.get()
+    }
+
+    /// The type that the column records.
+    pub fn stored_type(&self) -> Type {
+        self.header.kind
+    }
+
+    /// What the column records its values to be.
+    pub fn meaning(&self) -> Meaning {
+        self.header.meaning
+    }
+
+    /// The value at `index`. What that costs depends on the [`Goal`](crate::Goal).
+    ///
+    /// # Errors
+    /// Its chunk is faulty, or the value does not fit in `T`.
+    pub fn get(&self, index: u64) -> Result<Option<T>, Error> {
+        let mut value = [T::default()];
+        if index < self.len {
+            self.read(index, &mut value).map(|()| Some(value[0]))
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// The values at a range of indexes.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read), or there are more values than the [`Limits`](crate::Limits) allow.
+    pub fn range(&self, indexes: Range<u64>) -> Result<Vec<T>, Error> {
+        self.check(&indexes)?;
+        let mut values = Vec::new();
+        resize(&mut values, self.options.limits.check(indexes.end - indexes.start)?)?;
+        self.read(indexes.start, &mut values).map(|()| values)
+    }
+
+    /// Fills `out` with the values from the index `start` on.
+    ///
+    /// # Errors
+    /// There are not so many, a chunk of theirs is faulty, or one does not fit in `T`.
+    pub fn read(&self, mut start: u64, mut out: &mut [T]) -> Result<(), Error> {
+        self.check(&(start..start.saturating_add(out.len() as u64)))?;
+        while !out.is_empty() {
+            let (chunk, places) = self.chunk_at(start)?;
+            let (now, later) = out.split_at_mut(out.len().min(places.len()));
+            chunk.read(places.start, now)?;
+            start += now.len() as u64;
+            out = later;
+        }
+        Ok(())
+    }
+
+    fn check(&self, indexes: &Range<u64>) -> Result<(), Error> {
+        let Range { start, end } = *indexes;
+        if start <= end && end <= self.len {
+            Ok(())
+        } else {
+            Err(Error::Range { start, end, len: self.len })
+        }
+    }
+
+    /// The chunk of a value that is there, and the places from that value to the chunk's end.
+    pub(super) fn chunk_at(&self, index: u64) -> Result<(OpenChunk<'_>, Range<usize>), Error> {
+        let chunk_len = self.header.chunk_len as u64;
+        let frame = self.frames[(index / chunk_len) as usize];
+        let place = index % chunk_len;
+        let body = frame.body_in(self.as_bytes());
+        let chunk = OpenChunk::new(&self.options, &self.header, frame, body, index - place)?;
+        Ok((chunk, place as usize..frame.len))
+    }
+}
