@@ -1,4 +1,5 @@
 //! [format]: mod@format
+#![doc = include_str!("../README.md")]
 #![cfg_attr(not(feature = "std"), no_std)]
 #![forbid(unsafe_code)]
 
@@ -10,6 +11,7 @@ mod layout;
 mod meaning;
 mod options;
 mod read;
+mod write;
 
 pub use error::Error;
 pub use integer::{Integer, Type};
@@ -23,6 +25,9 @@ pub use read::stats::ChunkStats;
 pub use read::stream::Decoder;
 pub use read::view::View;
 pub use read::{decode, decode_into, decode_to_slice, decoded_len};
+#[cfg(feature = "std")]
+pub use write::stream::Encoder;
+pub use write::{encode, encode_into};
 
 #[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]

@@ -1,0 +1,84 @@
+//! Numbering a chunk's terms by how often they occur, at a cost that is bounded whatever they are.
+
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
+
+use super::terms::Terms;
+use crate::layout::chunk::MOST_ENTRIES;
+use crate::layout::table::Shape;
+
+/// The number of a term that is not in the dictionary.
+pub(super) const ABSENT: u32 = u32::MAX;
+/// A term that finds no place within so many slots is left out, so that colliding terms cost little.
+const MOST_PROBES: usize = 16;
+
+pub(super) struct Dictionary {
+    /// The most frequent first.
+    pub(super) entries: Vec<i64>,
+    /// For each of the chunk's terms, its entry or [`ABSENT`].
+    pub(super) numbers: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    term: i64,
+    /// It is 0 while the slot is free.
+    count: u32,
+}
+
+impl Dictionary {
+    /// There is none if a quarter of the terms would be left out, or each occurs once.
+    pub(super) fn of(terms: Terms<'_>) -> Option<Self> {
+        let len = terms.values.len();
+        let mut slots = vec![Slot::default(); (len.min(2 * MOST_ENTRIES)).next_power_of_two()];
+        let mut taken = Vec::new();
+        let mut left_out = 0;
+        // At first they name slots.
+        let mut numbers = vec![0; len];
+        terms.try_for_each(|places, terms| {
+            for (number, &term) in numbers[places].iter_mut().zip(terms) {
+                *number = count_in(&mut slots, &mut taken, term);
+                left_out += usize::from(*number == ABSENT);
+            }
+            (left_out <= len / 4).then_some(())
+        })?;
+
+        // A term that occurs once would widen every entry if it lay far from the others.
+        let repeated = taken.iter().map(|&slot| slots[slot]).filter(|slot| slot.count > 1);
+        let shape = Shape::of(repeated.map(|slot| slot.term))?;
+        taken.retain(|&slot| shape.nearly_holds(slots[slot].term));
+        taken.sort_unstable_by_key(|&slot| (Reverse(slots[slot].count), slots[slot].term));
+        let mut ranks = vec![ABSENT; slots.len()];
+        taken.iter().zip(0..).for_each(|(&slot, rank)| ranks[slot] = rank);
+        numbers
+            .iter_mut()
+            .for_each(|number| *number = ranks.get(*number as usize).map_or(ABSENT, |&rank| rank));
+        let entries = Vec::from_iter(taken.iter().map(|&slot| slots[slot].term));
+        Some(Self { entries, numbers })
+    }
+}
+
+/// Counts a term, and returns its slot.
+#[inline(always)]
+fn count_in(slots: &mut [Slot], taken: &mut Vec<usize>, term: i64) -> u32 {
+    /// 2^64 over the golden ratio, which spreads terms that are evenly spaced.
+    const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mixed = (term as u64).wrapping_mul(SPREAD);
+    let start = ((mixed ^ mixed >> 32).wrapping_mul(SPREAD) >> 48) as usize;
+    for probe in 0..MOST_PROBES {
+        let at = (start + probe) & (slots.len() - 1);
+        let slot = &mut slots[at];
+        if slot.count == 0 {
+            if taken.len() == MOST_ENTRIES {
+                break;
+            }
+            slot.term = term;
+            taken.push(at);
+        }
+        if slot.term == term {
+            slot.count += 1;
+            return at as u32;
+        }
+    }
+    ABSENT
+}

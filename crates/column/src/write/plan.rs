@@ -1,0 +1,189 @@
+//! Choosing how a chunk's terms become numbers, from a sample of them.
+
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use super::cost::{self, BIT, Store};
+use super::sample::Sample;
+use crate::Integer;
+use crate::integer::zigzag;
+use crate::layout::table::Grid;
+
+/// A way to make numbers of terms, and what it is expected to cost.
+#[derive(Clone, Copy)]
+pub(super) struct Plan {
+    pub(super) ruler: Ruler,
+    pub(super) store: Store,
+    pub(super) cost: u64,
+}
+
+/// Measures terms from a base, in steps of a factor.
+#[derive(Clone, Copy)]
+pub(super) struct Ruler {
+    pub(super) grid: Grid,
+    /// Whether it measures to both sides. If not, terms down to `floor` may still move the base down.
+    pub(super) is_centred: bool,
+    pub(super) floor: i64,
+    /// The greatest number. A term that is off the grid, or on its wrong side, comes out above this.
+    pub(super) most: u64,
+    /// The factor is an odd number times 2 to the `twos`, and `inverse` undoes a product with the odd one.
+    twos: u32,
+    inverse: u64,
+}
+
+impl Ruler {
+    /// Of every number that its factor allows.
+    pub(super) fn new(grid: Grid, is_centred: bool) -> Self {
+        let twos = grid.factor.trailing_zeros();
+        let odd = grid.factor >> twos;
+        // Each round of Newton's method doubles the bits that are right, from three.
+        let inverse = (0..5).fold(odd, |inverse, _| {
+            inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse)))
+        });
+        let most = if grid.factor == 1 { u64::MAX } else { u64::MAX / grid.factor / 2 };
+        Self { grid, is_centred, floor: grid.base, most, twos, inverse }
+    }
+
+    /// A term's number. If that is not above `most`, the grid gives the term back from it.
+    ///
+    /// A product with the inverse divides what the factor divides, and makes anything else huge.
+    #[inline(always)]
+    pub(super) fn measure(&self, term: i64) -> u64 {
+        let distance = term.wrapping_sub(self.grid.base);
+        if self.grid.factor == 1 {
+            return if self.is_centred { zigzag(distance) } else { distance as u64 };
+        }
+        let steps = distance.unsigned_abs().wrapping_mul(self.inverse).rotate_right(self.twos);
+        let is_below = u64::from(distance < 0);
+        if self.is_centred {
+            steps.saturating_mul(2) - is_below
+        } else {
+            steps | is_below.wrapping_neg()
+        }
+    }
+
+    /// Fills `numbers` with the low bits of the terms' numbers, and tells whether any is above `most`.
+    #[inline(always)]
+    pub(super) fn measure_all<N: Integer>(&self, terms: &[i64], numbers: &mut [N]) -> bool {
+        // With constants for the ruler's kind, each gets a loop of its own, and two of those are in vectors.
+        let plain = Grid { factor: 1, ..self.grid };
+        match (self.grid.factor, self.is_centred) {
+            (1, true) => {
+                Self { grid: plain, is_centred: true, ..*self }.measure_each(terms, numbers)
+            }
+            (1, false) => {
+                Self { grid: plain, is_centred: false, ..*self }.measure_each(terms, numbers)
+            }
+            _ => self.measure_each(terms, numbers),
+        }
+    }
+
+    #[inline(always)]
+    fn measure_each<N: Integer>(self, terms: &[i64], numbers: &mut [N]) -> bool {
+        let mut beyond = 0;
+        for (number, &term) in numbers.iter_mut().zip(terms) {
+            let measured = self.measure(term);
+            beyond |= u64::from(measured > self.most);
+            *number = N::wrap(measured as i64);
+        }
+        beyond != 0
+    }
+
+    /// The same ruler from the grid's last point that is not above `least`, which is not above the base.
+    pub(super) fn lowered_to(self, least: i64) -> Self {
+        let steps = self.grid.base.abs_diff(least).div_ceil(self.grid.factor);
+        let base = self.grid.base.wrapping_sub(steps.wrapping_mul(self.grid.factor) as i64);
+        Self { grid: Grid { base, ..self.grid }, ..self }
+    }
+}
+
+/// The plan of the least cost for these stores. The sample is not empty.
+pub(super) fn choose(sample: &Sample, stores: &[Store]) -> Plan {
+    let mut best = on_grid(&sample.terms, &sample.sorted, 1, stores);
+    if let Some((factor, one)) = sample.factor() {
+        let on_it = Vec::from_iter(
+            sample.sorted.iter().copied().filter(|term| term.abs_diff(one) % factor == 0),
+        );
+        let plan = on_grid(&sample.terms, &on_it, factor, stores);
+        best = if plan.cost <= best.cost { plan } else { best };
+    }
+    best
+}
+
+/// `sorted` has those of the terms that are on the grid.
+fn on_grid(terms: &[i64], sorted: &[i64], factor: u64, stores: &[Store]) -> Plan {
+    let middle = sorted[sorted.len() / 2];
+    let low = sorted[sorted.len() / 50];
+    let high = sorted[sorted.len() - 1 - sorted.len() / 50];
+    // A base lies under all terms but those that are far below the rest, which escape.
+    let above = |margin: u64| {
+        let floor = low.saturating_sub_unsigned(margin);
+        let base = sorted[sorted.partition_point(|&term| term < floor)];
+        Ruler { floor, ..Ruler::new(Grid { base, factor }, false) }
+    };
+    let centred = Ruler::new(Grid { base: middle, factor }, true);
+    let candidates = stores.iter().flat_map(|&store| match store {
+        // Each block has a base of its own, so a low one costs little.
+        Store::Frame => {
+            [Some(above(high.abs_diff(low).saturating_mul(4))), None].map(|ruler| (ruler, store))
+        }
+        _ => [Some(centred), Some(above(middle.abs_diff(low)))].map(|ruler| (ruler, store)),
+    });
+    let plans = candidates.filter_map(|(ruler, store)| Some(estimate(terms, ruler?, store)));
+    plans.min_by_key(|plan| plan.cost).expect("there is a store")
+}
+
+fn estimate(terms: &[i64], mut ruler: Ruler, store: Store) -> Plan {
+    let mut numbers = Vec::from_iter(terms.iter().map(|&term| ruler.measure(term)));
+    // Numbers of 32 bits are far faster, so a few that are wider escape. A set's must add up within 64.
+    let is_wide =
+        |number: &&u64| **number > u32::MAX.into() && **number <= ruler.most.min(i64::MAX as u64);
+    let is_narrow = numbers.iter().filter(is_wide).count() <= numbers.len() / 32;
+    ruler.most = ruler.most.min(match store {
+        _ if is_narrow => u32::MAX.into(),
+        Store::Set => (1 << 47) - 1,
+        _ => u64::MAX,
+    });
+    let mut escaped = Vec::new();
+    let mut last = 0;
+    for (number, &term) in numbers.iter_mut().zip(terms) {
+        if *number > ruler.most {
+            escaped.push(term);
+            *number = if store == Store::Frame { last } else { 0 };
+        }
+        last = *number;
+    }
+    Plan {
+        ruler,
+        store,
+        cost: cost::of_numbers(store, &numbers) + cost::of_escapes(&escaped, terms.len()),
+    }
+}
+
+/// What a dictionary would cost if things go well. There is none if nearly all terms occur once.
+pub(super) fn with_dictionary(sample: &Sample, store: Store, chunk_len: usize) -> Option<u64> {
+    let runs = Vec::from_iter(sample.sorted.chunk_by(i64::eq));
+    let seen = |times: usize| runs.iter().filter(|run| run.len() == times).count();
+    let once = seen(1);
+    if once > sample.terms.len() * 15 / 16 {
+        return None;
+    }
+    // The terms that were seen once stand for those that were not seen: Chao's estimate of their number.
+    let repeated = runs.len() - once;
+    let rare = once + once * once.saturating_sub(1) / (2 * seen(2) + 2);
+    let mut by_count = Vec::from_iter(0..runs.len());
+    by_count.sort_unstable_by_key(|&run| (Reverse(runs[run].len()), run));
+    let mut ranks = alloc::vec![0; runs.len()];
+    for (rank, run) in by_count.into_iter().enumerate() {
+        ranks[run] =
+            rank.checked_sub(repeated).map_or(rank, |nth| repeated + nth * rare / once) as u64;
+    }
+    let rank = |term: &i64| ranks[runs.partition_point(|run| run[0] < *term)];
+    let numbers = Vec::from_iter(sample.terms.iter().map(rank));
+    // A factor may well make the entries narrower than they look.
+    let entry_bits = cost::entry_bits(&sample.sorted).min(16);
+    Some(
+        cost::of_numbers(store, &numbers)
+            + (repeated + rare) as u64 * entry_bits * BIT / chunk_len as u64,
+    )
+}

@@ -1,0 +1,95 @@
+//! A few hundred of a chunk's terms, from which its steps are chosen.
+
+use alloc::vec::Vec;
+
+use super::terms::Values;
+use crate::integer::gcd_of;
+
+/// The values in one of pfor's blocks, each of which has its own width and base.
+const BLOCK: usize = 256;
+/// So many blocks are sampled at most, and so many terms of each.
+const BLOCKS: usize = 16;
+pub(super) const OF_A_BLOCK: usize = 32;
+
+/// Terms in their order, [`OF_A_BLOCK`] from one block after another, and the same terms sorted.
+pub(super) struct Sample {
+    pub(super) terms: Vec<i64>,
+    pub(super) sorted: Vec<i64>,
+}
+
+/// The places to sample in a chunk of at least two values. None is the first.
+pub(super) fn places(len: usize) -> impl Iterator<Item = usize> + Clone {
+    let blocks = (len / BLOCK).max(1);
+    let sampled = (blocks / 3).clamp(BLOCKS / 4, BLOCKS).min(blocks);
+    let stride = (len.min(BLOCK) / OF_A_BLOCK).max(1);
+    (0..sampled).flat_map(move |turn| {
+        let start = (2 * turn + 1) * blocks / (2 * sampled) * BLOCK;
+        // The uneven steps keep it from falling in with a period of the data.
+        (0..OF_A_BLOCK.min(len))
+            .map(move |at| (start + at * stride + (at * at / 3 + turn) % stride).max(1))
+    })
+}
+
+impl Sample {
+    pub(super) fn of_values(values: &dyn Values) -> Self {
+        Self::new(places(values.len()).map(|place| values.get(place)).collect())
+    }
+
+    /// It leaves out the differences to and from a marker, and so may be empty.
+    pub(super) fn of_differences(values: &dyn Values, marker: Option<i64>) -> Self {
+        let is_clear = |&place: &usize| {
+            marker
+                .is_none_or(|marker| values.get(place) != marker && values.get(place - 1) != marker)
+        };
+        Self::new(
+            places(values.len()).filter(is_clear).map(|place| values.difference(place)).collect(),
+        )
+    }
+
+    fn new(terms: Vec<i64>) -> Self {
+        let mut sorted = terms.clone();
+        sorted.sort_unstable();
+        Self { terms, sorted }
+    }
+
+    /// The term that so many in a hundred are below.
+    pub(super) fn percentile(&self, percent: usize) -> i64 {
+        self.sorted[self.sorted.len() * percent / 100]
+    }
+
+    /// Which of a chunk's least and greatest value lies far from all the others, if one does. It is then
+    /// likely to stand for "missing".
+    pub(super) fn marker(&self, least: i64, most: i64) -> Option<i64> {
+        let inner = &self.sorted[self.sorted.partition_point(|&value| value == least)..];
+        let inner = &inner[..inner.partition_point(|&value| value < most)];
+        let low = *inner.first()?;
+        let high = *inner.last()?;
+        let (distance, marker) = (low.abs_diff(least), least).max((most.abs_diff(high), most));
+        (distance / 2 > high.abs_diff(low)).then_some(marker)
+    }
+
+    /// A factor above 1 that most terms are apart by, and one of those terms.
+    ///
+    /// A few terms off the grid would spoil the divisor of all, so several groups each give theirs, and
+    /// the one that comes up most often is taken. By chance alone, a group has one in 13 cases.
+    pub(super) fn factor(&self) -> Option<(u64, i64)> {
+        const GROUPS: usize = 7;
+        const GROUP: usize = 5;
+        let mut distinct = self.sorted.clone();
+        distinct.dedup();
+        let found: [(u64, i64); GROUPS] = core::array::from_fn(|group| {
+            let pick = |at: usize| {
+                distinct[((at * GROUPS + group) * distinct.len() / (GROUPS * GROUP) + at * at % 3)
+                    % distinct.len()]
+            };
+            let distances = (1..GROUP).map(|at| pick(at).abs_diff(pick(0)));
+            (gcd_of(distances), pick(0))
+        });
+        let votes = |factor: u64| found.iter().filter(|(other, _)| *other == factor).count();
+        let best = found
+            .into_iter()
+            .filter(|&(factor, _)| factor > 1)
+            .max_by_key(|&(factor, _)| votes(factor));
+        best.filter(|&(factor, _)| votes(factor) > 1)
+    }
+}

@@ -1,0 +1,183 @@
+//! Making a chunk's numbers, and writing them with all that their steps keep.
+
+use alloc::vec::Vec;
+
+use super::cost::Store;
+use super::dictionary::{ABSENT, Dictionary};
+use super::plan::Ruler;
+use super::terms::Terms;
+use crate::layout::chunk::{Map, Parts, STRETCH, Storage, anchor_count};
+use crate::{Integer, Options};
+
+/// The terms that have no number.
+#[derive(Default)]
+struct Escapes {
+    places: Vec<u16>,
+    terms: Vec<i64>,
+}
+
+/// What a body is made from.
+#[derive(Clone, Copy)]
+pub(super) struct Steps<'a> {
+    pub(super) options: &'a Options,
+    pub(super) terms: Terms<'a>,
+    pub(super) markers: (&'a [u16], i64),
+    pub(super) store: Store,
+}
+
+impl Steps<'_> {
+    /// The body in which a ruler gives the numbers, and how many terms escaped it.
+    pub(super) fn by_ruler(self, mut ruler: Ruler) -> (Vec<u8>, usize) {
+        if !ruler.is_centred {
+            ruler = ruler.lowered_to(self.least_worth_a_number(ruler.floor, ruler.grid.base));
+        }
+        if ruler.most <= u32::MAX.into() {
+            self.measured::<u32>(ruler)
+        } else {
+            self.measured::<u64>(ruler)
+        }
+    }
+
+    /// How far down to move a base that a sample gave. Every number grows by that much, so a few
+    /// terms that lie well below it escape instead. In frame mode, each block makes up for it.
+    fn least_worth_a_number(self, floor: i64, base: i64) -> i64 {
+        let least = self.terms.least_from(floor, base);
+        let is_far = self.store != Store::Frame && base.abs_diff(least) > base.abs_diff(floor) / 16;
+        let few = self.terms.values.len() / 256;
+        if is_far && self.terms.count_within(least..base) <= few { base } else { least }
+    }
+
+    fn measured<N: Integer + pfor::Integer>(self, ruler: Ruler) -> (Vec<u8>, usize) {
+        let mut numbers = Vec::with_capacity(self.terms.values.len());
+        let mut escapes = Escapes::default();
+        self.terms.try_for_each(|places, terms| {
+            numbers.resize(places.end, N::default());
+            let any_escape = self.terms.kernel.run(
+                #[inline(always)]
+                || ruler.measure_all(terms, &mut numbers[places.start..]),
+            );
+            if any_escape {
+                for (place, &term) in
+                    places.zip(terms).filter(|&(_, &term)| ruler.measure(term) > ruler.most)
+                {
+                    self.escape(place, term, &mut numbers, &mut escapes);
+                }
+            }
+            Some(())
+        });
+        let count = escapes.places.len();
+        let map = if ruler.is_centred { Map::Centre(ruler.grid) } else { Map::Offset(ruler.grid) };
+        (self.body(map, numbers, escapes), count)
+    }
+
+    /// The body in which a dictionary gives the numbers.
+    pub(super) fn by_dictionary(self, dictionary: &Dictionary) -> Vec<u8> {
+        let mut numbers = dictionary.numbers.clone();
+        let mut escapes = Escapes::default();
+        for place in (0..numbers.len()).filter(|&place| dictionary.numbers[place] == ABSENT) {
+            self.escape(place, self.term(place), &mut numbers, &mut escapes);
+        }
+        self.body(Map::Dictionary(&dictionary.entries), numbers, escapes)
+    }
+
+    /// The true term at a place, whether or not an anchor stands there.
+    fn term(self, place: usize) -> i64 {
+        match self.terms.are_differences {
+            true if place == 0 => self.terms.usual,
+            true => self.terms.values.difference(place),
+            false => self.terms.values.get(place),
+        }
+    }
+
+    /// Notes an escape, and gives its place the number that costs least there.
+    fn escape<N: Integer>(self, place: usize, term: i64, numbers: &mut [N], escapes: &mut Escapes) {
+        escapes.places.push(place as u16);
+        escapes.terms.push(term);
+        numbers[place] =
+            if self.store == Store::Frame && place > 0 { numbers[place - 1] } else { N::default() };
+    }
+
+    fn body<N: Integer + pfor::Integer>(
+        self,
+        map: Map<&[i64]>,
+        numbers: Vec<N>,
+        mut escapes: Escapes,
+    ) -> Vec<u8> {
+        let mut list = Vec::new();
+        let storage = match self.as_escapes_alone(map, &numbers, &escapes) {
+            Some(all) => {
+                escapes = all;
+                Storage::None
+            }
+            None => self.write_list(&numbers, &mut list),
+        };
+        let anchors =
+            if self.terms.are_differences { anchor_count(numbers.len(), storage) } else { 0 };
+        let anchors = Vec::from_iter((0..anchors).map(|at| self.terms.values.get(at * STRETCH)));
+        let mut body = Vec::with_capacity(list.len() + 64);
+        let escapes = (&escapes.places[..], &escapes.terms[..]);
+        Parts { map, storage, anchors: &anchors, escapes, markers: self.markers }.write(&mut body);
+        body.extend_from_slice(&list);
+        body
+    }
+
+    /// If so few numbers are not zero that the emptiest list would cost more, all terms but the usual one.
+    fn as_escapes_alone<N: Integer>(
+        self,
+        map: Map<&[i64]>,
+        numbers: &[N],
+        escapes: &Escapes,
+    ) -> Option<Escapes> {
+        /// A list takes three bytes for 256 numbers and two more for a patch, and an escape up to ten.
+        const RARE: usize = 512;
+        let mut others = 0;
+        for stretch in numbers.chunks(STRETCH) {
+            others += stretch.iter().map(|&number| u32::from(number != N::default())).sum::<u32>()
+                as usize;
+            (others <= numbers.len() / RARE).then_some(())?;
+        }
+        let usual = match map {
+            Map::Offset(grid) | Map::Centre(grid) => grid.base,
+            Map::Dictionary(entries) => entries[0],
+            Map::None => return None,
+        };
+        let mut places = escapes.places.clone();
+        let numbered = numbers
+            .chunks(64)
+            .enumerate()
+            .filter(|(_, some)| some.iter().fold(0, |any, number| any | number.word()) != 0);
+        places.extend(
+            numbered.flat_map(|(at, some)| (64 * at..).take(some.len())).map(|place| place as u16),
+        );
+        // There is only the first anchor now, so the differences at the others count.
+        places.extend((0..numbers.len()).step_by(STRETCH).map(|place| place as u16));
+        places.retain(|&place| self.term(place.into()) != usual);
+        places.sort_unstable();
+        places.dedup();
+        Some(Escapes {
+            terms: places.iter().map(|&place| self.term(place.into())).collect(),
+            places,
+        })
+    }
+
+    fn write_list<N: Integer + pfor::Integer>(self, numbers: &[N], list: &mut Vec<u8>) -> Storage {
+        if self.store == Store::Set {
+            let mut last = u64::MAX;
+            let set = Vec::from_iter(numbers.iter().map(|number| {
+                last = last.wrapping_add(number.word() as u64).wrapping_add(1);
+                last
+            }));
+            // Numbers that add up beyond 64 bits are no set.
+            if self.options.ncrlite().encode_into(&set, list).is_ok() {
+                return Storage::Ncrlite;
+            }
+        }
+        let mode = if self.store == Store::Frame { pfor::Mode::Frame } else { pfor::Mode::Plain };
+        self.options
+            .pfor()
+            .mode(mode)
+            .encode_compact_into(numbers, list)
+            .expect("only delta mode refuses values");
+        Storage::Pfor
+    }
+}

@@ -1,0 +1,135 @@
+//! A chunk's values or their differences, as words. Behind this, no code depends on the values' type.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::layout::chunk::STRETCH;
+use crate::{Integer, Kernel};
+
+/// A chunk of values, of any type.
+pub(super) trait Values {
+    fn len(&self) -> usize;
+
+    fn get(&self, place: usize) -> i64;
+
+    /// The value less the one before it, wrapped to the type's width with a sign. `place` is not 0.
+    fn difference(&self, place: usize) -> i64;
+
+    /// Fills `out` with the values from `start` on, or with their differences. The first difference is
+    /// left as it is.
+    fn fill(&self, kernel: Kernel, start: usize, differences: bool, out: &mut [i64]);
+}
+
+#[inline(always)]
+fn difference<T: Integer>(value: T, before: T) -> i64 {
+    let spare = 64 - T::TYPE.bits();
+    value.word().wrapping_sub(before.word()) << spare >> spare
+}
+
+impl<T: Integer> Values for &[T] {
+    fn len(&self) -> usize {
+        <[T]>::len(self)
+    }
+
+    fn get(&self, place: usize) -> i64 {
+        self[place].word()
+    }
+
+    fn difference(&self, place: usize) -> i64 {
+        difference(self[place], self[place - 1])
+    }
+
+    fn fill(&self, kernel: Kernel, start: usize, differences: bool, out: &mut [i64]) {
+        let values = &self[start..start + out.len()];
+        kernel.run(
+            #[inline(always)]
+            || match differences {
+                false => out.iter_mut().zip(values).for_each(|(term, value)| *term = value.word()),
+                true => {
+                    let pairs = values[1..].iter().zip(values);
+                    out[1..]
+                        .iter_mut()
+                        .zip(pairs)
+                        .for_each(|(term, (&value, &before))| *term = difference(value, before));
+                }
+            },
+        );
+    }
+}
+
+/// What becomes numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Terms<'a> {
+    pub(super) values: &'a dyn Values,
+    pub(super) kernel: Kernel,
+    pub(super) are_differences: bool,
+    /// What stands where an anchor makes the difference needless. It is to cost the least.
+    pub(super) usual: i64,
+}
+
+impl Terms<'_> {
+    /// Gives `visit` the terms a stretch at a time, each with its places, until that gives `None`.
+    pub(super) fn try_for_each(
+        self,
+        mut visit: impl FnMut(Range<usize>, &[i64]) -> Option<()>,
+    ) -> Option<()> {
+        let mut room = [0; STRETCH];
+        let len = self.values.len();
+        (0..len).step_by(STRETCH).try_for_each(|start| {
+            let places = start..len.min(start + STRETCH);
+            let terms = &mut room[..places.len()];
+            terms[0] = self.usual;
+            self.values.fill(self.kernel, start, self.are_differences, terms);
+            visit(places, terms)
+        })
+    }
+
+    /// The least term that is at least `floor`, or `most` if that is less. It is not below `floor`.
+    pub(super) fn least_from(self, floor: i64, most: i64) -> i64 {
+        let mut least = most;
+        self.try_for_each(|_, terms| {
+            // Few stretches lower it, and the test for that does not wait from one term to the next.
+            if count_within(self.kernel, terms, floor..least) > 0 {
+                least = terms.iter().copied().filter(|&term| term >= floor).fold(least, i64::min);
+            }
+            Some(())
+        });
+        least
+    }
+
+    pub(super) fn count_within(self, range: Range<i64>) -> usize {
+        let mut count = 0;
+        self.try_for_each(|_, terms| {
+            count += count_within(self.kernel, terms, range.clone());
+            Some(())
+        });
+        count
+    }
+}
+
+fn count_within(kernel: Kernel, terms: &[i64], Range { start, end }: Range<i64>) -> usize {
+    let span = end.abs_diff(start);
+    kernel.run(
+        #[inline(always)]
+        || terms.iter().filter(|term| (term.wrapping_sub(start) as u64) < span).count(),
+    )
+}
+
+/// The places of a marker, and the values with each marker replaced by the value before it plus `usual`.
+/// Differences then pass over the markers as if they were not there.
+pub(super) fn without_marker<T: Integer>(
+    values: &[T],
+    marker: i64,
+    usual: i64,
+) -> (Vec<u16>, Vec<T>) {
+    let marker = T::wrap(marker);
+    let mut places = Vec::new();
+    let mut filled = values.to_vec();
+    let first = values.iter().copied().find(|&value| value != marker).unwrap_or(marker);
+    for place in (0..values.len()).filter(|&place| values[place] == marker) {
+        filled[place] =
+            place.checked_sub(1).map_or(first, |before| filled[before].plus(T::wrap(usual)));
+        places.push(place as u16);
+    }
+    (places, filled)
+}
