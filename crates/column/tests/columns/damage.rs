@@ -1,0 +1,72 @@
+//! Damaged bytes give an error or some values, and every way to read them agrees on which.
+
+use column::{Decoder, Error, Options, View};
+
+use crate::{CHUNK, Column, GOALS, Number, Random, check, every_kernel};
+
+fn read_alike<T: Number>(bytes: &[u8]) {
+    let decoded = column::decode::<T>(bytes);
+    assert!(every_kernel().all(|options| options.decode(bytes) == decoded));
+    let streamed = Decoder::<_, T>::new(bytes).and_then(Iterator::collect::<Result<Vec<T>, _>>);
+    assert!(streamed.ok().as_ref() == decoded.as_ref().ok());
+    let Ok(view) = View::<T>::new(bytes) else { return assert!(decoded.is_err()) };
+    assert!(view.cursor().collect::<Result<Vec<T>, _>>().ok().as_ref() == decoded.as_ref().ok());
+    assert!(view.stats().is_ok() || decoded.is_err());
+    for index in (0..view.len()).step_by(view.len() as usize / 3 + 1) {
+        let value = view.get(index);
+        assert!(decoded.iter().all(|values| value == Ok(Some(values[index as usize]))));
+    }
+}
+
+fn damage<T: Number>(column: &Column) {
+    let random = &mut Random(column.seed);
+    let sound = Options::default().goal(random.pick(&GOALS)).encode(&column.values::<T>());
+    for _ in 0..40 {
+        // Most of what can be wrong stands before the numbers.
+        let reach = random.pick(&[12, 60, sound.len()]).min(sound.len());
+        let mut bytes = sound.clone();
+        bytes[random.below(reach as u64) as usize] ^= 1 << random.below(8);
+        read_alike::<T>(&bytes);
+        let cut = &sound[..random.below(sound.len() as u64) as usize];
+        assert!(column::decode::<T>(cut).is_err());
+        read_alike::<T>(cut);
+    }
+}
+
+#[test]
+fn all_readers_agree_on_damage() {
+    fn property(mut column: Column) {
+        column.len %= 6000;
+        damage::<i64>(&column);
+        damage::<u8>(&column);
+    }
+    check(120, property as fn(_));
+}
+
+#[test]
+fn an_error_names_its_chunk_and_spares_the_others() {
+    let values = Vec::from_iter((0..CHUNK as u32 + 500).map(|at| at.wrapping_mul(at) % 1000));
+    let mut bytes = column::encode(&values);
+    // The first chunk's end is the second one's start. A whole chunk alone is followed by one byte.
+    let offset = column::encode(&values[..CHUNK]).len() - 1;
+    let last = View::<u32>::new(&bytes).unwrap().stats().unwrap()[1];
+    let list = bytes.len() - last.number_bytes;
+    bytes[list] = 0;
+    let error = Error::Damaged { offset: offset as u64 };
+    let view = View::<u32>::new(&bytes).unwrap();
+    assert_eq!([view.get(9), view.get(CHUNK as u64)], [Ok(Some(81)), Err(error)]);
+    assert_eq!(column::decode::<u32>(&bytes), Err(error));
+    bytes.pop();
+    assert_eq!(column::decode::<u32>(&bytes), Err(Error::Truncated { offset: offset as u64 }));
+}
+
+#[test]
+fn a_vast_column_is_refused_or_read_in_place() {
+    let one = column::encode(&vec![5u64; CHUNK]);
+    let (header, rest) = one.split_at(3);
+    let bytes = [header, &rest[..rest.len() - 1].repeat(100_000), &[0]].concat();
+    let count = 100_000 * CHUNK as u64;
+    assert_eq!(column::decode::<u64>(&bytes), Err(Error::Limit { count, limit: 100_000_000 }));
+    let view = View::<u64>::new(&bytes).unwrap();
+    assert_eq!([view.get(count - 1), view.get(count)], [Ok(Some(5)), Ok(None)]);
+}

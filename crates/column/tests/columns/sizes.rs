@@ -1,0 +1,92 @@
+//! Data of the kinds that the crate is for takes little more than the chance that is in it.
+
+use column::{Mapping, Options, View};
+
+use crate::{GOALS, Random};
+
+const LEN: i64 = 150_000;
+const SECOND: i64 = 1_000_000_000;
+const EPOCH: i64 = 1_700_000_000 * SECOND;
+
+fn column(mut value: impl FnMut(&mut Random, i64) -> i64) -> Vec<i64> {
+    let mut random = Random(3);
+    (0..LEN).map(|at| value(&mut random, at)).collect()
+}
+
+fn sums(mut step: impl FnMut(&mut Random) -> i64) -> Vec<i64> {
+    let mut sum = EPOCH;
+    column(|random, _| {
+        sum += step(random);
+        sum
+    })
+}
+
+/// One value in `rate` becomes the marker.
+fn with_gaps(values: Vec<i64>, rate: u64, marker: i64) -> Vec<i64> {
+    let mut random = Random(5);
+    values.into_iter().map(|value| if random.below(rate) == 0 { marker } else { value }).collect()
+}
+
+/// Both goals stay within 5% and 0.15 of so many bits a value.
+#[track_caller]
+fn takes(bits: f64, values: &[i64]) {
+    for goal in GOALS {
+        let bytes = Options::default().goal(goal).encode(values);
+        let taken = 8.0 * bytes.len() as f64 / values.len() as f64;
+        assert!(taken <= 1.05 * bits + 0.15, "{taken:.2} bits for {goal:?}");
+        assert!(column::decode(&bytes).as_deref() == Ok(values));
+    }
+}
+
+#[test]
+fn clocks() {
+    let steady = column(|_, at| EPOCH + 1800 * SECOND * at);
+    takes(0.0, &steady);
+    takes(0.0, &column(|_, at| EPOCH + 300 * SECOND * (at - 12 * i64::from(at > 9000))));
+    takes(0.0, &with_gaps(steady, 1000, i64::MIN));
+    takes(11.0, &column(|random, at| EPOCH + SECOND * at + random.below(1024)));
+}
+
+#[test]
+fn whole_seconds_in_any_order() {
+    let times = column(|random, _| EPOCH + SECOND * random.below(1 << 22));
+    takes(22.0, &times);
+    for marker in [i64::MIN, i64::MAX, -1] {
+        takes(22.0, &with_gaps(times.clone(), 300, marker));
+    }
+}
+
+#[test]
+fn walks_and_counters() {
+    takes(6.0, &sums(|random| random.below(64) - 32));
+    takes(8.0, &sums(|random| -random.below(256)));
+    takes(4.0, &with_gaps(sums(|random| 5 * random.below(16)), 500, i64::MIN));
+    let mut count = 0;
+    takes(
+        7.0,
+        &column(|random, _| {
+            count = if random.below(3000) == 0 { 0 } else { count + random.below(128) };
+            count
+        }),
+    );
+}
+
+#[test]
+fn a_few_distinct_values() {
+    let codes = [-5, 200, 404, 1 << 40, 77_777, i64::MAX, 0, 301];
+    takes(3.0, &column(|random, _| random.pick(&codes)));
+    takes(2.0, &sums(|random| random.pick(&[1, 60, 3601, 86_400])));
+}
+
+#[test]
+fn each_chunk_takes_its_own_steps() {
+    let values = column(|random, at| match at / 65_536 {
+        0 => 1000 * at,
+        1 => random.pick(&[3, 1 << 30, -77_777, 1 << 50]),
+        _ => random.next() as i64,
+    });
+    let stats = View::<i64>::from_owner(column::encode(&values)).unwrap().stats().unwrap();
+    assert_eq!((stats[0].has_differences, stats[0].number_bytes), (true, 0));
+    assert_eq!((stats[1].mapping, stats[1].entries), (Mapping::Dictionary, 4));
+    assert_eq!((stats[2].has_differences, stats[2].entries, stats.len()), (false, 0, 3));
+}
