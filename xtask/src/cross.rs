@@ -31,7 +31,7 @@ enum Processor {
     Wasm32,
 }
 
-const NO_STD: [&str; 6] = ["bits", "huffman", "kernels", "ncrlite", "pfor", "quick4"];
+const NO_STD: [&str; 7] = ["bits", "huffman", "kernels", "ncrlite", "pfor", "quick4", "column"];
 const COMPILER: [&str; 3] = ["rustc-web", "cargo-web", "rust-web-src"];
 
 /// What Rust, Debian and QEMU call a processor.

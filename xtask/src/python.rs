@@ -4,9 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::shell::{self, root};
+use crate::vectors;
 
 /// A new release of a checker has new rules, so those are pinned. maturin is the oldest that we declare.
 const TOOLS: [&str; 6] =
@@ -58,6 +59,10 @@ pub fn check() -> Result<()> {
     mypy.args(["--ignore-missing-imports", "--disallow-untyped-defs", "--cache-dir"])
         .arg(shell::target().join("mypy-peers"));
     shell::run(mypy.arg("xtask/src"))?;
+
+    let model = Command::new(tools()?).arg(root().join("xtask/src/column_model.py")).output()?;
+    let frozen = fs::read(vectors::directory().join("column.jsonl"))?;
+    ensure!(model.stdout == frozen, "the column's model no longer gives its vectors");
 
     let wheel = wheel()?;
     ENVIRONMENTS.iter().try_for_each(|packages| test(&wheel, packages))

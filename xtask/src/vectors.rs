@@ -21,6 +21,9 @@ pub struct Vector {
     pub signed_values: Option<Vec<i64>>,
     #[serde(rename = "type")]
     pub kind: Option<String>,
+    /// The unit, for a column of times or of durations.
+    pub time: Option<String>,
+    pub duration: Option<String>,
     pub lists: Option<Vec<Vec<u64>>>,
     pub paths: Option<Vec<String>>,
     pub input: Option<Vec<String>>,
@@ -40,6 +43,7 @@ pub enum Format {
     Pfor,
     PforList,
     PforCompact,
+    Column,
     Pathdict,
 }
 
@@ -91,6 +95,14 @@ pub fn all() -> Result<Vec<Vector>> {
 }
 
 impl Vector {
+    /// The values, signed or not, as the vector's own type.
+    pub fn typed_values<T: TryFrom<i128>>(&self) -> Result<Vec<T>> {
+        let unsigned = self.values.iter().flatten().map(|&value| i128::from(value));
+        let signed = self.signed_values.iter().flatten().map(|&value| i128::from(value));
+        let values = unsigned.chain(signed).map(|value| T::try_from(value).ok());
+        values.collect::<Option<_>>().context("a value does not fit the type")
+    }
+
     pub fn quick4(&self) -> Result<quick4::Options> {
         use quick4::Variant::{QuickCompression, Standard};
         let variant = choose(

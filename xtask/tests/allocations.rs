@@ -1,10 +1,13 @@
-//! What the docs say does not allocate.
+//! What the docs say does not allocate, or needs only so much.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 thread_local! {
     static REQUESTED: Cell<usize> = const { Cell::new(0) };
+    /// The bytes that are allocated now, and the most that have been.
+    static HELD: Cell<isize> = const { Cell::new(0) };
+    static PEAK: Cell<isize> = const { Cell::new(0) };
 }
 
 struct Tally;
@@ -16,11 +19,14 @@ static ALLOCATOR: Tally = Tally;
 unsafe impl GlobalAlloc for Tally {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         REQUESTED.set(REQUESTED.get() + layout.size());
+        HELD.set(HELD.get() + layout.size() as isize);
+        PEAK.set(PEAK.get().max(HELD.get()));
         // SAFETY: the contracts are the same.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        HELD.set(HELD.get() - layout.size() as isize);
         // SAFETY: the contracts are the same.
         unsafe { System.dealloc(pointer, layout) }
     }
@@ -88,4 +94,33 @@ fn a_vast_run_costs_next_to_nothing() {
         assert_eq!((view.len(), view.rank(1 << 61)), (1 << 62, 1 << 61));
     });
     assert!(requested < 1 << 16, "{requested}");
+}
+
+fn most_held(work: impl FnOnce()) -> isize {
+    let before = HELD.get();
+    PEAK.set(before);
+    work();
+    PEAK.get() - before
+}
+
+#[test]
+fn a_column_streams_in_constant_memory() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    // Values that never repeat are the worst for the dictionary, and for the size of a chunk.
+    let values = Vec::from_iter((0..700_000).map(|at| match at / 200_000 {
+        0 => rng.i64(..),
+        1 => [rng.i64(..), i64::MIN, at][rng.usize(..3)],
+        _ => rng.i64(0..5000).pow(3),
+    }));
+    let options = column::Options::default().goal(column::Goal::Small);
+    let writing = most_held(|| {
+        let mut encoder = options.encoder(std::io::sink());
+        encoder.extend_from_slice(&values).and_then(|()| encoder.finish()).unwrap();
+    });
+    let bytes = options.encode(&values);
+    let reading = most_held(|| {
+        let decoder = options.decoder::<_, i64>(&bytes[..]).unwrap();
+        assert!(decoder.map(Result::unwrap).eq(values.iter().copied()));
+    });
+    assert!(writing < 6_000_000 && reading < 4_000_000, "{writing} and {reading}");
 }

@@ -33,6 +33,13 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<String, Strin
             shown(pfor().decode_as::<i64>(bytes))
         }
         Format::PforCompact => shown(pfor().decode_as::<u64>(bytes)),
+        Format::Column => {
+            let options = column::Options::default().kernel(kernel);
+            match vector.signed_values {
+                Some(_) => shown(options.decode::<i64>(bytes)),
+                None => shown(options.decode::<u64>(bytes)),
+            }
+        }
         Format::Quick4Lists => shown(quick4::Lists::<u64>::from_bytes(bytes)),
         Format::Pathdict => shown(pathdict::decode(bytes)),
     }

@@ -168,6 +168,28 @@ fn pfor_iterators() {
 }
 
 #[test]
+fn column_iterators() {
+    fn property(Values(mut values): Values, steps: Steps, flip: Option<u32>, choice: u8) {
+        if choice.is_multiple_of(8) {
+            values = values.repeat(8);
+        }
+        let goal = [column::Goal::Fast, column::Goal::Small][usize::from(choice / 8 % 2)];
+        let bytes = column::Options::default().goal(goal).encode(&values);
+        let model = Vec::from_iter(values.into_iter().map(Ok));
+        follows(column::View::<u32>::new(&bytes).unwrap().cursor(), &model, &steps);
+        let bytes = damage(bytes, flip);
+        if let Ok(view) = column::View::<u32>::new(&bytes) {
+            ends_after_an_error(|| view.cursor(), true, &steps);
+        }
+        let open = || column::Decoder::<_, u32>::new(&bytes[..]);
+        if open().is_ok() {
+            ends_after_an_error(|| open().unwrap(), false, &steps);
+        }
+    }
+    check(property as fn(_, _, _, _));
+}
+
+#[test]
 fn stepping_ends_after_a_value_that_does_not_fit() {
     let bytes = pfor::encode_compact(&[-1i32]);
     let list = pfor::List::<u32>::new(&bytes).unwrap();

@@ -46,6 +46,7 @@ fn no_memory_is_no_damage() {
     let compact = pfor::encode_compact(&values);
     let list = &pfor::List::<u32>::new(&compact).unwrap();
     let groups = quick4::encode(&values);
+    let steady = column::encode(&values);
     let paths = pathdict::encode((0..40_000).map(|n| format!("/{}/{}", n / 200, n % 200))).unwrap();
     let errors = within_a_megabyte(|| {
         let combined = [pfor::union(&[list, list]), pfor::intersection(&[list, list])];
@@ -54,12 +55,14 @@ fn no_memory_is_no_damage() {
             [pfor::decode(&compact).err(), combined[0].clone().err(), combined[1].clone().err()],
             quick4::decode(&groups).err(),
             pathdict::decode(&paths).err(),
+            column::decode::<u32>(&steady).err(),
         )
     });
     assert_eq!(errors.0, Some(ncrlite::Error::OutOfMemory));
     assert_eq!(errors.1, [Some(pfor::Error::OutOfMemory); 3]);
     assert_eq!(errors.2, Some(quick4::Error::OutOfMemory));
     assert_eq!(errors.3, Some(pathdict::Error::OutOfMemory));
+    assert_eq!(errors.4, Some(column::Error::OutOfMemory));
 }
 
 #[test]
@@ -84,5 +87,6 @@ fn a_slice_is_filled_in_place() {
         fills!(pfor, pfor::encode(values), values);
         fills!(pfor, pfor::encode_compact(values), values);
         fills!(quick4, quick4::encode(values), values);
+        fills!(column, column::encode(values), values);
     }
 }

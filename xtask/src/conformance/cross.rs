@@ -71,6 +71,13 @@ fn every_codec(values: &[u32]) -> Result<()> {
             })?;
         }
     }
+    for goal in [column::Goal::Fast, column::Goal::Small] {
+        every_kernel(&format!("column {goal:?}"), values, |kernel| {
+            let options = column::Options::default().goal(goal).kernel(kernel);
+            let bytes = options.encode(values);
+            Ok((options.decode(&bytes)?, bytes))
+        })?;
+    }
     Ok(())
 }
 

@@ -1,6 +1,7 @@
 //! The conformance run: vectors, the codecs against each other, real data and peers.
 
 mod certificates;
+mod columns;
 mod corpus;
 mod cross;
 mod pulp;
@@ -45,6 +46,7 @@ pub fn run(args: &Args) -> Result<()> {
         Err(error) => tally.check("vectors", || Err(error)),
     }
     cross::check(&mut tally);
+    tally.check("the column's encoder", columns::encoder);
     if let Some(directory) = &args.corpus {
         corpus::check(directory, &mut tally);
     }

@@ -25,11 +25,7 @@ fn compact_as<T: Integer + TryFrom<i128>>(vector: &Vector, options: Options) -> 
         ensure!(decoded.is_err() && list.is_err(), "decodes, and should not");
         return Ok(());
     }
-    let unsigned = vector.values.iter().flatten().map(|&value| i128::from(value));
-    let signed = vector.signed_values.iter().flatten().map(|&value| i128::from(value));
-    let values: Option<Vec<T>> =
-        unsigned.chain(signed).map(|value| T::try_from(value).ok()).collect();
-    let values = values.context("a value does not fit the type")?;
+    let values = vector.typed_values::<T>()?;
     let list = list?;
     same("value", &decoded?, &values).context("decoding")?;
     let each: Result<Vec<_>, _> =

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use pathdict::{PathSet, Rules};
 use pfor::{Kernel, Linear};
 
-use super::{narrow, same, same_paths, typed, widen};
+use super::{columns, narrow, same, same_paths, typed, widen};
 use crate::vectors::{Check, Format, Vector};
 
 pub(super) fn check(vector: &Vector) -> Result<()> {
@@ -12,6 +12,7 @@ pub(super) fn check(vector: &Vector) -> Result<()> {
         Format::Pathdict => return paths(vector),
         Format::Quick4Lists => return typed::collection(vector),
         Format::PforCompact => typed::compact,
+        Format::Column => columns::vector,
         _ => integers,
     };
     Kernel::available()
@@ -81,7 +82,7 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<Result<(Vec<u
             let options = vector.pfor()?.0.kernel(kernel);
             options.decode_into(bytes, &mut values).map(|()| bytes.len()).map_err(Into::into)
         }
-        Format::Pathdict | Format::Quick4Lists | Format::PforCompact => {
+        Format::Pathdict | Format::Quick4Lists | Format::PforCompact | Format::Column => {
             bail!("it is not one list of `u64`")
         }
     };
@@ -114,7 +115,7 @@ fn encode(vector: &Vector, kernel: Kernel, values: &[u64]) -> Result<Vec<u8>> {
             bytes
         }
         Format::PforList => vector.pfor()?.0.kernel(kernel).encode(&narrow(values)?)?,
-        Format::Pathdict | Format::Quick4Lists | Format::PforCompact => {
+        Format::Pathdict | Format::Quick4Lists | Format::PforCompact | Format::Column => {
             bail!("it is not one list of `u64`")
         }
     })
