@@ -1,5 +1,6 @@
 //! What must hold of any input. Each check panics if it does not.
 
+pub mod columns;
 pub mod compact;
 pub mod lists;
 pub mod paths;

@@ -24,7 +24,7 @@ const CAPS: [&str; 3] = ["-rss_limit_mb=2048", "-malloc_limit_mb=256", "-timeout
 /// The longest input that can reach anything new. Longer ones only slow a target down.
 fn most_bytes(target: &str) -> usize {
     match target {
-        "ncrlite_lanes" => 256,
+        "ncrlite_lanes" | "column_values" => 256,
         "pathdict_paths" | "text" => 512,
         "integers" => 2400,
         _ => 8192,
@@ -138,6 +138,7 @@ fn seed_for(target: &str, vector: &Vector) -> Option<Vec<u8>> {
         | ("quick4_bytes", Quick4 | Quick4Wide | Quick4List)
         | ("quick4_lists", Quick4Lists)
         | ("pfor_bytes", Pfor | PforLinear | PforList | PforCompact)
+        | ("column_bytes" | "column_values", Column)
         | ("pathdict_bytes", Pathdict) => vector.bytes.clone(),
         _ if vector.check == Check::Reject => return None,
         // Long seeds slow the fuzzer down, and reach nothing new here.
