@@ -27,6 +27,7 @@ pub(crate) enum Command {
 Examples:
   crimp encode ids.txt -o ids.ncrlite
   crimp encode export.csv.gz --column serial --dedup -o revoked.ncrlite
+  crimp encode times.npy --variant small -o times.column
   crimp encode -F pfor --variant lucene104 --binary u32 < docs.bin > docs.pfor
   find /srv -type f -print0 | crimp encode -0 -o files.pathdict")]
     Encode(Encode),
@@ -81,7 +82,7 @@ pub(crate) struct Encode {
     #[command(flatten)]
     pub(crate) which: Which,
     /// quick4: standard, quick-compression. pfor: lucene84, lucene101, lucene104, compact.
-    /// pathdict: standard, candlepin [default: the first, or compact for negative or 64-bit values]
+    /// column: fast, small. pathdict: standard, candlepin [default: the first, or compact for negative or 64-bit values]
     #[arg(long, value_name = "V")]
     pub(crate) variant: Option<String>,
     /// What pfor's blocks hold: smallest, plain, frame or delta [default: smallest]
@@ -142,7 +143,7 @@ pub(crate) struct Info {
 
 #[derive(Args)]
 pub(crate) struct Contains {
-    /// An ncrlite, quick4 or pfor file; `-` is standard input
+    /// An ncrlite, quick4, pfor or column file; `-` is standard input
     pub(crate) file: PathBuf,
     /// In decimal, or in hex after 0x
     #[arg(value_name = "N", required_unless_present = "from", allow_negative_numbers = true)]

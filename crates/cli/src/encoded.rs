@@ -8,7 +8,7 @@ use pathdict::{Entitlement, Grant, PathSet, Rules};
 
 use crate::format::{Format, UNKNOWN};
 use crate::npy::Element;
-use crate::settings::Limit;
+use crate::settings::{Limit, check_limit};
 
 /// The streaming decoder of an integer format.
 pub(crate) enum Decoder<R> {
@@ -17,10 +17,24 @@ pub(crate) enum Decoder<R> {
     Pfor(Box<pfor::Decoder<Peeked<R>, u64>>, Element),
     /// With room for a batch in two's complement.
     SignedPfor(Box<pfor::Decoder<Peeked<R>, i64>>, Element, Vec<u64>),
+    Column(Box<column::Decoder<Peeked<R>, u64>>, Element),
+    SignedColumn(Box<column::Decoder<Peeked<R>, i64>>, Element, Vec<u64>),
 }
 
 /// A reader with its first bytes put back.
 type Peeked<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
+
+fn peek<R: Read>(mut reader: R, len: u64) -> io::Result<(Vec<u8>, Peeked<R>)> {
+    let mut first = Vec::new();
+    reader.by_ref().take(len).read_to_end(&mut first)?;
+    Ok((first.clone(), io::Cursor::new(first).chain(reader)))
+}
+
+fn in_twos_complement<'a>(values: &[i64], room: &'a mut Vec<u64>) -> &'a [u64] {
+    room.clear();
+    room.extend(values.iter().map(|&value| value as u64));
+    room
+}
 
 impl<R: Read> Decoder<R> {
     pub(crate) fn new(format: Format, reader: R) -> Result<Self> {
@@ -28,13 +42,13 @@ impl<R: Read> Decoder<R> {
             Format::Ncrlite => Self::Ncrlite(ncrlite::Decoder::new(reader)?.into()),
             Format::Quick4 => Self::Quick4(quick4::Options::default().decoder(reader)?),
             Format::Pfor => Self::pfor(reader)?,
+            Format::Column => Self::column(reader)?,
             Format::Pathdict => bail!("it holds paths, which `crimp match` looks up"),
         })
     }
 
-    fn pfor(mut reader: R) -> Result<Self> {
-        let mut first = Vec::new();
-        reader.by_ref().take(1).read_to_end(&mut first)?;
+    fn pfor(reader: R) -> Result<Self> {
+        let (first, reader) = peek(reader, 1)?;
         let element = match pfor::Type::of(&first)? {
             pfor::Type::U32 => Element::U32,
             pfor::Type::I32 => Element::I32,
@@ -42,7 +56,6 @@ impl<R: Read> Decoder<R> {
             _ => Element::U64,
         };
         let options = pfor::Options::default();
-        let reader = io::Cursor::new(first).chain(reader);
         Ok(if element.is_signed {
             Self::SignedPfor(options.decoder_as(reader)?.into(), element, Vec::new())
         } else {
@@ -50,12 +63,26 @@ impl<R: Read> Decoder<R> {
         })
     }
 
-    pub(crate) fn total(&self) -> u64 {
+    fn column(reader: R) -> Result<Self> {
+        /// No header is longer.
+        const HEADER: u64 = 16;
+        let (first, reader) = peek(reader, HEADER)?;
+        let element = Element::of_column(column::Type::of(&first)?, column::Meaning::of(&first)?);
+        Ok(if element.is_signed {
+            Self::SignedColumn(column::Decoder::new(reader)?.into(), element, Vec::new())
+        } else {
+            Self::Column(column::Decoder::new(reader)?.into(), element)
+        })
+    }
+
+    /// The number of values. A column does not state it at its start.
+    pub(crate) fn total(&self) -> Option<u64> {
         match self {
-            Self::Ncrlite(decoder) => decoder.total(),
-            Self::Quick4(decoder) => decoder.total(),
-            Self::Pfor(decoder, _) => decoder.total(),
-            Self::SignedPfor(decoder, ..) => decoder.total(),
+            Self::Ncrlite(decoder) => Some(decoder.total()),
+            Self::Quick4(decoder) => Some(decoder.total()),
+            Self::Pfor(decoder, _) => Some(decoder.total()),
+            Self::SignedPfor(decoder, ..) => Some(decoder.total()),
+            Self::Column(..) | Self::SignedColumn(..) => None,
         }
     }
 
@@ -63,6 +90,7 @@ impl<R: Read> Decoder<R> {
     pub(crate) fn element(&self) -> Element {
         match self {
             Self::Pfor(_, element) | Self::SignedPfor(_, element, _) => *element,
+            Self::Column(_, element) | Self::SignedColumn(_, element, _) => *element,
             Self::Ncrlite(_) | Self::Quick4(_) => Element::U64,
         }
     }
@@ -72,13 +100,21 @@ impl<R: Read> Decoder<R> {
             Self::Ncrlite(decoder) => decoder.next_batch(),
             Self::Quick4(decoder) => decoder.next_batch(),
             Self::Pfor(decoder, _) => decoder.next_batch(),
-            Self::SignedPfor(decoder, _, wide) => Ok(decoder.next_batch()?.map(|block| {
-                wide.clear();
-                wide.extend(block.iter().map(|&value| value as u64));
-                &wide[..]
-            })),
+            Self::Column(decoder, _) => decoder.next_batch(),
+            Self::SignedPfor(decoder, _, room) => {
+                Ok(decoder.next_batch()?.map(|batch| in_twos_complement(batch, room)))
+            }
+            Self::SignedColumn(decoder, _, room) => {
+                Ok(decoder.next_batch()?.map(|batch| in_twos_complement(batch, room)))
+            }
         }
     }
+}
+
+/// The number of values in a whole column, unless there are more than `limit`.
+pub(crate) fn column_len(bytes: &[u8], limit: u64) -> Result<u64> {
+    let len = column::View::<i64>::new(bytes)?.len();
+    check_limit(len, "values", limit).map(|()| len)
 }
 
 /// Whether the bytes start as DER does, or are text that looks like a certificate, however mangled.

@@ -14,6 +14,8 @@ pub(crate) enum Format {
     Quick4,
     /// A list of integers, in any order
     Pfor,
+    /// A column of integers or times
+    Column,
     /// A set of paths
     Pathdict,
 }
@@ -37,11 +39,12 @@ pub(crate) const PFOR_MODES: Names<pfor::Mode> = &[
     ("frame", pfor::Mode::Frame),
     ("delta", pfor::Mode::Delta),
 ];
+pub(crate) const COLUMN: Names<column::Goal> =
+    &[("fast", column::Goal::Fast), ("small", column::Goal::Small)];
 pub(crate) const PATHDICT: Names<pathdict::Variant> =
     &[("standard", pathdict::Variant::Standard), ("candlepin", pathdict::Variant::Candlepin)];
 
-pub(crate) const UNKNOWN: &str =
-    "cannot tell the format: pass -F ncrlite, quick4, pfor or pathdict, or use that extension";
+pub(crate) const UNKNOWN: &str = "cannot tell the format: pass -F ncrlite, quick4, pfor, column or pathdict, or use that extension";
 
 impl Format {
     /// The one that was asked for, or else the one of the file's extension.

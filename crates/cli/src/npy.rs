@@ -5,6 +5,7 @@ use std::io::Read;
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, bail, ensure};
+use column::{Meaning, Unit};
 
 use crate::report::excerpt;
 
@@ -13,20 +14,40 @@ pub(crate) const SIGNATURE: &[u8] = b"\x93NUMPY";
 const ALIGNMENT: usize = 64;
 /// NumPy itself reads no longer header.
 const LONGEST_HEADER: u32 = 10_000;
+/// The unit of time that NumPy leaves unnamed.
+const GENERIC: &str = "generic";
 
-/// An integer type.
+/// An integer type, which may stand for times.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Element {
     pub(crate) size: usize,
     pub(crate) is_signed: bool,
     is_big_endian: bool,
+    pub(crate) meaning: Meaning,
 }
 
 impl Element {
-    pub(crate) const U32: Self = Self { size: 4, is_signed: false, is_big_endian: false };
+    pub(crate) const U32: Self =
+        Self { size: 4, is_signed: false, is_big_endian: false, meaning: Meaning::Number };
     pub(crate) const U64: Self = Self { size: 8, ..Self::U32 };
     pub(crate) const I32: Self = Self { is_signed: true, ..Self::U32 };
     pub(crate) const I64: Self = Self { is_signed: true, ..Self::U64 };
+
+    pub(crate) fn resized(self, size: usize) -> Self {
+        Self { size, ..self }
+    }
+
+    pub(crate) fn of_column(kind: column::Type, meaning: Meaning) -> Self {
+        Self { size: kind.bits() as usize / 8, is_signed: kind.is_signed(), meaning, ..Self::U32 }
+    }
+
+    /// The type in which NumPy holds such values: its times are always `i64`.
+    pub(crate) fn in_numpy(self) -> Self {
+        match self.meaning {
+            Meaning::Number => self,
+            meaning => Self { meaning, ..Self::I64 },
+        }
+    }
 
     pub(crate) fn range(self) -> RangeInclusive<i128> {
         let count = 1 << (8 * self.size);
@@ -111,29 +132,48 @@ fn element(description: &str) -> Result<Element> {
     let (order, name) =
         description.split_at(usize::from(description.starts_with(['<', '>', '|', '='])));
     let size = name.get(1..).and_then(|size| size.parse::<u16>().ok()).map_or(0, usize::from);
+    let is_big_endian = order == ">" || order != "<" && cfg!(target_endian = "big");
+    if let Some(meaning) = meaning_of(name) {
+        return Ok(Element { is_big_endian, meaning, ..Element::I64 });
+    }
     let kind = match name.chars().next() {
         Some(kind @ ('i' | 'u')) if [1, 2, 4, 8].contains(&size) => {
-            let is_big_endian = order == ">" || order != "<" && cfg!(target_endian = "big");
-            return Ok(Element { size, is_signed: kind == 'i', is_big_endian });
+            return Ok(Element { size, is_signed: kind == 'i', is_big_endian, ..Element::U32 });
         }
         Some('f') => format!("float{}", 8 * size),
         Some('c') => format!("complex{}", 8 * size),
         Some('b') => "bool".into(),
         Some('O') => "objects".into(),
         Some('U' | 'S') => "strings".into(),
-        Some('M' | 'm') => "datetime or timedelta".into(),
         _ => "another type".into(),
     };
     bail!("it is a NumPy array of {kind} ({}), and not of integers", excerpt(description))
 }
 
+/// What a type such as `M8[ns]` or `m8` stands for.
+fn meaning_of(name: &str) -> Option<Meaning> {
+    let (kind, unit) = name.split_at_checked(2)?;
+    let unit = if unit.is_empty() { GENERIC } else { unit.strip_prefix('[')?.strip_suffix(']')? };
+    match kind {
+        "M8" => Unit::named(unit).map(Meaning::Time),
+        "m8" => Unit::named(unit).map(Meaning::Duration),
+        _ => None,
+    }
+}
+
 /// The header for `count` little-endian values.
 pub(crate) fn header(element: Element, count: u64) -> Vec<u8> {
-    let kind = if element.is_signed { 'i' } else { 'u' };
-    let text = format!(
-        "{{'descr': '<{kind}{}', 'fortran_order': False, 'shape': ({count},), }}",
-        element.size
-    );
+    let brackets = |unit: Unit| {
+        if unit.to_string().ends_with(GENERIC) { String::new() } else { format!("[{unit}]") }
+    };
+    let order = if element.size == 1 { '|' } else { '<' };
+    let name = match element.meaning {
+        Meaning::Time(unit) => format!("M8{}", brackets(unit)),
+        Meaning::Duration(unit) => format!("m8{}", brackets(unit)),
+        _ => format!("{}{}", if element.is_signed { 'i' } else { 'u' }, element.size),
+    };
+    let text =
+        format!("{{'descr': '{order}{name}', 'fortran_order': False, 'shape': ({count},), }}");
     let start = SIGNATURE.len() + 4;
     let len = (start + text.len() + 1).next_multiple_of(ALIGNMENT) - start;
     let padded = format!("{text:0$}\n", len - 1);

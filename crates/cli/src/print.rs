@@ -6,7 +6,7 @@ use std::io::Read;
 use anyhow::{Context, Result, bail};
 use pathdict::PathSet;
 
-use crate::encoded::Decoder;
+use crate::encoded::{Decoder, column_len};
 use crate::format::Format;
 use crate::npy::{self, Element};
 use crate::output::Output;
@@ -16,23 +16,34 @@ use crate::settings::{Notation, Raw, Word, check_limit};
 /// Decodes integers from the input called `name`, to text or an array, in constant memory.
 pub(crate) fn integers(
     format: Format,
-    (name, input): (&str, impl Read),
+    (name, mut input): (&str, impl Read),
     raw: &Raw,
     limit: u64,
     output: &mut Output,
 ) -> Result<()> {
     let place = || format!("{name}, read as {format}");
-    let mut decoder = Decoder::new(format, input).with_context(place)?;
-    check_limit(decoder.total(), "values", limit).with_context(place)?;
-    let mut progress = Progress::new(Some(decoder.total()), "values").hidden_if(output.is_terminal);
+    // NumPy's header needs the count, which a column tells only when all its bytes are there.
+    let mut encoded = Vec::new();
+    let mut counted = None;
+    if format == Format::Column && raw.binary == Some(Word::Npy) {
+        input.read_to_end(&mut encoded).with_context(place)?;
+        counted = Some(column_len(&encoded, limit).with_context(place)?);
+    }
+    let mut decoder = Decoder::new(format, encoded.chain(input)).with_context(place)?;
+    let total = decoder.total().or(counted);
+    check_limit(total.unwrap_or(0), "values", limit).with_context(place)?;
+    let mut progress = Progress::new(total, "values").hidden_if(output.is_terminal);
     let mut bytes = Vec::new();
     let held = decoder.element();
-    if raw.binary == Some(Word::Npy) {
-        output.put(npy::header(held, decoder.total()))?;
+    if let (Some(Word::Npy), Some(total)) = (raw.binary, total) {
+        output.put(npy::header(held.in_numpy(), total))?;
     }
+    let mut count = 0;
     while let Some(batch) = decoder.next_batch().with_context(place)? {
+        count += batch.len() as u64;
+        check_limit(count, "values or more", limit).with_context(place)?;
         output.put(match raw.binary {
-            Some(word) => array(batch, held, word.element().unwrap_or(held), &mut bytes)
+            Some(word) => array(batch, held, word.element().unwrap_or(held.in_numpy()), &mut bytes)
                 .with_context(place)?,
             None if raw.hex || held.is_signed => {
                 bytes.clear();
@@ -86,6 +97,8 @@ fn array<'a>(
     }
     bytes.clear();
     match wanted.size {
+        1 => bytes.extend(values.iter().map(|&value| value as u8)),
+        2 => bytes.extend(values.iter().flat_map(|&value| (value as u16).to_le_bytes())),
         4 => bytes.extend(values.iter().flat_map(|&value| (value as u32).to_le_bytes())),
         _ => bytes.extend(values.iter().flat_map(|value| value.to_le_bytes())),
     }

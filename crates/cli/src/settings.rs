@@ -81,8 +81,12 @@ impl Raw {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Word {
+    U8,
+    U16,
     U32,
     U64,
+    I8,
+    I16,
     I32,
     I64,
     Npy,
@@ -92,8 +96,12 @@ impl Word {
     /// A NumPy file names its own.
     pub(crate) fn element(self) -> Option<Element> {
         match self {
+            Self::U8 => Some(Element::U32.resized(1)),
+            Self::U16 => Some(Element::U32.resized(2)),
             Self::U32 => Some(Element::U32),
             Self::U64 => Some(Element::U64),
+            Self::I8 => Some(Element::I32.resized(1)),
+            Self::I16 => Some(Element::I32.resized(2)),
             Self::I32 => Some(Element::I32),
             Self::I64 => Some(Element::I64),
             Self::Npy => None,

@@ -11,6 +11,7 @@ use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use ncrlite::Value;
 use serde_json::json;
 
+use super::columns::with_cast;
 use crate::args::Compare;
 use crate::encoded::explain_paths;
 use crate::format;
@@ -49,7 +50,7 @@ pub(super) fn run(args: &Compare) -> Result<()> {
         read::numbers(
             input(),
             &args.layout,
-            Numbers::new(Bounds::ANY, args.layout.notation(), args.limit.values()),
+            Numbers::new(Bounds::COLUMN, args.layout.notation(), args.limit.values()),
             &mut notes,
         )
     });
@@ -121,6 +122,8 @@ impl Table {
             ))?;
             self.remarks.push("Lucene's variants of pfor are left out: they hold only u32".into());
         }
+        let own = numbers.own_element();
+        with_cast!(own, cast => self.column(own.meaning, &Vec::from_iter(values.iter().map(cast))))?;
         let mut text = Vec::new();
         let element = numbers.element();
         for value in values.iter() {
@@ -128,6 +131,21 @@ impl Table {
             text.push(b'\n');
         }
         self.gzip(&text)
+    }
+
+    fn column<T: column::Integer>(&mut self, meaning: column::Meaning, values: &[T]) -> Result<()> {
+        let limits = column::Limits::default().with(column::Limit::Values, values.len() as u64);
+        for &(name, goal) in format::COLUMN {
+            let options = column::Options::default().goal(goal).meaning(meaning).limits(limits);
+            let encode = |out: &mut Vec<u8>| {
+                options.encode_into(values, out);
+                Ok(())
+            };
+            self.race(("column", Some(name)), values, encode, |bytes, out| {
+                Ok(options.decode_into(bytes, out)?)
+            })?;
+        }
+        Ok(())
     }
 
     fn of_either_width<T: Value>(&mut self, values: &[T]) -> Result<()> {

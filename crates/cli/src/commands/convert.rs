@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
+use super::columns;
 use crate::args::{Decode, Encode};
 use crate::encoded::{Paths, explain_paths};
 use crate::format::{self, Format};
@@ -16,6 +17,7 @@ enum Codec {
     Ncrlite,
     Quick4(quick4::Options),
     Pfor(pfor::Options),
+    Column(column::Goal),
     Pathdict(pathdict::Options),
 }
 
@@ -39,6 +41,7 @@ fn codec(format: Format, args: &Encode) -> Result<Codec> {
                 .variant(format.choose("variant", format::PFOR, variant)?)
                 .mode(format.choose("mode", format::PFOR_MODES, args.mode.as_deref())?),
         ),
+        Format::Column => Codec::Column(format.choose("variant", format::COLUMN, variant)?),
         Format::Pathdict => Codec::Pathdict(args.limit.pathdict().variant(format.choose(
             "variant",
             format::PATHDICT,
@@ -62,6 +65,7 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
         Codec::Pfor(_) => {
             Bounds { most: u32::MAX.into(), ..Bounds::unsigned("pfor without --variant compact") }
         }
+        Codec::Column(_) => Bounds::COLUMN,
         Codec::Quick4(_) => Bounds::unsigned("quick4"),
         _ => Bounds::unsigned("ncrlite"),
     };
@@ -102,6 +106,11 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
                 }
                 error => anyhow!("{name}: {error}"),
             })?)?;
+        }
+        Codec::Column(goal) => {
+            let numbers = list(input, notes)?;
+            let options = column::Options::default().goal(goal);
+            output.with_writer(|writer| columns::write(options, &numbers, writer))?;
         }
         Codec::Pathdict(options) => {
             let paths = read::paths(input, &args.layout, args.limit, notes)?;

@@ -5,8 +5,9 @@ use std::fmt::Write;
 use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value, json};
 
+use super::columns;
 use crate::args::Info;
-use crate::encoded::{Paths, is_certificate};
+use crate::encoded::{Paths, column_len, is_certificate};
 use crate::format::{self, Format, name_of};
 use crate::input::Input;
 use crate::output::show;
@@ -39,6 +40,7 @@ fn identify(bytes: &[u8], limit: Limit) -> Result<Description> {
         formats.into_iter().filter_map(|format| describe(format, bytes, limit).ok()).collect();
     match fitting.len() {
         1 => Ok(fitting.remove(0)),
+        0 if column::View::<i64>::new(bytes).is_ok() => describe_column(bytes, limit),
         0 if is_certificate(bytes) => describe(Format::Pathdict, bytes, limit),
         0 => bail!(
             "it is not a sound file of any format, nor a certificate: -F FORMAT shows the fault"
@@ -85,6 +87,7 @@ fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
         }
         Format::Pfor if pfor::Type::of(bytes)?.is_signed() => return describe_pfor::<i64>(bytes),
         Format::Pfor => return describe_pfor::<u64>(bytes),
+        Format::Column => return describe_column(bytes, limit),
         Format::Pathdict => {
             return describe_paths(&Paths::open(bytes, Some(format), limit)?, limit);
         }
@@ -114,6 +117,34 @@ fn describe_pfor<T: pfor::Integer + Into<Value>>(bytes: &[u8]) -> Result<Descrip
     ];
 
     Ok(Description { format: Format::Pfor, count: list.len() as u64, facts, parts })
+}
+
+fn describe_column(bytes: &[u8], limit: Limit) -> Result<Description> {
+    let count = column_len(bytes, limit.values())?;
+    let view = column::View::<i64>::new(bytes)?;
+    let largest = match view.stored_type().is_signed() {
+        true => json!(columns::largest::<i64>(bytes)?),
+        false => json!(columns::largest::<u64>(bytes)?),
+    };
+    let chunks = view.stats()?;
+    let sum = |part: fn(&column::ChunkStats) -> usize| chunks.iter().map(part).sum::<usize>();
+    let facts = vec![
+        ("type", json!(view.stored_type().to_string())),
+        ("meaning", json!(columns::meaning_in_words(view.meaning()))),
+        ("largest", largest),
+        ("chunks", json!(chunks.len())),
+        ("steps", json!(columns::steps_in_words(&chunks))),
+        ("escapes", json!(sum(|chunk| chunk.escapes))),
+        ("markers", json!(sum(|chunk| chunk.markers))),
+    ];
+    let steps = sum(|chunk| chunk.step_bytes);
+    let numbers = sum(|chunk| chunk.number_bytes);
+    let parts = vec![
+        ("header", bits(bytes.len() - steps - numbers)),
+        ("steps", bits(steps)),
+        ("numbers", bits(numbers)),
+    ];
+    Ok(Description { format: Format::Column, count, facts, parts })
 }
 
 fn describe_paths(paths: &Paths, limit: Limit) -> Result<Description> {

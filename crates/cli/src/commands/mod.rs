@@ -1,5 +1,6 @@
 //! The subcommands of `crimp`.
 
+mod columns;
 mod compare;
 mod convert;
 mod info;

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use pathdict::{Grant, Rules};
 
 use crate::args::{Contains, Match};
-use crate::encoded::{Decoder, Paths, is_certificate};
+use crate::encoded::{Decoder, Paths, column_len, is_certificate};
 use crate::format::{self, Format};
 use crate::input::{Input, named};
 use crate::output::{Content, Output};
@@ -57,7 +57,7 @@ pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
         let element = asked.element();
         numbers.extend(asked.values.iter().map(|value| element.value(value)));
     }
-    let found = look_up(format, &bytes, &numbers)
+    let found = look_up(format, &bytes, &numbers, args.limit.values())
         .with_context(|| format!("{}, read as {format}", input.name))?;
     let mut spellings = spellings.into_iter().peekable();
     let mut answers = Answers::new()?;
@@ -77,7 +77,10 @@ pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
 }
 
 /// The whole file is checked, so that a damaged one never gives an answer.
-fn look_up(format: Format, bytes: &[u8], numbers: &[i128]) -> Result<Vec<bool>> {
+fn look_up(format: Format, bytes: &[u8], numbers: &[i128], limit: u64) -> Result<Vec<bool>> {
+    if format == Format::Column {
+        column_len(bytes, limit)?;
+    }
     let mut decoder = Decoder::new(format, bytes)?;
     let held = decoder.element();
     let negative = numbers.iter().find(|&&number| number < 0 && !held.is_signed);

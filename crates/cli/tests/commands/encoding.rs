@@ -181,9 +181,9 @@ fn compare_tries_what_can_hold_the_input() {
         names.dedup();
         (names.join(" "), table["limit"].is_object())
     };
-    assert_eq!(codecs("1\n5\n9\n"), ("ncrlite quick4 pfor gzip".into(), true));
-    assert_eq!(codecs("5\n5\n1\n"), ("quick4 pfor gzip".into(), false));
-    assert_eq!(codecs("5\n5000000000\n"), ("ncrlite quick4 pfor gzip".into(), true));
+    assert_eq!(codecs("1\n5\n9\n"), ("ncrlite quick4 pfor column gzip".into(), true));
+    assert_eq!(codecs("5\n5\n1\n"), ("quick4 pfor column gzip".into(), false));
+    assert_eq!(codecs("5\n5000000000\n"), ("ncrlite quick4 pfor column gzip".into(), true));
     assert_eq!(codecs("/a\n/a/b\n/a-b\n"), ("pathdict gzip".into(), false));
 
     let values = Vec::from_iter((0..1000).map(|n| 7 * n));

@@ -1,7 +1,7 @@
 //! Hex, headers, consoles, brackets, records and NumPy's files.
 
 use crate::input::encode;
-use crate::{CERTIFICATE, Place, set};
+use crate::{CERTIFICATE, Place, npy, set};
 
 #[test]
 fn every_form_gives_the_same_values() {
@@ -82,12 +82,6 @@ fn nothing_is_dropped_or_guessed() {
     ] {
         encode(input, &format!("ncrlite{flags}")).fails(message);
     }
-}
-
-fn npy(description: &str, shape: &str, data: &[u8]) -> Vec<u8> {
-    let header =
-        format!("{{'descr': {description}, 'fortran_order': False, 'shape': {shape}, }}\n");
-    [b"\x93NUMPY\x02\0", &(header.len() as u32).to_le_bytes()[..], header.as_bytes(), data].concat()
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The real commands, end to end.
 
 mod cases;
+mod columns;
 mod drop_in;
 mod encoding;
 #[cfg(unix)]
@@ -144,4 +145,10 @@ fn set(values: &[u64]) -> Vec<u8> {
 /// The set `0..2^62`.
 fn huge_run() -> Vec<u8> {
     [&[0x80; 8][..], &[0x40], &set(&[0, 1])[1..]].concat()
+}
+
+fn npy(description: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+    let header =
+        format!("{{'descr': {description}, 'fortran_order': False, 'shape': {shape}, }}\n");
+    [b"\x93NUMPY\x02\0", &(header.len() as u32).to_le_bytes()[..], header.as_bytes(), data].concat()
 }

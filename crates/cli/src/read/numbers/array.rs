@@ -29,7 +29,7 @@ pub(in crate::read) fn read_npy(
 fn read(mut input: impl Read, element: Element, numbers: &mut Numbers) -> Result<()> {
     let mut bytes = Vec::new();
     let mut values = Vec::new();
-    numbers.unit = "value";
+    numbers.start_array(element)?;
     while input.by_ref().take(1 << 18).read_to_end(&mut bytes)? > 0 {
         element.widen(&bytes, &mut values);
         let place = numbers.values.len() as u64 + 1;

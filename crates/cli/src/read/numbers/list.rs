@@ -19,13 +19,17 @@ pub(crate) struct Bounds {
     pub(crate) name: &'static str,
     pub(crate) least: i64,
     pub(crate) most: u64,
+    /// Whether an array of times is taken, which is only where its unit can be kept.
+    pub(crate) takes_times: bool,
 }
 
 impl Bounds {
-    pub(crate) const ANY: Self = Self { name: "i64", least: i64::MIN, most: u64::MAX };
+    pub(crate) const ANY: Self =
+        Self { name: "i64", least: i64::MIN, most: u64::MAX, takes_times: false };
+    pub(crate) const COLUMN: Self = Self { takes_times: true, ..Self::ANY };
 
     pub(crate) fn unsigned(name: &'static str) -> Self {
-        Self { name, least: 0, most: u64::MAX }
+        Self { name, least: 0, ..Self::ANY }
     }
 }
 
@@ -33,6 +37,8 @@ pub(crate) struct Numbers {
     pub(crate) values: Values,
     /// Whether some value is negative. All are then `i64`, in two's complement.
     pub(crate) is_signed: bool,
+    /// The type of the array that they came from, if they did.
+    array: Option<Element>,
     /// What places are counted in.
     pub(in crate::read) unit: &'static str,
     pub(in crate::read) notation: Notation,
@@ -91,6 +97,7 @@ impl Numbers {
         Self {
             values: Values::Narrow(Vec::new()),
             is_signed: false,
+            array: None,
             unit: "line",
             notation,
             places: Vec::new(),
@@ -114,6 +121,22 @@ impl Numbers {
             }
             Values::Wide(_) => Element::I64,
         }
+    }
+
+    /// The type of their array, or else the narrowest.
+    pub(crate) fn own_element(&self) -> Element {
+        self.array.unwrap_or_else(|| self.element())
+    }
+
+    /// Says that the values will come from an array.
+    pub(in crate::read) fn start_array(&mut self, element: Element) -> Result<()> {
+        ensure!(
+            self.bounds.takes_times || element.meaning == column::Meaning::Number,
+            "it is a NumPy array of datetime or timedelta, whose unit only -F column keeps"
+        );
+        self.array = Some(element);
+        self.unit = "value";
+        Ok(())
     }
 
     /// Notes what can be said only of all the values.
@@ -155,7 +178,7 @@ impl Numbers {
             self.is_signed = true;
             self.bounds.most = i64::MAX as u64;
         }
-        let Bounds { name, least, most } = self.bounds;
+        let Bounds { name, least, most, .. } = self.bounds;
         ensure!(value >= least.into(), "`{value}` is negative, and {name} starts at {least}");
         ensure!(value <= most.into(), "{value} is too large for {name}, which ends at {most}");
         let value = value as u64;

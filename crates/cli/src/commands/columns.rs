@@ -1,0 +1,79 @@
+//! What `encode`, `compare` and `info` need of a column beyond what they need of any format.
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use column::{ChunkStats, Integer, Mapping, Meaning, Options, Storage, View};
+
+use crate::read::{Numbers, Values, with_values};
+
+/// Evaluates `$body` with a function from a widened value to the type that an element has.
+macro_rules! with_cast {
+    ($element:expr, $cast:ident => $body:expr) => {
+        with_cast!($element, $cast => $body, u8 u16 u32 u64 i8 i16 i32 i64)
+    };
+    ($element:expr, $cast:ident => $body:expr, $($type:ident)*) => {
+        match $element.to_string().as_str() {
+            $(stringify!($type) => {
+                let $cast = |value: u64| value as $type;
+                $body
+            })*
+            _ => unreachable!("an element has one of these types"),
+        }
+    };
+}
+pub(super) use with_cast;
+
+/// The column records the type and the meaning of an array that the numbers came from.
+pub(super) fn write(options: Options, numbers: &Numbers, writer: &mut dyn Write) -> io::Result<()> {
+    fn write_as<T: Integer>(
+        options: Options,
+        values: &Values,
+        cast: impl Fn(u64) -> T,
+        writer: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut encoder = options.encoder(writer);
+        with_values!(values, values => values.iter().try_for_each(|&value| encoder.push(cast(value as _))))?;
+        encoder.finish().map(drop)
+    }
+    let element = numbers.own_element();
+    with_cast!(element, cast => write_as(options.meaning(element.meaning), &numbers.values, cast, writer))
+}
+
+/// The largest value, which takes a check of them all.
+pub(super) fn largest<T: Integer>(bytes: &[u8]) -> Result<Option<T>> {
+    let view = View::<T>::new(bytes)?;
+    Ok(view.cursor().try_fold(None, |most, value| value.map(|value| most.max(Some(value))))?)
+}
+
+pub(super) fn meaning_in_words(meaning: Meaning) -> Option<String> {
+    match meaning {
+        Meaning::Time(unit) => Some(format!("times in {unit}")),
+        Meaning::Duration(unit) => Some(format!("durations in {unit}")),
+        _ => None,
+    }
+}
+
+/// Each mix of steps that chunks took, the most frequent first: `differences, offset, pfor (3); ...`.
+pub(super) fn steps_in_words(chunks: &[ChunkStats]) -> Option<String> {
+    let mut all = Vec::from_iter(chunks.iter().map(steps_of));
+    all.sort_unstable();
+    let mut mixes = Vec::from_iter(all.chunk_by(String::eq));
+    mixes.sort_by_key(|same| std::cmp::Reverse(same.len()));
+    let counted = mixes.iter().map(|same| format!("{} ({})", same[0], same.len()));
+    counted.reduce(|text, mix| format!("{text}; {mix}"))
+}
+
+fn steps_of(chunk: &ChunkStats) -> String {
+    let steps = [
+        (chunk.has_differences, "differences"),
+        (chunk.factor != 1, "factor"),
+        (chunk.mapping == Mapping::Offset, "offset"),
+        (chunk.mapping == Mapping::Centre, "centre"),
+        (chunk.mapping == Mapping::Dictionary, "dictionary"),
+        (chunk.storage == Storage::Pfor, "pfor"),
+        (chunk.storage == Storage::Ncrlite, "ncrlite"),
+    ];
+    Vec::from_iter(steps.into_iter().filter_map(|(is_taken, name)| is_taken.then_some(name)))
+        .join(", ")
+}
