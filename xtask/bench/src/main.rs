@@ -3,6 +3,7 @@
 mod by_hand;
 mod chart;
 mod codecs;
+mod columns;
 mod command;
 mod data;
 mod graph;
@@ -69,6 +70,7 @@ fn main() {
     ] {
         run(&bench, &found);
     }
+    let _columns = columns::run(&bench, &found);
     let sizes = sizes::run(&bench, &found);
     if has("--report") {
         report::write(&bench, &sizes);
