@@ -10,11 +10,12 @@ use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction};
 
 use crate::format::Format;
-use crate::input::{Input, named};
-use crate::output::{Content, Output, check_apart};
+use crate::print;
 use crate::read::{self, Bounds, Notes};
 use crate::settings::{Layout, Limit, Raw};
-use crate::{print, report};
+use crate::streams::input::{Input, named};
+use crate::streams::output::{Content, Output, check_apart};
+use crate::streams::report;
 
 /// Compress a set of integers, one a line, from FILE to FILE.ncrlite
 #[derive(clap::Parser)]

@@ -8,18 +8,17 @@ mod commands;
 mod drop_in;
 mod encoded;
 mod format;
-mod input;
 mod npy;
-mod output;
 mod print;
 mod read;
-mod replace;
-mod report;
 mod settings;
+mod streams;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+
+use self::streams::{input, report};
 
 #[doc(hidden)]
 pub fn crimp_main() -> ExitCode {

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result, bail, ensure};
 use column::{Meaning, Unit};
 
-use crate::report::excerpt;
+use crate::streams::report::excerpt;
 
 pub(crate) const SIGNATURE: &[u8] = b"\x93NUMPY";
 /// The values start at a multiple of this.

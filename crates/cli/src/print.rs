@@ -9,9 +9,9 @@ use pathdict::PathSet;
 use crate::encoded::{Decoder, column_len};
 use crate::format::Format;
 use crate::npy::{self, Element};
-use crate::output::Output;
-use crate::report::{Progress, excerpt, is_control, printable};
 use crate::settings::{Notation, Raw, Word, check_limit};
+use crate::streams::output::Output;
+use crate::streams::report::{Progress, excerpt, is_control, printable};
 
 /// Decodes integers from the input called `name`, to text or an array, in constant memory.
 pub(crate) fn integers(

@@ -15,11 +15,11 @@ use super::columns::with_cast;
 use crate::args::Compare;
 use crate::encoded::explain_paths;
 use crate::format;
-use crate::input::Input;
-use crate::output::show;
 use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
-use crate::report::Progress;
 use crate::settings::{Limit, Notation};
+use crate::streams::input::Input;
+use crate::streams::output::show;
+use crate::streams::report::Progress;
 
 struct Table {
     unit: &'static str,

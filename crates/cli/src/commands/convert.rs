@@ -6,11 +6,12 @@ use super::columns;
 use crate::args::{Decode, Encode};
 use crate::encoded::{Paths, explain_paths};
 use crate::format::{self, Format};
-use crate::input::Input;
-use crate::output::{Content, Output, check_apart};
+use crate::print;
 use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
 use crate::settings::check_limit;
-use crate::{print, report};
+use crate::streams::input::Input;
+use crate::streams::output::{Content, Output, check_apart};
+use crate::streams::report;
 
 /// A format with its options.
 enum Codec {

@@ -9,9 +9,9 @@ use super::columns;
 use crate::args::Info;
 use crate::encoded::{Paths, column_len, is_certificate};
 use crate::format::{self, Format, name_of};
-use crate::input::Input;
-use crate::output::show;
 use crate::settings::Limit;
+use crate::streams::input::Input;
+use crate::streams::output::show;
 
 struct Description {
     format: Format,

@@ -9,12 +9,12 @@ use pathdict::{Grant, Rules};
 use crate::args::{Contains, Match};
 use crate::encoded::{Decoder, Paths, column_len, is_certificate};
 use crate::format::{self, Format};
-use crate::input::{Input, named};
-use crate::output::{Content, Output};
 use crate::print;
 use crate::read::{self, Bounds, Notes, parse_number};
-use crate::report::{is_closed_pipe, is_control, printable};
 use crate::settings::Notation;
+use crate::streams::input::{Input, named};
+use crate::streams::output::{Content, Output};
+use crate::streams::report::{is_closed_pipe, is_control, printable};
 
 pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
     check_one_stream(&args.file, args.from.as_deref())?;
@@ -25,7 +25,7 @@ pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
         .map(|text| parse_number(text, notation))
         .collect::<Result<Vec<i128>>>()?;
     if notation != Notation::Hex && args.numbers.iter().any(|text| read::is_padded(text)) {
-        crate::report::notice(format_args!("{}", read::PADDED));
+        crate::streams::report::notice(format_args!("{}", read::PADDED));
     }
     let mut spellings =
         Vec::from_iter(args.numbers.iter().map(|text| Box::from(text.as_str())).enumerate());

@@ -4,9 +4,9 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::args::{Operation, Set};
 use crate::format::Format;
-use crate::input::{Input, named};
-use crate::output::{Content, Output};
-use crate::report::Progress;
+use crate::streams::input::{Input, named};
+use crate::streams::output::{Content, Output};
+use crate::streams::report::Progress;
 
 pub(super) fn run(args: &Set) -> Result<()> {
     let streams = args.files.iter().filter(|file| named(Some(file)).is_none()).count();

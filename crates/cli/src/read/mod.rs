@@ -23,8 +23,8 @@ pub(crate) use self::numbers::spelling::{PADDED, is_padded, parse as parse_numbe
 pub(crate) use self::numbers::values::{Typed, Values, with_typed, with_values};
 pub(crate) use self::paths::looks_like_paths;
 use self::text::Text;
-use crate::input::Input;
 use crate::settings::{Layout, Limit};
+use crate::streams::input::Input;
 
 /// Reads a set of paths.
 pub(crate) fn paths(

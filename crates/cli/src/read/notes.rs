@@ -27,7 +27,7 @@ impl Notes {
         self.has_header = true;
         self.notice(
             "a header",
-            format!("line {line}: skipped the header {}", crate::report::excerpt(text)),
+            format!("line {line}: skipped the header {}", crate::streams::report::excerpt(text)),
         );
     }
 
@@ -76,6 +76,6 @@ impl Notes {
     pub(crate) fn report(&self, name: &str) {
         self.notices
             .iter()
-            .for_each(|notice| crate::report::notice(format_args!("{name}: {notice}")));
+            .for_each(|notice| crate::streams::report::notice(format_args!("{name}: {notice}")));
     }
 }

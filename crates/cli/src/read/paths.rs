@@ -12,9 +12,9 @@ use super::notes::Notes;
 use super::numbers::spelling;
 use super::text::row::{self, trim, unquote};
 use super::text::{self, LONGEST, Text};
-use crate::input::Input;
-use crate::report::{excerpt, is_control};
 use crate::settings::{Layout, Limit, Notation};
+use crate::streams::input::Input;
+use crate::streams::report::{excerpt, is_control};
 
 const NOT_UTF8: &str = "the path is not UTF-8: convert the file, with iconv for one";
 

@@ -5,8 +5,8 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::read::flow::{Look, Sink};
 use crate::read::notes::Notes;
 use crate::read::text::row::{self, trim, unquote};
-use crate::report::excerpt;
 use crate::settings::Layout;
+use crate::streams::report::excerpt;
 
 pub(super) struct Column<'a> {
     layout: &'a Layout,

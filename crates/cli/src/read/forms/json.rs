@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 
 use crate::read::flow::{Form, Sink, Source};
 use crate::read::text::{LONGEST, Text, row};
-use crate::report::excerpt;
+use crate::streams::report::excerpt;
 
 pub(super) const FORM: Form = Form { fits, read };
 

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::read::flow::{Form, Look, Sink, Source};
 use crate::read::text::Text;
 use crate::read::text::row::has_thousands;
-use crate::report::excerpt;
+use crate::streams::report::excerpt;
 
 pub(super) const FORM: Form = Form { fits, read };
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::read::flow::{Look, Sink, Source};
 use crate::read::text::row::{self, unquote};
-use crate::report::excerpt;
+use crate::streams::report::excerpt;
 
 /// Makes the last comment above the rows their header, if it alone has the wanted name and has a name
 /// for each column. SNAP's edge lists and VCF are written so.

@@ -10,8 +10,8 @@ use crate::read::flow::{Look, Sink, Source};
 use crate::read::notes::Notes;
 use crate::read::text::Text;
 use crate::read::text::row::{self, trim};
-use crate::report::excerpt;
 use crate::settings::Notation;
+use crate::streams::report::excerpt;
 
 /// A line without its comment, or the start of a very long one.
 struct Row {

@@ -15,8 +15,8 @@ use self::list::Numbers;
 use super::forms;
 use super::notes::Notes;
 use super::text::{self, Text};
-use crate::input::Input;
 use crate::settings::Layout;
+use crate::streams::input::Input;
 
 /// Adds the input's values to `numbers`, in their order.
 pub(crate) fn read(

@@ -4,8 +4,8 @@ use anyhow::{Result, anyhow, bail};
 
 use crate::read::flow::Look;
 use crate::read::text::row::{has_thousands, is_digits, is_failed_formula, trim, unquote};
-use crate::report::excerpt;
 use crate::settings::Notation;
+use crate::streams::report::excerpt;
 
 /// From here on, a float may have lost its last digits before it was printed.
 const EXACT_FLOATS: u64 = 1 << 53;

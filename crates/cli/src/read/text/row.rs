@@ -2,7 +2,7 @@
 
 use anyhow::{Error, anyhow};
 
-use crate::report::excerpt;
+use crate::streams::report::excerpt;
 
 /// A byte-order mark counts, because files that were joined have one in the middle.
 pub(in crate::read) fn is_space(c: char) -> bool {

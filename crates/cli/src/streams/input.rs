@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::report::Progress;
+use crate::streams::report::Progress;
 
 pub(crate) struct Input {
     /// For messages.

@@ -8,8 +8,8 @@ use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 
 use crate::args::Destination;
-use crate::input::named;
-use crate::replace::{Pending, directory};
+use crate::streams::input::named;
+use crate::streams::replace::{Pending, directory};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Content {
