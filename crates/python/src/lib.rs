@@ -1,6 +1,7 @@
 //! The calls that the Python modules are built on. Those convert the arguments and hold the docs.
 
 mod array;
+mod columns;
 mod data;
 mod integers;
 mod paths;
@@ -17,6 +18,8 @@ mod _native {
 
     #[pymodule_export]
     use super::array::reverse;
+    #[pymodule_export]
+    use super::columns::{column_decode, column_encode, column_header};
     #[pymodule_export]
     use super::data::Source;
     #[pymodule_export]

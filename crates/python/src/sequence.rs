@@ -6,13 +6,18 @@ use pfor::{Integer, List};
 
 use crate::work::{Failure, room};
 
-type Outcome<T> = Result<T, Failure>;
+pub type Outcome<T> = Result<T, Failure>;
 
 /// Every index that a method gets is in range.
 pub trait Sequence: Send + Sync {
     fn len(&self) -> u64;
 
     fn is_ascending(&self) -> bool;
+
+    /// How many values a [`scan`] reads at a time, once it is under way.
+    fn longest_batch(&self) -> u64 {
+        8192
+    }
 
     fn get(&self, index: u64) -> Outcome<u64>;
 
@@ -56,7 +61,9 @@ pub fn scan<R>(
     // The batches grow, as the answer may come early.
     let mut batch = Vec::new();
     while !range.is_empty() {
-        let len = (8 * batch.len() as u64).clamp(16, 8192).min(range.end - range.start);
+        let len = (8 * batch.len() as u64)
+            .clamp(16, sequence.longest_batch())
+            .min(range.end - range.start);
         batch.resize(len as usize, 0);
         sequence.read(range.start, 1, &mut batch)?;
         if let Some(answer) = visit(range.start, &batch) {
@@ -77,7 +84,7 @@ fn scan_for(
     })
 }
 
-fn beyond() -> Failure {
+pub fn beyond() -> Failure {
     Failure::Refused("the index is out of range".into())
 }
 

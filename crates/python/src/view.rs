@@ -61,6 +61,16 @@ impl View {
         })
     }
 
+    #[staticmethod]
+    fn column(py: Python<'_>, data: &Source, is_signed: bool) -> PyResult<Self> {
+        work(py, data.len(), || {
+            Ok(match is_signed {
+                true => Self::of(column::View::<i64>::from_owner(data.clone())?, data),
+                false => Self::of(column::View::<u64>::from_owner(data.clone())?, data),
+            })
+        })
+    }
+
     fn source(&self) -> Source {
         self.source.clone()
     }

@@ -30,7 +30,7 @@ macro_rules! failures {
     };
 }
 
-failures!(ncrlite, pathdict, pfor, quick4);
+failures!(column, ncrlite, pathdict, pfor, quick4);
 
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {

@@ -1,7 +1,8 @@
 """Compact formats for integers and paths.
 
-`ncrlite` holds sets of integers, `pfor` postings and columns, `quick4` short unsorted lists, and `pathdict` sets of
-paths. Each is loaded on first use, and only the first three import NumPy.
+`column` holds columns of integers and times, `ncrlite` sets of integers, `pfor` postings, `quick4` short unsorted lists,
+and `pathdict` sets of paths. Each is loaded on first use, and all but `pathdict` import NumPy. The codecs for Zarr are in
+`crimp.zarr` and `crimp.numcodecs`, which need those packages.
 """
 
 import importlib
@@ -11,9 +12,9 @@ from typing import TYPE_CHECKING
 from ._native import Error, __version__
 
 if TYPE_CHECKING:
-    from . import ncrlite, pathdict, pfor, quick4
+    from . import column, ncrlite, pathdict, pfor, quick4
 
-__all__ = ["Error", "__version__", "ncrlite", "pathdict", "pfor", "quick4"]
+__all__ = ["Error", "__version__", "column", "ncrlite", "pathdict", "pfor", "quick4"]
 
 
 def __getattr__(name: str) -> ModuleType:

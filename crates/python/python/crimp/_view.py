@@ -15,8 +15,6 @@ from ._output import empty
 from ._values import NoTypeError, Values, as_mask, integers, is_scalar, row
 
 _WORD = 1 << 64
-# How many values an iterator decodes at a time.
-_BATCH = 4096
 # From one value in so many on, decoding a stretch beats looking each up.
 _DENSE = 16
 
@@ -53,6 +51,8 @@ class BaseView(Sequence[int]):
     _view: _native.View
     _dtype: np.dtype[Any]
     _is_signed = False
+    # How many values an iterator decodes at a time.
+    _batch_size = 4096
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -99,7 +99,7 @@ class BaseView(Sequence[int]):
         return words.view(self._dtype) if self._dtype.itemsize == 8 else words.astype(self._dtype)
 
     def _batch(self, start: int) -> NDArray[Any]:
-        return self._typed(self._words(start, min(_BATCH, self._view.len() - start)))
+        return self._typed(self._words(start, min(self._batch_size, self._view.len() - start)))
 
     def __len__(self) -> int:
         return self._view.len()
@@ -133,7 +133,9 @@ class BaseView(Sequence[int]):
             return NotImplemented
         if self._view.source() == other._view.source():
             return True
-        starts = range(0, self._view.len(), _BATCH)
+        if self._dtype != other._dtype and {self._dtype.kind, other._dtype.kind} - {"i", "u"}:
+            return False
+        starts = range(0, self._view.len(), self._batch_size)
         return self._view.len() == other._view.len() and all(
             self._batch(start).tolist() == other._batch(start).tolist() for start in starts
         )
@@ -155,10 +157,10 @@ class BaseView(Sequence[int]):
         return batch.tolist() if batch.dtype.kind in "iu" else list(batch)
 
     def __iter__(self) -> Iterator[int]:
-        return chain.from_iterable(map(self._list, range(0, self._view.len(), _BATCH)))
+        return chain.from_iterable(map(self._list, range(0, self._view.len(), self._batch_size)))
 
     def __reversed__(self) -> Iterator[int]:
-        starts = range(0, self._view.len(), _BATCH)[::-1]
+        starts = range(0, self._view.len(), self._batch_size)[::-1]
         return chain.from_iterable(map(reversed, map(self._list, starts)))
 
     @overload  # type: ignore[override]
@@ -207,7 +209,7 @@ class BaseView(Sequence[int]):
                 raise IndexError("an index is out of range")
         words = indexes.astype(np.uint64)
         words[indexes < 0] += np.uint64(size)
-        if len(words) * _DENSE > size > _BATCH:
+        if len(words) * _DENSE > size > self._batch_size:
             return self._typed(self._words(0, size)[words.view(np.int64)])
         values = np.empty_like(words)
         self._view.take(words, values)

@@ -1,4 +1,4 @@
-"""Postings and columns of 32-bit and 64-bit integers, signed or not, in patched blocks."""
+"""Postings and other lists of 32-bit and 64-bit integers, signed or not, in patched blocks."""
 
 from typing import Any, Literal, Self
 

@@ -1,0 +1,117 @@
+//! Columns: whole arrays in and out, and what a view needs.
+
+use column::{Goal, Integer, Limit, Limits, Meaning, Options, Type, Unit, View};
+use pyo3::prelude::*;
+
+use crate::array::{Array, with_type};
+use crate::data::Source;
+use crate::integers::{Encoded, encode};
+use crate::sequence::{Outcome, Sequence, beyond};
+use crate::work::{Failure, check_memory, choose, error, room, work};
+
+/// What the crate allocates for itself while it writes a chunk is less than this.
+const WORKING_BYTES: usize = 6 << 20;
+
+/// `kind` is NumPy's letter for the values, and `unit` counts for times and durations.
+#[pyfunction]
+pub fn column_encode<'py>(
+    py: Python<'py>,
+    values: Array,
+    goal: &str,
+    kind: char,
+    unit: &str,
+) -> Encoded<'py> {
+    let unit = || Unit::named(unit).ok_or_else(|| error(format!("there is no unit `{unit}`")));
+    let meaning = match kind {
+        'M' => Meaning::Time(unit()?),
+        'm' => Meaning::Duration(unit()?),
+        _ => Meaning::Number,
+    };
+    let goal = choose("goal", &[("fast", Goal::Fast), ("small", Goal::Small)], goal)?;
+    let options = Options::default().goal(goal).meaning(meaning);
+    with_type!(values, [i64, u64, i32, u32, i16, u16, i8, u8], T => {
+        encode(py, values.as_slice::<T>()?, |values, out| {
+            check_memory(WORKING_BYTES.min(100 * values.len()))?;
+            options.encode_into(values, out);
+            Ok(())
+        })
+    })
+}
+
+/// NumPy's code for what a column records, and the number of values.
+#[pyfunction]
+pub fn column_header(data: &Source, limit: u64) -> PyResult<(String, usize)> {
+    let read = || -> Outcome<_> {
+        let kind = Type::of(data.as_ref())?;
+        let code = match Meaning::of(data.as_ref())? {
+            Meaning::Time(unit) => format!("M8[{unit}]"),
+            Meaning::Duration(unit) => format!("m8[{unit}]"),
+            _ => format!("{}{}", if kind.is_signed() { 'i' } else { 'u' }, kind.bits() / 8),
+        };
+        let options = Options::default().limits(Limits::default().with(Limit::Values, limit));
+        Ok((code, options.decoded_len(data.as_ref())?))
+    };
+    Ok(read()?)
+}
+
+#[pyfunction]
+pub fn column_decode(py: Python<'_>, data: &Source, mut out: Array) -> PyResult<()> {
+    with_type!(out, [i64, u64, i32, u32, i16, u16, i8, u8], T => {
+        let out = out.as_mut_slice::<T>()?;
+        work(py, out.len(), || Ok(column::decode_to_slice(data.as_ref(), out)?))
+    })
+}
+
+fn to_word<T: Integer>(value: T) -> u64 {
+    value.into() as u64
+}
+
+impl<T: Integer> Sequence for View<'static, T> {
+    fn len(&self) -> u64 {
+        self.len()
+    }
+
+    fn is_ascending(&self) -> bool {
+        false
+    }
+
+    /// For the goal *small*, each read decodes whole chunks of so many values.
+    fn longest_batch(&self) -> u64 {
+        1 << 16
+    }
+
+    fn get(&self, index: u64) -> Outcome<u64> {
+        self.get(index)?.map(to_word).ok_or_else(beyond)
+    }
+
+    fn read(&self, start: u64, step: usize, mut out: &mut [u64]) -> Outcome<()> {
+        let mut cursor = self.cursor();
+        let mut skip = usize::try_from(start).map_err(|_| beyond())?;
+        while let Some(next) = out.split_off_first_mut() {
+            *next = to_word(cursor.nth(skip).ok_or_else(beyond)??);
+            skip = step - 1;
+            if step == 1 && !out.is_empty() {
+                let batch = cursor.next_batch()?.unwrap_or_default();
+                let filled = out.split_off_mut(..batch.len().min(out.len())).unwrap_or_default();
+                filled.iter_mut().zip(batch).for_each(|(out, &value)| *out = to_word(value));
+            }
+        }
+        Ok(())
+    }
+
+    /// In ascending order, so that nothing is decoded twice.
+    fn take(&self, indexes: &[u64], out: &mut [u64]) -> Outcome<()> {
+        let mut asked = room::<(u64, usize)>(indexes.len())?;
+        asked.extend(indexes.iter().copied().zip(0..));
+        asked.sort_unstable();
+        let mut cursor = self.cursor();
+        let mut next = 0;
+        for same in asked.chunk_by(|a, b| a.0 == b.0) {
+            let skip = usize::try_from(same[0].0 - next).map_err(|_| beyond())?;
+            let value = cursor.nth(skip).ok_or_else(beyond)?.map_err(Failure::from)?;
+            same.iter().for_each(|&(_, at)| out[at] = to_word(value));
+            next = same[0].0 + 1;
+        }
+        Ok(())
+    }
+}
