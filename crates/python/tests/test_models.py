@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crimp
-from crimp import ncrlite, pfor, quick4
+from crimp import column, ncrlite, pfor, quick4
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=120)
 
@@ -50,11 +50,11 @@ def ordered(module, values):
     return np.unique(values) if module is ncrlite else np.sort(values)
 
 
-@pytest.mark.parametrize("module", [ncrlite, pfor, quick4])
+@pytest.mark.parametrize("module", [column, ncrlite, pfor, quick4])
 @seeded
 @given(data=st.data())
 def test_a_view_is_its_list(module, data):
-    values = data.draw(arrays("ui" if module is pfor else "u"))
+    values = data.draw(arrays("ui" if module in (column, pfor) else "u"))
     if module is ncrlite or data.draw(st.booleans()):
         values = ordered(module, values)
     view, plain = module.View(module.encode(data.draw(forms)(values))), values.tolist()
