@@ -1,0 +1,26 @@
+"""What the codecs for both of Zarr's formats share."""
+
+from typing import Any, get_args
+
+import numpy as np
+
+from ._native import Error, Source
+from .column import _NO_LIMIT, Goal, _header
+
+NAME = "crimp.column"
+
+
+def check_goal(goal: object) -> None:
+    if goal not in get_args(Goal):
+        raise Error(f"there is no goal `{goal}`, only {', '.join(get_args(Goal))}")
+
+
+def check_dtype(dtype: np.dtype[Any]) -> None:
+    if dtype.kind not in "iuMm":
+        advice = "scale the values to integers, or use another codec" if dtype.kind == "f" else "use another codec"
+        raise Error(f"{NAME} holds integers, datetime64 and timedelta64, not {dtype}; {advice}")
+
+
+def header(source: Source) -> tuple[np.dtype[Any], int]:
+    """The type and the number of a chunk's values. It allocates nothing for them."""
+    return _header(source, _NO_LIMIT)
