@@ -1,0 +1,64 @@
+"""Datasets that xarray writes, and that Dask reads in other processes."""
+
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+pytest.importorskip("zarr", minversion="3.1")
+xr = pytest.importorskip("xarray")
+distributed = pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")
+
+import crimp.numcodecs
+import crimp.zarr
+
+
+def test_the_readmes_example(tmp_path, monkeypatch):
+    [example] = re.findall(r"```py\n(.*?)```", (Path(__file__).parents[1] / "README.md").read_text(), re.DOTALL)
+    monkeypatch.chdir(tmp_path)
+    Path("example.py").write_text(example)
+    runpy.run_path("example.py")
+    assert "crimp.column" in Path("meter.zarr/time/zarr.json").read_text()
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "host": "127.0.0.1"}
+    # Even with no dashboard, Dask serves its health checks over HTTP, and by default on every address.
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(**settings, dashboard_address=None, scheduler_kwargs=quiet) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        sockets = [socket for process in processes for socket in process.net_connections()]
+        assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
+        yield client
+
+
+@pytest.mark.parametrize(
+    ("zarr_format", "encoding"),
+    [
+        (3, {"serializer": crimp.zarr.Column(), "compressors": None}),
+        (2, {"compressors": [crimp.numcodecs.Column("small")]}),
+    ],
+)
+def test_a_cluster_writes_reads_and_reduces(tmp_path, client, zarr_format, encoding):
+    counts = np.random.default_rng(4).integers(-20, 21, (5000, 6)).cumsum(axis=0).astype("i2")
+    time = np.datetime64("2026-01-01", "ns") + np.arange(5000) * np.timedelta64(30, "m")
+    dataset = xr.Dataset({"counts": (("time", "site"), counts), "level": (("time",), counts[:, 0] / 4)}, {"time": time})
+    scaled = {"dtype": "i2", "scale_factor": 0.25, "_FillValue": -32768}
+    encodings = {"counts": encoding, "time": encoding, "level": encoding | scaled}
+    dataset.chunk(time=1200, site=4).to_zarr(tmp_path, zarr_format=zarr_format, encoding=encodings, consolidated=False)
+    assert sum(file.stat().st_size for file in (tmp_path / "counts").rglob("*") if file.is_file()) < 2 * counts.nbytes
+
+    opened = xr.open_zarr(tmp_path, consolidated=False)
+    with distributed.get_task_stream(client) as stream:
+        daily = opened.resample(time="30D").max().compute()
+        total = int(opened["counts"].sum())
+    assert total == counts.sum() and daily.equals(dataset.resample(time="30D").max())
+    assert stream.data and len(client.nthreads()) == 2
+    assert opened["counts"].dtype == "i2" and opened.load().equals(dataset)
