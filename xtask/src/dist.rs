@@ -1,4 +1,4 @@
-//! An archive of both commands, with man pages and shell completions, and the Python wheel.
+//! An archive of both commands, with man pages and shell completions, and the Python distributions.
 
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::fs::{self, File};
@@ -35,10 +35,12 @@ pub fn run() -> Result<()> {
     archive.into_inner()?.finish()?;
 
     try_out(&path, &name)?;
-    let built = crate::python::wheel()?;
-    let wheel = directory.join(built.file_name().unwrap_or_default());
-    fs::copy(built, &wheel)?;
-    println!("{}\n{}", path.display(), wheel.display());
+    println!("{}", path.display());
+    for built in [crate::python::wheel()?, crate::python::source_distribution()?] {
+        let copy = directory.join(built.file_name().unwrap_or_default());
+        fs::copy(built, &copy)?;
+        println!("{}", copy.display());
+    }
     Ok(())
 }
 

@@ -10,12 +10,23 @@ use crate::shell::{self, root};
 use crate::vectors;
 
 /// A new release of a checker has new rules, so those are pinned. maturin is the oldest that we declare.
-const TOOLS: [&str; 6] =
-    ["maturin==1.16.0", "ruff==0.17.*", "mypy==2.5.*", "numpy==2.4.*", "cryptography", "pytest"];
+const TOOLS: [&str; 7] = [
+    "maturin==1.16.0",
+    "ruff==0.17.*",
+    "mypy==2.5.*",
+    "numpy==2.4.*",
+    "zarr==3.1.*",
+    "cryptography",
+    "pytest",
+];
 
 const TEST_TOOLS: [&str; 5] = ["pytest", "hypothesis", "cryptography", "pandas", "polars"];
-/// The tests run beside each. The oldest NumPy that we declare needs a pyarrow that was built for it.
-const ENVIRONMENTS: [&[&str]; 2] = [&["numpy==1.23.2", "pyarrow<18"], &["numpy", "pyarrow"]];
+/// The wheel is tested beside the oldest NumPy and numcodecs that we declare, with a pyarrow and a Zarr
+/// that suit those, and beside the newest of everything.
+const ENVIRONMENTS: [&[&str]; 2] = [
+    &["numpy==1.23.2", "pyarrow<18", "numcodecs==0.12.1", "zarr==2.17.*"],
+    &["numpy", "pyarrow", "zarr>=3.1", "xarray", "dask[array,distributed]"],
+];
 
 fn tools() -> Result<PathBuf> {
     shell::python("python-tools", &[&TOOLS])
@@ -27,14 +38,37 @@ fn package() -> PathBuf {
 
 /// Builds the wheel, and returns its path.
 pub fn wheel() -> Result<PathBuf> {
-    let python = tools()?;
-    let directory = shell::target().join("wheel");
+    let mut maturin = maturin()?;
+    maturin.args(["build", "--release", "--interpreter"]).arg(tools()?);
+    let wheel = made_by(maturin.arg("--target-dir").arg(shell::target().join("python")), "wheel")?;
+    // maturin picks the oldest manylinux that the library's symbols allow, or else a tag that no index takes.
+    let is_portable = wheel.to_string_lossy().contains("-manylinux");
+    let needs_tag = cfg!(all(target_os = "linux", target_env = "gnu"));
+    ensure!(is_portable || !needs_tag, "{} has no manylinux tag", wheel.display());
+    Ok(wheel)
+}
+
+/// Builds the source distribution, and returns its path once it has been installed and tested outside the
+/// checkout. That is beside the oldest Zarr 3 that we declare.
+pub fn source_distribution() -> Result<PathBuf> {
+    let archive = made_by(maturin()?.arg("sdist"), "sdist")?;
+    let packages = ["--no-cache-dir", "pytest", "zarr==3.1.0"];
+    test(&archive, &packages, &["test_zarr.py", "test_stores.py", "test_vectors.py"])?;
+    Ok(archive)
+}
+
+fn maturin() -> Result<Command> {
+    let mut maturin = Command::new(tools()?.with_file_name("maturin"));
+    maturin.current_dir(package()).stdout(std::io::stderr());
+    Ok(maturin)
+}
+
+/// The file that maturin writes to a fresh directory under `target/`.
+fn made_by(maturin: &mut Command, directory: &str) -> Result<PathBuf> {
+    let directory = shell::target().join(directory);
     let _ = fs::remove_dir_all(&directory);
-    let mut maturin = Command::new(python.with_file_name("maturin"));
-    maturin.current_dir(package()).args(["build", "--release", "--interpreter"]).arg(&python);
-    maturin.arg("--target-dir").arg(shell::target().join("python")).arg("--out").arg(&directory);
-    shell::run(maturin.stdout(std::io::stderr()))?;
-    Ok(fs::read_dir(directory)?.next().context("maturin made no wheel")??.path())
+    shell::run(maturin.arg("--out").arg(&directory))?;
+    Ok(fs::read_dir(directory)?.next().context("maturin made nothing")??.path())
 }
 
 pub fn install(python: &Path, arguments: &[&str], wheel: &Path) -> Result<()> {
@@ -42,7 +76,7 @@ pub fn install(python: &Path, arguments: &[&str], wheel: &Path) -> Result<()> {
     shell::run(Command::new(python).args(pip).args(arguments).arg(wheel).stdout(std::io::stderr()))
 }
 
-/// Lints all Python, checks the package's types, and runs its tests on the wheel in fresh environments.
+/// Lints all Python, checks the package's types, and tests both distributions in fresh environments.
 pub fn check() -> Result<()> {
     let tool = |name: &str| -> Result<Command> {
         let mut command = Command::new(tools()?);
@@ -53,7 +87,8 @@ pub fn check() -> Result<()> {
     shell::run(tool("ruff")?.arg("check").args(config))?;
     shell::run(tool("ruff")?.args(["format", "--check", "--exclude", "*.md"]).args(config))?;
     let mut mypy = tool("mypy")?;
-    mypy.args(["--strict", "--cache-dir"]).arg(shell::target().join("mypy"));
+    mypy.args(["--config-file", "crates/python/pyproject.toml", "--cache-dir"])
+        .arg(shell::target().join("mypy"));
     shell::run(mypy.arg("crates/python/python/crimp"))?;
     let mut mypy = tool("mypy")?;
     mypy.args(["--ignore-missing-imports", "--disallow-untyped-defs", "--cache-dir"])
@@ -65,14 +100,17 @@ pub fn check() -> Result<()> {
     ensure!(model.stdout == frozen, "the column's model no longer gives its vectors");
 
     let wheel = wheel()?;
-    ENVIRONMENTS.iter().try_for_each(|packages| test(&wheel, packages))
+    for packages in ENVIRONMENTS {
+        test(&wheel, &[&TEST_TOOLS, packages].concat(), &["."])?;
+    }
+    source_distribution().map(drop)
 }
 
-fn test(distribution: &Path, packages: &[&str]) -> Result<()> {
+fn test(distribution: &Path, packages: &[&str], tests: &[&str]) -> Result<()> {
     let elsewhere = tempfile::tempdir()?;
     shell::run(Command::new("python3").args(["-m", "venv"]).arg(elsewhere.path()))?;
     let python = shell::python_in(elsewhere.path());
-    install(&python, &[&TEST_TOOLS, packages].concat(), distribution)?;
+    install(&python, packages, distribution)?;
     let mut pytest = Command::new(python);
     pytest.current_dir(elsewhere.path()).args([
         "-B",
@@ -82,5 +120,5 @@ fn test(distribution: &Path, packages: &[&str]) -> Result<()> {
         "-p",
         "no:cacheprovider",
     ]);
-    shell::run(pytest.arg(package().join("tests")))
+    shell::run(pytest.args(tests.iter().map(|name| package().join("tests").join(name))))
 }
