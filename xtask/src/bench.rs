@@ -82,7 +82,9 @@ pub fn run(args: &Args) -> Result<()> {
             Err(error) => eprintln!("xtask: going on without rhsm: {error:#}"),
         }
     }
-    if filter.is_empty() || filter.split(',').any(|part| part.starts_with("python")) {
+    if filter.is_empty()
+        || filter.split(',').any(|part| part.starts_with("python") || part.starts_with("zarr"))
+    {
         match with_package() {
             Ok(python) => _ = bench.env("BENCH_PACKAGE", python),
             Err(error) => eprintln!("xtask: going on without the Python package: {error:#}"),
@@ -95,7 +97,7 @@ pub fn run(args: &Args) -> Result<()> {
 fn with_package() -> Result<PathBuf> {
     let python = shell::python(
         "python-peers",
-        &[&["cryptography", "numpy", "pcodec", "pyroaring"], &shell::PULP],
+        &[&["cryptography", "numpy", "pcodec", "pyroaring", "zarr>=3.1.3"], &shell::PULP],
     )?;
     python::install(&python, &["--force-reinstall", "--no-deps"], &python::wheel()?)?;
     Ok(python)

@@ -18,7 +18,7 @@ from cryptography import x509
 from numpy.typing import NDArray
 from pulp_certguard.rhsm import check_path
 
-from crimp import ncrlite, pathdict, pfor, quick4
+from crimp import column, ncrlite, pathdict, pfor, quick4
 
 SECONDS = 0.6
 
@@ -39,21 +39,25 @@ def integers(directory: Path) -> None:
     data = (directory / "set.ncrlite").read_bytes()
     wide = ncrlite.decode(data)
     values, size = wide.astype(np.uint32), len(wide)
-    column, groups = pfor.encode(values), quick4.encode(values)
+    compact, groups, stepped = pfor.encode(values), quick4.encode(values), column.encode(values)
     rust = "Rust, to a new vector"
     race("python-ncrlite-decode: the random set", rust, size, lambda: ncrlite.decode(data))
-    race("python-pfor-decode: the same", rust, size, lambda: pfor.decode(column))
+    race("python-pfor-decode: the same", rust, size, lambda: pfor.decode(compact))
     race("python-quick4-decode: the same", rust, size, lambda: quick4.decode(groups))
+    race("python-column-decode: the same", rust, size, lambda: column.decode(stepped))
 
     def compress() -> bytes:
         return bytes(pcodec.standalone.simple_compress(values, pcodec.ChunkConfig()))
 
     packed = compress()
     theirs = pcodec.standalone.simple_decompress
-    assert all(np.array_equal(back, values) for back in (theirs(packed), pfor.decode(column), quick4.decode(groups)))
+    assert all(np.array_equal(back, values) for back in (theirs(packed), pfor.decode(compact), quick4.decode(groups)))
     case = "python-ncrlite-decode-pcodec: the same, to `uint32`"
     race(case, "`pcodec`", size, lambda: ncrlite.decode(data, dtype=np.uint32), lambda: theirs(packed))
-    race("python-pfor-decode-pcodec: the same", "`pcodec`", size, lambda: pfor.decode(column), lambda: theirs(packed))
+    race("python-pfor-decode-pcodec: the same", "`pcodec`", size, lambda: pfor.decode(compact), lambda: theirs(packed))
+    case = "python-column-decode-pcodec: the same"
+    race(case, "`pcodec`", size, lambda: column.decode(stepped), lambda: theirs(packed))
+    race("python-column-encode: the same", "`pcodec`", size, lambda: column.encode(values), compress)
     race("python-ncrlite-encode: the same", "`pcodec`", size, lambda: ncrlite.encode(values), compress)
     race("python-pfor-encode: the same", "`pcodec`", size, lambda: pfor.encode(values), compress)
 
@@ -82,7 +86,7 @@ def integers(directory: Path) -> None:
     case = "python-disjoint: `isdisjoint` on sets that are"
     race(case, peer, size, lambda: rest.isdisjoint(a), lambda: theirs_rest.isdisjoint(x))
 
-    for module in ncrlite, pfor, quick4:
+    for module in column, ncrlite, pfor, quick4:
         habits(module, values)
 
 
@@ -94,6 +98,14 @@ def habits(module: ModuleType, values: NDArray[np.uint32]) -> None:
     out, counted = module.decode(data), np.arange(0, 3 * size, 3)
     race(f"python-{name}-reversed: `view[::-1]`", "our decode", size, lambda: view[::-1], lambda: module.decode(data))
     race(f"python-{name}-step: `view[::20]`", "our decode", size, lambda: view[::20], lambda: module.decode(data))
+    places = np.random.default_rng(2).integers(0, size, size // 50)
+    race(
+        f"python-{name}-take: one value in 50, by an array of indexes",
+        "our decode, then NumPy",
+        size,
+        lambda: view[places],
+        lambda: module.decode(data)[places],
+    )
     race(
         f"python-{name}-index: of the last value",
         "a list",

@@ -66,6 +66,7 @@ fn main() {
         paths::run,
         command::run,
         python::run,
+        python::zarr,
         sweep::run,
     ] {
         run(&bench, &found);
