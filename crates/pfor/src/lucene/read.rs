@@ -1,7 +1,5 @@
 //! From blocks to values. An error's offset counts from the start of the bytes given.
 
-use core::ops::Range;
-
 use kernels::{Token, Vector, prefetch_ahead, running_sums};
 
 use super::block::{Block, read_base};
@@ -73,25 +71,46 @@ fn read_blocks<S: Token, V: Vector<S>, L: Layout>(
     // Collapsed words take 128 cells at most, wherever they are not the values themselves.
     let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
     let mut offset = 0;
-    // Numbers become values one block behind the unpacking. They are still in the nearest cache by
-    // then, and their loads no longer wait for the stores of their patches.
-    let mut behind: Option<Numbers<'_>> = None;
-    let mut blocks = out.chunks_exact_mut(L::LEN);
-    loop {
-        let mut next = Ok(None);
-        if let Some(out) = blocks.next() {
+    if coding != Coding::Delta {
+        for out in out.chunks_exact_mut(L::LEN) {
             prefetch_ahead(out);
-            next = Numbers::unpack::<S, V, L>(simd, coding, bytes, offset, scratch, out).map(Some);
+            let located = |error: Error| error.after(offset as u64);
+            let (base, start) = read_base(coding, &bytes[offset..]).map_err(located)?;
+            let block = Block::locate(&bytes[offset + start..], L::LEN).map_err(located)?;
+            unpack::<S, V, L>(simd, &block, scratch, out).map_err(located)?;
+            if base != 0 {
+                add_base(base, out).map_err(located)?;
+            }
+            offset += start + block.size;
         }
-        if let Some(numbers) = behind {
-            last = numbers.into_values::<S, V, L>(simd, coding, last)?;
-        }
-        let Some(numbers) = next.map_err(|error| error.after(offset as u64))? else {
-            return Ok(offset);
-        };
-        offset = numbers.bytes.end;
-        behind = Some(numbers);
+        return Ok(offset);
     }
+
+    // Gaps are added up one block behind the unpacking. They are still in the nearest cache by then,
+    // and their loads no longer wait for the stores of their patches.
+    let mut behind: Option<Gaps<'_>> = None;
+    let mut fault = None;
+    for numbers in out.chunks_exact_mut(L::LEN) {
+        prefetch_ahead(numbers);
+        let block = match Block::locate(&bytes[offset..], L::LEN) {
+            Ok(block) => unpack::<S, V, L>(simd, &block, scratch, numbers).map(|()| block),
+            Err(error) => Err(error),
+        };
+        let Ok(block) = block else {
+            fault = block.err();
+            break;
+        };
+        // A patch adds eight bits.
+        let is_small = block.width <= 16 && block.constant < 1 << 24;
+        if let Some(gaps) = behind.replace(Gaps { numbers, is_small, offset }) {
+            last = gaps.add_up::<S, V, L>(simd, last)?;
+        }
+        offset += block.size;
+    }
+    if let Some(gaps) = behind {
+        gaps.add_up::<S, V, L>(simd, last)?;
+    }
+    fault.map_or(Ok(offset), |error| Err(error.after(offset as u64)))
 }
 
 /// Unpacks a block, and checks its patches as it applies them.
@@ -120,50 +139,22 @@ fn unpack<S: Token, V: Vector<S>, L: Layout>(
 }
 
 /// A block that has been unpacked.
-struct Numbers<'a> {
+struct Gaps<'a> {
     numbers: &'a mut [u32],
-    base: u32,
     /// All are below 2^24, so that their sum can wrap only once.
     is_small: bool,
-    bytes: Range<usize>,
+    offset: usize,
 }
 
-impl<'a> Numbers<'a> {
+impl Gaps<'_> {
+    /// Turns the gaps after `last` into values, and returns the last of those.
     #[inline(always)]
-    fn unpack<S: Token, V: Vector<S>, L: Layout>(
-        simd: S,
-        coding: Coding,
-        bytes: &[u8],
-        offset: usize,
-        scratch: &mut [u32],
-        numbers: &'a mut [u32],
-    ) -> Result<Self, Error> {
-        let (base, start) = read_base(coding, &bytes[offset..])?;
-        let block = Block::locate(&bytes[offset + start..], L::LEN)?;
-        unpack::<S, V, L>(simd, &block, scratch, numbers)?;
-        // A patch adds eight bits.
-        let is_small = block.width <= 16 && block.constant < 1 << 24;
-        Ok(Self { numbers, base, is_small, bytes: offset..offset + start + block.size })
-    }
-
-    /// Makes the values that follow `last`. In delta mode it returns the last of them.
-    #[inline(always)]
-    fn into_values<S: Token, V: Vector<S>, L: Layout>(
-        self,
-        simd: S,
-        coding: Coding,
-        last: u32,
-    ) -> Result<u32, Error> {
+    fn add_up<S: Token, V: Vector<S>, L: Layout>(self, simd: S, last: u32) -> Result<u32, Error> {
         let values = &mut self.numbers[..L::LEN];
-        let mut end = last;
-        let fits = if coding == Coding::Delta {
-            end = running_sums::<S, V>(simd, values, last, 0);
-            // A sum that wraps goes down.
-            if self.is_small { last <= end } else { ascends(last, values) }
-        } else {
-            self.base == 0 || add_base(self.base, values).is_ok()
-        };
-        if fits { Ok(end) } else { Err(cold(OVERFLOW.after(self.bytes.start as u64))) }
+        let end = running_sums::<S, V>(simd, values, last, 0);
+        // A sum that wraps goes down.
+        let rises = if self.is_small { last <= end } else { ascends(last, values) };
+        if rises { Ok(end) } else { Err(cold(OVERFLOW.after(self.offset as u64))) }
     }
 }
 
