@@ -8,6 +8,7 @@
 pub(crate) mod groups;
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 use core::iter::FusedIterator;
 
 use crate::frame::Frame;
@@ -38,7 +39,7 @@ enum Source<'a, T> {
 }
 
 /// A walk through groups. While the iterator's index is within them, `place` is that index rounded
-/// up to a group, and `held` starts with the values from the index up to `place`.
+/// up to a group, and `held` is the group that the index lies inside, if it does.
 #[derive(Clone, Copy, Debug)]
 struct Walk<'a, T> {
     groups: Groups<'a>,
@@ -52,32 +53,31 @@ impl<T: Value> Walk<'_, T> {
     /// The value at `index`, which is the next of the groups.
     #[inline(always)]
     fn take(&mut self, index: usize) -> T {
-        if index == self.place.index {
-            (self.held, self.place) = self.groups.read_group(self.place);
+        // The place's index is this one. Not reading it saves a caller's loop a register.
+        if index.is_multiple_of(4) {
+            (self.held, self.place) = self.groups.read_group(Place { index, ..self.place });
         }
-        // Indexing would keep the values in memory, so they move up instead.
-        let [value, b, c, d] = self.held;
-        self.held = [b, c, d, value];
-        value
+        // Indexing would keep the values in memory, and moving them up costs a caller's loop copies.
+        let [a, b, c, d] = self.held;
+        let pick = |even, odd| select_unpredictable(index.is_multiple_of(2), even, odd);
+        select_unpredictable(index % 4 < 2, pick(a, b), pick(c, d))
     }
 
-    /// Makes `to` the next index in place of `from`. It is within the groups, and not before `from`.
+    /// Makes `to` the next index. It is within the groups, and not before the present one.
     #[inline(always)]
-    fn advance(&mut self, from: usize, to: usize) {
-        let mut passed = to - from;
+    fn advance(&mut self, to: usize) {
         if to >= self.place.index {
-            let before = self.groups.seek::<T>(self.place, to);
-            (self.held, self.place) = self.groups.read_group(before);
-            passed = to % 4;
+            self.place = self.groups.seek::<T>(self.place, to);
+            if self.place.index < to {
+                (self.held, self.place) = self.groups.read_group(self.place);
+            }
         }
-        let held = self.held;
-        self.held = core::array::from_fn(|at| held[(passed + at) % 4]);
     }
 
-    /// Decodes whole chunks from `place`, which begins one, into the memory of `batch`.
+    /// Decodes whole chunks from `index`, which begins one and is the place's, into the memory of `batch`.
     #[inline(always)]
-    fn next_batch(&mut self, mut batch: Vec<T>) -> Vec<T> {
-        self.place = self.groups.read_batch(self.place, &mut batch);
+    fn next_batch(&mut self, index: usize, mut batch: Vec<T>) -> Vec<T> {
+        self.place = self.groups.read_batch(Place { index, ..self.place }, &mut batch);
         batch
     }
 }
@@ -110,8 +110,8 @@ impl<'a, T: Value> Iter<'a, T> {
         if !walk.groups.begins_chunk(index) {
             return Some(walk.take(index));
         }
-        self.batch = walk.next_batch(core::mem::take(&mut self.batch));
-        self.index = walk.place.index;
+        self.batch = walk.next_batch(index, core::mem::take(&mut self.batch));
+        self.index = index + self.batch.len();
         self.taken = 1;
         self.batch.first().copied()
     }
@@ -148,12 +148,12 @@ impl<T: Value> Iterator for Iter<'_, T> {
         let is_stepping = from > 0 && n < SHORT_STEP;
         if is_stepping && from <= chunk_start && walk.groups.begins_chunk(chunk_start) {
             walk.place = walk.groups.seek::<T>(walk.place, chunk_start);
-            self.batch = walk.next_batch(core::mem::take(&mut self.batch));
+            self.batch = walk.next_batch(chunk_start, core::mem::take(&mut self.batch));
             self.index = walk.place.index;
             self.taken = to - chunk_start + 1;
             return self.batch.get(to - chunk_start).copied();
         }
-        walk.advance(from, to);
+        walk.advance(to);
         self.index += 1;
         Some(walk.take(to))
     }
