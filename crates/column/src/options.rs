@@ -47,8 +47,8 @@ pub enum Goal {
     /// The fastest decoding, and a `get` that reads 1,024 values at most.
     #[default]
     Fast,
-    /// Never larger than [`Fast`](Self::Fast), and often a tenth smaller. Decoding takes about twice as
-    /// long, and a `get` may read 65,536 values.
+    /// Never larger than [`Fast`](Self::Fast), and often a tenth smaller. Decoding takes two or three
+    /// times as long, and a `get` may read 65,536 values.
     Small,
 }
 

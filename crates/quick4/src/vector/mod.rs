@@ -15,7 +15,8 @@ use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 /// A growable list of `u32` or `u64` that stays compressed.
 ///
 /// It is as large as a `Vec` itself. On a 64-bit machine that holds any four `u32`, or 13 that lie
-/// within 1,000 of each other, with no allocation. Below 128 values it has one allocation at most.
+/// within 1,000 of each other, with no allocation. Until it reaches 128 values it has one allocation
+/// at most. One that is cut back below that keeps its memory until [`shrink_to_fit`](Self::shrink_to_fit).
 /// Values are read by copy, and change only at the end.
 #[derive(Clone)]
 pub struct Vector<T = u32>(Storage<T>);
