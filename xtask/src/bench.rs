@@ -16,7 +16,7 @@ pub struct Args {
     /// The real data; cases that need it are skipped if it is not there [default: ../shared/corpus]
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
-    /// Run every case, and write the tables and charts of xtask/bench/README.md
+    /// Run every case, and write the two pages and the charts in xtask/bench
     #[arg(long, conflicts_with = "filter")]
     report: bool,
     /// Run only the cases whose names hold this, or end with it if it ends with `$`; commas separate several

@@ -44,7 +44,7 @@ def integers(directory: Path) -> None:
     race("python-ncrlite-decode: the random set", rust, size, lambda: ncrlite.decode(data))
     race("python-pfor-decode: the same", rust, size, lambda: pfor.decode(compact))
     race("python-quick4-decode: the same", rust, size, lambda: quick4.decode(groups))
-    race("python-column-decode: the same", rust, size, lambda: column.decode(stepped))
+    race("python-column-decode: the random set", rust, size, lambda: column.decode(stepped))
 
     def compress() -> bytes:
         return bytes(pcodec.standalone.simple_compress(values, pcodec.ChunkConfig()))
@@ -55,7 +55,7 @@ def integers(directory: Path) -> None:
     case = "python-ncrlite-decode-pcodec: the same, to `uint32`"
     race(case, "`pcodec`", size, lambda: ncrlite.decode(data, dtype=np.uint32), lambda: theirs(packed))
     race("python-pfor-decode-pcodec: the same", "`pcodec`", size, lambda: pfor.decode(compact), lambda: theirs(packed))
-    case = "python-column-decode-pcodec: the same"
+    case = "python-column-decode-pcodec: the random set"
     race(case, "`pcodec`", size, lambda: column.decode(stepped), lambda: theirs(packed))
     race("python-column-encode: the same", "`pcodec`", size, lambda: column.encode(values), compress)
     race("python-ncrlite-encode: the same", "`pcodec`", size, lambda: ncrlite.encode(values), compress)

@@ -1,9 +1,7 @@
 //! The charts, as SVG.
 
-use crate::codecs::{CODECS, OURS};
 use crate::labels::{self, Area, LINE};
 use crate::race::{Row, shown};
-use crate::sizes::Sizes;
 
 const WIDTH: f64 = 980.0;
 const OUR_COLOUR: &str = "#c2410c";
@@ -33,26 +31,36 @@ fn line([x1, y1, x2, y2]: [f64; 4], colour: &str) -> String {
     format!(r#"<path d="M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}" stroke="{colour}"/>"#)
 }
 
-/// Size against decoding speed, in a panel for each input. Both axes are logarithmic.
-pub fn sizes(inputs: &[Sizes]) -> String {
+/// Some codecs on one input.
+pub struct Panel {
+    pub title: &'static str,
+    pub points: Vec<Point>,
+}
+
+pub struct Point {
+    pub codec: &'static str,
+    pub is_ours: bool,
+    pub bits: f64,
+    pub ns: f64,
+}
+
+/// Size against speed, with the sizes `ticks` marked. Both axes are logarithmic.
+pub fn sizes(heading: &str, inputs: &[Panel], ticks: &[f64], height: f64) -> String {
     let top = 60.0;
-    let bottom = 470.0;
+    let bottom = top + height;
     let panel = WIDTH / inputs.len() as f64;
-    let powers = || inputs.iter().flat_map(|input| input.ns).map(|ns| -ns.log2());
+    let powers = || inputs.iter().flat_map(|input| &input.points).map(|point| -point.ns.log2());
     let low = powers().fold(f64::INFINITY, f64::min).floor();
     let high = powers().fold(low + 1.0, f64::max).ceil();
     let y = |speed: f64| bottom - (speed.log2() - low) / (high - low) * (bottom - top);
-    let mut parts = vec![title(
-        20.0,
-        22.0,
-        "Values decoded a nanosecond, against bits a value: up and to the left is better",
-    )];
+    let mut parts = vec![title(20.0, 22.0, &format!("{heading}: up and to the left is better"))];
+    let span = 1.5 * ticks[ticks.len() - 1] / ticks[0];
     for (at, input) in inputs.iter().enumerate() {
         let left = at as f64 * panel + 50.0;
         let right = (at + 1) as f64 * panel - 10.0;
-        let x = |bits: f64| left + (bits / 2.0).log(24.0) * (right - left);
-        parts.push(title(left, top - 12.0, input.input));
-        for bits in [2.0, 4.0, 8.0, 16.0, 32.0] {
+        let x = |bits: f64| left + (bits / ticks[0]).log(span) * (right - left);
+        parts.push(title(left, top - 12.0, input.title));
+        for &bits in ticks {
             parts.extend([
                 line([x(bits), bottom, x(bits), top], GRID),
                 text(x(bits), bottom + LINE, "middle", "", &bits.to_string()),
@@ -61,33 +69,36 @@ pub fn sizes(inputs: &[Sizes]) -> String {
         for speed in (low as i32..=high as i32).map(|power| 2f64.powi(power)) {
             parts.extend([
                 line([left, y(speed), right, y(speed)], GRID),
-                text(left - 6.0, y(speed) + 4.0, "end", "", &speed.to_string()),
+                text(left - 6.0, y(speed) + 4.0, "end", "", &fraction(speed)),
             ]);
         }
         parts.push(text((left + right) / 2.0, bottom + 2.0 * LINE, "middle", "", "bits a value"));
-        let points = Vec::from_iter(
-            input.bits.iter().zip(input.ns).map(|(&bits, ns)| [x(bits), y(1.0 / ns)]),
-        );
-        parts.extend(labelled(&points, [left, top, right, bottom]));
+        let places =
+            Vec::from_iter(input.points.iter().map(|point| [x(point.bits), y(1.0 / point.ns)]));
+        parts.extend(labelled(&input.points, &places, [left, top, right, bottom]));
     }
     svg(bottom + 3.0 * LINE, &parts)
 }
 
-/// Draws the codecs' points.
-fn labelled(points: &[[f64; 2]], frame: Area) -> Vec<String> {
+/// A power of two, such as 4 or 1/16.
+fn fraction(number: f64) -> String {
+    if number < 1.0 { format!("1/{}", 1.0 / number) } else { number.to_string() }
+}
+
+/// Draws the points at their places.
+fn labelled(points: &[Point], places: &[[f64; 2]], frame: Area) -> Vec<String> {
     let mut parts = Vec::new();
-    for (at, label) in
-        labels::place(points, &CODECS.map(|(name, _)| name), frame).into_iter().enumerate()
-    {
+    let names = Vec::from_iter(points.iter().map(|point| point.codec));
+    for (at, label) in labels::place(places, &names, frame).into_iter().enumerate() {
         let (colour, weight) =
-            if at < OURS { (OUR_COLOUR, "bold") } else { (PEER_COLOUR, "normal") };
-        let [x, y] = points[at];
+            if points[at].is_ours { (OUR_COLOUR, "bold") } else { (PEER_COLOUR, "normal") };
+        let [x, y] = places[at];
         let [across, down] = label.offset;
         parts.push(line([x, y, x + across - 2.0 * across.signum(), y + down], colour));
         parts.push(format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="4" fill="{colour}"/>"#));
         let style = format!(r#"fill="{colour}" font-weight="{weight}""#);
         let anchor = if across > 0.0 { "start" } else { "end" };
-        parts.push(text(x + across, y + down + 4.0, anchor, &style, CODECS[at].0));
+        parts.push(text(x + across, y + down + 4.0, anchor, &style, names[at]));
     }
     parts
 }

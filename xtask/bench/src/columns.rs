@@ -7,10 +7,11 @@ use column::{Goal, Integer, Options, View};
 use pco::data_types::Number;
 use pco::standalone::{simple_compress, simple_decompress_into};
 
+use crate::chart::{Panel, Point};
 use crate::race::{Bench, fastest, shown};
 use crate::{Found, data, heap};
 
-pub const CODECS: [&str; 4] = ["column, fast", "column, small", "pco", "pfor compact"];
+const CODECS: [&str; 4] = ["column, fast", "column, small", "pco", "pfor compact"];
 const NAMES: [&str; 11] = [
     "half-hours-ns",
     "machine-times",
@@ -35,8 +36,8 @@ struct Figures {
     calls: Vec<(&'static str, &'static str, [f64; 2])>,
 }
 
-/// Returns each codec's mean bits and its ns to decode, if it has run.
-pub fn run(bench: &Bench, found: &Found) -> Option<[(f64, f64); 4]> {
+/// Returns the codecs' means for decoding and for encoding, if it has run.
+pub fn run(bench: &Bench, found: &Found) -> Option<[Panel; 2]> {
     if !bench.may_want("column") {
         return None;
     }
@@ -71,6 +72,10 @@ pub fn run(bench: &Bench, found: &Found) -> Option<[(f64, f64); 4]> {
         let bits: [f64; 4] = std::array::from_fn(|codec| {
             all.iter().map(|one| one.bits[codec]).sum::<f64>() / all.len() as f64
         });
+        bench.note(format!(
+            "column: a value takes {:.2} bits for the goal *fast* and {:.2} for *small*; {:.2} with `pco`, and {:.2} in pfor's compact list.",
+            bits[0], bits[1], bits[2], bits[3],
+        ));
         let line = |name: &str, bits: &[f64; 4], decode: &[f64; 4]| {
             let cells = bits.iter().zip(decode).map(|(bits, ns)| format!(" {bits:.2} / {ns:.2} |"));
             format!("\n| {name} |{}", String::from_iter(cells))
@@ -82,7 +87,10 @@ pub fn run(bench: &Bench, found: &Found) -> Option<[(f64, f64); 4]> {
             String::from_iter(lines),
             line("the mean", &bits, &decode)
         ));
-        means.get_or_insert(std::array::from_fn(|codec| (bits[codec], decode[codec])));
+        means.get_or_insert([("decoding", decode), ("encoding", encode)].map(|(title, ns)| {
+            let point = |at: usize| Point { codec: CODECS[at], is_ours: CODECS[at] != "pco", bits: bits[at], ns: ns[at] };
+            Panel { title, points: (0..CODECS.len()).map(point).collect() }
+        }));
     });
     means
 }

@@ -24,7 +24,11 @@ pub fn run(bench: &Bench, found: &Found) {
     };
     bench.on_every_kernel(|| {
         decode(bench, "index-decode: every list, in the file's order", &all);
-        decode(bench, "index-decode-long: those of 1,000 ids or more", &of_len(1000..usize::MAX));
+        decode(
+            bench,
+            "index-decode-long: the lists of 1,000 ids or more",
+            &of_len(1000..usize::MAX),
+        );
         decode(bench, "index-decode-short: those of 10 to 99", &of_len(10..100));
         decode(bench, "index-decode-tiny: those of under 10", &of_len(0..10));
         encode(bench, "index-encode: every list", &all);
@@ -172,7 +176,7 @@ fn queries(bench: &Bench, words: &[Vec<u32>]) {
     let open = |word: usize| RoaringBitmap::deserialize_from(&bitmaps[word][..]).unwrap();
     race(
         bench,
-        "index-and: two words",
+        "index-and: the ids that two words share",
         "`roaring` with runs, from bytes to a vector",
         &pairs,
         |query, out| {
@@ -203,7 +207,7 @@ fn queries(bench: &Bench, words: &[Vec<u32>]) {
     let sixteens = draw(100, 16);
     for (case, queries) in [
         ("index-or-4: four words", &draw(200, 4)),
-        ("index-or-16: 16 words", &sixteens),
+        ("index-or-16: the union of 16 words", &sixteens),
         ("index-or-200: 200 words", &draw(10, 200)),
         ("index-or-prefix: 200 neighbouring words, most of them rare", &neighbours),
     ] {

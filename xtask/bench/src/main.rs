@@ -71,10 +71,10 @@ fn main() {
     ] {
         run(&bench, &found);
     }
-    let _columns = columns::run(&bench, &found);
+    let columns = columns::run(&bench, &found);
     let sizes = sizes::run(&bench, &found);
     if has("--report") {
-        report::write(&bench, &sizes);
+        report::write(&bench, &sizes, &columns.expect("the report needs the corpus"));
     }
     if !bench.finish() {
         eprintln!("no case matches the filter");

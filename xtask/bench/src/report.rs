@@ -1,75 +1,112 @@
-//! Writes a run into the benchmark page, between its `<!-- name -->` and `<!-- end -->` lines.
+//! Writes a run into both benchmark pages, between their `<!-- name -->` and `<!-- end -->` lines.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use kernels::Kernel;
 
-use crate::chart;
+use crate::chart::{self, Panel};
 use crate::race::{Bench, Row, shown};
-use crate::sizes::Sizes;
 
-/// The rows of the chart of queries.
-const QUERIES: [&str; 18] = [
-    "ncrlite-contains",
-    "ncrlite-contains-each",
-    "ncrlite-select",
-    "ncrlite-successor",
-    "ncrlite-union",
-    "ncrlite-union-roaring",
-    "ncrlite-intersection",
-    "ncrlite-update",
-    "pfor-and",
-    "pfor-intersect",
-    "pfor-compact-or",
-    "pfor-compact-and-cold",
-    "pfor-advance",
-    "quick4-short-lists",
-    "quick4-short-lists-chained",
-    "quick4-short-lists-flat",
-    "quick4-short-lists-batch",
-    "pathdict-match",
+/// The tables of README.md: each one's name, its cases, and the cases whose notes follow it.
+const CHOSEN: [(&str, &str, &str); 5] = [
+    (
+        "columns",
+        "column-decode column-encode column-small-decode column-small-encode column-get",
+        "column",
+    ),
+    (
+        "jobs",
+        "index-decode index-decode-long index-decode-short index-encode index-and index-or-16 \
+         index-or-200 graph-scan graph-search graph-search-levels",
+        "index graph",
+    ),
+    (
+        "sets",
+        "ncrlite-decode ncrlite-encode ncrlite-contains ncrlite-update ncrlite-intersection \
+         pfor-compact-decode pfor-decode pfor-unpack pfor-compact-and quick4-decode-svb",
+        "",
+    ),
+    ("paths", "pathdict-open pathdict-match cli-encode cli-decode", "cli"),
+    (
+        "python",
+        "python-column-decode python-column-decode-pcodec python-and python-check-path zarr-read-zstd \
+         zarr-read-blosc zarr-read-pcodec zarr-read-raw zarr-write-zstd zarr-write-pcodec",
+        "zarr",
+    ),
 ];
+/// The tables of TABLES.md, each with all the cases whose names start so.
+const GROUPS: [&str; 10] =
+    ["column", "index", "graph", "ncrlite", "pfor", "quick4", "pathdict", "cli", "python", "zarr"];
+/// The rows of the chart of queries.
+const QUERIES: &str = "index-and index-or-16 ncrlite-contains ncrlite-contains-each ncrlite-select \
+    ncrlite-successor ncrlite-union ncrlite-union-roaring ncrlite-intersection ncrlite-update pfor-and \
+    pfor-intersect pfor-compact-or pfor-compact-and-cold pfor-advance quick4-short-lists \
+    quick4-short-lists-chained quick4-short-lists-flat quick4-short-lists-batch pathdict-match";
 /// The column at which prose wraps.
 const COLUMNS: usize = 120;
 
-pub fn write(bench: &Bench, sizes: &[Sizes]) {
+fn path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+/// Replaces the named parts of a page.
+fn fill(page: &str, parts: impl IntoIterator<Item = (&'static str, String)>) {
+    let mut text = fs::read_to_string(path(page)).unwrap();
+    for (name, content) in parts {
+        let (before, rest) = text.split_once(&format!("<!-- {name} -->\n")).expect(name);
+        let after = rest.split_once("<!-- end -->").expect(name).1;
+        text = format!("{before}<!-- {name} -->\n{content}\n<!-- end -->{after}");
+    }
+    fs::write(path(page), text).unwrap();
+}
+
+pub fn write(bench: &Bench, sets: &[Panel], columns: &[Panel]) {
     let rows = bench.rows.borrow();
     let notes = bench.notes.borrow();
-    let directory = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut page = fs::read_to_string(directory.join("README.md")).unwrap();
-    let mut put = |name: &str, content: String| {
-        let (before, rest) = page.split_once(&format!("<!-- {name} -->\n")).expect(name);
-        let after = rest.split_once("<!-- end -->").expect(name).1;
-        page = format!("{before}<!-- {name} -->\n{content}\n<!-- end -->{after}");
+    let named = |names: &str| {
+        let find =
+            |name| rows.iter().find(|row| row.name == name && row.kernel == Kernel::default());
+        Vec::from_iter(names.split(' ').filter_map(find))
     };
-    put("machine", wrap(&machine()));
-    for group in ["ncrlite", "pfor", "quick4", "pathdict", "cli", "python"] {
-        let notes = notes
-            .iter()
-            .filter(|note| note.starts_with(group))
-            .map(|note| format!("\n\n{}", wrap(note)));
-        put(
-            group,
-            table(&Vec::from_iter(rows.iter().filter(|row| row.name.starts_with(group))))
-                + &String::from_iter(notes),
-        );
+    // A note is a line of prose that starts with its case, or a name, a blank line and a table.
+    let prose = |is_wanted: &dyn Fn(&str) -> bool| {
+        let wanted = notes.iter().filter(|note| !note.contains('\n') && is_wanted(note));
+        String::from_iter(wanted.map(|note| format!("\n\n{}", wrap(note))))
+    };
+    let noted_table = |name: &str| {
+        let found = notes.iter().find_map(|note| note.strip_prefix(name)?.split_once("\n\n"));
+        found.expect("the report needs the corpus").1.to_owned()
+    };
+
+    let chosen = CHOSEN.map(|(name, cases, noted)| {
+        let is_noted =
+            |note: &str| noted.split(' ').any(|case| note.starts_with(&format!("{case}:")));
+        (name, table(&named(cases)) + &prose(&is_noted))
+    });
+    fill("README.md", chosen.into_iter().chain([("machine", wrap(&machine()))]));
+
+    let groups = GROUPS.map(|group| {
+        let rows = Vec::from_iter(rows.iter().filter(|row| row.name.starts_with(group)));
+        (group, table(&rows) + &prose(&|note| note.starts_with(group)))
+    });
+    let others = [
+        ("sweep", sweep(&rows)),
+        ("sizes", noted_table("sizes")),
+        ("columns", noted_table("columns")),
+    ];
+    fill("TABLES.md", groups.into_iter().chain(others));
+
+    let decoded = "Values decoded a nanosecond, against bits a value";
+    let handled = "Values a nanosecond, against bits a value";
+    for (name, chart) in [
+        ("sizes.svg", chart::sizes(decoded, &sets[..2], &[2.0, 4.0, 8.0, 16.0, 32.0], 410.0)),
+        ("columns.svg", chart::sizes(handled, columns, &[6.0, 8.0, 10.0, 12.0, 16.0], 260.0)),
+        ("queries.svg", chart::queries(&named(QUERIES))),
+    ] {
+        fs::write(path(name), chart).unwrap();
     }
-    put("sweep", sweep(&rows));
-    put(
-        "sizes",
-        notes
-            .iter()
-            .find_map(|note| note.strip_prefix("sizes")?.split_once("\n\n"))
-            .expect("sizes")
-            .1
-            .into(),
-    );
-    fs::write(directory.join("README.md"), page).unwrap();
-    fs::write(directory.join("sizes.svg"), chart::sizes(&sizes[..2])).unwrap();
-    let queries = QUERIES.iter().filter_map(|name| rows.iter().find(|row| row.name == *name));
-    fs::write(directory.join("queries.svg"), chart::queries(&Vec::from_iter(queries))).unwrap();
 }
 
 fn machine() -> String {

@@ -2,18 +2,12 @@
 
 use std::fmt::Write;
 
-use crate::codecs::{CODECS, Entry};
+use crate::chart::{Panel, Point};
+use crate::codecs::{CODECS, Entry, OURS};
 use crate::race::{Bench, Side, fastest};
 use crate::{Found, data};
 
-/// How each of [`CODECS`] does on one input.
-pub struct Sizes {
-    pub input: &'static str,
-    pub bits: [f64; CODECS.len()],
-    pub ns: [f64; CODECS.len()],
-}
-
-pub fn run(bench: &Bench, found: &Found) -> Vec<Sizes> {
+pub fn run(bench: &Bench, found: &Found) -> Vec<Panel> {
     if !bench.wants("sizes") {
         return Vec::new();
     }
@@ -28,10 +22,16 @@ pub fn run(bench: &Bench, found: &Found) -> Vec<Sizes> {
         let sides = entries.each_mut().map(|entry| &mut *entry.decode as Side<_>);
         let ns =
             fastest(3 * bench.budget, &mut sets, sides).map(|ns| ns / data::count(&sets) as f64);
-        Sizes { input, bits: entries.map(|entry| entry.bits), ns }
+        let point = |at: usize| Point {
+            codec: CODECS[at].0,
+            is_ours: at < OURS,
+            bits: entries[at].bits,
+            ns: ns[at],
+        };
+        Panel { title: input, points: (0..CODECS.len()).map(point).collect() }
     };
     let all = Vec::from_iter(corpus.into_iter().flatten().chain(made).map(measure));
-    let names: String = all.iter().map(|sizes| format!(" {} |", sizes.input)).collect();
+    let names: String = all.iter().map(|sizes| format!(" {} |", sizes.title)).collect();
     let mut table = format!(
         "sizes, as bits a value and then ns a value to decode:\n\n| codec |{names}\n|---|{}",
         "--:|".repeat(all.len())
@@ -39,7 +39,9 @@ pub fn run(bench: &Bench, found: &Found) -> Vec<Sizes> {
     for (place, (name, _)) in CODECS.iter().enumerate() {
         let cells: String = all
             .iter()
-            .map(|sizes| format!(" {:.2} / {:.2} |", sizes.bits[place], sizes.ns[place]))
+            .map(|sizes| {
+                format!(" {:.2} / {:.2} |", sizes.points[place].bits, sizes.points[place].ns)
+            })
             .collect();
         write!(table, "\n| {name} |{cells}").unwrap();
     }
