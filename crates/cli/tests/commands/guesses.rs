@@ -79,3 +79,18 @@ fn a_fence_changes_nothing() {
     let paths = Place::new().pipe("```\n/a\n/b\n```\n", "crimp encode -F pathdict").bytes();
     assert_eq!(pathdict::decode(&paths).unwrap(), ["/a", "/b"]);
 }
+
+#[test]
+fn a_minus_sign_hides_no_total_and_no_thousands() {
+    for (text, flags, message) in [
+        (
+            "site,flow\na,17\nb,-1881\nTotal,-1864\n",
+            " --column flow",
+            "line 4: the last row is a total",
+        ),
+        ("-1,881\n", "", "may be one number with thousands separators"),
+        ("5\n-1.000\n", "", "`-1.000` has thousands separators"),
+    ] {
+        Place::new().pipe(text, &format!("crimp encode -F column{flags}")).fails(message);
+    }
+}

@@ -18,7 +18,7 @@ pub(super) struct Column<'a> {
     width: Option<usize>,
     /// The rows that were values.
     count: u64,
-    sum: u128,
+    sum: i128,
     /// The line of the latest row, if it is the total of the others.
     totals: Option<u64>,
 }
@@ -196,7 +196,8 @@ impl<'a> Column<'a> {
             .with_context(|| format!("line {line}: the cell is not UTF-8"))?;
         self.sink.take_at(line, trim(cell))?;
         let whole = trim(cell).strip_suffix(".0").unwrap_or(trim(cell));
-        let value: Option<u128> = whole.parse::<u64>().ok().map(Into::into);
+        let value =
+            whole.parse::<i128>().ok().filter(|value| value.unsigned_abs() <= u64::MAX.into());
         self.totals =
             (value == Some(self.sum) && cells.iter().any(|cell| says_total(cell))).then_some(line);
         self.sum += value.unwrap_or(0);
