@@ -147,8 +147,8 @@ fn blocks(
         }
         for value in blocks.into_remainder() {
             let (gap, size) = varint::read(&bytes[at..]).unwrap();
-            last = last + gap as u32;
-            at = at + size;
+            last += gap as u32;
+            at += size;
             *value = last;
         }
     })
