@@ -10,6 +10,7 @@ mod forms;
 mod guesses;
 mod input;
 mod queries;
+mod readme;
 mod safety;
 #[cfg(unix)]
 mod terminal;
