@@ -1,4 +1,5 @@
 //! Headers of each kind of proxy, and DER that holds PEM's markers.
+#![cfg(feature = "x509")]
 
 use pathdict::{Entitlement, Rules};
 
