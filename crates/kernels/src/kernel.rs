@@ -73,6 +73,9 @@ impl Token for Neon {}
 /// `V` as its [`Vector`](crate::Vector) type. If `, else fallback` follows the body, the portable
 /// kernel evaluates `fallback` instead.
 ///
+/// For a loop that gains nothing from 512-bit vectors, write `simd: V <= 256 => body`. The AVX-512
+/// kernel then runs AVX2's copy, which saves code and compile time.
+///
 /// Only code that is inlined into the body is compiled with the kernel's instructions, so mark the
 /// functions that it calls `#[inline(always)]`.
 ///
@@ -86,13 +89,32 @@ impl Token for Neon {}
 /// ```
 #[macro_export]
 macro_rules! dispatch {
-    ($kernel:expr, $simd:ident: $V:ident => $body:expr) => {
-        $crate::dispatch!($kernel, $simd: $V => $body, else $crate::dispatch!(
+    ($kernel:expr, $simd:ident: $V:ident $(<= $bits:tt)? => $body:expr) => {
+        $crate::dispatch!($kernel, $simd: $V $(<= $bits)? => $body, else $crate::dispatch!(
             @on $crate::simd::Fallback::new(), $simd: $V = $crate::simd::u32x4<$crate::simd::Fallback> => $body
         ))
     };
     ($kernel:expr, $simd:ident: $V:ident => $body:expr, else $portable:expr) => {
-        match $kernel.backend() {
+        $crate::dispatch!(
+            @match $kernel.backend(), $simd: $V => $body, else $portable,
+            avx2: $crate::Avx2Vector<$crate::simd::Avx2>,
+            avx512: token => $crate::dispatch!(
+                @on token, $simd: $V = $crate::simd::u32x16<$crate::simd::Avx512> => $body
+            )
+        )
+    };
+    ($kernel:expr, $simd:ident: $V:ident <= 256 => $body:expr, else $portable:expr) => {
+        $crate::dispatch!(
+            @match $kernel.backend_up_to_avx2(), $simd: $V => $body, else $portable,
+            avx2: $crate::simd::u32x8<$crate::simd::Avx2>,
+            avx512: _ => unreachable!()
+        )
+    };
+    (
+        @match $backend:expr, $simd:ident: $V:ident => $body:expr, else $portable:expr,
+        avx2: $avx2:ty, avx512: $token:pat => $avx512:expr
+    ) => {
+        match $backend {
             // This arm is never taken. On targets without a vector kernel, it keeps the body
             // type-checked, and avoids warnings about items that only the body uses.
             #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
@@ -105,13 +127,9 @@ macro_rules! dispatch {
                 $crate::dispatch!(@on token, $simd: $V = $crate::simd::u32x4<$crate::simd::Sse4_2> => $body)
             }
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::Backend::Avx2(token) => {
-                $crate::dispatch!(@on token, $simd: $V = $crate::Avx2Vector<$crate::simd::Avx2> => $body)
-            }
+            $crate::Backend::Avx2(token) => $crate::dispatch!(@on token, $simd: $V = $avx2 => $body),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::Backend::Avx512(token) => {
-                $crate::dispatch!(@on token, $simd: $V = $crate::simd::u32x16<$crate::simd::Avx512> => $body)
-            }
+            $crate::Backend::Avx512($token) => $avx512,
             #[cfg(target_arch = "aarch64")]
             $crate::Backend::Neon(token) => {
                 $crate::dispatch!(@on token, $simd: $V = $crate::simd::u32x4<$crate::simd::Neon> => $body)
@@ -169,11 +187,7 @@ impl Kernel {
     #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        if let Some(avx2) = match self.0 {
-            Backend::Avx2(avx2) => Some(avx2),
-            Backend::Avx512(avx512) => Level::Avx512(avx512).as_avx2(),
-            Backend::Portable | Backend::Sse(_) => None,
-        } {
+        if let Backend::Avx2(avx2) = self.backend_up_to_avx2() {
             return avx2.vectorize(work);
         }
         Self::apart(work)
@@ -190,6 +204,17 @@ impl Kernel {
     #[doc(hidden)]
     #[inline(always)]
     pub fn backend(self) -> Backend {
+        self.0
+    }
+
+    /// Like [`backend`](Self::backend), with AVX2 in place of AVX-512.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn backend_up_to_avx2(self) -> Backend {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Backend::Avx512(avx512) = self.0 {
+            return Level::Avx512(avx512).as_avx2().map_or(Backend::Portable, Backend::Avx2);
+        }
         self.0
     }
 

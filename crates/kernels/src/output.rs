@@ -94,24 +94,24 @@ impl<'a, T: Copy> Output<'a, T> {
         self.len = self.len.min(len);
     }
 
-    /// Appends `N` values and returns them for the caller to overwrite. They keep their old
+    /// Appends `count` values and returns them for the caller to overwrite. They keep their old
     /// contents if all of that memory is known to be initialised, and are otherwise set to
     /// `T::default()`.
     ///
     /// # Panics
     /// If they do not fit.
     #[inline(always)]
-    pub fn push_array<const N: usize>(&mut self) -> &mut [T; N]
+    pub fn push_slice(&mut self, count: usize) -> &mut [T]
     where
         T: Default,
     {
-        let slots = &mut self.slots[self.len..][..N];
-        if self.len + N > self.initialized {
+        let start = self.len;
+        let slots = &mut self.slots[start..][..count];
+        if start + count > self.initialized {
             slots.fill(MaybeUninit::new(T::default()));
         }
-        self.len += N;
-        // SAFETY: there are `N` slots, which either were initialised before or have just been.
-        unsafe { &mut *slots.as_mut_ptr().cast() }
+        self.len += count;
+        &mut self.written()[start..]
     }
 
     /// Prefetches memory for `count` values a fixed distance past the write position, as
@@ -123,31 +123,27 @@ impl<'a, T: Copy> Output<'a, T> {
         }
     }
 
-    /// Appends `count` values, which come `N` at a time from `group(0)`, `group(1)` and so on.
-    ///
-    /// If `count` is not a multiple of `N`, the extra values of the last group are discarded. The
-    /// call is faster if the capacity allows that group to be stored whole.
+    /// How many more values fit.
+    #[inline(always)]
+    pub fn spare_capacity(&self) -> usize {
+        self.slots.len() - self.len
+    }
+
+    /// Appends `count` values, which come `N` at a time from `group(0)`, `group(1)` and so on. If
+    /// `count` is not a multiple of `N`, the extra values of the last group are discarded.
     ///
     /// # Panics
-    /// If `count` values do not fit.
+    /// If the groups do not fit whole.
     #[inline(always)]
     pub fn push_groups<const N: usize>(
         &mut self,
         count: usize,
         mut group: impl FnMut(usize) -> [T; N],
     ) {
-        let spare = &mut self.slots[self.len..];
-        assert!(count <= spare.len());
-        let (groups, rest) = spare.as_chunks_mut::<N>();
-        for index in 0..count.div_ceil(N) {
-            let values = group(index);
-            let Some(slots) = groups.get_mut(index) else {
-                Output { slots: rest, len: 0, initialized: 0 }
-                    .extend_from_slice(&{ values }[..count % N]);
-                break;
-            };
+        let groups = &mut self.slots[self.len..].as_chunks_mut::<N>().0[..count.div_ceil(N)];
+        for (index, slots) in groups.iter_mut().enumerate() {
             // SAFETY: `N` slots have the layout of `[T; N]`.
-            unsafe { slots.as_mut_ptr().cast::<[T; N]>().write(values) };
+            unsafe { slots.as_mut_ptr().cast::<[T; N]>().write(group(index)) };
         }
         self.len += count;
     }

@@ -177,15 +177,15 @@ fn look_ups_agree_with_a_binary_search() {
 
 #[test]
 fn an_output_gives_only_what_was_written() {
-    let mut values = Vec::with_capacity(13);
+    let mut values = Vec::with_capacity(14);
     values.extend([9, 9, 9]);
     kernels::Output::replace(&mut values, |out| {
-        assert_eq!(*out.push_array(), [9, 9]);
-        assert_eq!(*out.push_array(), [0, 0]);
+        assert_eq!(out.push_slice(2), [9, 9]);
+        assert_eq!(out.push_slice(2), [0, 0]);
         out.truncate(1);
         out.extend_from_slice(&[1, 2]);
         out.push_groups(3, |group| [10 + group; 2]);
-        // The capacity left holds only three values of the second group.
+        assert_eq!(out.spare_capacity(), 8);
         out.push_groups(7, |group| [20 + group; 4]);
     });
     assert_eq!(values, [9, 1, 2, 10, 10, 11, 20, 20, 20, 20, 21, 21, 21]);

@@ -75,36 +75,18 @@ pub(crate) struct SkipEntry {
 }
 
 impl Skips {
-    /// The end offset of a block, relative to the start of the first block.
-    #[inline(always)]
-    pub(crate) fn end(&self, skip_data: &[u8], block: usize) -> u64 {
-        Reader::<Msb>::at(skip_data, block as u64 * self.entry_bits()).peek(self.end_bits)
-    }
-
-    #[inline(always)]
-    pub(crate) fn last(&self, skip_data: &[u8], block: usize) -> i128 {
-        let position = block as u64 * self.entry_bits() + u64::from(self.end_bits);
-        self.base + i128::from(Reader::<Msb>::at(skip_data, position).peek(self.last_bits))
-    }
-
-    /// Both [`end`](Self::end) and [`last`](Self::last), in one load if they fit.
+    /// Reads a block's entry, in one load unless it is very wide.
     #[inline(always)]
     pub(crate) fn entry(&self, skip_data: &[u8], block: usize) -> SkipEntry {
-        if self.entry_bits() > bits::WINDOW.into() {
-            return self.long_entry(skip_data, block);
-        }
-        let window = Reader::<Msb>::at(skip_data, block as u64 * self.entry_bits()).window();
-        let entry = window >> (self.entry_bits().wrapping_neg() % 64);
-        SkipEntry {
-            end: entry >> self.last_bits,
-            last: self.base + i128::from(entry & !(!0 << self.last_bits)),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn long_entry(&self, skip_data: &[u8], block: usize) -> SkipEntry {
-        SkipEntry { end: self.end(skip_data, block), last: self.last(skip_data, block) }
+        let reader = Reader::<Msb>::at(skip_data, block as u64 * self.entry_bits());
+        let (end, last) = if self.entry_bits() <= bits::WINDOW.into() {
+            let entry = reader.window() >> (self.entry_bits().wrapping_neg() % 64);
+            (entry >> self.last_bits, entry & !(!0 << self.last_bits))
+        } else {
+            let last = Reader::<Msb>::at(skip_data, reader.position() + u64::from(self.end_bits));
+            (reader.peek(self.end_bits), last.peek(self.last_bits))
+        };
+        SkipEntry { end, last: self.base + i128::from(last) }
     }
 
     #[inline(always)]

@@ -56,16 +56,17 @@ impl<'a> Block<'a> {
             _ => return Err(TRUNCATED),
         };
         let (width, patches) = (u32::from(width), usize::from(patches));
-        let high_width = u32::from(third) * u32::from(patches > 0);
+        let has_patches = u32::from(patches > 0);
+        let high_width = u32::from(third) * has_patches;
         if (width + high_width > header.value_type.bits())
             | (patches > len)
-            | (patches > 0) & (third == 0)
+            | (high_width < has_patches)
         {
             return Err(MALFORMED);
         }
         let low_bits = len * width as usize;
         let high_bits = patches * high_width as usize;
-        let lows = start + 2 + usize::from(patches > 0);
+        let lows = start + 2 + has_patches as usize;
         let positions = lows + low_bits.div_ceil(8);
         let highs = positions + positions_size(len, patches);
         let size = highs + high_bits.div_ceil(8);

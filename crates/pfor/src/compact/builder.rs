@@ -7,11 +7,9 @@
 
 use alloc::vec::Vec;
 
-use kernels::Output;
-
 use super::write::{self, Preamble};
 use super::write_block::BlockWriter;
-use super::{Blocks, LEN, Values};
+use super::{Blocks, LEN};
 use crate::header::{Coding, Header, Position};
 use crate::integer::Order;
 use crate::{Kernel, Type};
@@ -180,8 +178,9 @@ impl<'a> Reader<'a> {
         let len = (self.builder.header.count - self.at.index).min(LEN as u64) as usize;
         let blocks = Blocks { header: &self.header, kernel: self.builder.kernel, skip_data: &[] };
         let bytes = &self.builder.blocks[self.at.offset as usize..];
-        let out = Values { narrow: &mut Output::over(&mut self.values), wide: None };
-        blocks.read_compact(bytes, &mut self.at, len, out).expect("the blocks are our own");
+        blocks
+            .read_compact_32(bytes, &mut self.at, &mut self.values[..len])
+            .expect("the blocks are our own");
         (len > 0).then_some(&self.values[..len])
     }
 }

@@ -2,15 +2,13 @@
 //! follows FORMAT.md one pass at a time: unpack the low bits, apply the patches, and turn the
 //! numbers into values.
 
-use core::ops::BitOrAssign;
-
-use kernels::{Buffer, Output, Value, dispatch};
+use kernels::{Output, Value, dispatch};
 
 use super::block::Block;
-use super::read::{Blocks, Values};
+use super::read::Blocks;
 use super::{LEN, Layout};
 use crate::error::OVERFLOW;
-use crate::header::{Coding, Header};
+use crate::header::Coding;
 use crate::integer::Order;
 use crate::packing::{self, Scratch, linear};
 use crate::{Error, Kernel, Type};
@@ -23,84 +21,87 @@ std::thread_local! {
     pub static PLAIN_BLOCKS_READ: core::cell::Cell<usize> = const { core::cell::Cell::new(0) };
 }
 
-/// Decodes the block of `len` values at the start of `bytes`, and appends them to `out`.
+/// Decodes the block of `len` values at the start of `bytes`, and appends them to `out`. `T` must be
+/// as wide as the list's type.
 ///
 /// In delta mode, `before` is the value that precedes the block, and the result is the block's last
 /// value minus `before`. In the other modes the result is 0.
 #[inline(never)]
-pub(super) fn read(
+pub(super) fn read<T: Value>(
     &Blocks { header, kernel, .. }: &Blocks<'_>,
     bytes: &[u8],
     len: usize,
     before: u64,
-    out: Values<'_, '_>,
+    out: &mut Output<'_, T>,
 ) -> Result<i128, Error> {
     #[cfg(all(debug_assertions, feature = "std"))]
     PLAIN_BLOCKS_READ.set(PLAIN_BLOCKS_READ.get() + 1);
     // The caller has already parsed the block, but passing it here would force it out of registers
     // on the fast path too. Parsing again on this rare path is cheaper.
     let block = &Block::parse(header, bytes, len)?;
-    let step = u64::from(header.order == Order::Strict);
-    let last_pass = LastPass { header, block, before, step };
-    let mut plane = Scratch::<LEN>::new();
-    let numbers = &mut plane.0;
-    unpack(kernel, block, 0, numbers);
-    if block.bits() <= 32 {
-        patch(block, numbers)?;
-        return match out.wide {
-            None => last_pass.run(&numbers[..len], out.narrow),
-            Some(wide) => kernel.run(
-                #[inline(always)]
-                || last_pass.run(&numbers[..len], wide),
-            ),
-        };
-    }
-    let wide = out.wide.expect("only a list of 64 bits has such numbers");
+    let numbers = out.push_slice(len);
     kernel.run(
         #[inline(always)]
         || {
-            let mut wide_numbers = Buffer::<u64, LEN>::uninit();
-            let mut wide_numbers = wide_numbers.output();
-            wide_numbers.extend(numbers[..len].iter().map(|&low| low.into()));
-            let wide_numbers = wide_numbers.into_written();
-            if block.width > 32 {
-                unpack(kernel, block, 32, numbers);
-                for (number, &high) in wide_numbers.iter_mut().zip(&*numbers) {
-                    *number |= u64::from(high) << 32;
-                }
+            unpack(kernel, block, numbers);
+            patch(block, numbers)?;
+            if header.coding == Coding::Delta {
+                let step = u64::from(header.order == Order::Strict);
+                return Ok(prefix_sum(numbers, block.bits(), before, step));
             }
-            patch(block, wide_numbers)?;
-            last_pass.run(wide_numbers, wide)
+            let headroom = (header.value_type.max_value() - block.base) as u64;
+            if header.coding == Coding::Plain && header.value_type.is_signed() {
+                replace_each(numbers, |number| Type::I64.zigzag_decode(number) as u64);
+            } else if headroom < bits::mask(block.bits())
+                && numbers.iter().any(|&number| number.into() > headroom)
+            {
+                return Err(OVERFLOW);
+            } else if block.base != 0 {
+                let base = block.base as u64;
+                replace_each(numbers, |number| number.wrapping_add(base));
+            }
+            Ok(0)
         },
     )
 }
 
-/// Unpacks up to 32 bits of each number, starting at bit `first`, which is 0 or 32.
 #[inline(always)]
-fn unpack(kernel: Kernel, block: &Block<'_>, first: u32, out: &mut [u32; LEN]) {
+fn replace_each<T: Value>(numbers: &mut [T], mut replacement: impl FnMut(u64) -> u64) {
+    for number in numbers {
+        *number = T::truncate(replacement((*number).into()));
+    }
+}
+
+/// Unpacks the low bits of a block's numbers.
+#[inline(always)]
+fn unpack<T: Value>(kernel: Kernel, block: &Block<'_>, numbers: &mut [T]) {
     let Block { len, width, .. } = *block;
     let bytes = &block.bytes[block.lows..];
-    if len == LEN {
-        let collapsed = &mut Scratch::<{ LEN / 2 }>::new().0;
-        unpack_plane(
-            kernel,
-            &bytes[LEN / 8 * first as usize..],
-            (width - first).min(32),
-            0,
-            collapsed,
-            out,
-        );
-    } else if width <= 32 {
-        linear::unpack(kernel, bytes, width, &mut out[..len]);
+    let unpack_32_bits = |bytes: &[u8], width: u32, out: &mut [u32]| match out.try_into() {
+        Ok(whole) => unpack_plane(kernel, bytes, width, 0, &mut Scratch::new().0, whole),
+        Err(_) => linear::unpack(kernel, bytes, width, out),
+    };
+    if let Some(numbers) = T::narrow_mut(numbers) {
+        unpack_32_bits(bytes, width, numbers);
+    } else if len < LEN && width > 32 {
+        for (index, number) in numbers.iter_mut().enumerate() {
+            *number = T::truncate(linear::field(bytes, width, index));
+        }
     } else {
-        (0..len)
-            .for_each(|index| out[index] = (linear::field(bytes, width, index) >> first) as u32);
+        let [lows, highs] = &mut [[0; LEN]; 2];
+        unpack_32_bits(bytes, width.min(32), &mut lows[..len]);
+        if width > 32 {
+            unpack_32_bits(&bytes[4 * LEN..], width - 32, highs);
+        }
+        for (number, (&low, &high)) in numbers.iter_mut().zip(lows.iter().zip(&*highs)) {
+            *number = T::truncate(u64::from(high) << 32 | u64::from(low));
+        }
     }
 }
 
 /// Unpacks one parallel packing of a whole block, and adds `base` to each number. Such a *plane*
 /// holds up to 32 bits of each number, so a wider block has two.
-#[inline(never)]
+#[inline]
 pub(super) fn unpack_plane(
     kernel: Kernel,
     bytes: &[u8],
@@ -113,77 +114,40 @@ pub(super) fn unpack_plane(
         return out.fill(base);
     }
     let packed = bytes.as_chunks().0;
-    dispatch!(kernel, simd: V => packing::unpack_with_base::<_, V, Layout>(simd, width as usize, base, packed, collapsed, out));
+    dispatch!(kernel, simd: V => packing::unpack::<_, V, Layout>(simd, width as usize, base, packed, collapsed, out));
 }
 
 /// ORs each patch's high bits into its number.
 #[inline(always)]
-fn patch<N: Value + BitOrAssign>(block: &Block<'_>, numbers: &mut [N]) -> Result<(), Error> {
+fn patch<T: Value>(block: &Block<'_>, numbers: &mut [T]) -> Result<(), Error> {
     let Block { patches, high_width, width, .. } = *block;
     let bytes = &block.bytes[block.highs..];
-    let high = |patch: usize| N::truncate(linear::field(bytes, high_width, patch) << width);
+    let mut highs =
+        (0..patches).map(|patch| T::truncate(linear::field(bytes, high_width, patch) << width));
+    let apply = |number: &mut T, high: T| *number = T::truncate((*number).into() | high.into());
     let Some(bitmap) = block.bitmap()? else {
-        return block.patch_listed((0..patches).map(high), numbers, N::bitor_assign);
+        return block.patch_listed(highs, numbers, apply);
     };
-    let mut patch = 0;
     bitmap.for_each(
         #[inline(always)]
-        |position| {
-            numbers[position] |= high(patch);
-            patch += 1;
-        },
+        |position| apply(&mut numbers[position], highs.next().unwrap_or_default()),
     );
     Ok(())
 }
 
-/// The last pass over a block, which turns numbers into values: a prefix sum in delta mode, adding
-/// the base in frame mode, and zigzag decoding for signed types in plain mode.
-struct LastPass<'a> {
-    header: &'a Header,
-    block: &'a Block<'a>,
-    before: u64,
-    step: u64,
-}
-
-impl LastPass<'_> {
-    #[inline(always)]
-    fn run<N: Value, T: Value>(
-        &self,
-        numbers: &[N],
-        out: &mut Output<'_, T>,
-    ) -> Result<i128, Error> {
-        let &Self { header, block, before, step } = self;
-        let numbers = numbers.iter().map(|&number| number.into());
-        out.prefetch(LEN);
-        match header.coding {
-            Coding::Delta => {
-                // The gaps and the steps have separate accumulators, so that each iteration depends
-                // on the previous one through only one addition.
-                let (mut sum, mut base) = (0u64, before);
-                out.extend(numbers.clone().map(|gap| {
-                    sum = sum.wrapping_add(gap);
-                    base = base.wrapping_add(step);
-                    T::truncate(base.wrapping_add(sum))
-                }));
-                // A sum of 256 gaps can overflow `u64` only if they have more than 56 bits.
-                let sum =
-                    if block.bits() > 56 { numbers.map(i128::from).sum() } else { i128::from(sum) };
-                return Ok(sum + i128::from(step * block.len as u64));
-            }
-            Coding::Frame => {
-                let headroom = (header.value_type.max_value() - block.base) as u64;
-                if headroom < bits::mask(block.bits())
-                    && numbers.clone().any(|number| number > headroom)
-                {
-                    return Err(OVERFLOW);
-                }
-                let base = block.base as u64;
-                out.extend(numbers.map(|number| T::truncate(number.wrapping_add(base))));
-            }
-            Coding::Plain if header.value_type.is_signed() => out
-                .extend(numbers.map(|number| T::truncate(Type::I64.zigzag_decode(number) as u64))),
-            Coding::Plain => out.extend(numbers.map(T::truncate)),
-        }
-        Ok(0)
-    }
+/// Replaces gaps of up to `bits` bits by the values that follow `before`. Returns the last value
+/// minus `before`, which is exact even if the values wrap.
+#[inline(always)]
+fn prefix_sum<T: Value>(gaps: &mut [T], bits: u32, before: u64, step: u64) -> i128 {
+    // A sum of 256 gaps can overflow `u64` only if they have more than 56 bits.
+    let exact = (bits > 56).then(|| gaps.iter().map(|&gap| i128::from(gap.into())).sum::<i128>());
+    // The gaps and the steps have separate accumulators, so that each iteration depends on the
+    // previous one through only one addition.
+    let (mut sum, mut base) = (0u64, before);
+    replace_each(gaps, |gap| {
+        sum = sum.wrapping_add(gap);
+        base = base.wrapping_add(step);
+        base.wrapping_add(sum)
+    });
+    exact.unwrap_or(sum.into()) + i128::from(step * gaps.len() as u64)
 }

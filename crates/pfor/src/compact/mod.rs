@@ -29,7 +29,7 @@ pub(crate) use self::block::Block;
 pub(crate) use self::builder::Builder;
 #[cfg(all(debug_assertions, feature = "std"))]
 pub use self::fallback::PLAIN_BLOCKS_READ;
-pub(crate) use self::read::{Blocks, Values};
+pub(crate) use self::read::Blocks;
 pub(crate) use self::tiny::{TINY, read as read_tiny};
 pub(crate) use self::write::encode;
 pub(crate) use self::write_short::encode as encode_short;

@@ -1,10 +1,7 @@
 //! The loop that decodes a compact list's blocks. It also makes the checks that involve more than
 //! one block: sort order, overflow of the prefix sum, and agreement with the skip data.
 
-use core::iter::{once, repeat_n};
-
-use kernels::simd::Fallback;
-use kernels::{Output, Token, Value, dispatch};
+use kernels::{Buffer, Output, Token, Value, dispatch, prefetch_ahead};
 
 use super::block::{Block, MALFORMED};
 use super::{LEN, fallback, vector};
@@ -22,166 +19,127 @@ pub(crate) struct Blocks<'a> {
     pub(crate) skip_data: &'a [u8],
 }
 
-/// The output buffers of a decode. Signed values are written in two's complement.
-pub(crate) struct Values<'a, 'o> {
-    /// The output of a 32-bit list. For a 64-bit list, it is scratch space for one block.
-    pub(crate) narrow: &'a mut Output<'o, u32>,
-    /// The output of a 64-bit list.
-    pub(crate) wide: Option<&'a mut Output<'o, u64>>,
-}
-
 impl Blocks<'_> {
-    /// Decodes `count` values and appends them to `out`. `bytes` must start at the block that `at`
-    /// points to, and `at` is advanced past the decoded blocks. `count` must be a multiple of the
-    /// block length, or reach the end of the list.
-    #[inline(always)]
-    pub(crate) fn read_compact(
+    /// [`read_compact`](Self::read_compact) for generic callers. As it is not generic itself, its
+    /// loops are compiled once, and not again in every crate that calls it.
+    pub(crate) fn read_compact_32(
         &self,
         bytes: &[u8],
         at: &mut Position,
-        count: usize,
-        out: Values<'_, '_>,
+        out: &mut [u32],
     ) -> Result<(), Error> {
-        let Header { coding, value_type, order, .. } = *self.header;
-        let start = at.offset;
-        let (whole, partial) = (count - count % LEN, count % LEN);
-        match (value_type, coding, order) {
-            (Type::U32, Coding::Delta, _) if whole > 0 => {
-                self.read_whole::<true>(bytes, at, whole, out.narrow)?
-            }
-            (Type::U32, Coding::Delta, _) => {}
-            (Type::U32, _, Order::None) if whole > 0 => {
-                self.read_whole::<false>(bytes, at, whole, out.narrow)?
-            }
-            _ => return self.read_any(bytes, at, count, out),
-        }
-        let rest = &bytes[(at.offset - start) as usize..];
-        match coding {
-            _ if partial == 0 => Ok(()),
-            Coding::Delta => self.read_partial_postings(rest, at, partial, out.narrow),
-            _ => self.read_any(rest, at, partial, out),
-        }
+        self.read_compact(bytes, at, out.len(), &mut Output::over(out))
     }
 
-    /// The general case of [`read_compact`](Self::read_compact), for any type and mode.
-    fn read_any(
+    pub(crate) fn read_compact_64(
         &self,
         bytes: &[u8],
         at: &mut Position,
-        count: usize,
-        out: Values<'_, '_>,
+        out: &mut [u64],
     ) -> Result<(), Error> {
-        dispatch!(self.kernel, simd: V => {
-            // The compiler can keep a local copy of the header in registers, because no store to
-            // the output can alias it.
-            let header = Header { variant: Variant::Compact, ..*self.header };
-            self.read_blocks(simd, &header, bytes, at, block_lens(count), out)
-        }, else self.read_blocks(Fallback::new(), self.header, bytes, at, block_lens(count), out))
+        self.read_compact(bytes, at, out.len(), &mut Output::over(out))
     }
 
-    // The next two functions specialise the same loop for common lists of `u32`. With the type, the
-    // mode and the block length known at compile time, it is a fifth faster.
-
-    fn read_whole<const IS_DELTA: bool>(
-        &self,
-        bytes: &[u8],
-        at: &mut Position,
-        count: usize,
-        narrow: &mut Output<'_, u32>,
-    ) -> Result<(), Error> {
-        dispatch!(self.kernel, simd: V => {
-            let header = self.header_of_u32::<IS_DELTA>();
-            let lens = repeat_n(LEN, count / LEN);
-            self.read_blocks(simd, &header, bytes, at, lens, Values { narrow, wide: None })
-        }, else self.read_any(bytes, at, count, Values { narrow, wide: None }))
-    }
-
+    /// Decodes `count` values, and appends them to `out` in two's complement. `T` must be as wide as
+    /// the list's type. `bytes` must start at the block that `at` points to, and `at` is advanced
+    /// past the decoded blocks. `count` must be a multiple of the block length, or reach the end of
+    /// the list.
     #[inline(always)]
-    fn read_partial_postings(
+    pub(crate) fn read_compact<T: Value>(
         &self,
-        bytes: &[u8],
-        at: &mut Position,
-        len: usize,
-        narrow: &mut Output<'_, u32>,
-    ) -> Result<(), Error> {
-        dispatch!(self.kernel, simd: V => {
-            let header = self.header_of_u32::<true>();
-            self.read_blocks(simd, &header, bytes, at, once(len % LEN), Values { narrow, wide: None })
-        }, else self.read_any(bytes, at, len, Values { narrow, wide: None }))
-    }
-
-    /// A copy of the header in which the fields that the caller has already tested are constants,
-    /// so that the compiler can remove the branches on them.
-    #[inline(always)]
-    fn header_of_u32<const IS_DELTA: bool>(&self) -> Header {
-        let (coding, order) = match self.header.coding {
-            _ if IS_DELTA => (Coding::Delta, self.header.order),
-            Coding::Frame => (Coding::Frame, Order::None),
-            _ => (Coding::Plain, Order::None),
-        };
-        Header {
-            variant: Variant::Compact,
-            value_type: Type::U32,
-            coding,
-            order,
-            origin: 0,
-            ..*self.header
-        }
-    }
-
-    /// Decodes one block for each length in `lens`.
-    #[inline(always)]
-    fn read_blocks<S: Token>(
-        &self,
-        simd: S,
-        header: &Header,
         mut bytes: &[u8],
         at: &mut Position,
-        lens: impl Iterator<Item = usize>,
-        mut out: Values<'_, '_>,
+        count: usize,
+        out: &mut Output<'_, T>,
     ) -> Result<(), Error> {
+        if count >= LEN {
+            let start = at.offset;
+            self.dispatch::<T, true>(bytes, at, count, out)?;
+            bytes = &bytes[(at.offset - start) as usize..];
+        }
+        match count % LEN {
+            0 => Ok(()),
+            len if len + vector::GROUP <= out.spare_capacity() => {
+                self.dispatch::<T, false>(bytes, at, len, out)
+            }
+            len => {
+                // The vector reader stores whole groups, and the last one might not fit.
+                let mut buffer = Buffer::<T, LEN>::uninit();
+                let values = &mut buffer.output();
+                self.dispatch::<T, false>(bytes, at, len, values)?;
+                out.extend_from_slice(values.written());
+                Ok(())
+            }
+        }
+    }
+
+    /// Runs the copy of the loop for this kernel and mode.
+    #[inline(always)]
+    fn dispatch<T: Value, const IS_WHOLE: bool>(
+        &self,
+        bytes: &[u8],
+        at: &mut Position,
+        count: usize,
+        out: &mut Output<'_, T>,
+    ) -> Result<(), Error> {
+        if self.header.coding == Coding::Delta {
+            dispatch!(self.kernel, simd: V <= 256 => self.run::<_, T, IS_WHOLE, true>(simd, bytes, at, count, out))
+        } else {
+            dispatch!(self.kernel, simd: V <= 256 => self.run::<_, T, IS_WHOLE, false>(simd, bytes, at, count, out))
+        }
+    }
+
+    /// Decodes either the whole blocks among the next `count` values, or one partial block. Much of
+    /// the work on a block's header disappears when its length and its mode are constants.
+    #[inline(always)]
+    fn run<S: Token, T: Value, const IS_WHOLE: bool, const IS_DELTA: bool>(
+        &self,
+        simd: S,
+        mut bytes: &[u8],
+        at: &mut Position,
+        count: usize,
+        out: &mut Output<'_, T>,
+    ) -> Result<(), Error> {
+        /// Prefetching the output pays only if it has more blocks than this, and so may not be cached.
+        const MANY_BLOCKS: usize = 256;
+        let header = &self.header.with_constants::<T, IS_DELTA>();
+        let (blocks, len) = if IS_WHOLE { (count / LEN, LEN) } else { (1, count % LEN) };
         let scratch = &mut vector::Scratch::new(self.kernel);
         let step = i128::from(header.order == Order::Strict);
         // In delta mode, each value is the one before it plus its number and the step.
-        let mut last =
-            if header.coding == Coding::Delta { header.floor(at) - step } else { at.last };
-        let Position { mut offset, mut index, .. } = *at;
-        for len in lens {
-            let block =
-                Block::parse(header, bytes, len).map_err(|error| error.offset_by(offset))?;
-            // The `const` condition keeps the vector reader from being compiled for the portable
-            // kernel.
-            let fast = if const { S::HAS_VECTORS } {
-                vector::read(simd, header, &block, last as u64, scratch, &mut out)
-            } else {
-                None
-            };
-            let increase = match fast {
-                Some(increase) => increase.into(),
-                None => {
-                    let out = Values { narrow: out.narrow, wide: out.wide.as_deref_mut() };
-                    fallback::read(self, bytes, len, last as u64, out)
-                        .map_err(|error| error.offset_by(offset))?
-                }
-            };
-            let previous = (index > 0).then_some(last);
-            last = match (header.coding, header.order, &mut out.wide) {
-                (Coding::Delta, ..) => Some(last + increase),
-                (_, Order::None, _) => Some(0),
-                (.., None) => {
-                    last_if_sorted(header.value_type, previous, out.narrow.written(), len)
-                }
-                (.., Some(wide)) => {
-                    last_if_sorted(header.value_type, previous, wide.written(), len)
-                }
+        let mut last = if IS_DELTA { header.floor(at) - step } else { at.last };
+        let Position { mut offset, index, .. } = *at;
+        let first = (index / LEN as u64) as usize;
+        let written = out.written().len();
+        for number in first..first + blocks {
+            if blocks > MANY_BLOCKS {
+                out.prefetch(LEN);
             }
-            .ok_or_else(|| MALFORMED.offset_by(offset))?;
-            if last > header.value_type.max_value() {
-                return Err(OVERFLOW.offset_by(offset));
+            bytes.first_chunk::<LEN>().filter(|_| IS_WHOLE).inspect(|bytes| prefetch_ahead(*bytes));
+            let with_offset = |error: Error| error.offset_by(offset);
+            let block = Block::parse(header, bytes, len).map_err(with_offset)?;
+            // The `const` keeps the vector reader from being compiled for the portable kernel.
+            let increase = if const { S::HAS_VECTORS }
+                && let Some(increase) = vector::read(simd, header, block, last as u64, scratch, out)
+            {
+                increase.into()
+            } else {
+                out.truncate(written + (number - first) * len);
+                fallback::read(self, bytes, len, last as u64, out).map_err(with_offset)?
+            };
+            if IS_DELTA {
+                last += increase;
+                if last > header.value_type.max_value() {
+                    return Err(with_offset(OVERFLOW));
+                }
+            } else if header.order != Order::None {
+                let previous = (number > 0).then_some(last);
+                last = last_if_sorted(header.value_type, previous, out.written(), len)
+                    .ok_or_else(|| with_offset(MALFORMED))?;
             }
             let end = offset + block.size as u64;
             if header.has_skips() {
-                let listed = self.header.skips.entry(self.skip_data, (index / LEN as u64) as usize);
+                let listed = self.header.skips.entry(self.skip_data, number);
                 if listed.end != end - header.start as u64
                     || header.order != Order::None && listed.last != last
                 {
@@ -189,18 +147,27 @@ impl Blocks<'_> {
                 }
             }
             offset = end;
-            index += len as u64;
             bytes = &bytes[block.size..];
         }
-        *at = Position { offset, index, last };
+        *at = Position { offset, index: index + (blocks * len) as u64, last };
         Ok(())
     }
 }
 
-/// The lengths of the blocks that hold `count` values.
-#[inline(always)]
-fn block_lens(count: usize) -> impl Iterator<Item = usize> {
-    (0..count.div_ceil(LEN)).map(move |block| LEN.min(count - LEN * block))
+impl Header {
+    /// A copy in which what the caller already knows is constant, so that the compiler can remove
+    /// the branches on it.
+    #[inline(always)]
+    fn with_constants<T, const IS_DELTA: bool>(&self) -> Self {
+        let coding = if IS_DELTA { Coding::Delta } else { self.coding.min(Coding::Frame) };
+        let value_type = match (size_of::<T>(), self.value_type.is_signed()) {
+            (4, false) => Type::U32,
+            (4, true) => Type::I32,
+            (_, false) => Type::U64,
+            (_, true) => Type::I64,
+        };
+        Self { variant: Variant::Compact, coding, value_type, ..*self }
+    }
 }
 
 /// Checks that the last `len` items of `values` are sorted and not below `previous`, and returns

@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use kernels::{Buffer, Output, Value, prefetch_ahead};
+use kernels::{Output, Value, prefetch_ahead};
 
-use crate::compact::{Blocks, Values};
-use crate::error::check_len;
+use crate::compact::Blocks;
+use crate::error::{check_len, cold};
 use crate::header::{Header, Position, check_end};
 use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
 
@@ -112,29 +112,28 @@ impl Options {
     /// # Errors
     /// As for [`decode_as_into`].
     pub fn decode_as_into<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
-        match T::narrow_vec(out).filter(|_| Header::starts_compact_u32(bytes)) {
+        let result = match T::narrow_vec(out).filter(|_| Header::starts_compact_u32(bytes)) {
             Some(out) => {
                 match bytes.len() < compact::TINY && compact::read_tiny(bytes, out).is_some() {
                     true => Ok(()),
                     false => self.decode_compact(bytes, out),
                 }
             }
-            None => self.decode_any(bytes, out).inspect_err(|_| out.clear()),
-        }
+            None => self.decode_any(bytes, out),
+        };
+        // Rebuilding the result is faster than passing it on, which would copy it in a way that stalls.
+        result.map_err(|error| {
+            out.clear();
+            cold(error)
+        })
     }
 
     /// Decodes a compact list of `u32` without zeroing the vector first.
     fn decode_compact(&self, bytes: &[u8], out: &mut Vec<u32>) -> Result<(), Error> {
-        let result = match Header::parse_short(bytes) {
+        match Header::parse_short(bytes) {
             Some(header) => self.replace_with_compact(&header, bytes, out),
-            None => Header::parse(bytes)
-                .and_then(|header| self.replace_with_compact(&header, bytes, out)),
-        };
-        if let Err(error) = result {
-            out.clear();
-            return Err(error);
+            None => self.replace_with_compact(&Header::parse(bytes)?, bytes, out),
         }
-        Ok(())
     }
 
     #[inline(always)]
@@ -151,14 +150,7 @@ impl Options {
         Output::replace(
             out,
             #[inline(always)]
-            |narrow| {
-                blocks.read_compact(
-                    &bytes[header.start..],
-                    &mut at,
-                    len,
-                    Values { narrow, wide: None },
-                )
-            },
+            |out| blocks.read_compact(&bytes[header.start..], &mut at, len, out).map_err(cold),
         )?;
         check_end(bytes, at.offset)
     }
@@ -230,21 +222,12 @@ impl<'a> Blocks<'a> {
         out: &mut [B],
     ) -> Result<(), Error> {
         let Self { header, kernel, .. } = self;
-        let len = out.len();
         if let Some(out) = B::wide_mut(out) {
-            let mut scratch = Buffer::<u32, MAX_BLOCK_LEN>::uninit();
-            let values =
-                Values { narrow: &mut scratch.output(), wide: Some(&mut Output::over(out)) };
-            return self.read_compact(bytes, at, len, values);
+            return self.read_compact_64(bytes, at, out);
         }
         let out = B::narrow_mut(out).unwrap_or_default();
         if header.variant == Variant::Compact {
-            return self.read_compact(
-                bytes,
-                at,
-                len,
-                Values { narrow: &mut Output::over(out), wide: None },
-            );
+            return self.read_compact_32(bytes, at, out);
         }
         let size = lucene::read(header, kernel, bytes, at.last as u32, out)
             .map_err(|error| error.offset_by(at.offset))?;

@@ -128,7 +128,7 @@ fn unpack<S: Token, V: Vector<S>, L: Layout>(
     if block.width == 0 {
         out.fill(block.constant);
     } else {
-        packing::unpack::<S, V, L>(simd, block.width, block.packed, scratch, out);
+        packing::unpack::<S, V, L>(simd, block.width, 0, block.packed, scratch, out);
     }
     if block.patches.is_empty() {
         return Ok(());

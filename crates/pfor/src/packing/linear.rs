@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use bits::{Msb, Reader, WINDOW, Writer};
+use kernels::dispatch;
 use kernels::simd::prelude::*;
-use kernels::simd::{u32x4, u32x8};
-use kernels::{Vector, dispatch, swizzle};
 
+use super::fields::Unpacker;
 use crate::error::{TRUNCATED, check_len, check_width};
 use crate::{Error, Kernel, Options};
 
@@ -186,12 +186,12 @@ fn narrow_field(bytes: &[u8], width: u32, index: usize) -> u32 {
 pub(crate) fn unpack(kernel: Kernel, bytes: &[u8], width: u32, out: &mut [u32]) {
     let mut done = 0;
     if out.len() >= 8 {
-        dispatch!(kernel, simd: V => {
-            let unpacker = Unpacker::new(simd, width);
+        dispatch!(kernel, simd: V <= 256 => {
+            let unpacker = Unpacker::<_, u32>::new(simd, width);
             let mut rest = bytes;
             for eight in out.as_chunks_mut().0 {
                 let Some(window) = rest.first_chunk() else { break };
-                *eight = unpacker.eight(window).to_array();
+                *eight = unpacker.unpack(window).to_array();
                 rest = &rest[width.min(32) as usize..];
                 done += 8;
             }
@@ -206,64 +206,6 @@ pub(crate) fn unpack(kernel: Kernel, bytes: &[u8], width: u32, out: &mut [u32]) 
 fn unpack_rest(bytes: &[u8], width: u32, done: usize, out: &mut [u32]) {
     for (index, value) in out.iter_mut().enumerate().skip(done) {
         *value = narrow_field(bytes, width, index);
-    }
-}
-
-/// Unpacks eight values at a time, at a width of 0 to 32. For each value it computes:
-///
-/// ```text
-/// word = the four bytes from the value's first on, big-endian
-/// value = word << (the bit at which it starts in that byte) >> (32 - width)
-/// ```
-///
-/// Eight values take `width` bytes, and each group of four lies within 16 bytes, so one shuffle
-/// gathers all the words. The left shift is done by a multiplication, because SSE cannot shift each
-/// lane by its own count.
-#[derive(Clone, Copy)]
-pub(crate) struct Unpacker<S: Simd> {
-    width: u32,
-    first_four_bytes: u32x8<S>,
-    powers: u32x8<S>,
-}
-
-impl<S: Simd> Unpacker<S> {
-    #[inline(always)]
-    pub(crate) fn new(simd: S, width: u32) -> Self {
-        /// For each width, the shuffle and the powers of two.
-        static TABLE: [[[u32; 8]; 2]; 33] = {
-            let mut table = [[[0; 8]; 2]; 33];
-            let mut at = 0;
-            while at < 33 * 8 {
-                let (width, value) = (at / 8, at % 8);
-                let bit = (value * width - value / 4 * (width / 2 * 8)) as u32;
-                table[width][0][value] = bit / 8 * 0x0101_0101 + 0x0001_0203;
-                table[width][1][value] = 1 << (bit % 8);
-                at += 1;
-            }
-            table
-        };
-        let width = width.min(32);
-        let [shuffle, powers] = &TABLE[width as usize];
-        // Shifting a lane right by 32 is not defined, so the width 0 multiplies by zero.
-        let powers = u32x8::load_u32(simd, powers) & u32::from(width > 0).wrapping_neg();
-        Self { width, first_four_bytes: u32x8::load_u32(simd, shuffle), powers }
-    }
-
-    #[inline(always)]
-    pub(crate) fn eight(self, bytes: &[u8; 32]) -> u32x8<S> {
-        /// Wider values can reach into a fifth byte.
-        const IN_FOUR_BYTES: u32 = 25;
-        let simd = self.powers.simd;
-        let second_four = u32x4::load_le_u32(simd, &bytes[self.width as usize / 2..]);
-        let both = u32x4::load_le_u32(simd, bytes).combine(second_four);
-        let mut top = swizzle(both, self.first_four_bytes) * self.powers;
-        if self.width > IN_FOUR_BYTES {
-            // Add the bits from each value's fifth byte. A shuffle index of 16 gives an unspecified
-            // byte, but it occurs only for a value that fits in four bytes, where those bits are
-            // shifted out.
-            top |= (swizzle(both, (self.first_four_bytes >> 24) + 0x8080_8004) * self.powers) >> 8;
-        }
-        top >> (self.width.wrapping_neg() % 32)
     }
 }
 

@@ -31,9 +31,11 @@
 //! any word anywhere. [`one`] reads a single value without unpacking the block.
 //!
 //! [`parallel`] has the public methods. Partial blocks and patches use the simpler [`linear`]
-//! packing instead, and [`bitmap`] records which of a block's values have a patch.
+//! packing instead, which [`fields`] unpacks with vectors. [`bitmap`] records which of a block's
+//! values have a patch.
 
 pub(crate) mod bitmap;
+pub(crate) mod fields;
 mod layout;
 pub(crate) mod linear;
 mod one;
@@ -77,24 +79,13 @@ impl<const DWORDS: usize> Scratch<DWORDS> {
     }
 }
 
-/// Fills `out`, which is whole blocks, at a width of 1 to 32. `scratch` needs 128 dwords per block.
+/// Fills `out`, which is whole blocks, at a width of 1 to 32, and adds `base` to each value.
+/// `scratch` needs 128 dwords per block.
 ///
 /// With the [`rows`] packer, the first step runs on all the blocks before the second starts. That
 /// gives the stores time to complete, since a load that spans two recent stores stalls.
 #[inline(always)]
 pub(crate) fn unpack<S: Token, V: Vector<S>, L: Layout>(
-    simd: S,
-    width: usize,
-    packed: &Packed,
-    scratch: &mut [u32],
-    out: &mut [u32],
-) {
-    unpack_with_base::<S, V, L>(simd, width, 0, packed, scratch, out);
-}
-
-/// Like [`unpack`], adding `base` to each value.
-#[inline(always)]
-pub(crate) fn unpack_with_base<S: Token, V: Vector<S>, L: Layout>(
     simd: S,
     width: usize,
     base: u32,

@@ -72,7 +72,7 @@ impl Options {
         dispatch!(self.kernel, self.variant, simd: V, L => {
             for (batch, out) in out.chunks_mut(BATCH).enumerate() {
                 let packed = bytes[batch * (BATCH / 8 * width as usize)..].as_chunks().0;
-                packing::unpack::<_, V, L>(simd, width as usize, packed, scratch, out);
+                packing::unpack::<_, V, L>(simd, width as usize, 0, packed, scratch, out);
             }
         });
         Ok(bytes.len())

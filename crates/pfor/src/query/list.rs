@@ -305,7 +305,7 @@ impl<'a, T: Integer> List<'a, T> {
         if self.header.variant != Variant::Compact {
             return Ok(self.index.start(block));
         }
-        let end = self.header.skips.end(self.header.skip_data(&self.bytes), before);
+        let end = self.header.skips.entry(self.header.skip_data(&self.bytes), before).end;
         let is_inside = end <= (self.bytes.len() - self.header.start) as u64;
         if is_inside {
             Ok(self.header.start + end as usize)
@@ -410,7 +410,7 @@ fn compact_size(header: &Header, bytes: &[u8]) -> Result<usize, Error> {
     let size = match header.count as usize {
         0 => 0,
         _ if header.has_skips() => {
-            header.skips.end(header.skip_data(bytes), header.block_count() as usize - 1)
+            header.skips.entry(header.skip_data(bytes), header.block_count() as usize - 1).end
         }
         len => {
             compact::Block::parse(header, &bytes[header.start..], len)

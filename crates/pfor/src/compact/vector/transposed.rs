@@ -15,9 +15,9 @@
 
 use kernels::simd::prelude::*;
 use kernels::simd::{u16x16, u32x4, u32x8};
-use kernels::{Buffer, Token, Vector};
+use kernels::{Buffer, Token, Vector, swizzle};
 
-use super::CAPACITY;
+use super::LEN;
 
 pub(super) const MAX_WIDTH: u32 = 8;
 
@@ -29,9 +29,9 @@ pub(super) fn unpack<'a, S: Token>(
     simd: S,
     bytes: &[u8],
     width: u32,
-    buffer: &'a mut Buffer<u16, CAPACITY>,
+    buffer: &'a mut Buffer<u16, LEN>,
 ) -> &'a mut [u16] {
-    type Function<S> = for<'a> fn(S, &[u8], &'a mut Buffer<u16, CAPACITY>) -> &'a mut [u16; 256];
+    type Function<S> = for<'a> fn(S, &[u8], &'a mut Buffer<u16, LEN>) -> &'a mut [u16; 256];
     let functions: &[Function<S>; 9] = &[
         at_width::<S, 0>,
         at_width::<S, 1>,
@@ -49,7 +49,7 @@ pub(super) fn unpack<'a, S: Token>(
 fn at_width<'a, S: Token, const B: usize>(
     simd: S,
     bytes: &[u8],
-    buffer: &'a mut Buffer<u16, CAPACITY>,
+    buffer: &'a mut Buffer<u16, LEN>,
 ) -> &'a mut [u16; 256] {
     simd.vectorize(
         #[inline(always)]
@@ -83,7 +83,12 @@ fn at_width<'a, S: Token, const B: usize>(
 /// each byte of its lanes.
 #[inline(always)]
 fn by_run<S: Token>(a: u32x8<S>, b: u32x8<S>) -> [u16x16<S>; 2] {
-    a.bitcast::<u16x16<S>>().deinterleave(b.bitcast::<u16x16<S>>()).into()
+    static LOWS_THEN_HIGHS: [u32; 4] = [0x0504_0100, 0x0d0c_0908, 0x0706_0302, 0x0f0e_0b0a];
+    // If the compiler could see the indexes, it would replace these four shuffles by eight.
+    let indexes = u32x8::block_splat((*core::hint::black_box(&LOWS_THEN_HIGHS)).simd_into(a.simd));
+    let first = swizzle(a.split().0.combine(b.split().0), indexes);
+    let [low, high] = first.zip_pairs_u32(swizzle(a.split().1.combine(b.split().1), indexes));
+    [low.bitcast(), high.bitcast()]
 }
 
 /// The collapsed words `8 * V` to `8 * V + 7`, at the width `B`.
