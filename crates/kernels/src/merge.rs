@@ -2,13 +2,16 @@
 //! never a panic.
 //!
 //! If one slice is much longer than the other, the values of the short one are found in it by
-//! binary search. Otherwise a vector loop does most of the work, and a scalar merge finishes it.
+//! binary search. An intersection uses [`LookUp`] for the ratios in between. Otherwise a vector loop
+//! does most of the work, and a scalar merge finishes it.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{SimdIntElement, u32x4, u32x8, u32x16, u64x4, u64x8};
 
+use crate::search::MAX_WANTED;
 use crate::{Kernel, LookUp, Value};
 
 /// A set operation on two sets, `a` and `b`.
@@ -38,6 +41,13 @@ const SLACK: usize = 32;
 /// When one slice is about this many times longer than the other, or more, binary search in the
 /// longer one is faster than a merge.
 const SEARCH_RATIO: usize = 32;
+/// For an intersection of `u32`, [`LookUp`] is faster than a merge and than binary search
+/// between these ratios of lengths.
+const LOOK_UP_RATIOS: Range<usize> = 2..256;
+/// In a slice shorter than this, its fixed cost is too high. Binary search then takes its place from
+/// `SMALL_SEARCH_RATIO` on.
+const MIN_LOOK_UP_LEN: usize = 256;
+const SMALL_SEARCH_RATIO: usize = 8;
 
 impl Operation {
     /// Returns whether a value belongs to the result, given which of the two sets contain it.
@@ -71,13 +81,49 @@ impl Operation {
             scratch.resize(max_len + SLACK, T::default());
         }
         let mut merge = Merge { a, b, out: scratch, len: 0 };
-        if a.len() / SEARCH_RATIO > b.len() || b.len() / SEARCH_RATIO > a.len() {
+        let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
+        let is_at_least = |ratio: usize| long.len() / ratio >= short.len();
+        let (is_intersection, is_small) =
+            (self == Self::Intersection, long.len() < MIN_LOOK_UP_LEN);
+        if is_intersection
+            && !is_small
+            && is_at_least(LOOK_UP_RATIOS.start)
+            && !is_at_least(LOOK_UP_RATIOS.end)
+            && let Some(len) = look_up(kernel, short, long, merge.out)
+        {
+            merge.len = len;
+        } else if is_at_least(if is_intersection && is_small {
+            SMALL_SEARCH_RATIO
+        } else {
+            SEARCH_RATIO
+        }) {
             merge.search(self);
         } else {
             T::merge(kernel, self, &mut merge);
         }
         let len = merge.len;
         &scratch[..len]
+    }
+}
+
+/// Writes the values of `short` that are in `long` to `out`, and returns their number. Returns `None`
+/// if [`LookUp`] does not support the type or the kernel.
+#[inline(never)]
+fn look_up<T: Value>(kernel: Kernel, short: &[T], long: &[T], out: &mut [T]) -> Option<usize> {
+    let (mut short, long, out) = (T::narrow(short)?, T::narrow(long)?, T::narrow_mut(out)?);
+    let mut scratch = LookUp::new();
+    let (mut len, mut passed) = (0, 0);
+    loop {
+        // It needs at least one row of values, and those that it has passed cannot match again.
+        passed = passed.min(long.len() - MIN_LOOK_UP_LEN);
+        let found = scratch.run(kernel, short, &long[passed..])?;
+        out[len..][..found.values.len()].copy_from_slice(found.values);
+        len += found.values.len();
+        passed += found.passed();
+        short = &short[found.answered..];
+        if found.answered < MAX_WANTED {
+            return Some(len);
+        }
     }
 }
 
@@ -94,11 +140,6 @@ pub struct Merge<'a, T> {
 impl Merge<'_, u32> {
     /// Runs the operation to its end, with the fastest loops that `kernel` has for `u32`.
     pub(crate) fn run(&mut self, kernel: Kernel, operation: Operation) {
-        let (short, long) = (self.a.len().min(self.b.len()), self.a.len().max(self.b.len()));
-        if operation == Operation::Intersection && 3 * short <= 2 * long {
-            self.look_up(kernel);
-            return self.merge_scalar(operation);
-        }
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.union_vectors::<_, u32x16<_>, 1>(simd),
             Operation::Union => self.union_vectors::<_, u32x4<_>, 2>(simd),
@@ -107,24 +148,6 @@ impl Merge<'_, u32> {
             Operation::SymmetricDifference => {}
         }, else ());
         self.merge_scalar(operation);
-    }
-
-    /// Intersects by looking up the values of the shorter slice in the longer one. This is faster
-    /// than a merge unless the two are about equally long. Whatever [`LookUp`] cannot handle is
-    /// left in `a` and `b` for the scalar merge.
-    fn look_up(&mut self, kernel: Kernel) {
-        if self.a.len() > self.b.len() {
-            core::mem::swap(&mut self.a, &mut self.b);
-        }
-        let mut scratch = LookUp::new();
-        while let Some(found) =
-            scratch.run(kernel, self.a, self.b).filter(|found| found.answered > 0)
-        {
-            let slots = self.out[self.len..].iter_mut();
-            self.len += slots.zip(found.values()).map(|(slot, value)| *slot = value).count();
-            self.a = &self.a[found.answered..];
-            self.b = &self.b[found.passed()..];
-        }
     }
 }
 

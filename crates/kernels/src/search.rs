@@ -9,24 +9,22 @@
 //! ```
 //!
 //! Each line is a pass of its own over all the wanted values. So there is no branch on a value, and no
-//! look-up waits for another, whereas each step of a merge waits for the previous one.
+//! look-up waits for another, whereas each step of a merge waits for the previous one. Fusing the passes
+//! is slower, because the address of each store would then depend on a long chain of comparisons.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{u32x4, u32x8};
+use fearless_simd::{i32x8, mask8x32, u32x4, u32x8};
 
-use crate::{Buffer, Kernel, Output, Vector};
+use crate::{Buffer, Kernel, Output, Vector, swizzle};
 
 /// The number of values in a row.
 const ROW: usize = 16;
 /// The number of values in a window.
 const WINDOW: usize = 16 * ROW;
-/// The number of lanes in the widest vector.
-const MAX_LANES: usize = 16;
+/// The number of wanted values that each pass handles at a time.
+const LANES: usize = 8;
 /// The maximum number of wanted values that one call looks up.
-const MAX_WANTED: usize = 1024;
-/// The capacity of each scratch buffer: one slot for each wanted value, plus one vector, because a
-/// whole vector may be stored after the last value.
-const SLOTS: usize = MAX_WANTED + MAX_LANES;
+pub(crate) const MAX_WANTED: usize = 2048;
 
 /// Scratch space for finding which values of one sorted `u32` slice occur in another. It costs
 /// nothing to create.
@@ -37,31 +35,32 @@ const SLOTS: usize = MAX_WANTED + MAX_LANES;
 /// let even = Vec::from_iter((0..100).map(|n| 2 * n));
 /// if let Some(found) = LookUp::new().run(Kernel::default(), &[3, 8, 40, 500], &even) {
 ///     assert_eq!(found.answered, 3); // 500 is beyond the searched values.
-///     assert!(found.values().eq([8, 40]));
+///     assert_eq!(found.values, [8, 40]);
 ///     assert!(found.in_searched().eq([4, 20]));
 /// }
 /// ```
 #[derive(Debug)]
 pub struct LookUp {
-    rows: Buffer<u32, SLOTS>,
-    masks: Buffer<u32, SLOTS>,
-    indexes: Buffer<u32, SLOTS>,
+    /// The wanted values in whole vectors, which the last pass replaces by those that were found.
+    values: Buffer<u32, MAX_WANTED>,
+    rows: Buffer<u32, MAX_WANTED>,
+    bitmap: Buffer<u8, { MAX_WANTED / LANES }>,
 }
 
 /// The result of [`LookUp::run`].
 #[derive(Clone, Copy, Debug)]
 pub struct Found<'a> {
     /// How many of the wanted values were looked up, whether or not they were found. A call stops
-    /// after 1,024 values, or before the first one that is greater than every searched value.
+    /// after 2,048 values, or before the first one that is greater than every searched value.
     pub answered: usize,
+    /// The values that were found.
+    pub values: &'a [u32],
     wanted: &'a [u32],
     searched: &'a [u32],
     /// For each wanted value, the index in `searched` at which its row starts.
     rows: &'a [u32],
-    /// For each wanted value, a bitmask of the lanes in its row that are equal to it.
-    masks: &'a [u32],
-    /// The indexes of the wanted values that were found.
-    indexes: &'a [u32],
+    /// For each wanted value, a bit that is set if it was found.
+    bitmap: &'a [u8],
 }
 
 impl LookUp {
@@ -69,7 +68,7 @@ impl LookUp {
     #[inline(always)]
     #[allow(clippy::new_without_default, reason = "it is always a local variable")]
     pub fn new() -> Self {
-        Self { rows: Buffer::uninit(), masks: Buffer::uninit(), indexes: Buffer::uninit() }
+        Self { values: Buffer::uninit(), rows: Buffer::uninit(), bitmap: Buffer::uninit() }
     }
 
     /// Looks up a prefix of `wanted` in `searched`, and reports the prefix's length in
@@ -86,167 +85,235 @@ impl LookUp {
         if searched.len() < ROW || u32::try_from(searched.len()).is_err() {
             return None;
         }
-        let wanted = &wanted[..wanted.len().min(MAX_WANTED)];
-        crate::dispatch!(kernel, simd: V => {
-            let rows = find_rows::<_, V>(simd, wanted, searched, self.rows.output());
-            let masks = compare_with_rows::<_, V>(simd, wanted, searched, rows, self.masks.output());
-            let indexes = nonzero_indexes::<_, V>(simd, masks, self.indexes.output());
-            Some(Found { answered: rows.len(), wanted, searched, rows, masks, indexes })
+        crate::dispatch!(kernel, simd: V <= 256 => {
+            let wanted = &wanted[..wanted.len().min(MAX_WANTED)];
+            let answered = wanted.partition_point(|&value| value <= searched[searched.len() - 1]);
+            let mut values = self.values.output();
+            values.extend_from_slice(&wanted[..answered]);
+            if answered % LANES != 0 {
+                values.push_groups(LANES - answered % LANES, |_| [wanted[answered - 1]]);
+            }
+            let values = values.into_written();
+            let rows = find_rows(simd, values.as_chunks().0, searched, self.rows.output());
+            let bitmap = compare_with_rows(simd, values.as_chunks().0, searched, rows.as_chunks().0, self.bitmap.output());
+            if let Some(last) = bitmap.last_mut() {
+                *last &= 0xff >> (values.len() - answered);
+            }
+            let values = keep_marked(simd, values, bitmap);
+            Some(Found { answered, values, wanted, searched, rows, bitmap })
         }, else None)
     }
 }
 
 impl Found<'_> {
-    /// The values that were found.
-    #[inline]
-    pub fn values(&self) -> impl ExactSizeIterator<Item = u32> {
-        self.in_wanted().map(|index| self.wanted[index])
-    }
-
     /// The index in `wanted` of each value that was found.
     #[inline]
     pub fn in_wanted(&self) -> impl ExactSizeIterator<Item = usize> {
-        self.indexes.iter().map(|&index| index as usize)
+        let (mut word, mut end) = (0u64, 0);
+        self.values.iter().map(move |_| {
+            while word == 0 {
+                word = bits_at(self.bitmap, end / 8);
+                end += 64;
+            }
+            let index = end - 64 + word.trailing_zeros() as usize;
+            word &= word - 1;
+            index
+        })
     }
 
     /// The index in `searched` of each value that was found.
     #[inline]
     pub fn in_searched(&self) -> impl ExactSizeIterator<Item = usize> {
-        self.in_wanted().map(|index| {
-            // Without AVX-512, the masks of a row's two halves were ORed together. If the value is
-            // not in the lower half, it is in the same lane of the upper half.
-            let first = (self.rows[index] + self.masks[index].trailing_zeros()) as usize;
-            first + ROW / 2 * usize::from(self.searched[first] != self.wanted[index])
-        })
+        self.in_wanted().map(|index| self.rank(index) - 1)
     }
 
     /// How many of the searched values are less than or equal to the last value that was looked up.
     /// The next call can skip these.
     #[inline]
     pub fn passed(&self) -> usize {
-        let Some((&start, &last)) = self.rows.iter().zip(self.wanted).next_back() else { return 0 };
-        let row = &self.searched[start as usize..][..ROW];
-        (start + row.iter().map(|&value| u32::from(value <= last)).sum::<u32>()) as usize
+        self.answered.checked_sub(1).map_or(0, |index| self.rank(index))
+    }
+
+    /// How many of the searched values are less than or equal to `wanted[index]`.
+    #[inline(always)]
+    fn rank(&self, index: usize) -> usize {
+        let (start, wanted) = (row_start(self.searched, self.rows[index]), self.wanted[index]);
+        let row = self.searched[start..start + ROW].iter();
+        start + row.map(|&value| u32::from(value <= wanted)).sum::<u32>() as usize
     }
 }
 
-/// Returns the index at which each wanted value's row starts, and stops at the first value that is
-/// greater than all the searched ones. The last row is aligned to the end of the slice, so it may
-/// overlap the row before it. The scalar algorithm is:
-///
-/// ```text
-/// for each window, and each remaining wanted value <= the window's max:
-///     row = the number of rows in the window whose max is below the value
-///     write the window's start + 16 * row
-/// ```
-///
-/// The vector loop handles one wanted value in each lane. It first picks one of four groups of
-/// rows, and then one of that group's four rows, which takes six comparisons instead of fifteen.
+/// Moves the start of a partial last row back, so that it is whole and overlaps the row before it.
 #[inline(always)]
-fn find_rows<'a, S: Simd, V: Vector<S>>(
+fn row_start(searched: &[u32], start: u32) -> usize {
+    (start as usize).min(searched.len() - ROW)
+}
+
+/// Up to eight bytes from `start` on, as a little-endian word.
+#[inline(always)]
+fn bits_at(bitmap: &[u8], start: usize) -> u64 {
+    match bitmap[start..].first_chunk() {
+        Some(&bytes) => u64::from_le_bytes(bytes),
+        None => bitmap[start..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// Returns the index at which each wanted value's row starts.
+///
+/// It takes a vector of wanted values at a time, and moves to the next window whenever one of them is
+/// beyond the current window.
+#[inline(always)]
+fn find_rows<'a, S: Simd>(
     simd: S,
-    wanted: &[u32],
+    wanted: &[[u32; LANES]],
     searched: &[u32],
     mut rows: Output<'a, u32>,
 ) -> &'a [u32] {
-    let last_row = V::splat(simd, (searched.len() - ROW) as u32);
-    // A copy of the last wanted values, so that a whole vector can be loaded from any index.
-    let tail_start = wanted.len().saturating_sub(MAX_LANES);
-    let mut tail = [u32::MAX; 2 * MAX_LANES];
-    match wanted.last_chunk::<MAX_LANES>() {
-        Some(last) => tail[..MAX_LANES].copy_from_slice(last),
-        None => tail[..wanted.len()].copy_from_slice(wanted),
+    // Flipping the top bits allows signed comparisons, which are the only ones that x86 has. The
+    // compiler would undo that if it could see the constant.
+    let top_bit = u32x8::splat(simd, core::hint::black_box(1 << 31));
+    let (whole, rest) = searched.as_chunks::<WINDOW>();
+    let mut last = Buffer::<u32, WINDOW>::uninit();
+    let mut last = last.output();
+    if !rest.is_empty() {
+        last.push_groups(WINDOW, |_| [u32::MAX; ROW]);
+        last.written()[..rest.len()].copy_from_slice(rest);
     }
-    let mut next = 0;
-    for (number, window) in searched.chunks(WINDOW).enumerate() {
-        let window_max = window[window.len() - 1];
-        let last = |row: usize| *window.get(ROW * row + ROW - 1).unwrap_or(&window_max);
-        let group_maxes = [3, 7, 11].map(last);
-        let row_maxes = [0, 1, 2].map(|row| [row, 4 + row, 8 + row, 12 + row].map(last));
-        loop {
-            let lanes =
-                wanted.get(next..next + V::LEN).unwrap_or_else(|| &tail[next - tail_start..]);
-            let values = V::load_u32(simd, lanes);
-            let mut group = V::splat(simd, 0);
-            for last in group_maxes {
-                group = values.simd_gt(V::splat(simd, last)).select(group + 1, group);
+    let mut windows = whole.iter().chain(last.into_written().as_chunks().0);
+    let mut window =
+        Window::new(windows.next().expect("there is a row"), u32x8::splat(simd, 0), top_bit);
+    rows.push_groups(
+        LANES * wanted.len(),
+        #[inline(always)]
+        |at| {
+            let values = u32x8::load_array_ref(simd, &wanted[at]) ^ top_bit;
+            let mut rows = window.rows(values);
+            while wanted[at][LANES - 1] > window.max
+                && let Some(next) = windows.next()
+            {
+                let is_beyond = is_above(values, top_bit ^ window.max);
+                window = Window::new(next, window.start + WINDOW as u32, top_bit);
+                rows = rows & !is_beyond | window.rows(values) & is_beyond;
             }
-            let mut row = group << 2;
-            for maxes in row_maxes {
-                let last = V::block_splat(u32x4::load_array(simd, maxes)).permute_u32(group);
-                row = values.simd_gt(last).select(row + 1, row);
-            }
-            let starts = (row << ROW.ilog2()) + (WINDOW * number) as u32;
-            rows.extend_from_slice(starts.min(last_row).as_slice());
-            if lanes[V::LEN - 1] > window_max || next + V::LEN >= wanted.len() {
-                let within = values.simd_le(V::splat(simd, window_max)).to_bitmask().count_ones();
-                next = wanted.len().min(next + within as usize);
-                break;
-            }
-            next += V::LEN;
-        }
-        rows.truncate(next);
-        if next == wanted.len() {
-            break;
-        }
-    }
+            rows.to_array()
+        },
+    );
     rows.into_written()
 }
 
-/// Returns, for each wanted value, a bitmask of the lanes in its row that are equal to it:
-///
-/// ```text
-/// for lane in 0..16:
-///     mask |= (searched[row_start + lane] == value) << lane
-/// ```
-///
-/// With vectors of fewer than 16 lanes, the masks of the row's two halves are ORed into eight bits.
-/// A vector of zeros follows the last mask, so that the next pass can load whole vectors.
-#[inline(always)]
-fn compare_with_rows<'a, S: Simd, V: Vector<S>>(
-    simd: S,
-    wanted: &[u32],
-    searched: &[u32],
-    rows: &[u32],
-    mut masks: Output<'a, u32>,
-) -> &'a [u32] {
-    let last_row = searched.len() - ROW;
-    masks.extend(rows.iter().zip(wanted).map(
-        #[inline(always)]
-        |(&start, &value)| {
-            assert!(start as usize <= last_row);
-            let row = &searched[start as usize..][..ROW];
-            if V::LEN == ROW {
-                return V::load_u32(simd, row).simd_eq(V::splat(simd, value)).to_bitmask() as u32;
-            }
-            let [low, high] = [u32x8::load_u32(simd, row), u32x8::load_u32(simd, &row[ROW / 2..])];
-            (low.simd_eq(value) | high.simd_eq(value)).to_bitmask() as u32
-        },
-    ));
-    masks.extend_from_slice(&[0; MAX_LANES][..V::LEN]);
-    masks.into_written()
+/// The maximum of each row in a window, as four groups of four rows. Picking a group and then one of
+/// its rows takes six comparisons instead of fifteen. The vectors have their top bits flipped.
+struct Window<S: Simd> {
+    start: u32x8<S>,
+    max: u32,
+    /// The maximum of each group but the last, in every lane.
+    group_maxes: [u32x8<S>; 3],
+    /// For each row of a group but the last, its maximum in each of the four groups.
+    row_maxes: [u32x8<S>; 3],
 }
 
-/// Returns the indexes of the masks that are not zero:
+impl<S: Simd> Window<S> {
+    #[inline(always)]
+    fn new(values: &[u32; WINDOW], start: u32x8<S>, top_bit: u32x8<S>) -> Self {
+        let simd = top_bit.simd;
+        let max = |row: usize| values[ROW * row + ROW - 1];
+        let (mut group_maxes, mut row_maxes) = ([top_bit; 3], [top_bit; 3]);
+        for at in 0..3 {
+            let in_each_group = [max(at), max(4 + at), max(8 + at), max(12 + at)];
+            row_maxes[at] ^= u32x8::block_splat(u32x4::load_array(simd, in_each_group));
+            group_maxes[at] ^= max(4 * at + 3);
+        }
+        Self { start, max: max(15), group_maxes, row_maxes }
+    }
+
+    /// The start of the first row whose maximum is not below each value, or else of the last row.
+    #[inline(always)]
+    fn rows(&self, values: u32x8<S>) -> u32x8<S> {
+        let mut group = u32x8::splat(values.simd, 0);
+        for max in self.group_maxes {
+            group -= is_above(values, max);
+        }
+        let mut row = group << 2;
+        for maxes in self.row_maxes {
+            row -= is_above(values, maxes.permute_u32(group));
+        }
+        self.start + (row << ROW.ilog2())
+    }
+}
+
+/// All ones, which is -1, in each lane where `a` is above `b` as a signed number.
+#[inline(always)]
+fn is_above<S: Simd>(a: u32x8<S>, b: u32x8<S>) -> u32x8<S> {
+    a.bitcast::<i32x8<S>>().simd_gt(b.bitcast::<i32x8<S>>()).to_vector().bitcast()
+}
+
+/// Returns a bitmap of the wanted values that are in their rows:
 ///
 /// ```text
-/// for i in 0..masks.len():
-///     if masks[i] != 0: write i
+/// bitmap[i] = any of searched[rows[i]..][..16] equals wanted[i]
 /// ```
+///
+/// Moving a comparison's result out of a vector register is slow, so one move serves four values,
+/// each of which keeps its own byte of every lane.
 #[inline(always)]
-fn nonzero_indexes<'a, S: Simd, V: Vector<S>>(
+fn compare_with_rows<'a, S: Simd>(
     simd: S,
-    masks: &[u32],
-    mut found: Output<'a, u32>,
-) -> &'a [u32] {
-    let mut indexes = V::from_fn(simd, |lane| lane as u32);
+    wanted: &[[u32; LANES]],
+    searched: &[u32],
+    rows: &[[u32; LANES]],
+    mut bitmap: Output<'a, u8>,
+) -> &'a mut [u8] {
+    assert!(searched.len() >= ROW);
+    bitmap.extend(wanted.iter().zip(rows).map(
+        #[inline(always)]
+        |(wanted, rows)| {
+            let mut bits = 0;
+            for half in 0..2 {
+                let mut bytes = u32x8::splat(simd, 0).to_bytes();
+                for byte in 0..4 {
+                    let (value, start) =
+                        (wanted[4 * half + byte], row_start(searched, rows[4 * half + byte]));
+                    let row = &searched[start..][..ROW];
+                    let is_equal = u32x8::load_u32(simd, row).simd_eq(value)
+                        | u32x8::load_u32(simd, &row[8..]).simd_eq(value);
+                    let is_own =
+                        mask8x32::from_vector(u32x8::splat(simd, !0 << (8 * byte)).bitcast());
+                    bytes = is_own.select(is_equal.to_vector().to_bytes(), bytes);
+                }
+                let lanes = mask8x32::from_vector(bytes.bitcast()).to_bitmask() as u32;
+                // This adds up the eight lanes' four bits. At most one lane has each bit.
+                bits |= (lanes.wrapping_mul(0x1111_1111) >> 28 << (4 * half)) as u8;
+            }
+            bits
+        },
+    ));
+    bitmap.into_written()
+}
+
+/// Moves the values whose bits are set to the start of `values`, and returns them.
+#[inline(always)]
+fn keep_marked<'a, S: Simd>(simd: S, values: &'a mut [u32], bitmap: &[u8]) -> &'a [u32] {
+    /// For each bitmap of four lanes, the shuffle that moves the marked lanes to the front.
+    static SHUFFLES: [[u32; 4]; 16] = {
+        let mut table = [[0; 4]; 16];
+        let mut at = 0;
+        while at < 16 * 4 {
+            let (bits, lane) = (at / 4, at % 4);
+            table[bits][(bits % (1 << lane)).count_ones() as usize] =
+                0x0302_0100 + 0x0404_0404 * lane as u32;
+            at += 1;
+        }
+        table
+    };
     let mut count = 0;
-    for masks in masks.chunks_exact(V::LEN) {
-        let is_found = V::load_u32(simd, masks).simd_ne(V::splat(simd, 0));
-        found.extend_from_slice(indexes.compress(is_found).as_slice());
-        count += is_found.to_bitmask().count_ones() as usize;
-        found.truncate(count);
-        indexes += V::LEN as u32;
+    for (at, &bits) in bitmap.iter().enumerate() {
+        let (low, high) = u32x8::from_slice(simd, &values[LANES * at..LANES * at + LANES]).split();
+        let out = &mut values[count..count + LANES];
+        let [low_bits, high_bits] = [bits % 16, bits / 16].map(usize::from);
+        swizzle(low, u32x4::load_array_ref(simd, &SHUFFLES[low_bits])).store_u32(out);
+        swizzle(high, u32x4::load_array_ref(simd, &SHUFFLES[high_bits]))
+            .store_u32(&mut out[low_bits.count_ones() as usize..]);
+        count += bits.count_ones() as usize;
     }
-    found.into_written()
+    &values[..count]
 }

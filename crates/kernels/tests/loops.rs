@@ -154,7 +154,7 @@ fn look_ups_agree_with_a_binary_search() {
             if let Some(found) = kernels::LookUp::new().run(kernel, &wanted, &sorted) {
                 let last = sorted.last().unwrap();
                 assert_eq!(found.answered, wanted.partition_point(|value| value <= last));
-                assert_eq!(Vec::from_iter(found.values()), expected);
+                assert_eq!(found.values, expected);
                 assert_eq!(Vec::from_iter(found.in_wanted().map(|index| wanted[index])), expected);
                 assert_eq!(
                     Vec::from_iter(found.in_searched().map(|index| sorted[index])),
@@ -172,6 +172,25 @@ fn look_ups_agree_with_a_binary_search() {
         .quickcheck(property as fn(_, _, _));
     for start in [(1 << 31) - 300, 1 << 31, u32::MAX - 900] {
         property(vec![0, 3, 1, 0, 0, 2, 5, 0], Vec::from_iter((0..1200).step_by(5)), start);
+    }
+}
+
+/// The longer lengths need several calls of the look-up, and the ratios reach every method.
+#[test]
+fn intersections_agree_at_every_ratio_of_lengths() {
+    for len in [15, 16, 255, 256, 257, 4096, 4200, 20_000] {
+        let long = Vec::from_iter((0..len).map(|at| u32::MAX - 3 * (len - 1 - at)));
+        for step in [4, 6, 7, 25, 100, 700, 800, 3001] {
+            for (below, above) in [(0, 0), (50, 0), (0, 1), (0, len)] {
+                let short = Vec::from_iter((long[0] - below..=u32::MAX - above).step_by(step));
+                let expected = short.iter().filter(|value| long.binary_search(value).is_ok());
+                for kernel in Kernel::available() {
+                    let mut out = Vec::new();
+                    let found = Operation::Intersection.apply(kernel, &short, &long, &mut out);
+                    assert!(found.iter().eq(expected.clone()), "{kernel}: {len}, {step}");
+                }
+            }
+        }
     }
 }
 

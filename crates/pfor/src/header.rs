@@ -83,10 +83,14 @@ impl Skips {
             let entry = reader.window() >> (self.entry_bits().wrapping_neg() % 64);
             (entry >> self.last_bits, entry & !(!0 << self.last_bits))
         } else {
-            let last = Reader::<Msb>::at(skip_data, reader.position() + u64::from(self.end_bits));
-            (reader.peek(self.end_bits), last.peek(self.last_bits))
+            self.wide_entry(reader)
         };
         SkipEntry { end, last: self.base + i128::from(last) }
+    }
+
+    #[cold]
+    fn wide_entry(&self, mut reader: Reader<'_, Msb>) -> (u64, u64) {
+        (reader.read(self.end_bits).unwrap_or(0), reader.peek(self.last_bits))
     }
 
     #[inline(always)]

@@ -7,6 +7,8 @@
 
 use alloc::vec::Vec;
 
+use kernels::Output;
+
 use super::write::{self, Preamble};
 use super::write_block::BlockWriter;
 use super::{Blocks, LEN};
@@ -179,7 +181,7 @@ impl<'a> Reader<'a> {
         let blocks = Blocks { header: &self.header, kernel: self.builder.kernel, skip_data: &[] };
         let bytes = &self.builder.blocks[self.at.offset as usize..];
         blocks
-            .read_compact_32(bytes, &mut self.at, &mut self.values[..len])
+            .read_compact_32(bytes, &mut self.at, len, &mut Output::over(&mut self.values))
             .expect("the blocks are our own");
         (len > 0).then_some(&self.values[..len])
     }

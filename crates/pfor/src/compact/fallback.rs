@@ -77,9 +77,9 @@ fn replace_each<T: Value>(numbers: &mut [T], mut replacement: impl FnMut(u64) ->
 fn unpack<T: Value>(kernel: Kernel, block: &Block<'_>, numbers: &mut [T]) {
     let Block { len, width, .. } = *block;
     let bytes = &block.bytes[block.lows..];
-    let unpack_32_bits = |bytes: &[u8], width: u32, out: &mut [u32]| match out.try_into() {
-        Ok(whole) => unpack_plane(kernel, bytes, width, 0, &mut Scratch::new().0, whole),
-        Err(_) => linear::unpack(kernel, bytes, width, out),
+    let unpack_32_bits = |bytes: &[u8], width: u32, out: &mut [u32]| match len {
+        LEN => unpack_plane(kernel, bytes, width, 0, &mut Scratch::<{ LEN / 2 }>::new().0, out),
+        _ => linear::unpack(kernel, bytes, width, out),
     };
     if let Some(numbers) = T::narrow_mut(numbers) {
         unpack_32_bits(bytes, width, numbers);
@@ -107,14 +107,14 @@ pub(super) fn unpack_plane(
     bytes: &[u8],
     width: u32,
     base: u32,
-    collapsed: &mut [u32; LEN / 2],
-    out: &mut [u32; LEN],
+    collapsed: &mut [u32],
+    out: &mut [u32],
 ) {
     if width == 0 {
         return out.fill(base);
     }
     let packed = bytes.as_chunks().0;
-    dispatch!(kernel, simd: V => packing::unpack::<_, V, Layout>(simd, width as usize, base, packed, collapsed, out));
+    dispatch!(kernel, simd: V => packing::unpack::<_, V, Layout>(simd, width as usize, base, packed, &mut collapsed[..LEN / 2], &mut out[..LEN]));
 }
 
 /// ORs each patch's high bits into its number.

@@ -26,18 +26,20 @@ impl Blocks<'_> {
         &self,
         bytes: &[u8],
         at: &mut Position,
-        out: &mut [u32],
+        count: usize,
+        out: &mut Output<'_, u32>,
     ) -> Result<(), Error> {
-        self.read_compact(bytes, at, out.len(), &mut Output::over(out))
+        self.read_compact(bytes, at, count, out)
     }
 
     pub(crate) fn read_compact_64(
         &self,
         bytes: &[u8],
         at: &mut Position,
-        out: &mut [u64],
+        count: usize,
+        out: &mut Output<'_, u64>,
     ) -> Result<(), Error> {
-        self.read_compact(bytes, at, out.len(), &mut Output::over(out))
+        self.read_compact(bytes, at, count, out)
     }
 
     /// Decodes `count` values, and appends them to `out` in two's complement. `T` must be as wide as
@@ -104,7 +106,8 @@ impl Blocks<'_> {
         const MANY_BLOCKS: usize = 256;
         let header = &self.header.with_constants::<T, IS_DELTA>();
         let (blocks, len) = if IS_WHOLE { (count / LEN, LEN) } else { (1, count % LEN) };
-        let scratch = &mut vector::Scratch::new(self.kernel);
+        let mut scratch = Buffer::<u32, { vector::SCRATCH }>::uninit();
+        let scratch = &mut scratch.output();
         let step = i128::from(header.order == Order::Strict);
         // In delta mode, each value is the one before it plus its number and the step.
         let mut last = if IS_DELTA { header.floor(at) - step } else { at.last };
@@ -120,8 +123,14 @@ impl Blocks<'_> {
             let block = Block::parse(header, bytes, len).map_err(with_offset)?;
             // The `const` keeps the vector reader from being compiled for the portable kernel.
             let increase = if const { S::HAS_VECTORS }
-                && let Some(increase) = vector::read(simd, header, block, last as u64, scratch, out)
-            {
+                && let Some(increase) = vector::read(
+                    simd,
+                    &Blocks { header, ..*self },
+                    block,
+                    last as u64,
+                    scratch,
+                    out,
+                ) {
                 increase.into()
             } else {
                 out.truncate(written + (number - first) * len);

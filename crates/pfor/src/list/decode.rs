@@ -223,11 +223,11 @@ impl<'a> Blocks<'a> {
     ) -> Result<(), Error> {
         let Self { header, kernel, .. } = self;
         if let Some(out) = B::wide_mut(out) {
-            return self.read_compact_64(bytes, at, out);
+            return self.read_compact_64(bytes, at, out.len(), &mut Output::over(out));
         }
         let out = B::narrow_mut(out).unwrap_or_default();
         if header.variant == Variant::Compact {
-            return self.read_compact_32(bytes, at, out);
+            return self.read_compact_32(bytes, at, out.len(), &mut Output::over(out));
         }
         let size = lucene::read(header, kernel, bytes, at.last as u32, out)
             .map_err(|error| error.offset_by(at.offset))?;

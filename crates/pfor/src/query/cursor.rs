@@ -1,14 +1,15 @@
 //! A cursor that moves through a list by index or by value, and decodes a few blocks at a time.
 
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 use core::iter::FusedIterator;
 use core::ops::{Deref, Range};
 
 use crate::{Error, Integer, List, MAX_BLOCK_LEN};
 
-/// The most values that are decoded at once.
+/// The most values that are decoded at once while iterating.
 const BATCH: usize = 4 * MAX_BLOCK_LEN;
-const CACHE_LINE: usize = 64;
+/// The same for an intersection or a difference, where each batch has a higher fixed cost.
+const LONG_BATCH: usize = 16 * MAX_BLOCK_LEN;
 
 impl<'a, T: Integer> List<'a, T> {
     /// A cursor before the first value.
@@ -74,8 +75,7 @@ impl<'a, T> Deref for Holder<'a, T> {
 pub struct ListCursor<'a, T = u32> {
     list: Holder<'a, T>,
     /// The decode buffer. `values[start..]` is the batch decoded last, and `values[at..]` is its
-    /// unread part. A batch is placed at the end of the buffer, so that taking a value needs only
-    /// one bounds check.
+    /// unread part. The items before `start` only align the batch to a cache line.
     values: Vec<T>,
     start: usize,
     at: usize,
@@ -305,25 +305,16 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// can keep the cursor's fields in registers.
     #[inline(always)]
     fn load(&mut self, block: usize, count: usize) -> Result<(), Error> {
-        let count = count.min(BATCH >> self.list.header.block_shift());
+        let count = count.min(LONG_BATCH >> self.list.header.block_shift());
         let len = self.list.values_in(block, count);
-        if self.values.len() < len {
-            self.values = allocate(if count == 1 {
-                len.max(self.list.values_in(0, 1))
-            } else {
-                self.list.len().min(BATCH)
-            });
-        }
-        let start = self.values.len() - len;
-        if len > 0
-            && let Err(error) = self.list.read(block, &mut self.values[start..])
-        {
-            self.move_to_end();
-            return Err(error);
+        if len > 0 {
+            let buffer = core::mem::take(&mut self.values);
+            self.values =
+                self.list.read_aligned(block, len, buffer).inspect_err(|_| self.move_to_end())?;
         }
         self.stop_before(block + count);
-        self.start = start;
-        self.at = start;
+        self.start -= len;
+        self.at -= len;
         Ok(())
     }
 
@@ -345,7 +336,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     #[inline]
     pub(super) fn next_long_batch(&mut self) -> Result<Option<&[T]>, Error> {
         if self.unread().is_empty() {
-            self.load(self.next_block, BATCH)?;
+            self.load(self.next_block, LONG_BATCH)?;
         }
         self.next_batch()
     }
@@ -354,18 +345,11 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// values, because a caller that has just started or jumped may want only a few.
     #[inline(always)]
     fn load_next(&mut self) -> Result<(), Error> {
-        self.load(self.next_block, 1 + (self.decoded().len() >> self.list.header.block_shift()))
+        self.load(
+            self.next_block,
+            1 + (self.decoded().len().min(BATCH - 1) >> self.list.header.block_shift()),
+        )
     }
-}
-
-/// Allocates a buffer of at least `len` values that ends on a cache line boundary. Batches are
-/// placed at its end, so whole blocks are then aligned.
-#[cold]
-fn allocate<T: Integer>(len: usize) -> Vec<T> {
-    let mut values = vec![T::default(); len + CACHE_LINE / size_of::<T>()];
-    let beyond = values.as_ptr_range().end.addr() % CACHE_LINE / size_of::<T>();
-    values.truncate(values.len() - beyond);
-    values
 }
 
 impl<T: Integer> Iterator for ListCursor<'_, T> {

@@ -52,23 +52,25 @@ impl<'a, T: Integer> Finder<'a, T> {
         order: Order,
         out: &mut Vec<T>,
     ) -> Result<(), Error> {
-        /// With at least this many wanted values per block, nearly every block is needed, so it is
-        /// faster to decode several at once.
-        const DENSE: usize = 4;
         if let Some(indexes) = &mut self.indexes {
             indexes.in_wanted.clear();
             indexes.in_list.clear();
         }
         let Some((&min, &max)) = wanted.first().zip(wanted.last()) else { return Ok(()) };
         let blocks = self.cursor.blocks_between(min, max);
-        if wanted.len() < DENSE * blocks.len() || order != Order::Strict {
+        // From one wanted value per block on, most blocks are needed, and decoding several at once wins.
+        if wanted.len() < blocks.len() || order != Order::Strict {
             return self.find_each(wanted, 0, out);
         }
+        // The merge is faster if the list has about as many values there as are wanted.
+        let held =
+            self.cursor.unread().len() + self.cursor.list().values_in(blocks.start, blocks.len());
+        let prefers_look_up = 3 * wanted.len() < 2 * held || self.indexes.is_some();
         let mut done = 0;
         while let rest @ &[first, ..] = &wanted[done..] {
             self.cursor.load_to_reach(first, blocks.end)?;
             let Some(&last) = self.cursor.unread().last() else { break };
-            done += match self.look_up(rest, done, out) {
+            done += match prefers_look_up.then(|| self.look_up(rest, done, out)).flatten() {
                 Some(count) => count,
                 None => {
                     let now = &rest[..rest.partition_point(|&value| value <= last)];
@@ -82,26 +84,32 @@ impl<'a, T: Integer> Finder<'a, T> {
     // In the three ways of searching below, `offset` is the index of `wanted[0]` among all the values
     // that `find` was given.
 
-    /// The fastest method, for `u32` without duplicates. It looks up as many of `wanted` as the
+    /// The usual method, for `u32` without duplicates. It looks up as many of `wanted` as the
     /// decoded values cover, and returns how many that was. It returns `None` if it does not apply.
     #[inline(always)]
     fn look_up(&mut self, wanted: &[T], offset: usize, out: &mut Vec<T>) -> Option<usize> {
         let narrow = |values| T::unsigned(values).and_then(Value::narrow);
         let (list, unread) = (self.cursor.list(), self.cursor.unread());
-        let (wanted, searched) = (narrow(wanted)?, narrow(unread)?);
-        if list.order_of(unread) != Order::Strict {
+        // The look-up is faster from the start of a cache line, so it also gets the last few values
+        // that have been consumed. None of those may match again.
+        let decoded = self.cursor.decoded();
+        let consumed = (decoded.len() - unread.len()) % 16;
+        let aligned = &decoded[decoded.len() - unread.len() - consumed..];
+        let (wanted, searched) = (narrow(wanted)?, narrow(aligned)?);
+        if list.order_of(aligned) != Order::Strict || searched[..consumed].last() == wanted.first()
+        {
             return None;
         }
         let mut scratch = LookUp::new();
         let found = scratch.run(list.kernel, wanted, searched)?;
-        out.extend(found.values().map(|value| T::wrap(value.into())));
+        out.extend(found.values.iter().map(|&value| T::wrap(value.into())));
         if let Some(indexes) = &mut self.indexes {
-            let first = self.cursor.index();
+            let first = self.cursor.index() - consumed;
             indexes.in_wanted.extend(found.in_wanted().map(|index| offset + index));
             indexes.in_list.extend(found.in_searched().map(|index| first + index));
         }
         let answered = found.answered;
-        self.cursor.consume(found.passed());
+        self.cursor.consume(found.passed().saturating_sub(consumed));
         Some(answered)
     }
 

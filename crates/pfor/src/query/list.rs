@@ -4,8 +4,10 @@ use alloc::{vec, vec::Vec};
 use core::marker::PhantomData;
 
 use bits::Bytes;
+use kernels::Output;
 
 use crate::compact::Blocks;
+use crate::error::cold;
 use crate::header::{Coding, Header, Position, check_end};
 use crate::integer::Order;
 use crate::lucene::skips::Index;
@@ -299,7 +301,7 @@ impl<'a, T: Integer> List<'a, T> {
     }
 
     /// The byte offset of a block. It fails if the skip data points outside the list.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn start(&self, block: usize) -> Result<usize, Error> {
         let Some(before) = block.checked_sub(1) else { return Ok(self.header.start) };
         if self.header.variant != Variant::Compact {
@@ -370,15 +372,55 @@ impl<'a, T: Integer> List<'a, T> {
     /// Decodes from the start of `block` until `out` is full. `out` must hold whole blocks, or
     /// reach the end of the list.
     pub(crate) fn read<U: Integer>(&self, block: usize, out: &mut [U]) -> Result<(), Error> {
-        let bytes = &*self.bytes;
-        let offset = self.start(block)?;
-        let last = block.checked_sub(1).map_or(0, |before| self.last(before));
-        let mut at = Position {
-            offset: offset as u64,
+        let mut at = self.position(block)?;
+        self.blocks().read(&self.bytes[at.offset as usize..], &mut at, out)
+    }
+
+    /// Decodes `len` values from the start of `block` into `buffer`, after a few items of padding
+    /// that align them to a cache line. It takes and returns the buffer by value, so that a cursor
+    /// that owns it can stay in registers.
+    #[inline(never)]
+    pub(super) fn read_aligned(
+        &self,
+        block: usize,
+        len: usize,
+        mut buffer: Vec<T>,
+    ) -> Result<Vec<T>, Error> {
+        const CACHE_LINE: usize = 64;
+        /// Enough for the padding, and for the vector reader's stores past the last value.
+        const SLACK: usize = 32;
+        if buffer.capacity() < len + SLACK {
+            buffer = Vec::with_capacity(self.len().min(len.next_power_of_two()) + SLACK);
+        }
+        let padding = buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+        let mut at = self.position(block)?;
+        let bytes = &self.bytes[at.offset as usize..];
+        match T::narrow_vec(&mut buffer).filter(|_| Header::starts_compact_u32(&self.bytes)) {
+            Some(buffer) => Output::replace(buffer, |out| {
+                out.push_slice(padding);
+                self.blocks().read_compact_32(bytes, &mut at, len, out).map_err(cold)
+            })?,
+            None => {
+                buffer.resize(padding + len, T::default());
+                self.blocks().read(bytes, &mut at, &mut buffer[padding..])?;
+            }
+        }
+        Ok(buffer)
+    }
+
+    #[inline(always)]
+    fn blocks(&self) -> Blocks<'_> {
+        Blocks::of(&self.header, self.kernel, &self.bytes)
+    }
+
+    /// The decoder's position at the start of a block.
+    #[inline(always)]
+    fn position(&self, block: usize) -> Result<Position, Error> {
+        Ok(Position {
+            offset: self.start(block)? as u64,
             index: (block as u64) << self.header.block_shift(),
-            last,
-        };
-        Blocks::of(&self.header, self.kernel, bytes).read(&bytes[offset..], &mut at, out)
+            last: block.checked_sub(1).map_or(0, |before| self.last(before)),
+        })
     }
 }
 

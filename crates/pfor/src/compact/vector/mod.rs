@@ -30,14 +30,15 @@ use self::last_loop::{LastStep, Numbers};
 use super::LEN;
 use super::block::Block;
 use super::fallback::unpack_plane;
-use crate::Kernel;
-use crate::header::{Coding, Header};
+use super::read::Blocks;
+use crate::header::Coding;
 use crate::integer::Order;
-use crate::packing;
 use crate::packing::fields::{Lane, Unpacker};
 
 /// How many values the loops take at a time.
 pub(super) const GROUP: usize = 16;
+/// The values of scratch space that a whole block in 32-bit lanes needs: collapsed words, and numbers.
+pub(super) const SCRATCH: usize = LEN / 2 + LEN;
 /// How far a load may reach past the end of a block.
 const PADDING: usize = 128;
 /// An upper bound on the size of a block that this reader accepts: 32 bits per number, a bitmap and
@@ -48,49 +49,33 @@ const MAX_GAP_BITS_IN_16: u32 = 13;
 /// The widest gaps for which a whole block's sum, with its steps, is sure to fit in 32 bits.
 const MAX_GAP_BITS_IN_32: u32 = 23;
 
-/// Buffers that are reused from block to block.
-pub(super) struct Scratch {
-    kernel: Kernel,
-    /// For whole blocks whose low bits are unpacked to 32 bits. Each is zeroed when it is first needed.
-    collapsed: Option<packing::Scratch<{ LEN / 2 }>>,
-    plane: Option<packing::Scratch>,
-}
-
-impl Scratch {
-    #[inline(always)]
-    pub(super) fn new(kernel: Kernel) -> Self {
-        Self { kernel, collapsed: None, plane: None }
-    }
-}
-
 /// Decodes a block, and appends its values to `out`. In delta mode, `before` is the value that
 /// precedes the block, and the result is the block's last value minus `before`.
 ///
 /// Returns `None` if the block needs the fallback reader, and the caller must then discard anything
 /// that was appended. That happens if the numbers have over 32 bits or might overflow, and if the
 /// positions of the patches are corrupt.
+///
+/// `scratch` must have a capacity of [`SCRATCH`]. Reusing it saves zeroing it again.
 #[inline(always)]
 pub(super) fn read<S: Token, T: Value>(
     simd: S,
-    header: &Header,
+    &Blocks { header, kernel, .. }: &Blocks<'_>,
     block: Block<'_>,
     before: u64,
-    scratch: &mut Scratch,
+    scratch: &mut Output<'_, u32>,
     out: &mut Output<'_, T>,
 ) -> Option<u32> {
-    let Block { len, base, width, patches, .. } = block;
+    let Block { len, base, width, .. } = block;
     let bits = block.bits();
     (bits <= 32).then_some(())?;
-    let (last_step, max_bits_in_16) = if header.coding == Coding::Delta {
-        (
-            LastStep::PrefixSum { before, step: (header.order == Order::Strict).into() },
-            MAX_GAP_BITS_IN_16,
-        )
+    let last_step = if header.coding == Coding::Delta {
+        LastStep::PrefixSum { before, step: (header.order == Order::Strict).into() }
     } else if header.coding == Coding::Plain && header.value_type.is_signed() {
-        (LastStep::Zigzag, u16::BITS)
+        LastStep::Zigzag
     } else {
         (base + i128::from(bits::mask(bits)) <= header.value_type.max_value()).then_some(())?;
-        (LastStep::Add { base: base as u64 }, u16::BITS)
+        LastStep::Add { base: base as u64 }
     };
     let mut padded = Buffer::<u8, { MAX_SIZE + PADDING }>::uninit();
     let mut block = block;
@@ -102,49 +87,72 @@ pub(super) fn read<S: Token, T: Value>(
     }
 
     let packed = &block.bytes[block.lows..];
-    if (bits <= max_bits_in_16) & ((len < LEN) | (width <= transposed::MAX_WIDTH)) {
-        let mut buffer = Buffer::<u16, LEN>::uninit();
-        let lows = if len < LEN {
-            let mut lows = buffer.output();
-            unpack_linear::<S, _, GROUP>(simd, packed, width, 0, len, &mut lows);
-            lows.into_written()
-        } else {
-            transposed::unpack(simd, packed, width, &mut buffer)
-        };
-        finish(simd, &block, lows, last_step, out)?;
+    let fits_16 = bits <= if header.coding == Coding::Delta { MAX_GAP_BITS_IN_16 } else { 16 };
+    if len < LEN && fits_16 {
+        finish::<S, u16, T>(
+            simd,
+            &block,
+            unpack_lows(simd, &block, &mut Buffer::uninit()),
+            last_step,
+            out,
+        )?;
+    } else if len < LEN {
+        finish::<S, u32, T>(
+            simd,
+            &block,
+            unpack_lows(simd, &block, &mut Buffer::uninit()),
+            last_step,
+            out,
+        )?;
+    } else if fits_16 & (width <= transposed::MAX_WIDTH) {
+        finish(
+            simd,
+            &block,
+            transposed::unpack(simd, packed, width, &mut Buffer::uninit()),
+            last_step,
+            out,
+        )?;
+    } else if let LastStep::Add { base } = last_step
+        && size_of::<T>() == 4
+        && !block.has_bitmap()
+    {
+        // Nothing needs the last loop, so unpacking straight into the output saves a copy.
+        let values = T::narrow_mut(out.push_slice(LEN))?;
+        scratch.truncate(0);
+        unpack_plane(kernel, packed, width, base as u32, scratch.push_slice(LEN / 2), values);
+        if block.patches > 0 {
+            let buffer = &mut Buffer::uninit();
+            let highs = unpack_highs::<S, u32>(simd, &block, buffer).iter().copied();
+            block
+                .patch_listed(highs, values, |value, high| *value = value.wrapping_add(high))
+                .ok()?;
+        }
     } else {
-        let mut buffer = Buffer::<u32, LEN>::uninit();
-        let lows = if len < LEN {
-            let mut lows = buffer.output();
-            unpack_linear::<S, _, GROUP>(simd, packed, width, 0, len, &mut lows);
-            lows.into_written()
-        } else {
-            let collapsed = &mut scratch.collapsed.get_or_insert_with(packing::Scratch::new).0;
-            if let LastStep::Add { base } = last_step
-                && size_of::<T>() == 4
-                && !block.has_bitmap()
-            {
-                // Nothing needs the last loop, so unpack straight into the output, which saves a copy.
-                let values = T::narrow_mut(out.push_slice(LEN))?.first_chunk_mut()?;
-                unpack_plane(scratch.kernel, packed, width, base as u32, collapsed, values);
-                if patches > 0 {
-                    let mut buffer = Buffer::uninit();
-                    let highs = unpack_highs::<S, u32>(simd, &block, &mut buffer).iter().copied();
-                    block
-                        .patch_listed(highs, values, |value, high| {
-                            *value = value.wrapping_add(high)
-                        })
-                        .ok()?;
-                }
-                return Some(0);
-            }
-            let plane = &mut scratch.plane.get_or_insert_with(packing::Scratch::new).0;
-            unpack_plane(scratch.kernel, packed, width, 0, collapsed, plane);
-            plane
-        };
+        scratch.truncate(0);
+        let (collapsed, lows) = scratch.push_slice(SCRATCH).split_at_mut(LEN / 2);
+        unpack_plane(kernel, packed, width, 0, collapsed, lows);
         finish(simd, &block, lows, last_step, out)?;
     }
     out.written().last().map(|&last| last.into().wrapping_sub(before) as u32)
+}
+
+/// Unpacks the low bits of a partial block.
+#[inline(always)]
+fn unpack_lows<'a, S: Token, L: Lane>(
+    simd: S,
+    block: &Block<'_>,
+    buffer: &'a mut Buffer<L, LEN>,
+) -> &'a mut [L] {
+    let mut lows = buffer.output();
+    unpack_linear::<S, L, GROUP>(
+        simd,
+        &block.bytes[block.lows..],
+        block.width,
+        0,
+        block.len,
+        &mut lows,
+    );
+    lows.into_written()
 }
 
 /// Patches a block's unpacked low bits, and appends its values to `out`.
