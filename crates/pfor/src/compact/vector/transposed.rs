@@ -13,6 +13,8 @@
 //!
 //! There is a function for each width, in which every offset, shift and mask is a constant.
 
+use core::hint::black_box;
+
 use kernels::simd::prelude::*;
 use kernels::simd::{u16x16, u32x4, u32x8};
 use kernels::{Buffer, Token, Vector, swizzle};
@@ -23,6 +25,8 @@ pub(super) const MAX_WIDTH: u32 = 8;
 
 /// A mask for one byte, repeated in all four.
 const EVERY_BYTE: u32 = 0x0101_0101;
+/// The shuffle that puts the low 16 bits of four words before their high 16 bits.
+static LOWS_THEN_HIGHS: [u32; 4] = [0x0504_0100, 0x0d0c_0908, 0x0706_0302, 0x0f0e_0b0a];
 
 #[inline(always)]
 pub(super) fn unpack<'a, S: Token>(
@@ -55,11 +59,30 @@ fn at_width<'a, S: Token, const B: usize>(
         #[inline(always)]
         move || {
             let bytes = &bytes[..32 * B + 32];
+            // If the compiler could see these, it would replace `by_run`'s four shuffles by eight.
+            let indexes =
+                u32x8::block_splat(u32x4::load_array_ref(simd, black_box(&LOWS_THEN_HIGHS)));
             let quarters = [
-                by_run(collapsed::<S, B, 0>(simd, bytes), collapsed::<S, B, 1>(simd, bytes)),
-                by_run(collapsed::<S, B, 2>(simd, bytes), collapsed::<S, B, 3>(simd, bytes)),
-                by_run(collapsed::<S, B, 4>(simd, bytes), collapsed::<S, B, 5>(simd, bytes)),
-                by_run(collapsed::<S, B, 6>(simd, bytes), collapsed::<S, B, 7>(simd, bytes)),
+                by_run(
+                    collapsed::<S, B, 0>(simd, bytes),
+                    collapsed::<S, B, 1>(simd, bytes),
+                    indexes,
+                ),
+                by_run(
+                    collapsed::<S, B, 2>(simd, bytes),
+                    collapsed::<S, B, 3>(simd, bytes),
+                    indexes,
+                ),
+                by_run(
+                    collapsed::<S, B, 4>(simd, bytes),
+                    collapsed::<S, B, 5>(simd, bytes),
+                    indexes,
+                ),
+                by_run(
+                    collapsed::<S, B, 6>(simd, bytes),
+                    collapsed::<S, B, 7>(simd, bytes),
+                    indexes,
+                ),
             ];
             let mut out = buffer.output();
             for pair in [1, 0] {
@@ -80,12 +103,9 @@ fn at_width<'a, S: Token, const B: usize>(
 }
 
 /// Separates the low and the high 16 bits of 16 collapsed words. Each result holds two runs, one in
-/// each byte of its lanes.
+/// each byte of its lanes. `indexes` is [`LOWS_THEN_HIGHS`] in both halves.
 #[inline(always)]
-fn by_run<S: Token>(a: u32x8<S>, b: u32x8<S>) -> [u16x16<S>; 2] {
-    static LOWS_THEN_HIGHS: [u32; 4] = [0x0504_0100, 0x0d0c_0908, 0x0706_0302, 0x0f0e_0b0a];
-    // If the compiler could see the indexes, it would replace these four shuffles by eight.
-    let indexes = u32x8::block_splat((*core::hint::black_box(&LOWS_THEN_HIGHS)).simd_into(a.simd));
+fn by_run<S: Token>(a: u32x8<S>, b: u32x8<S>, indexes: u32x8<S>) -> [u16x16<S>; 2] {
     let first = swizzle(a.split().0.combine(b.split().0), indexes);
     let [low, high] = first.zip_pairs_u32(swizzle(a.split().1.combine(b.split().1), indexes));
     [low.bitcast(), high.bitcast()]
