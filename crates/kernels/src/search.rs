@@ -13,9 +13,9 @@
 //! is slower, because the address of each store would then depend on a long chain of comparisons.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, mask8x32, u32x4, u32x8};
+use fearless_simd::{i32x8, mask8x32, mask32x8, u32x4, u32x8};
 
-use crate::{Buffer, Kernel, Output, Vector, swizzle};
+use crate::{Buffer, Kernel, Output, Vector};
 
 /// The number of values in a row.
 const ROW: usize = 16;
@@ -293,26 +293,11 @@ fn compare_with_rows<'a, S: Simd>(
 /// Moves the values whose bits are set to the start of `values`, and returns them.
 #[inline(always)]
 fn keep_marked<'a, S: Simd>(simd: S, values: &'a mut [u32], bitmap: &[u8]) -> &'a [u32] {
-    /// For each bitmap of four lanes, the shuffle that moves the marked lanes to the front.
-    static SHUFFLES: [[u32; 4]; 16] = {
-        let mut table = [[0; 4]; 16];
-        let mut at = 0;
-        while at < 16 * 4 {
-            let (bits, lane) = (at / 4, at % 4);
-            table[bits][(bits % (1 << lane)).count_ones() as usize] =
-                0x0302_0100 + 0x0404_0404 * lane as u32;
-            at += 1;
-        }
-        table
-    };
     let mut count = 0;
     for (at, &bits) in bitmap.iter().enumerate() {
-        let (low, high) = u32x8::from_slice(simd, &values[LANES * at..LANES * at + LANES]).split();
-        let out = &mut values[count..count + LANES];
-        let [low_bits, high_bits] = [bits % 16, bits / 16].map(usize::from);
-        swizzle(low, u32x4::load_array_ref(simd, &SHUFFLES[low_bits])).store_u32(out);
-        swizzle(high, u32x4::load_array_ref(simd, &SHUFFLES[high_bits]))
-            .store_u32(&mut out[low_bits.count_ones() as usize..]);
+        let lanes = u32x8::from_slice(simd, &values[LANES * at..LANES * at + LANES]);
+        let marked = lanes.compress(mask32x8::from_bitmask(simd, bits.into()));
+        marked.store_slice(&mut values[count..count + LANES]);
         count += bits.count_ones() as usize;
     }
     &values[..count]

@@ -7,9 +7,9 @@ use core::ops::{Deref, Range};
 use crate::{Error, Integer, List, MAX_BLOCK_LEN};
 
 /// The most values that are decoded at once while iterating.
-const BATCH: usize = 4 * MAX_BLOCK_LEN;
+pub(super) const BATCH: usize = 4 * MAX_BLOCK_LEN;
 /// The same for an intersection or a difference, where each batch has a higher fixed cost.
-const LONG_BATCH: usize = 16 * MAX_BLOCK_LEN;
+pub(super) const LONG_BATCH: usize = 32 * MAX_BLOCK_LEN;
 
 impl<'a, T: Integer> List<'a, T> {
     /// A cursor before the first value.
@@ -332,11 +332,11 @@ impl<'a, T: Integer> ListCursor<'a, T> {
         self.stop_before(usize::MAX);
     }
 
-    /// Like [`next_batch`](Self::next_batch), but decodes as many blocks as the buffer holds.
+    /// Like [`next_batch`](Self::next_batch), but decodes up to `len` values at once.
     #[inline]
-    pub(super) fn next_long_batch(&mut self) -> Result<Option<&[T]>, Error> {
+    pub(super) fn next_long_batch(&mut self, len: usize) -> Result<Option<&[T]>, Error> {
         if self.unread().is_empty() {
-            self.load(self.next_block, LONG_BATCH)?;
+            self.load(self.next_block, len >> self.list.header.block_shift())?;
         }
         self.next_batch()
     }

@@ -90,26 +90,20 @@ impl<'a, T: Integer> Finder<'a, T> {
     fn look_up(&mut self, wanted: &[T], offset: usize, out: &mut Vec<T>) -> Option<usize> {
         let narrow = |values| T::unsigned(values).and_then(Value::narrow);
         let (list, unread) = (self.cursor.list(), self.cursor.unread());
-        // The look-up is faster from the start of a cache line, so it also gets the last few values
-        // that have been consumed. None of those may match again.
-        let decoded = self.cursor.decoded();
-        let consumed = (decoded.len() - unread.len()) % 16;
-        let aligned = &decoded[decoded.len() - unread.len() - consumed..];
-        let (wanted, searched) = (narrow(wanted)?, narrow(aligned)?);
-        if list.order_of(aligned) != Order::Strict || searched[..consumed].last() == wanted.first()
-        {
+        let (wanted, searched) = (narrow(wanted)?, narrow(unread)?);
+        if list.order_of(unread) != Order::Strict {
             return None;
         }
         let mut scratch = LookUp::new();
         let found = scratch.run(list.kernel, wanted, searched)?;
         out.extend(found.values.iter().map(|&value| T::wrap(value.into())));
         if let Some(indexes) = &mut self.indexes {
-            let first = self.cursor.index() - consumed;
+            let first = self.cursor.index();
             indexes.in_wanted.extend(found.in_wanted().map(|index| offset + index));
             indexes.in_list.extend(found.in_searched().map(|index| first + index));
         }
         let answered = found.answered;
-        self.cursor.consume(found.passed().saturating_sub(consumed));
+        self.cursor.consume(found.passed());
         Some(answered)
     }
 

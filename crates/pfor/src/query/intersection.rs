@@ -6,6 +6,7 @@
 
 use alloc::vec::Vec;
 
+use super::cursor::{BATCH, LONG_BATCH};
 use super::finder::Finder;
 use crate::error::reserve;
 use crate::{Error, Integer, List, ListCursor};
@@ -54,7 +55,7 @@ impl<T: Integer> List<'_, T> {
         other.check_ascending()?;
         let mut pair = Pair::new(self, other);
         let mut common = Vec::new();
-        while common.is_empty() && pair.append_next(&mut common)? {}
+        while common.is_empty() && pair.append_next(BATCH, &mut common)? {}
         Ok(common.is_empty())
     }
 }
@@ -101,7 +102,7 @@ fn intersect<T: Integer>(
     let mut wanted = Vec::new();
     loop {
         let start = out.len();
-        if !pair.append_next(out)? {
+        if !pair.append_next(LONG_BATCH, out)? {
             return Ok(());
         }
         for other in &mut others {
@@ -127,16 +128,16 @@ impl<'a, T: Integer> Pair<'a, T> {
         Self { short: short.cursor(), long: Finder::new(long) }
     }
 
-    /// Appends the matches in the next batch of the shorter list. Returns `false` once either list
-    /// is exhausted.
-    pub(crate) fn append_next(&mut self, out: &mut Vec<T>) -> Result<bool, Error> {
+    /// Appends the matches among the next `len` values of the shorter list. Returns `false` once either
+    /// list is exhausted. A caller that may stop early should ask for a short batch.
+    pub(crate) fn append_next(&mut self, len: usize, out: &mut Vec<T>) -> Result<bool, Error> {
         if self.long.is_exhausted() {
             return Ok(false);
         }
         if let Some(min) = self.long.peek() {
             self.short.skip_blocks_below(min);
         }
-        if self.short.next_long_batch()?.is_none() {
+        if self.short.next_long_batch(len)?.is_none() {
             return Ok(false);
         }
         let batch = self.short.decoded();

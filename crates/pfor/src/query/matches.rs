@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::mem::swap;
 
+use super::cursor::LONG_BATCH;
 use super::finder::{Finder, Indexes};
 use super::intersection::Pair;
 use crate::{Error, Integer, List};
@@ -108,7 +109,7 @@ impl<'a, T: Integer> Matches<'a, T> {
         let MatchBatch { values, indexes } = &mut self.batch;
         values.clear();
         pair.long.indexes.get_or_insert_default();
-        if !pair.append_next(values)? {
+        if !pair.append_next(LONG_BATCH, values)? {
             return Ok(false);
         }
         let first = pair.short.index() - pair.short.decoded().len();

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
+use crate::query::cursor::BATCH;
 use crate::query::intersection::Pair;
 use crate::{Error, List, ListCursor, Mode, Options, Stats, Variant};
 
@@ -254,7 +255,7 @@ impl Iterator for Intersection<'_> {
         while self.at == self.found.len() {
             self.found.clear();
             self.at = 0;
-            checked(self.pair.append_next(&mut self.found)).then_some(())?;
+            checked(self.pair.append_next(BATCH, &mut self.found)).then_some(())?;
         }
         self.at += 1;
         Some(self.found[self.at - 1])
