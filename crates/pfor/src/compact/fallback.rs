@@ -6,11 +6,11 @@ use kernels::{Output, Value, dispatch};
 
 use super::block::Block;
 use super::read::Blocks;
-use super::{LEN, Layout};
+use super::{LEN, Layout, SCRATCH};
 use crate::error::OVERFLOW;
 use crate::header::Coding;
 use crate::integer::Order;
-use crate::packing::{self, Scratch, linear};
+use crate::packing::{self, linear};
 use crate::{Error, Kernel, Type};
 
 #[cfg(all(debug_assertions, feature = "std"))]
@@ -21,29 +21,43 @@ std::thread_local! {
     pub static PLAIN_BLOCKS_READ: core::cell::Cell<usize> = const { core::cell::Cell::new(0) };
 }
 
-/// Decodes the block of `len` values at the start of `bytes`, and appends them to `out`. `T` must be
-/// as wide as the list's type.
+/// Parses the block of `len` values at the start of `bytes`, and calls [`read()`]. This is for a block
+/// that the vector reader has declined. Passing on the parsed block instead would force it out of
+/// registers on the fast path too.
+#[inline(never)]
+pub(super) fn parse_and_read<T: Value>(
+    blocks: &Blocks<'_>,
+    bytes: &[u8],
+    len: usize,
+    before: u64,
+    scratch: &mut Output<'_, u32>,
+    out: &mut Output<'_, T>,
+) -> Result<i128, Error> {
+    read(blocks, Block::parse(blocks.header, bytes, len)?, before, scratch, out)
+}
+
+/// Decodes a block, and appends its values to `out`. `T` must be as wide as the list's type.
 ///
 /// In delta mode, `before` is the value that precedes the block, and the result is the block's last
 /// value minus `before`. In the other modes the result is 0.
 #[inline(never)]
 pub(super) fn read<T: Value>(
     &Blocks { header, kernel, .. }: &Blocks<'_>,
-    bytes: &[u8],
-    len: usize,
+    block: Block<'_>,
     before: u64,
+    scratch: &mut Output<'_, u32>,
     out: &mut Output<'_, T>,
 ) -> Result<i128, Error> {
     #[cfg(all(debug_assertions, feature = "std"))]
     PLAIN_BLOCKS_READ.set(PLAIN_BLOCKS_READ.get() + 1);
-    // The caller has already parsed the block, but passing it here would force it out of registers
-    // on the fast path too. Parsing again on this rare path is cheaper.
-    let block = &Block::parse(header, bytes, len)?;
+    let (len, block) = (block.len, &block);
     let numbers = out.push_slice(len);
+    scratch.truncate(0);
+    let scratch = scratch.push_slice(if len == LEN || size_of::<T>() == 8 { SCRATCH } else { 0 });
     kernel.run(
         #[inline(always)]
         || {
-            unpack(kernel, block, numbers);
+            unpack(kernel, block, scratch, numbers);
             patch(block, numbers)?;
             if header.coding == Coding::Delta {
                 let step = u64::from(header.order == Order::Strict);
@@ -74,11 +88,12 @@ fn replace_each<T: Value>(numbers: &mut [T], mut replacement: impl FnMut(u64) ->
 
 /// Unpacks the low bits of a block's numbers.
 #[inline(always)]
-fn unpack<T: Value>(kernel: Kernel, block: &Block<'_>, numbers: &mut [T]) {
+fn unpack<T: Value>(kernel: Kernel, block: &Block<'_>, scratch: &mut [u32], numbers: &mut [T]) {
     let Block { len, width, .. } = *block;
+    let (collapsed, plane) = scratch.split_at_mut(scratch.len().min(LEN / 2));
     let bytes = &block.bytes[block.lows..];
-    let unpack_32_bits = |bytes: &[u8], width: u32, out: &mut [u32]| match len {
-        LEN => unpack_plane(kernel, bytes, width, 0, &mut Scratch::<{ LEN / 2 }>::new().0, out),
+    let mut unpack_32_bits = |bytes: &[u8], width: u32, out: &mut [u32]| match len {
+        LEN => unpack_plane(kernel, bytes, width, 0, collapsed, out),
         _ => linear::unpack(kernel, bytes, width, out),
     };
     if let Some(numbers) = T::narrow_mut(numbers) {
@@ -88,20 +103,21 @@ fn unpack<T: Value>(kernel: Kernel, block: &Block<'_>, numbers: &mut [T]) {
             *number = T::truncate(linear::field(bytes, width, index));
         }
     } else {
-        let [lows, highs] = &mut [[0; LEN]; 2];
-        unpack_32_bits(bytes, width.min(32), &mut lows[..len]);
+        let plane = &mut plane[..len];
+        unpack_32_bits(bytes, width.min(32), plane);
+        numbers.iter_mut().zip(&*plane).for_each(|(number, &low)| *number = low.into());
         if width > 32 {
-            unpack_32_bits(&bytes[4 * LEN..], width - 32, highs);
-        }
-        for (number, (&low, &high)) in numbers.iter_mut().zip(lows.iter().zip(&*highs)) {
-            *number = T::truncate(u64::from(high) << 32 | u64::from(low));
+            unpack_32_bits(&bytes[4 * LEN..], width - 32, plane);
+            for (number, &high) in numbers.iter_mut().zip(&*plane) {
+                *number = T::truncate(u64::from(high) << 32 | (*number).into());
+            }
         }
     }
 }
 
 /// Unpacks one parallel packing of a whole block, and adds `base` to each number. Such a *plane*
 /// holds up to 32 bits of each number, so a wider block has two.
-#[inline]
+#[inline(never)]
 pub(super) fn unpack_plane(
     kernel: Kernel,
     bytes: &[u8],

@@ -29,7 +29,7 @@ pub(crate) use self::block::Block;
 pub(crate) use self::builder::Builder;
 #[cfg(all(debug_assertions, feature = "std"))]
 pub use self::fallback::PLAIN_BLOCKS_READ;
-pub(crate) use self::read::Blocks;
+pub(crate) use self::read::{Blocks, decode};
 pub(crate) use self::tiny::{TINY, read as read_tiny};
 pub(crate) use self::write::encode;
 pub(crate) use self::write_short::encode as encode_short;
@@ -37,3 +37,6 @@ pub(crate) use self::write_short::encode as encode_short;
 /// Whole blocks are packed as in `lucene104`.
 type Layout = crate::packing::Lucene<LEN, 1>;
 const LEN: usize = crate::MAX_BLOCK_LEN;
+/// The capacity of the readers' scratch space, for the collapsed words of a whole block and then 32
+/// bits of each of its numbers. It is zeroed only when it is first needed.
+const SCRATCH: usize = LEN / 2 + LEN;

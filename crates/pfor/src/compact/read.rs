@@ -1,12 +1,14 @@
 //! The loop that decodes a compact list's blocks. It also makes the checks that involve more than
 //! one block: sort order, overflow of the prefix sum, and agreement with the skip data.
 
-use kernels::{Buffer, Output, Token, Value, dispatch, prefetch_ahead};
+use alloc::vec::Vec;
+
+use kernels::{Buffer, Output, Token, Value, Vector, dispatch, prefetch_ahead};
 
 use super::block::{Block, MALFORMED};
-use super::{LEN, fallback, vector};
-use crate::error::OVERFLOW;
-use crate::header::{Coding, Header, Position};
+use super::{LEN, SCRATCH, fallback, vector};
+use crate::error::{OVERFLOW, cold};
+use crate::header::{Coding, Header, Position, check_end};
 use crate::integer::Order;
 use crate::{Error, Kernel, Type, Variant};
 
@@ -17,6 +19,33 @@ pub(crate) struct Blocks<'a> {
     pub(crate) kernel: Kernel,
     /// The encoded skip entries, possibly followed by other bytes.
     pub(crate) skip_data: &'a [u8],
+}
+
+/// Decodes a whole compact list of `u32`, replacing the contents of `out` without zeroing it first.
+pub(crate) fn decode(kernel: Kernel, bytes: &[u8], out: &mut Vec<u32>) -> Result<(), Error> {
+    #[inline(always)]
+    fn with_header(
+        header: &Header,
+        kernel: Kernel,
+        bytes: &[u8],
+        out: &mut Vec<u32>,
+    ) -> Result<(), Error> {
+        let len = header.count as usize;
+        out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
+        let mut at = header.first_position();
+        let blocks = Blocks::of(header, kernel, bytes);
+        Output::replace(
+            out,
+            #[inline(always)]
+            |out| blocks.read_compact(&bytes[header.start..], &mut at, len, out).map_err(cold),
+        )?;
+        check_end(bytes, at.offset)
+    }
+    // With a call in each arm, the header is built in place and never copied.
+    match Header::parse_short(bytes) {
+        Some(header) => with_header(&header, kernel, bytes, out),
+        None => with_header(&Header::parse(bytes)?, kernel, bytes, out),
+    }
 }
 
 impl Blocks<'_> {
@@ -47,7 +76,7 @@ impl Blocks<'_> {
     /// past the decoded blocks. `count` must be a multiple of the block length, or reach the end of
     /// the list.
     #[inline(always)]
-    pub(crate) fn read_compact<T: Value>(
+    fn read_compact<T: Value>(
         &self,
         mut bytes: &[u8],
         at: &mut Position,
@@ -85,16 +114,16 @@ impl Blocks<'_> {
         out: &mut Output<'_, T>,
     ) -> Result<(), Error> {
         if self.header.coding == Coding::Delta {
-            dispatch!(self.kernel, simd: V <= 256 => self.run::<_, T, IS_WHOLE, true>(simd, bytes, at, count, out))
+            dispatch!(self.kernel, simd: V <= 256 => self.run::<_, V, T, IS_WHOLE, true>(simd, bytes, at, count, out))
         } else {
-            dispatch!(self.kernel, simd: V <= 256 => self.run::<_, T, IS_WHOLE, false>(simd, bytes, at, count, out))
+            dispatch!(self.kernel, simd: V <= 256 => self.run::<_, V, T, IS_WHOLE, false>(simd, bytes, at, count, out))
         }
     }
 
     /// Decodes either the whole blocks among the next `count` values, or one partial block. Much of
     /// the work on a block's header disappears when its length and its mode are constants.
     #[inline(always)]
-    fn run<S: Token, T: Value, const IS_WHOLE: bool, const IS_DELTA: bool>(
+    fn run<S: Token, V: Vector<S>, T: Value, const IS_WHOLE: bool, const IS_DELTA: bool>(
         &self,
         simd: S,
         mut bytes: &[u8],
@@ -105,8 +134,9 @@ impl Blocks<'_> {
         /// Prefetching the output pays only if it has more blocks than this, and so may not be cached.
         const MANY_BLOCKS: usize = 256;
         let header = &self.header.with_constants::<T, IS_DELTA>();
-        let (blocks, len) = if IS_WHOLE { (count / LEN, LEN) } else { (1, count % LEN) };
-        let mut scratch = Buffer::<u32, { vector::SCRATCH }>::uninit();
+        let blocks = &Blocks { header, ..*self };
+        let (block_count, len) = if IS_WHOLE { (count / LEN, LEN) } else { (1, count % LEN) };
+        let mut scratch = Buffer::<u32, SCRATCH>::uninit();
         let scratch = &mut scratch.output();
         let step = i128::from(header.order == Order::Strict);
         // In delta mode, each value is the one before it plus its number and the step.
@@ -114,27 +144,25 @@ impl Blocks<'_> {
         let Position { mut offset, index, .. } = *at;
         let first = (index / LEN as u64) as usize;
         let written = out.written().len();
-        for number in first..first + blocks {
-            if blocks > MANY_BLOCKS {
+        for number in first..first + block_count {
+            if block_count > MANY_BLOCKS {
                 out.prefetch(LEN);
             }
             bytes.first_chunk::<LEN>().filter(|_| IS_WHOLE).inspect(|bytes| prefetch_ahead(*bytes));
             let with_offset = |error: Error| error.offset_by(offset);
             let block = Block::parse(header, bytes, len).map_err(with_offset)?;
+            let before = last as u64;
             // The `const` keeps the vector reader from being compiled for the portable kernel.
-            let increase = if const { S::HAS_VECTORS }
-                && let Some(increase) = vector::read(
-                    simd,
-                    &Blocks { header, ..*self },
-                    block,
-                    last as u64,
-                    scratch,
-                    out,
-                ) {
+            let increase = if const { !S::HAS_VECTORS } {
+                fallback::read(self, block, before, scratch, out).map_err(with_offset)?
+            } else if let Some(increase) =
+                vector::read::<S, V, T>(simd, blocks, block, before, scratch, out)
+            {
                 increase.into()
             } else {
                 out.truncate(written + (number - first) * len);
-                fallback::read(self, bytes, len, last as u64, out).map_err(with_offset)?
+                fallback::parse_and_read(self, bytes, len, before, scratch, out)
+                    .map_err(with_offset)?
             };
             if IS_DELTA {
                 last += increase;
@@ -158,7 +186,7 @@ impl Blocks<'_> {
             offset = end;
             bytes = &bytes[block.size..];
         }
-        *at = Position { offset, index: index + (blocks * len) as u64, last };
+        *at = Position { offset, index: index + (block_count * len) as u64, last };
         Ok(())
     }
 }

@@ -116,7 +116,7 @@ impl Options {
             Some(out) => {
                 match bytes.len() < compact::TINY && compact::read_tiny(bytes, out).is_some() {
                     true => Ok(()),
-                    false => self.decode_compact(bytes, out),
+                    false => compact::decode(self.kernel, bytes, out),
                 }
             }
             None => self.decode_any(bytes, out),
@@ -126,33 +126,6 @@ impl Options {
             out.clear();
             cold(error)
         })
-    }
-
-    /// Decodes a compact list of `u32` without zeroing the vector first.
-    fn decode_compact(&self, bytes: &[u8], out: &mut Vec<u32>) -> Result<(), Error> {
-        match Header::parse_short(bytes) {
-            Some(header) => self.replace_with_compact(&header, bytes, out),
-            None => self.replace_with_compact(&Header::parse(bytes)?, bytes, out),
-        }
-    }
-
-    #[inline(always)]
-    fn replace_with_compact(
-        &self,
-        header: &Header,
-        bytes: &[u8],
-        out: &mut Vec<u32>,
-    ) -> Result<(), Error> {
-        let len = header.count as usize;
-        out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
-        let mut at = header.first_position();
-        let blocks = Blocks::of(header, self.kernel, bytes);
-        Output::replace(
-            out,
-            #[inline(always)]
-            |out| blocks.read_compact(&bytes[header.start..], &mut at, len, out).map_err(cold),
-        )?;
-        check_end(bytes, at.offset)
     }
 
     #[inline(never)]

@@ -308,9 +308,12 @@ impl<'a, T: Integer> ListCursor<'a, T> {
         let count = count.min(LONG_BATCH >> self.list.header.block_shift());
         let len = self.list.values_in(block, count);
         if len > 0 {
-            let buffer = core::mem::take(&mut self.values);
-            self.values =
-                self.list.read_aligned(block, len, buffer).inspect_err(|_| self.move_to_end())?;
+            let mut buffer = core::mem::take(&mut self.values);
+            if let Err(error) = self.list.read_aligned(block, len, &mut buffer) {
+                self.move_to_end();
+                return Err(error);
+            }
+            self.values = buffer;
         }
         self.stop_before(block + count);
         self.start -= len;

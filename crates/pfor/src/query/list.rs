@@ -377,25 +377,24 @@ impl<'a, T: Integer> List<'a, T> {
     }
 
     /// Decodes `len` values from the start of `block` into `buffer`, after a few items of padding
-    /// that align them to a cache line. It takes and returns the buffer by value, so that a cursor
-    /// that owns it can stay in registers.
+    /// that align them to a cache line.
     #[inline(never)]
     pub(super) fn read_aligned(
         &self,
         block: usize,
         len: usize,
-        mut buffer: Vec<T>,
-    ) -> Result<Vec<T>, Error> {
+        buffer: &mut Vec<T>,
+    ) -> Result<(), Error> {
         const CACHE_LINE: usize = 64;
         /// Enough for the padding, and for the vector reader's stores past the last value.
         const SLACK: usize = 32;
         if buffer.capacity() < len + SLACK {
-            buffer = Vec::with_capacity(self.len().min(len.next_power_of_two()) + SLACK);
+            *buffer = Vec::with_capacity(self.len().min(len.next_power_of_two()) + SLACK);
         }
         let padding = buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
         let mut at = self.position(block)?;
         let bytes = &self.bytes[at.offset as usize..];
-        match T::narrow_vec(&mut buffer).filter(|_| Header::starts_compact_u32(&self.bytes)) {
+        match T::narrow_vec(buffer).filter(|_| Header::starts_compact_u32(&self.bytes)) {
             Some(buffer) => Output::replace(buffer, |out| {
                 out.push_slice(padding);
                 self.blocks().read_compact_32(bytes, &mut at, len, out).map_err(cold)
@@ -405,7 +404,7 @@ impl<'a, T: Integer> List<'a, T> {
                 self.blocks().read(bytes, &mut at, &mut buffer[padding..])?;
             }
         }
-        Ok(buffer)
+        Ok(())
     }
 
     #[inline(always)]

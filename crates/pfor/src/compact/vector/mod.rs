@@ -11,7 +11,8 @@
 //! - Gaps in real data are small, so they stay in 16-bit lanes for as long as they can, where each
 //!   instruction handles twice as many. A block with wider numbers takes the same steps in 32-bit
 //!   lanes.
-//! - Whole and partial blocks differ only in how their low bits are unpacked.
+//! - Whole and partial blocks differ only in how their low bits are unpacked. A whole block in
+//!   16-bit lanes uses [`transposed`], which needs a width of 8 or less.
 //! - If the patches' positions are a bitmap, the patches are applied inside the [`last_loop`], so
 //!   the numbers are stored and loaded only once.
 //! - The loops handle 16 values at a time, and may read past the end of the block. A block near the
@@ -24,21 +25,20 @@ mod last_loop;
 mod transposed;
 
 use kernels::simd::prelude::*;
-use kernels::{Buffer, Output, Token, Value};
+use kernels::{Buffer, Output, Token, Value, Vector};
 
 use self::last_loop::{LastStep, Numbers};
-use super::LEN;
 use super::block::Block;
 use super::fallback::unpack_plane;
 use super::read::Blocks;
+use super::{LEN, Layout, SCRATCH};
 use crate::header::Coding;
 use crate::integer::Order;
 use crate::packing::fields::{Lane, Unpacker};
+use crate::{Kernel, packing};
 
 /// How many values the loops take at a time.
 pub(super) const GROUP: usize = 16;
-/// The values of scratch space that a whole block in 32-bit lanes needs: collapsed words, and numbers.
-pub(super) const SCRATCH: usize = LEN / 2 + LEN;
 /// How far a load may reach past the end of a block.
 const PADDING: usize = 128;
 /// An upper bound on the size of a block that this reader accepts: 32 bits per number, a bitmap and
@@ -55,10 +55,8 @@ const MAX_GAP_BITS_IN_32: u32 = 23;
 /// Returns `None` if the block needs the fallback reader, and the caller must then discard anything
 /// that was appended. That happens if the numbers have over 32 bits or might overflow, and if the
 /// positions of the patches are corrupt.
-///
-/// `scratch` must have a capacity of [`SCRATCH`]. Reusing it saves zeroing it again.
 #[inline(always)]
-pub(super) fn read<S: Token, T: Value>(
+pub(super) fn read<S: Token, V: Vector<S>, T: Value>(
     simd: S,
     &Blocks { header, kernel, .. }: &Blocks<'_>,
     block: Block<'_>,
@@ -119,7 +117,15 @@ pub(super) fn read<S: Token, T: Value>(
         // Nothing needs the last loop, so unpacking straight into the output saves a copy.
         let values = T::narrow_mut(out.push_slice(LEN))?;
         scratch.truncate(0);
-        unpack_plane(kernel, packed, width, base as u32, scratch.push_slice(LEN / 2), values);
+        unpack_wide::<S, V>(
+            simd,
+            kernel,
+            packed,
+            width,
+            base as u32,
+            scratch.push_slice(LEN / 2),
+            values,
+        );
         if block.patches > 0 {
             let buffer = &mut Buffer::uninit();
             let highs = unpack_highs::<S, u32>(simd, &block, buffer).iter().copied();
@@ -130,10 +136,34 @@ pub(super) fn read<S: Token, T: Value>(
     } else {
         scratch.truncate(0);
         let (collapsed, lows) = scratch.push_slice(SCRATCH).split_at_mut(LEN / 2);
-        unpack_plane(kernel, packed, width, 0, collapsed, lows);
+        unpack_wide::<S, V>(simd, kernel, packed, width, 0, collapsed, lows);
         finish(simd, &block, lows, last_step, out)?;
     }
     out.written().last().map(|&last| last.into().wrapping_sub(before) as u32)
+}
+
+/// [`unpack_plane`], inlined. The AVX-512 kernel still makes the call, to reach its own unpacker.
+#[inline(always)]
+fn unpack_wide<S: Token, V: Vector<S>>(
+    simd: S,
+    kernel: Kernel,
+    bytes: &[u8],
+    width: u32,
+    base: u32,
+    collapsed: &mut [u32],
+    out: &mut [u32],
+) {
+    if kernel.has_avx512() || width == 0 {
+        return unpack_plane(kernel, bytes, width, base, collapsed, out);
+    }
+    packing::unpack::<S, V, Layout>(
+        simd,
+        width as usize,
+        base,
+        bytes.as_chunks().0,
+        collapsed,
+        out,
+    );
 }
 
 /// Unpacks the low bits of a partial block.
