@@ -19,6 +19,7 @@ fn agree<T: Integer>(a: &[T], b: &[T]) {
         assert_eq!(pfor::difference(x, y), Ok(lacking(a, b)));
         assert_eq!(pfor::symmetric_difference(x, y).as_ref(), Ok(&either));
         assert_eq!(pfor::intersection_len(&[x, y]), Ok(common));
+        assert!(pfor::intersection(&[x, y]).unwrap().iter().all(|v| has(a, v) && has(b, v)));
         assert_eq!(pfor::intersection_len(&[x, y, x]), Ok(common));
         assert_eq!(x.is_subset(y), Ok(lacking(a, b).is_empty()));
         assert_eq!(x.is_disjoint(y), Ok(common == 0));
@@ -47,6 +48,17 @@ fn differences_and_comparisons() {
         .rng(Gen::from_size_and_seed(3000, 23))
         .tests(80)
         .quickcheck(property as fn(_, _, _));
+}
+
+/// These lists span several batches, and their ratios reach the merge, the look-up and the cursor.
+#[test]
+fn long_lists_agree_at_every_ratio_of_lengths() {
+    let long = Vec::from_iter((0..20_000u32).map(|at| 3 * at + at / 700 * 5000));
+    for step in [4, 7, 31, 700, 5000] {
+        let short = Vec::from_iter((0..=long[long.len() - 1] + 9).step_by(step));
+        agree(&short, &long);
+        agree(&Vec::from_iter(long.iter().copied().step_by(step / 4)), &long);
+    }
 }
 
 fn many_agree<T: Integer>(lists: &[Vec<T>]) {

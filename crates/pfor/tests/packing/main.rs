@@ -6,6 +6,7 @@ mod cursors;
 mod fast_path;
 mod lists;
 mod model;
+mod readers;
 mod short;
 
 use pfor::{Kernel, Options, Variant};
