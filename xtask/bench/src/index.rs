@@ -113,7 +113,7 @@ impl Engine {
     }
 }
 
-fn decode(bench: &Bench, case: &str, lists: &[&[u32]]) {
+pub fn decode(bench: &Bench, case: &str, lists: &[&[u32]]) {
     if !bench.wants(case) {
         return;
     }
@@ -157,32 +157,34 @@ fn encode(bench: &Bench, case: &str, lists: &[&[u32]]) {
     );
 }
 
-/// A query draws its words as often as they occur, and opens their lists from bytes.
-fn queries(bench: &Bench, words: &[Vec<u32>]) {
-    let options = Options::default().kernel(bench.kernel());
-    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode_compact(list)));
+/// Returns a function that draws a number of queries of a given length. Each word is drawn as often as
+/// it occurs.
+pub fn query_drawer(words: &[Vec<u32>]) -> impl FnMut(usize, usize) -> Vec<Vec<usize>> {
     let occurrences = Vec::from_iter(
         words.iter().enumerate().flat_map(|(word, ids)| std::iter::repeat_n(word, ids.len())),
     );
     let mut rng = data::rng();
-    let mut draw = |queries: usize, len: usize| {
+    move |queries, len| {
         let mut query =
             || Vec::from_iter((0..len).map(|_| occurrences[rng.usize(..occurrences.len())]));
         Vec::from_iter((0..queries).map(|_| query()))
-    };
-    let with_lists = |query: &[usize], ask: &mut dyn FnMut(&[&List])| {
-        let lists = Vec::from_iter(query.iter().map(|&word| options.list(&stored[word]).unwrap()));
-        ask(&Vec::from_iter(&lists));
-    };
+    }
+}
 
-    let pairs = draw(2000, 2);
+/// Intersects pairs of words. Both sides open their lists from bytes.
+pub fn intersect(bench: &Bench, case: &str, words: &[Vec<u32>], pairs: &[Vec<usize>]) {
+    if !bench.wants(case) {
+        return;
+    }
+    let options = Options::default().kernel(bench.kernel());
+    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode_compact(list)));
     let bitmaps = Vec::from_iter(words.iter().map(|list| codecs::roaring(list)));
     let open = |word: usize| RoaringBitmap::deserialize_from(&bitmaps[word][..]).unwrap();
     race(
         bench,
-        "index-and: the ids that two words share",
+        case,
         "`roaring` with runs, from bytes to a vector",
-        &pairs,
+        pairs,
         |query, out| {
             let [a, b] = [0, 1].map(|at| options.list(&stored[query[at]]).unwrap());
             pfor::intersection_into(&[&a, &b], out).unwrap();
@@ -193,6 +195,19 @@ fn queries(bench: &Bench, words: &[Vec<u32>]) {
             assert_eq!(both.iter().next_many(out).len() as u64, both.len());
         },
     );
+}
+
+/// A query opens its lists from bytes.
+fn queries(bench: &Bench, words: &[Vec<u32>]) {
+    let options = Options::default().kernel(bench.kernel());
+    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode_compact(list)));
+    let mut draw = query_drawer(words);
+    let with_lists = |query: &[usize], ask: &mut dyn FnMut(&[&List])| {
+        let lists = Vec::from_iter(query.iter().map(|&word| options.list(&stored[word]).unwrap()));
+        ask(&Vec::from_iter(&lists));
+    };
+
+    intersect(bench, "index-and: the ids that two words share", words, &draw(2000, 2));
 
     let documents =
         words.iter().flat_map(|ids| ids.last()).max().map_or(0, |&last| last as usize + 1);

@@ -7,6 +7,7 @@ mod codecs;
 mod columns;
 mod command;
 mod data;
+mod densities;
 mod graph;
 mod headline;
 mod heap;
@@ -61,6 +62,7 @@ fn main() {
     );
     for run in [
         index::run,
+        densities::run,
         search::run,
         graph::run,
         sets::run,

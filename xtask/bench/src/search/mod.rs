@@ -52,6 +52,11 @@ impl Index {
     }
 }
 
+/// The ids of each word in the text, if there is a text.
+pub fn postings() -> Option<Vec<Vec<u32>>> {
+    Some(Passages::read()?.invert().into_iter().map(|word| word.ids).collect())
+}
+
 pub fn run(bench: &Bench, _: &Found) {
     if !bench.may_want("search") {
         return;
