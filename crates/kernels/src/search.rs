@@ -13,7 +13,7 @@
 //! is slower, because the address of each store would then depend on a long chain of comparisons.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, mask8x32, mask32x8, u32x4, u32x8};
+use fearless_simd::{i32x8, mask8x32, mask32x8, u32x4, u32x8, u32x16};
 
 use crate::{Buffer, Kernel, Output, Vector};
 
@@ -36,7 +36,7 @@ pub(crate) const MAX_WANTED: usize = 2048;
 /// if let Some(found) = LookUp::new().run(Kernel::default(), &[3, 8, 40, 500], &even) {
 ///     assert_eq!(found.answered, 3); // 500 is beyond the searched values.
 ///     assert_eq!(found.values, [8, 40]);
-///     assert!(found.in_searched().eq([4, 20]));
+///     found.for_each_index(|_, index| assert!([4, 20].contains(&index)));
 /// }
 /// ```
 #[derive(Debug)]
@@ -55,6 +55,7 @@ pub struct Found<'a> {
     pub answered: usize,
     /// The values that were found.
     pub values: &'a [u32],
+    kernel: Kernel,
     wanted: &'a [u32],
     searched: &'a [u32],
     /// For each wanted value, the index in `searched` at which its row starts.
@@ -100,46 +101,38 @@ impl LookUp {
                 *last &= 0xff >> (values.len() - answered);
             }
             let values = keep_marked(simd, values, bitmap);
-            Some(Found { answered, values, wanted, searched, rows, bitmap })
+            Some(Found { answered, values, kernel, wanted, searched, rows, bitmap })
         }, else None)
     }
 }
 
 impl Found<'_> {
-    /// The index in `wanted` of each value that was found.
+    /// Calls `visit` for each value that was found, with its indexes in `wanted` and in `searched`.
     #[inline]
-    pub fn in_wanted(&self) -> impl ExactSizeIterator<Item = usize> {
-        let (mut word, mut end) = (0u64, 0);
-        self.values.iter().map(move |_| {
-            while word == 0 {
-                word = bits_at(self.bitmap, end / 8);
-                end += 64;
+    pub fn for_each_index(&self, mut visit: impl FnMut(usize, usize)) {
+        crate::dispatch!(self.kernel, simd: V <= 256 => {
+            let Self { wanted, searched, rows, bitmap, .. } = *self;
+            for (at, bytes) in bitmap.chunks(8).enumerate() {
+                let mut word = bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+                while word != 0 {
+                    let index = 64 * at + word.trailing_zeros() as usize;
+                    let start = row_start(searched, rows[index]);
+                    let row = u32x16::load_u32(simd, &searched[start..]);
+                    visit(index, start + row.simd_eq(wanted[index]).to_bitmask().trailing_zeros() as usize);
+                    word &= word - 1;
+                }
             }
-            let index = end - 64 + word.trailing_zeros() as usize;
-            word &= word - 1;
-            index
-        })
-    }
-
-    /// The index in `searched` of each value that was found.
-    #[inline]
-    pub fn in_searched(&self) -> impl ExactSizeIterator<Item = usize> {
-        self.in_wanted().map(|index| self.rank(index) - 1)
+        }, else ());
     }
 
     /// How many of the searched values are less than or equal to the last value that was looked up.
     /// The next call can skip these.
     #[inline]
     pub fn passed(&self) -> usize {
-        self.answered.checked_sub(1).map_or(0, |index| self.rank(index))
-    }
-
-    /// How many of the searched values are less than or equal to `wanted[index]`.
-    #[inline(always)]
-    fn rank(&self, index: usize) -> usize {
-        let (start, wanted) = (row_start(self.searched, self.rows[index]), self.wanted[index]);
+        let Some(last) = self.answered.checked_sub(1) else { return 0 };
+        let start = row_start(self.searched, self.rows[last]);
         let row = self.searched[start..start + ROW].iter();
-        start + row.map(|&value| u32::from(value <= wanted)).sum::<u32>() as usize
+        start + row.map(|&value| u32::from(value <= self.wanted[last])).sum::<u32>() as usize
     }
 }
 
@@ -147,15 +140,6 @@ impl Found<'_> {
 #[inline(always)]
 fn row_start(searched: &[u32], start: u32) -> usize {
     (start as usize).min(searched.len() - ROW)
-}
-
-/// Up to eight bytes from `start` on, as a little-endian word.
-#[inline(always)]
-fn bits_at(bitmap: &[u8], start: usize) -> u64 {
-    match bitmap[start..].first_chunk() {
-        Some(&bytes) => u64::from_le_bytes(bytes),
-        None => bitmap[start..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    }
 }
 
 /// Returns the index at which each wanted value's row starts.

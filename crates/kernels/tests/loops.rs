@@ -155,11 +155,9 @@ fn look_ups_agree_with_a_binary_search() {
                 let last = sorted.last().unwrap();
                 assert_eq!(found.answered, wanted.partition_point(|value| value <= last));
                 assert_eq!(found.values, expected);
-                assert_eq!(Vec::from_iter(found.in_wanted().map(|index| wanted[index])), expected);
-                assert_eq!(
-                    Vec::from_iter(found.in_searched().map(|index| sorted[index])),
-                    expected
-                );
+                let mut pairs = Vec::new();
+                found.for_each_index(|a, b| pairs.push([wanted[a], sorted[b]]));
+                assert_eq!(pairs, Vec::from_iter(expected.iter().map(|&value| [value; 2])));
                 let max = wanted[..found.answered].last();
                 assert_eq!(found.passed(), sorted.partition_point(|value| Some(value) <= max));
             }

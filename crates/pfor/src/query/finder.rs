@@ -99,8 +99,12 @@ impl<'a, T: Integer> Finder<'a, T> {
         out.extend(found.values.iter().map(|&value| T::wrap(value.into())));
         if let Some(indexes) = &mut self.indexes {
             let first = self.cursor.index();
-            indexes.in_wanted.extend(found.in_wanted().map(|index| offset + index));
-            indexes.in_list.extend(found.in_searched().map(|index| first + index));
+            indexes.in_wanted.reserve(found.values.len());
+            indexes.in_list.reserve(found.values.len());
+            found.for_each_index(|in_wanted, in_searched| {
+                indexes.in_wanted.push(offset + in_wanted);
+                indexes.in_list.push(first + in_searched);
+            });
         }
         let answered = found.answered;
         self.cursor.consume(found.passed());
