@@ -2,8 +2,8 @@
 //! never a panic.
 //!
 //! If one slice is much longer than the other, the values of the short one are found in it by
-//! binary search. An intersection uses [`LookUp`] for the ratios in between. Otherwise a vector loop
-//! does most of the work, and a scalar merge finishes it.
+//! binary search. If they are about equally long, a vector loop does most of the work, and a scalar
+//! merge finishes it. Between those cases, an intersection uses [`LookUp`].
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -83,8 +83,10 @@ impl Operation {
         let mut merge = Merge { a, b, out: scratch, len: 0 };
         let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
         let is_at_least = |ratio: usize| long.len() / ratio >= short.len();
-        let (is_intersection, is_small) =
-            (self == Self::Intersection, long.len() < MIN_LOOK_UP_LEN);
+        let is_intersection = self == Self::Intersection;
+        let is_small = long.len() < MIN_LOOK_UP_LEN;
+        let search_ratio =
+            if is_intersection && is_small { SMALL_SEARCH_RATIO } else { SEARCH_RATIO };
         if is_intersection
             && !is_small
             && is_at_least(LOOK_UP_RATIOS.start)
@@ -92,11 +94,7 @@ impl Operation {
             && let Some(len) = look_up(kernel, short, long, merge.out)
         {
             merge.len = len;
-        } else if is_at_least(if is_intersection && is_small {
-            SMALL_SEARCH_RATIO
-        } else {
-            SEARCH_RATIO
-        }) {
+        } else if is_at_least(search_ratio) {
             merge.search(self);
         } else {
             T::merge(kernel, self, &mut merge);

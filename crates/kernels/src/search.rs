@@ -86,23 +86,35 @@ impl LookUp {
         if searched.len() < ROW || u32::try_from(searched.len()).is_err() {
             return None;
         }
-        crate::dispatch!(kernel, simd: V <= 256 => {
-            let wanted = &wanted[..wanted.len().min(MAX_WANTED)];
-            let answered = wanted.partition_point(|&value| value <= searched[searched.len() - 1]);
-            let mut values = self.values.output();
-            values.extend_from_slice(&wanted[..answered]);
-            if answered % LANES != 0 {
-                values.push_groups(LANES - answered % LANES, |_| [wanted[answered - 1]]);
-            }
-            let values = values.into_written();
-            let rows = find_rows(simd, values.as_chunks().0, searched, self.rows.output());
-            let bitmap = compare_with_rows(simd, values.as_chunks().0, searched, rows.as_chunks().0, self.bitmap.output());
-            if let Some(last) = bitmap.last_mut() {
-                *last &= 0xff >> (values.len() - answered);
-            }
-            let values = keep_marked(simd, values, bitmap);
-            Some(Found { answered, values, kernel, wanted, searched, rows, bitmap })
-        }, else None)
+        crate::dispatch!(kernel, simd: V <= 256 => Some(self.passes(simd, kernel, wanted, searched)), else None)
+    }
+
+    #[inline(always)]
+    fn passes<'a, S: Simd>(
+        &'a mut self,
+        simd: S,
+        kernel: Kernel,
+        wanted: &'a [u32],
+        searched: &'a [u32],
+    ) -> Found<'a> {
+        let wanted = &wanted[..wanted.len().min(MAX_WANTED)];
+        let answered = wanted.partition_point(|&value| value <= searched[searched.len() - 1]);
+        let mut values = self.values.output();
+        values.extend_from_slice(&wanted[..answered]);
+        if !answered.is_multiple_of(LANES) {
+            // Fill the last vector with repeats, whose bits are cleared below.
+            values.push_groups(LANES - answered % LANES, |_| [wanted[answered - 1]]);
+        }
+        let values = values.into_written();
+        let vectors = values.as_chunks().0;
+        let rows = find_rows(simd, vectors, searched, self.rows.output());
+        let bitmap =
+            compare_with_rows(simd, vectors, searched, rows.as_chunks().0, self.bitmap.output());
+        if let Some(last) = bitmap.last_mut() {
+            *last &= 0xff >> (values.len() - answered);
+        }
+        let values = keep_marked(simd, values, bitmap);
+        Found { answered, values, kernel, wanted, searched, rows, bitmap }
     }
 }
 
@@ -118,7 +130,8 @@ impl Found<'_> {
                     let index = 64 * at + word.trailing_zeros() as usize;
                     let start = row_start(searched, rows[index]);
                     let row = u32x16::load_u32(simd, &searched[start..]);
-                    visit(index, start + row.simd_eq(wanted[index]).to_bitmask().trailing_zeros() as usize);
+                    let lane = row.simd_eq(wanted[index]).to_bitmask().trailing_zeros();
+                    visit(index, start + lane as usize);
                     word &= word - 1;
                 }
             }

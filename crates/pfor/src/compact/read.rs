@@ -61,6 +61,7 @@ impl Blocks<'_> {
         self.read_compact(bytes, at, count, out)
     }
 
+    /// The same for a 64-bit type.
     pub(crate) fn read_compact_64(
         &self,
         bytes: &[u8],

@@ -86,30 +86,14 @@ pub(super) fn read<S: Token, V: Vector<S>, T: Value>(
 
     let packed = &block.bytes[block.lows..];
     let fits_16 = bits <= if header.coding == Coding::Delta { MAX_GAP_BITS_IN_16 } else { 16 };
+    let mut narrow = Buffer::<u16, LEN>::uninit();
+    let mut wide = Buffer::<u32, LEN>::uninit();
     if len < LEN && fits_16 {
-        finish::<S, u16, T>(
-            simd,
-            &block,
-            unpack_lows(simd, &block, &mut Buffer::uninit()),
-            last_step,
-            out,
-        )?;
+        finish(simd, &block, unpack_lows(simd, &block, &mut narrow), last_step, out)?;
     } else if len < LEN {
-        finish::<S, u32, T>(
-            simd,
-            &block,
-            unpack_lows(simd, &block, &mut Buffer::uninit()),
-            last_step,
-            out,
-        )?;
+        finish(simd, &block, unpack_lows(simd, &block, &mut wide), last_step, out)?;
     } else if fits_16 & (width <= transposed::MAX_WIDTH) {
-        finish(
-            simd,
-            &block,
-            transposed::unpack(simd, packed, width, &mut Buffer::uninit()),
-            last_step,
-            out,
-        )?;
+        finish(simd, &block, transposed::unpack(simd, packed, width, &mut narrow), last_step, out)?;
     } else if let LastStep::Add { base } = last_step
         && size_of::<T>() == 4
         && !block.has_bitmap()

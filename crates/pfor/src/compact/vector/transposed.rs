@@ -63,26 +63,10 @@ fn at_width<'a, S: Token, const B: usize>(
             let indexes =
                 u32x8::block_splat(u32x4::load_array_ref(simd, black_box(&LOWS_THEN_HIGHS)));
             let quarters = [
-                by_run(
-                    collapsed::<S, B, 0>(simd, bytes),
-                    collapsed::<S, B, 1>(simd, bytes),
-                    indexes,
-                ),
-                by_run(
-                    collapsed::<S, B, 2>(simd, bytes),
-                    collapsed::<S, B, 3>(simd, bytes),
-                    indexes,
-                ),
-                by_run(
-                    collapsed::<S, B, 4>(simd, bytes),
-                    collapsed::<S, B, 5>(simd, bytes),
-                    indexes,
-                ),
-                by_run(
-                    collapsed::<S, B, 6>(simd, bytes),
-                    collapsed::<S, B, 7>(simd, bytes),
-                    indexes,
-                ),
+                by_run::<S, B, 0, 1>(simd, bytes, indexes),
+                by_run::<S, B, 2, 3>(simd, bytes, indexes),
+                by_run::<S, B, 4, 5>(simd, bytes, indexes),
+                by_run::<S, B, 6, 7>(simd, bytes, indexes),
             ];
             let mut out = buffer.output();
             for pair in [1, 0] {
@@ -102,10 +86,15 @@ fn at_width<'a, S: Token, const B: usize>(
     )
 }
 
-/// Separates the low and the high 16 bits of 16 collapsed words. Each result holds two runs, one in
-/// each byte of its lanes. `indexes` is [`LOWS_THEN_HIGHS`] in both halves.
+/// Separates the low and the high 16 bits of two vectors of collapsed words. Each result holds two
+/// runs, one in each byte of its lanes. `indexes` is [`LOWS_THEN_HIGHS`] in both halves.
 #[inline(always)]
-fn by_run<S: Token>(a: u32x8<S>, b: u32x8<S>, indexes: u32x8<S>) -> [u16x16<S>; 2] {
+fn by_run<S: Token, const B: usize, const FIRST: usize, const SECOND: usize>(
+    simd: S,
+    bytes: &[u8],
+    indexes: u32x8<S>,
+) -> [u16x16<S>; 2] {
+    let (a, b) = (collapsed::<S, B, FIRST>(simd, bytes), collapsed::<S, B, SECOND>(simd, bytes));
     let first = swizzle(a.split().0.combine(b.split().0), indexes);
     let [low, high] = first.zip_pairs_u32(swizzle(a.split().1.combine(b.split().1), indexes));
     [low.bitcast(), high.bitcast()]
