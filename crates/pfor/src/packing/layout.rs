@@ -10,6 +10,9 @@ pub(crate) trait Layout {
     const LEN: usize;
     /// The size of a word in dwords: 1 or 2. FORMAT.md calls its size in bits W.
     const WORD: usize;
+    /// The layout of 128 values in the same words. Code that is generic over this, and not over the
+    /// whole layout, is shared by `lucene101` and `lucene104`.
+    type Unit: Layout;
 }
 
 /// Blocks of `LEN` values, in words of `WORD` dwords.
@@ -18,6 +21,7 @@ pub(crate) struct Lucene<const LEN: usize, const WORD: usize>;
 impl<const LEN: usize, const WORD: usize> Layout for Lucene<LEN, WORD> {
     const LEN: usize = LEN;
     const WORD: usize = WORD;
+    type Unit = Lucene<128, WORD>;
 }
 
 /// The size of a lane in bits at this width, which FORMAT.md calls P.
@@ -124,21 +128,13 @@ macro_rules! unroll {
     }};
 }
 
-/// A table of functions, one for each constant width `$B`.
+/// A table of functions, one for each constant width `$B` from 1 to 32.
 macro_rules! by_width {
     ($B:ident => $function:expr) => {
-        by_width!(
-            $B in 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32
-            => $function
-        )
+        by_width!($B, $function, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32)
     };
-    ($B:ident in $($width:literal)* => $function:expr) => {
-        const {
-            &[$({
-                const $B: usize = $width;
-                $function
-            }),*]
-        }
+    ($B:ident, $function:expr, $($width:literal)*) => {
+        const { &[$({ const $B: usize = $width; $function }),*] }
     };
 }
 pub(super) use {by_width, unroll};

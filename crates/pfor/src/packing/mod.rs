@@ -102,7 +102,7 @@ pub(crate) fn unpack<S: Token, V: Vector<S>, L: Layout>(
             #[inline(always)]
             || {
                 let collapsed = if is_direct::<L>(width) { &mut *out } else { &mut *scratch };
-                rows::run::<S, V, L, rows::Unpack>(simd, width, blocks, packed, collapsed);
+                rows::unpack::<S, V, L>(simd, width, blocks, packed, collapsed);
                 runs::expand::<S, V, L>(simd, width, base, scratch, out);
             },
         );
@@ -136,7 +136,7 @@ pub(crate) fn pack<S: Token, V: Vector<S>, L: Layout>(
             if const { V::LEN == 16 } {
                 registers::pack::<S, L>(simd, width, blocks, collapsed, packed);
             } else {
-                rows::run::<S, V, L, rows::Pack>(simd, width, blocks, collapsed, packed);
+                rows::pack::<S, V, L>(simd, width, blocks, collapsed, packed);
             }
             all
         },

@@ -22,7 +22,67 @@
 use kernels::Vector;
 use kernels::simd::prelude::*;
 
-use crate::packing::layout::{in_every_lane, spare_bits, unroll};
+use crate::packing::layout::{Layout, in_every_lane, spare_bits, unroll};
+
+/// Moves the split values of one unit for each 128 bits of `R`. `load` and `store` access the four
+/// dwords at the given offset within each unit. `B` is the width, or 0 if that is not a constant.
+#[inline(always)]
+pub(super) fn move_split<S: Simd, R: Vector<S>, L: Layout, const B: usize, const PACK: bool>(
+    simd: S,
+    width: usize,
+    load: impl Fn(usize) -> R,
+    mut store: impl FnMut(usize, R),
+) {
+    let (from_bits, to_bits) = bits_per_row(width, PACK);
+    // A period has `from_bits * to_bits` bits, so each of these is also the other side's row count.
+    let (from_period, to_period) = (to_bits * L::WORD, from_bits * L::WORD);
+    let (mut from, mut to) = ([R::splat(simd, 0); 32], [R::splat(simd, 0); 32]);
+    if const { B == 1 && PACK } {
+        // No value is split, but the unit's four packed words are too few for a wider vector.
+        store(0, to[0]);
+    } else if const { B > 0 } {
+        // Keep each step to plain calls with constant arguments, because any code written here is
+        // compiled thousands of times.
+        unroll!(I in 32 if Step::<L, B, PACK, I>::EXISTS => {
+            if Step::<L, B, PACK, I>::LOADS {
+                load_square::<S, R, L>(&mut from, Step::<L, B, PACK, I>::LOADED, from_period, &load);
+            }
+            apply::<S, R>(Step::<L, B, PACK, I>::MOVE, &from, &mut to);
+            if Step::<L, B, PACK, I>::STORES {
+                store_square::<S, R, L>(&to, Step::<L, B, PACK, I>::STORED, to_period, &mut store);
+            }
+        });
+    } else if spare_bits(width) > 0 {
+        let side = 4 / L::WORD;
+        for row in (0..to_bits).step_by(side) {
+            load_square::<S, R, L>(&mut from, square(row, to_bits, side), from_period, &load);
+        }
+        // This works like a bit reader in each lane: input rows are shifted into `stream` until it
+        // holds enough bits for an output row. A lane is wide enough for one row of each kind.
+        let lowest_bits = in_every_lane(width, 1);
+        let mask = |bits: usize| (lowest_bits << bits).wrapping_sub(lowest_bits);
+        let (mut stream, mut held, mut taken) = (R::splat(simd, 0), 0, 0);
+        for row in &mut to[..from_bits] {
+            while held < to_bits {
+                stream = stream << from_bits as u32 | from[taken % 32] & mask(from_bits);
+                held += from_bits;
+                taken += 1;
+            }
+            held -= to_bits;
+            *row = stream >> held as u32 & mask(to_bits);
+            stream &= mask(held);
+        }
+        for row in (0..from_bits).step_by(side) {
+            store_square::<S, R, L>(&to, square(row, from_bits, side), to_period, &mut store);
+        }
+    }
+}
+
+/// How many bits of the split values a lane holds in an input row, and in an output row.
+#[inline(always)]
+const fn bits_per_row(width: usize, pack: bool) -> (usize, usize) {
+    if pack { (width, spare_bits(width)) } else { (spare_bits(width), width) }
+}
 
 /// One shift and mask, which copies contiguous bits from an input row to an output row.
 #[derive(Clone, Copy)]
@@ -40,16 +100,9 @@ struct Move {
 }
 
 impl Move {
-    /// Computes move number `index`, from rows with `from_bits` bits per lane to rows with
-    /// `to_bits`. A period has `from_bits * to_bits` bits, so there are `to_bits` input rows and
-    /// `from_bits` output rows.
-    const fn new(
-        word: usize,
-        width: usize,
-        from_bits: usize,
-        to_bits: usize,
-        mut index: usize,
-    ) -> Self {
+    /// Computes move number `index`.
+    const fn new(word: usize, width: usize, pack: bool, mut index: usize) -> Self {
+        let (from_bits, to_bits) = bits_per_row(width, pack);
         let mut start = 0;
         let side = 4 / word;
         while start < from_bits * to_bits {
@@ -88,91 +141,15 @@ const fn square(row: usize, rows: usize, side: usize) -> usize {
 
 /// Move number `I` for one width and direction. Making it a type lets the compiler evaluate it once
 /// for all kernels.
-struct Step<const WORD: usize, const B: usize, const PACK: bool, const I: usize>;
+struct Step<L, const B: usize, const PACK: bool, const I: usize>(L);
 
-impl<const WORD: usize, const B: usize, const PACK: bool, const I: usize> Step<WORD, B, PACK, I> {
-    const MOVE: Move = if PACK {
-        Move::new(WORD, B, B, spare_bits(B), I)
-    } else {
-        Move::new(WORD, B, spare_bits(B), B, I)
-    };
+impl<L: Layout, const B: usize, const PACK: bool, const I: usize> Step<L, B, PACK, I> {
+    const MOVE: &Move = &Move::new(L::WORD, B, PACK, I);
     const EXISTS: bool = Self::MOVE.mask != 0;
     const LOADS: bool = Self::MOVE.load.is_some();
     const STORES: bool = Self::MOVE.store.is_some();
-    const BITS: &Move = &Self::MOVE;
     const LOADED: usize = if let Some(row) = Self::MOVE.load { row } else { 0 };
     const STORED: usize = if let Some(row) = Self::MOVE.store { row } else { 0 };
-}
-
-/// Moves the split values at a width known only at run time. It works like a bit reader in each
-/// lane: input rows are shifted into the accumulator `stream` until it holds enough bits for an
-/// output row. A lane is wide enough for one input row plus one output row.
-#[inline(always)]
-pub(super) fn move_in_loops<S: Simd, R: Vector<S>, const WORD: usize, const PACK: bool>(
-    simd: S,
-    width: usize,
-    load: &impl Fn(usize) -> R,
-    store: &mut impl FnMut(usize, R),
-) {
-    let (from_bits, to_bits) =
-        if PACK { (width, spare_bits(width)) } else { (spare_bits(width), width) };
-    let from_rows = to_bits;
-    let to_rows = from_bits;
-    let side = 4 / WORD;
-    let lowest_bits = in_every_lane(width, 1);
-    let mask = |bits: usize| (lowest_bits << bits).wrapping_sub(lowest_bits);
-    let mut stream = R::splat(simd, 0);
-    let mut from = [stream; 32];
-    let mut to = [stream; 32];
-    for row in (0..from_rows).step_by(side) {
-        load_square::<S, R, WORD>(&mut from, square(row, from_rows, side), from_rows * WORD, load);
-    }
-    let mut held = 0;
-    let mut taken = 0;
-    for row in &mut to[..to_rows] {
-        while held < to_bits {
-            stream = stream << from_bits as u32 | from[taken % 32] & mask(from_bits);
-            held += from_bits;
-            taken += 1;
-        }
-        held -= to_bits;
-        *row = stream >> held as u32 & mask(to_bits);
-        stream &= mask(held);
-    }
-    for row in (0..to_rows).step_by(side) {
-        store_square::<S, R, WORD>(&to, square(row, to_rows, side), to_rows * WORD, store);
-    }
-}
-
-/// Moves the split values at a constant width, as an unrolled sequence of [`Move`]s.
-#[inline(always)]
-pub(super) fn move_by_constants<
-    S: Simd,
-    R: Vector<S>,
-    const WORD: usize,
-    const B: usize,
-    const PACK: bool,
->(
-    simd: S,
-    load: &impl Fn(usize) -> R,
-    store: &mut impl FnMut(usize, R),
-) {
-    let mut from = [R::splat(simd, 0); 32];
-    let mut to = [R::splat(simd, 0); 32];
-    let (from_rows, to_rows) = if PACK { (spare_bits(B), B) } else { (B, spare_bits(B)) };
-    let from_period = from_rows * WORD;
-    let to_period = to_rows * WORD;
-    // Keep each step to plain calls with constant arguments, because any code written here is
-    // compiled thousands of times.
-    unroll!(I in 32 if Step::<WORD, B, PACK, I>::EXISTS => {
-        if Step::<WORD, B, PACK, I>::LOADS {
-            load_square::<S, R, WORD>(&mut from, Step::<WORD, B, PACK, I>::LOADED, from_period, load);
-        }
-        apply::<S, R>(Step::<WORD, B, PACK, I>::BITS, &from, &mut to);
-        if Step::<WORD, B, PACK, I>::STORES {
-            store_square::<S, R, WORD>(&to, Step::<WORD, B, PACK, I>::STORED, to_period, store);
-        }
-    });
 }
 
 #[inline(always)]
@@ -190,14 +167,14 @@ fn add_bits<S: Simd, R: Vector<S>>(to: R, from: R, shift: i32, mask: u32) -> R {
 }
 
 #[inline(always)]
-fn load_square<S: Simd, R: Vector<S>, const WORD: usize>(
+fn load_square<S: Simd, R: Vector<S>, L: Layout>(
     rows: &mut [R; 32],
     first: usize,
     period: usize,
     load: &impl Fn(usize) -> R,
 ) {
-    let at = first * WORD;
-    if const { WORD == 2 } {
+    let at = first * L::WORD;
+    if const { L::WORD == 2 } {
         [rows[first], rows[first + 1]] = load(at).zip_pairs_u32(load(at + period));
     } else {
         [rows[first], rows[first + 1], rows[first + 2], rows[first + 3]] = R::transpose_u32([
@@ -212,14 +189,14 @@ fn load_square<S: Simd, R: Vector<S>, const WORD: usize>(
 /// Transposes a square of rows and stores it. If a period is shorter than the square, each store
 /// spills into the next period, so the periods must be stored in order.
 #[inline(always)]
-fn store_square<S: Simd, R: Vector<S>, const WORD: usize>(
+fn store_square<S: Simd, R: Vector<S>, L: Layout>(
     rows: &[R; 32],
     first: usize,
     period: usize,
     store: &mut impl FnMut(usize, R),
 ) {
-    let at = first * WORD;
-    if const { WORD == 2 } {
+    let at = first * L::WORD;
+    if const { L::WORD == 2 } {
         let [a, b] = rows[first].zip_pairs_u32(rows[first + 1]);
         store(at, a);
         store(at + period, b);
