@@ -43,7 +43,7 @@ fn read_whole(
     last: u32,
     out: &mut [u32],
 ) -> Result<usize, Error> {
-    dispatch!(kernel, variant, simd: V, L => read_blocks::<_, V, L>(simd, coding, bytes, last, out))
+    dispatch!(kernel, variant, simd: V, L => read_blocks::<_, V, L>(simd, kernel, coding, bytes, last, out))
 }
 
 /// Decodes one bare block, and returns its size in bytes.
@@ -54,17 +54,17 @@ pub(crate) fn read_block(
     out: &mut [u32],
 ) -> Result<usize, Error> {
     dispatch!(kernel, variant, simd: V, L => {
-        let block = Block::locate(bytes, L::LEN)?;
         // The scratch buffer is created inside the dispatch, so that a kernel that does not use it
         // does not zero it.
         let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
-        unpack::<_, V, L>(simd, &block, scratch, out).map(|()| block.size)
+        unpack::<_, V, L>(simd, bytes, scratch, out).map(|block| block.size)
     })
 }
 
 #[inline(always)]
 fn read_blocks<S: Token, V: Vector<S>, L: Layout>(
     simd: S,
+    kernel: Kernel,
     coding: Coding,
     bytes: &[u8],
     mut last: u32,
@@ -73,16 +73,16 @@ fn read_blocks<S: Token, V: Vector<S>, L: Layout>(
     // Collapsed words take at most 128 `u32`. At the widths where they would take more, they are
     // written straight to the output.
     let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
-    let mut offset = 0;
+    let (mut offset, mut blocks) = (0, out.chunks_exact_mut(L::LEN));
     if coding != Coding::Delta {
-        for out in out.chunks_exact_mut(L::LEN) {
+        for out in blocks {
             prefetch_ahead(out);
             let with_offset = |error: Error| error.offset_by(offset as u64);
             let (base, start) = read_base(coding, &bytes[offset..]).map_err(with_offset)?;
-            let block = Block::locate(&bytes[offset + start..], L::LEN).map_err(with_offset)?;
-            unpack::<S, V, L>(simd, &block, scratch, out).map_err(with_offset)?;
+            let block = unpack::<S, V, L>(simd, &bytes[offset + start..], scratch, out)
+                .map_err(with_offset)?;
             if base != 0 {
-                add_base(base, out).map_err(with_offset)?;
+                add_base(kernel, base, out).map_err(with_offset)?;
             }
             offset += start + block.size;
         }
@@ -92,79 +92,62 @@ fn read_blocks<S: Token, V: Vector<S>, L: Layout>(
     // The prefix sum runs one block behind the unpacking. By then the gaps are still in the L1
     // cache, and loading them no longer stalls on the stores that patched them.
     let mut pending: Option<Gaps<'_>> = None;
-    let mut first_error = None;
-    for numbers in out.chunks_exact_mut(L::LEN) {
-        prefetch_ahead(numbers);
-        let block = match Block::locate(&bytes[offset..], L::LEN) {
-            Ok(block) => unpack::<S, V, L>(simd, &block, scratch, numbers).map(|()| block),
-            Err(error) => Err(error),
-        };
-        let Ok(block) = block else {
-            first_error = block.err();
-            break;
-        };
+    loop {
+        let next = blocks.next().map(
+            #[inline(always)]
+            |gaps| {
+                prefetch_ahead(gaps);
+                (unpack::<S, V, L>(simd, &bytes[offset..], scratch, gaps), gaps)
+            },
+        );
+        if let Some(Gaps { values, is_small, offset }) = pending {
+            let before = last;
+            last = running_sums::<S, V>(simd, &mut values[..L::LEN], before, 0);
+            // Overflow shows as a decrease. Small gaps can wrap only once, which the last value shows.
+            if !if is_small { before <= last } else { is_sorted_from(before, values) } {
+                return Err(cold(OVERFLOW.offset_by(offset as u64)));
+            }
+        }
+        let Some((block, values)) = next else { return Ok(offset) };
+        let block = block.map_err(|error| error.offset_by(offset as u64))?;
         // A patch adds at most eight bits, so a width of up to 16 gives gaps below 2^24.
         let is_small = block.width <= 16 && block.constant < 1 << 24;
-        if let Some(gaps) = pending.replace(Gaps { numbers, is_small, offset }) {
-            last = gaps.prefix_sum::<S, V, L>(simd, last)?;
-        }
+        pending = Some(Gaps { values, is_small, offset });
         offset += block.size;
     }
-    if let Some(gaps) = pending {
-        gaps.prefix_sum::<S, V, L>(simd, last)?;
-    }
-    first_error.map_or(Ok(offset), |error| Err(error.offset_by(offset as u64)))
 }
 
-/// Unpacks a block, and checks its patches as it applies them.
+/// Unpacks the block at the start of `bytes`, and checks its patches as it applies them.
 #[inline(always)]
-fn unpack<S: Token, V: Vector<S>, L: Layout>(
+fn unpack<'a, S: Token, V: Vector<S>, L: Layout>(
     simd: S,
-    block: &Block<'_>,
+    bytes: &'a [u8],
     scratch: &mut [u32],
     out: &mut [u32],
-) -> Result<(), Error> {
-    let out = &mut out[..L::LEN];
+) -> Result<Block<'a>, Error> {
+    let (block, out) = (Block::locate(bytes, L::LEN)?, &mut out[..L::LEN]);
     if block.width == 0 {
         out.fill(block.constant);
     } else {
         packing::unpack::<S, V, L>(simd, block.width, 0, block.packed, scratch, out);
     }
     if block.patches.is_empty() {
-        return Ok(());
+        return Ok(block);
     }
     let mut all = 0;
     for &[index, high] in block.patches {
         out[usize::from(index) % L::LEN] |= u32::from(high).wrapping_shl(block.width as u32);
         all |= u16::from_le_bytes([index, high]);
     }
-    block.check(all, L::LEN)
+    block.check(all, L::LEN).map(|()| block)
 }
 
 /// An unpacked block that is waiting for its prefix sum.
 struct Gaps<'a> {
-    numbers: &'a mut [u32],
+    values: &'a mut [u32],
     /// Whether every gap is below 2^24, in which case the block's sum can wrap at most once.
     is_small: bool,
     offset: usize,
-}
-
-impl Gaps<'_> {
-    /// Computes `last += gap; gap = last` for each gap in place, and returns the final value. Fails
-    /// on overflow.
-    #[inline(always)]
-    fn prefix_sum<S: Token, V: Vector<S>, L: Layout>(
-        self,
-        simd: S,
-        last: u32,
-    ) -> Result<u32, Error> {
-        let values = &mut self.numbers[..L::LEN];
-        let end = running_sums::<S, V>(simd, values, last, 0);
-        // Overflow shows as a decrease. If the sum can wrap only once, checking the last value is
-        // enough.
-        let is_valid = if self.is_small { last <= end } else { is_sorted_from(last, values) };
-        if is_valid { Ok(end) } else { Err(cold(OVERFLOW.offset_by(self.offset as u64))) }
-    }
 }
 
 #[inline(never)]
@@ -172,13 +155,16 @@ fn is_sorted_from(last: u32, values: &[u32]) -> bool {
     last <= values[0] && values.is_sorted()
 }
 
-#[inline(always)]
-fn add_base(base: u32, values: &mut [u32]) -> Result<(), Error> {
-    let mut largest = 0;
-    for value in values {
-        largest = largest.max(*value);
-        *value = value.wrapping_add(base);
-    }
+#[inline(never)]
+fn add_base(kernel: Kernel, base: u32, values: &mut [u32]) -> Result<(), Error> {
+    let largest = kernel.run(
+        #[inline(always)]
+        || {
+            values.iter_mut().fold(0, |largest, value| {
+                core::mem::replace(value, value.wrapping_add(base)).max(largest)
+            })
+        },
+    );
     base.checked_add(largest).map(drop).ok_or(OVERFLOW)
 }
 
@@ -194,7 +180,7 @@ fn read_partial(
     packed.unpack(out)?;
     match header.coding {
         Coding::Plain => {}
-        Coding::Frame => add_base(base, out)?,
+        Coding::Frame => add_base(kernel, base, out)?,
         Coding::Delta => {
             let sum = out.iter_mut().fold(u64::from(last), |sum, gap| {
                 let sum = sum + u64::from(*gap);

@@ -128,13 +128,19 @@ macro_rules! unroll {
     }};
 }
 
-/// A table of functions, one for each constant width `$B` from 1 to 32.
+/// Evaluates `$body` with `$width`, which is 1 to 32, as the constant `$B`.
+///
+/// Each body is a call to `vectorize`. If its closure captures only one reference, that compiles to
+/// a single jump, which is much smaller than a table of function pointers.
 macro_rules! by_width {
-    ($B:ident => $function:expr) => {
-        by_width!($B, $function, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32)
+    ($width:expr, $B:ident => $body:expr) => {
+        by_width!($width, $B, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32)
     };
-    ($B:ident, $function:expr, $($width:literal)*) => {
-        const { &[$({ const $B: usize = $width; $function }),*] }
+    ($width:expr, $B:ident, $body:expr, $($each:literal)*) => {
+        match $width {
+            $($each => { const $B: usize = $each; $body })*
+            _ => unreachable!(),
+        }
     };
 }
 pub(super) use {by_width, unroll};

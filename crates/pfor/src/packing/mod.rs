@@ -94,8 +94,10 @@ pub(crate) fn unpack<S: Token, V: Vector<S>, L: Layout>(
     out: &mut [u32],
 ) {
     let blocks = out.len() / L::LEN;
+    // Where the packer is inlined, adding the base during the second step saves a pass.
+    let adds_base = const { V::LEN < 16 && S::IS_CURRENT_KERNEL } && !is_direct::<L>(width);
     if const { V::LEN == 16 } {
-        registers::unpack::<S, L>(simd, width, blocks, packed, out);
+        registers::unpack::<S, L>(simd, width, &mut (&packed[..out.len() / 32 * width], out));
     } else {
         inline_if_current(
             simd,
@@ -103,11 +105,17 @@ pub(crate) fn unpack<S: Token, V: Vector<S>, L: Layout>(
             || {
                 let collapsed = if is_direct::<L>(width) { &mut *out } else { &mut *scratch };
                 rows::unpack::<S, V, L>(simd, width, blocks, packed, collapsed);
-                runs::expand::<S, V, L>(simd, width, base, scratch, out);
+                runs::expand::<S, V, L>(
+                    simd,
+                    width,
+                    if const { S::IS_CURRENT_KERNEL } { base } else { 0 },
+                    scratch,
+                    out,
+                );
             },
         );
     }
-    if base != 0 && (V::LEN == 16 || is_direct::<L>(width)) {
+    if base != 0 && !adds_base {
         for value in out {
             *value = value.wrapping_add(base);
         }
@@ -134,7 +142,8 @@ pub(crate) fn pack<S: Token, V: Vector<S>, L: Layout>(
                 false => (runs::collapse::<S, V, L>(simd, width, values, scratch), &*scratch),
             };
             if const { V::LEN == 16 } {
-                registers::pack::<S, L>(simd, width, blocks, collapsed, packed);
+                let packed = &mut packed[..values.len() / 32 * width];
+                registers::pack::<S, L>(simd, width, &mut (collapsed, packed));
             } else {
                 rows::pack::<S, V, L>(simd, width, blocks, collapsed, packed);
             }
@@ -153,11 +162,12 @@ fn inline_if_current<S: Token, R>(simd: S, work: impl FnOnce() -> R) -> R {
 /// ORs together all the values of whole blocks. The caller must still OR the lanes of the result.
 #[inline(always)]
 pub(crate) fn or_all<S: Token, V: Vector<S>>(simd: S, values: &[u32]) -> V {
-    let mut all = V::splat(simd, 0);
+    // With one accumulator, each step would wait for the one before it.
+    let mut all = [V::splat(simd, 0); 2];
     for part in values.as_chunks::<64>().0 {
-        for dwords in part.chunks_exact(V::LEN) {
-            all |= V::load_u32(simd, dwords);
+        for (at, dwords) in part.chunks_exact(V::LEN).enumerate() {
+            all[at % 2] |= V::load_u32(simd, dwords);
         }
     }
-    all
+    all[0] | all[1]
 }

@@ -287,11 +287,12 @@ impl<L: Layout, const B: usize> Width<L, B> {
         }
     }
 
-    #[inline(never)]
-    fn unpack_blocks<S: Simd>(simd: S, packed: &Packed, out: &mut [u32]) {
+    #[inline(always)]
+    fn unpack_blocks<S: Simd>(simd: S, call: &mut (&Packed, &mut [u32])) {
         simd.vectorize(
             #[inline(always)]
             move || {
+                let (packed, out) = (call.0, &mut *call.1);
                 for (block, packed) in packed.chunks_exact(Self::PACKED).enumerate() {
                     let out = &mut out[block * L::LEN..][..L::LEN];
                     // The compiler keeps these in registers.
@@ -309,11 +310,12 @@ impl<L: Layout, const B: usize> Width<L, B> {
         );
     }
 
-    #[inline(never)]
-    fn pack_blocks<S: Simd>(simd: S, collapsed: &[u32], packed: &mut Packed) {
+    #[inline(always)]
+    fn pack_blocks<S: Simd>(simd: S, call: &mut (&[u32], &mut Packed)) {
         simd.vectorize(
             #[inline(always)]
             move || {
+                let (collapsed, packed) = (call.0, &mut *call.1);
                 for (block, packed) in packed.chunks_exact_mut(Self::PACKED).enumerate() {
                     Self::pack(simd, &collapsed[block * Self::COLLAPSED..], packed);
                 }
@@ -403,28 +405,14 @@ fn store_some<S: Simd, C: Dword>(register: u32x16<S>, dwords: &mut [C]) {
     );
 }
 
-#[inline(always)]
-pub(super) fn unpack<S: Simd, L: Layout>(
-    simd: S,
-    width: usize,
-    blocks: usize,
-    packed: &Packed,
-    out: &mut [u32],
-) {
-    type Function<S> = fn(S, &Packed, &mut [u32]);
-    let functions: &[Function<S>] = by_width!(B => Width::<L, B>::unpack_blocks::<S>);
-    functions[width - 1](simd, &packed[..blocks * width * (L::LEN / 32)], out);
+/// Unpacks as many blocks as the packed words hold.
+#[inline(never)]
+pub(super) fn unpack<S: Simd, L: Layout>(simd: S, width: usize, call: &mut (&Packed, &mut [u32])) {
+    by_width!(width, B => Width::<L, B>::unpack_blocks(simd, call))
 }
 
-#[inline(always)]
-pub(super) fn pack<S: Simd, L: Layout>(
-    simd: S,
-    width: usize,
-    blocks: usize,
-    collapsed: &[u32],
-    packed: &mut Packed,
-) {
-    type Function<S> = fn(S, &[u32], &mut Packed);
-    let functions: &[Function<S>] = by_width!(B => Width::<L, B>::pack_blocks::<S>);
-    functions[width - 1](simd, collapsed, &mut packed[..blocks * width * (L::LEN / 32)]);
+/// Packs as many blocks of collapsed words as fill the packed words.
+#[inline(never)]
+pub(super) fn pack<S: Simd, L: Layout>(simd: S, width: usize, call: &mut (&[u32], &mut Packed)) {
+    by_width!(width, B => Width::<L, B>::pack_blocks(simd, call))
 }

@@ -7,8 +7,8 @@
 //! the remaining collapsed words = the split values (see `moves`)
 //! ```
 //!
-//! It works on *units* of 128 values. One call handles one unit or two, which are either two blocks
-//! of 128 values or one of 256.
+//! It works on *units* of 128 values. A call handles one unit, or with AVX2 a pair, which is either
+//! two blocks of 128 values or one of 256.
 //!
 //! AVX2 and NEON get a function for each width `B`, in which every shift and mask is a constant.
 //! The other kernels share one function for all widths above 8, which runs half as fast but
@@ -25,22 +25,6 @@ use super::layout::{
     Dword, Layout, Packed, by_width, in_every_lane, lane_bits, slot_shift, slots, spare_bits,
 };
 
-type Function<S, From, To> = fn(S, &[From], &mut [To], Units);
-
-/// A table of `$function` for each width. Its third type is the vector for the split values. With
-/// AVX2 that holds two units, except at the widths where a lone block of 128 values is common.
-macro_rules! functions {
-    ($function:ident) => {
-        by_width!(B => if B > 8 && !S::IS_CURRENT_KERNEL {
-            $function::<S, V, V, L::Unit, 0> as Function<S, _, _>
-        } else if B <= 16 && L::LEN == 128 {
-            $function::<S, V, u32x4<S>, L::Unit, B>
-        } else {
-            $function::<S, V, V, L::Unit, B>
-        })
-    };
-}
-
 /// Unpacks `blocks` blocks to collapsed words.
 #[inline(always)]
 pub(super) fn unpack<S: Token, V: Vector<S>, L: Layout>(
@@ -50,11 +34,15 @@ pub(super) fn unpack<S: Token, V: Vector<S>, L: Layout>(
     packed: &Packed,
     collapsed: &mut [u32],
 ) {
-    let function = functions!(unpack_units)[width - 1];
-    for (first, units) in Units::of::<L>(width, blocks) {
-        let collapsed = &mut collapsed[first * 4 * lane_bits(width)..];
-        function(simd, &packed[first * 4 * width..], collapsed, units);
-    }
+    for_each_call::<S, V, L>(
+        width,
+        blocks,
+        #[inline(always)]
+        |packed_at, collapsed_at, units| {
+            let (from, to) = (&packed[packed_at..], &mut collapsed[collapsed_at..]);
+            unpack_any::<S, V, L>(simd, width, &mut Call { from, to, units })
+        },
+    );
 }
 
 /// The inverse of [`unpack`].
@@ -66,96 +54,153 @@ pub(super) fn pack<S: Token, V: Vector<S>, L: Layout>(
     collapsed: &[u32],
     packed: &mut Packed,
 ) {
-    let function = functions!(pack_units)[width - 1];
-    for (first, units) in Units::of::<L>(width, blocks) {
-        let collapsed = &collapsed[first * 4 * lane_bits(width)..];
-        function(simd, collapsed, &mut packed[first * 4 * width..], units);
+    for_each_call::<S, V, L>(
+        width,
+        blocks,
+        #[inline(always)]
+        |packed_at, collapsed_at, units| {
+            let (from, to) = (&collapsed[collapsed_at..], &mut packed[packed_at..]);
+            pack_any::<S, V, L>(simd, width, &mut Call { from, to, units })
+        },
+    );
+}
+
+/// Whether a call handles two units, which only AVX2 can do. That wastes half of the work on a lone
+/// block of 128 values, and pays for those only at the large widths.
+#[inline(always)]
+const fn is_paired<S: Simd, V: Vector<S>, L: Layout>(width: usize) -> bool {
+    V::BLOCKS_U32 == 2 && (width > 16 || L::LEN == 256)
+}
+
+/// Defines `$name`, which calls the copy of `$function` for a width. That function's third type has
+/// 128 bits for each unit of a call.
+macro_rules! at_any_width {
+    ($name:ident, $function:ident, $call:ty) => {
+        #[inline(never)]
+        fn $name<S: Token, V: Vector<S>, L: Layout>(simd: S, width: usize, call: &mut $call) {
+            if const { !S::IS_CURRENT_KERNEL } && width > 8 {
+                return $function::<S, V, V, L::Unit, 0>(simd, call);
+            }
+            by_width!(width, B => if const { is_paired::<S, V, L>(B) } {
+                $function::<S, V, V, L::Unit, B>(simd, call)
+            } else if const { B <= 8 || S::IS_CURRENT_KERNEL } {
+                $function::<S, V, u32x4<S>, L::Unit, B>(simd, call)
+            })
+        }
+    };
+}
+at_any_width!(unpack_any, unpack_units, Call<'_, [u8; 4], u32>);
+at_any_width!(pack_any, pack_units, Call<'_, u32, [u8; 4]>);
+
+/// Divides blocks among calls. Each gets the offsets of its first unit's packed words, and of its
+/// first block's collapsed words.
+#[inline(always)]
+fn for_each_call<S: Simd, V: Vector<S>, L: Layout>(
+    width: usize,
+    blocks: usize,
+    mut call: impl FnMut(usize, usize, Units),
+) {
+    let (count, is_one_block) = (blocks * (L::LEN / 128), L::LEN == 256);
+    let (packed_len, collapsed_len) = (4 * width, 4 * lane_bits(width));
+    if is_paired::<S, V, L>(width) {
+        for unit in (0..count.div_ceil(2)).map(|pair| 2 * pair) {
+            let second = usize::from(is_one_block || unit + 1 < count);
+            call(unit * packed_len, unit * collapsed_len, Units { width, second, is_one_block });
+        }
+    } else {
+        for unit in 0..count {
+            let second = unit % (L::LEN / 128);
+            call(
+                unit * packed_len,
+                (unit - second) * collapsed_len,
+                Units { width, second, is_one_block },
+            );
+        }
     }
+}
+
+struct Call<'a, From, To> {
+    from: &'a [From],
+    to: &'a mut [To],
+    units: Units,
 }
 
 /// The units that one call handles.
 #[derive(Clone, Copy)]
-#[repr(align(4))]
 struct Units {
-    width: u8,
-    is_pair: bool,
+    width: usize,
+    /// 1 if the call's last unit is the second of a block or of a pair, and otherwise 0. If a paired call has only
+    /// one unit, that fills both halves of its vectors.
+    second: usize,
     is_one_block: bool,
 }
 
 impl Units {
-    /// Divides blocks among calls. Each item starts with the number of the call's first unit.
+    /// The offsets of the first and the last unit's packed words.
     #[inline(always)]
-    fn of<L: Layout>(width: usize, blocks: usize) -> impl Iterator<Item = (usize, Self)> {
-        let (width, count, is_one_block) = (width as u8, blocks * (L::LEN / 128), L::LEN == 256);
-        let call = move |first| (first, Self { width, is_pair: first + 1 < count, is_one_block });
-        (0..count.div_ceil(2)).map(move |pair| call(2 * pair))
+    fn packed<S: Simd, R: Vector<S>>(self, width: usize) -> [usize; 2] {
+        [0, 4 * width * (self.second % R::BLOCKS_U32)]
     }
 
-    /// The offsets of two units' collapsed words for a slot. The split values follow the last slot. A
+    /// The offsets of their collapsed words for a slot. The split values follow the last slot. A
     /// block of two units has the first unit's words and then the second's in each of these parts.
     #[inline(always)]
-    fn starts<L: Layout>(self, width: usize, [a, b]: [usize; 2], slot: usize) -> [usize; 2] {
+    fn collapsed<S: Simd, V: Vector<S>, R: Vector<S>, L: Layout>(
+        self,
+        width: usize,
+        slot: usize,
+    ) -> [usize; 2] {
         let bits = if slot < slots(width) { width } else { spare_bits(width) };
-        let (start, stride) = match L::WORD == 1 && self.is_one_block {
+        let (start, stride) = // The first two conditions only let the compiler drop a case that cannot occur.
+match L::WORD == 1 && V::LEN == R::LEN && self.is_one_block {
             true => (8 * slot * width, 4 * bits),
-            false => (4 * slot * width, 4 * lane_bits(width)),
+            false => (4 * slot * width, 4 * lane_bits(width) * (R::BLOCKS_U32 - 1)),
         };
-        [start + a * stride, start + b * stride]
-    }
-
-    /// Yields the units for each 128 bits of `R`, until all have had their turn. A lone unit fills
-    /// both halves of a 256-bit vector.
-    #[inline(always)]
-    fn turns<S: Simd, R: Vector<S>>(self) -> impl Iterator<Item = [usize; 2]> {
-        let last = usize::from(self.is_pair);
-        let turns = if R::BLOCKS_U32 == 1 { 1 + last } else { 1 };
-        (0..turns).map(move |unit| [unit, if R::BLOCKS_U32 == 1 { unit } else { last }])
+        let last = start + stride * (self.second % 2);
+        [if R::BLOCKS_U32 == 2 { start } else { last }, last]
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn unpack_units<S: Simd, V: Vector<S>, R: Vector<S>, L: Layout, const B: usize>(
     simd: S,
-    packed: &Packed,
-    collapsed: &mut [u32],
-    units: Units,
+    call: &mut Call<'_, [u8; 4], u32>,
 ) {
     simd.vectorize(
         #[inline(always)]
         move || {
-            let width = if B == 0 { units.width.into() } else { B };
+            let (packed, collapsed, units) = (call.from, &mut *call.to, call.units);
+            let width = if B == 0 { units.width } else { B };
             let (len, split_len) = (4 * width, 4 * spare_bits(width));
-            for [a, b] in units.turns::<S, R>() {
-                let starts = |slot| units.starts::<L>(width, [a, b], slot);
-                for slot in 0..slots(width) {
-                    let [first, second] = starts(slot);
+            let from = units.packed::<S, R>(width);
+            for slot in 0..slots(width) {
+                let to = units.collapsed::<S, V, R, L>(width, slot);
+                unpack_slot::<S, V>(
+                    simd,
+                    width,
+                    slot,
+                    part(packed, 0, len),
+                    part_mut(collapsed, to[0], len),
+                );
+                if const { R::BLOCKS_U32 == 2 } && units.second > 0 {
                     unpack_slot::<S, V>(
                         simd,
                         width,
                         slot,
-                        &packed[a * len..],
-                        &mut collapsed[first..],
+                        part(packed, len, len),
+                        part_mut(collapsed, to[1], len),
                     );
-                    if const { R::BLOCKS_U32 == 2 } && units.is_pair {
-                        unpack_slot::<S, V>(
-                            simd,
-                            width,
-                            slot,
-                            &packed[len..],
-                            &mut collapsed[second..],
-                        );
-                    }
                 }
-                let split = starts(slots(width));
-                move_split::<S, R, L, B, false>(
-                    simd,
-                    width,
-                    #[inline(always)]
-                    |at| load_units(simd, packed, [a * len, b * len], len, at),
-                    #[inline(always)]
-                    |at, rows| store_units(rows, collapsed, split, split_len, at),
-                );
             }
+            let to = units.collapsed::<S, V, R, L>(width, slots(width));
+            move_split::<S, R, L, B, false>(
+                simd,
+                width,
+                #[inline(always)]
+                |at| load_units(simd, packed, from, len, at),
+                #[inline(always)]
+                |at, rows| store_units(rows, collapsed, to, split_len, at),
+            );
         },
     );
 }
@@ -169,66 +214,78 @@ fn unpack_slot<S: Simd, V: Vector<S>>(
     packed: &Packed,
     out: &mut [u32],
 ) {
-    let (packed, out) = (packed[..4 * width].as_flattened(), &mut out[..4 * width]);
     let (shift, mask) = (slot_shift(width, slot), in_every_lane(width, width));
     for at in 0..out.len() / V::LEN {
-        let words = V::load_le_u32(simd, &packed[4 * at * V::LEN..]);
+        let words: V = Dword::load(simd, &packed[at * V::LEN..]);
         (words >> shift & mask).store_u32(&mut out[at * V::LEN..]);
     }
     if const { V::LEN == 8 } && width % 2 == 1 {
-        let words = u32x4::load_le_u32(simd, &packed[packed.len() - 16..]);
+        let words: u32x4<S> = Dword::load(simd, &packed[4 * width - 4..]);
         (words >> shift & mask).store_u32(&mut out[4 * width - 4..]);
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn pack_units<S: Simd, V: Vector<S>, R: Vector<S>, L: Layout, const B: usize>(
     simd: S,
-    collapsed: &[u32],
-    packed: &mut Packed,
-    units: Units,
+    call: &mut Call<'_, u32, [u8; 4]>,
 ) {
     simd.vectorize(
         #[inline(always)]
         move || {
-            let width = if B == 0 { units.width.into() } else { B };
+            let (collapsed, packed, units) = (call.from, &mut *call.to, call.units);
+            let width = if B == 0 { units.width } else { B };
             let (len, split_len) = (4 * width, 4 * spare_bits(width));
+            let (from, to) =
+                (|slot| units.collapsed::<S, V, R, L>(width, slot), units.packed::<S, R>(width));
             if split_len == 0 && len % V::LEN == 0 {
-                for [unit, _] in units.turns::<S, u32x4<S>>() {
-                    let out = &mut packed[unit * len..][..len];
+                for (unit, &to) in to[..R::BLOCKS_U32.min(1 + units.second)].iter().enumerate() {
+                    let out = part_mut(packed, to, len);
                     for at in 0..len / V::LEN {
                         let mut words = V::splat(simd, 0);
                         for slot in 0..slots(width) {
-                            let whole =
-                                &collapsed[units.starts::<L>(width, [unit; 2], slot)[0]..][..len];
-                            words |=
-                                V::load_u32(simd, &whole[at * V::LEN..]) << slot_shift(width, slot);
+                            let whole = &part(collapsed, from(slot)[unit], len)[at * V::LEN..];
+                            words |= V::load_u32(simd, whole) << slot_shift(width, slot);
                         }
                         Dword::store(words, &mut out[at * V::LEN..]);
                     }
                 }
                 return;
             }
-            for [a, b] in units.turns::<S, R>() {
-                let starts = |slot| units.starts::<L>(width, [a, b], slot);
-                let split = starts(slots(width));
-                move_split::<S, R, L, B, true>(
-                    simd,
-                    width,
-                    #[inline(always)]
-                    |at| load_units(simd, collapsed, split, split_len, at),
-                    #[inline(always)]
-                    |at, mut words| {
-                        for slot in 0..slots(width) {
-                            let whole: R = load_units(simd, collapsed, starts(slot), len, at);
-                            words |= whole << slot_shift(width, slot);
-                        }
-                        store_units(words, packed, [a * len, b * len], len, at);
-                    },
-                );
-            }
+            move_split::<S, R, L, B, true>(
+                simd,
+                width,
+                #[inline(always)]
+                |at| load_units(simd, collapsed, from(slots(width)), split_len, at),
+                #[inline(always)]
+                |at, mut words| {
+                    for slot in 0..slots(width) {
+                        let whole: R = load_units(simd, collapsed, from(slot), len, at);
+                        words |= whole << slot_shift(width, slot);
+                    }
+                    store_units(words, packed, to, len, at);
+                },
+            );
         },
     );
+}
+
+/// `&dwords[start..][..len]`, but with one call for all the panics of a function. Otherwise they
+/// would take a quarter of the packers' code.
+#[inline(always)]
+fn part<C>(dwords: &[C], start: usize, len: usize) -> &[C] {
+    dwords.get(start..start + len).unwrap_or_else(|| too_short())
+}
+
+#[inline(always)]
+fn part_mut<C>(dwords: &mut [C], start: usize, len: usize) -> &mut [C] {
+    dwords.get_mut(start..start + len).unwrap_or_else(|| too_short())
+}
+
+#[cold]
+#[inline(never)]
+fn too_short() -> ! {
+    panic!("a buffer is too short for its blocks")
 }
 
 /// Loads the dwords `at..at + 4` of each unit's part, which has `len` dwords from its item of
@@ -241,11 +298,11 @@ fn load_units<S: Simd, R: Vector<S>, C: Dword>(
     len: usize,
     at: usize,
 ) -> R {
-    let first = load_four(simd, &dwords[starts[0]..][..len][at..]);
+    let first = load_four(simd, &part(dwords, starts[0], len)[at..]);
     if const { R::BLOCKS_U32 == 1 } {
         return R::block_splat(first);
     }
-    let second = load_four(simd, &dwords[starts[1]..][..len][at..]);
+    let second = load_four(simd, &part(dwords, starts[1], len)[at..]);
     R::from_blocks_u32([first, second, first, second])
 }
 
@@ -272,8 +329,8 @@ fn store_units<S: Simd, R: Vector<S>, C: Dword>(
     len: usize,
     at: usize,
 ) {
-    for unit in 0..R::BLOCKS_U32 {
-        let rest = &mut dwords[starts[unit]..][..len][at..];
+    for (unit, &start) in starts[..R::BLOCKS_U32].iter().enumerate() {
+        let rest = &mut part_mut(dwords, start, len)[at..];
         if rest.len() >= 4 {
             C::store(rows.block_u32(unit), rest);
         } else {

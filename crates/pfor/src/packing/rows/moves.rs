@@ -105,7 +105,7 @@ impl Move {
         let (from_bits, to_bits) = bits_per_row(width, pack);
         let mut start = 0;
         let side = 4 / word;
-        while start < from_bits * to_bits {
+        while index < from_bits + to_bits && start < from_bits * to_bits {
             let from = start / from_bits;
             let to = start / to_bits;
             let from_end = (from + 1) * from_bits;
