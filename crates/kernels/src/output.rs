@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 use core::mem::MaybeUninit;
 
-use crate::prefetch_ahead;
+use crate::Value;
+use crate::prefetch::prefetch_from;
 
 /// A write cursor over memory that may be uninitialised. It fills from the start, like a `Vec` with
 /// a fixed capacity.
@@ -53,6 +54,14 @@ impl<T: Copy, const N: usize> Buffer<T, N> {
     #[inline(always)]
     pub fn output(&mut self) -> Output<'_, T> {
         Output { slots: &mut self.0, len: 0, initialized: 0 }
+    }
+}
+
+impl<'a, T: Value> Output<'a, T> {
+    /// The same output, if `T` is `u32`.
+    #[inline(always)]
+    pub fn narrow(&mut self) -> Option<&mut Output<'a, u32>> {
+        T::narrow_output(self)
     }
 }
 
@@ -115,12 +124,10 @@ impl<'a, T: Copy> Output<'a, T> {
     }
 
     /// Prefetches memory for `count` values a fixed distance past the write position, as
-    /// [`prefetch_ahead`] does.
+    /// [`prefetch_ahead`](crate::prefetch_ahead) does.
     #[inline(always)]
     pub fn prefetch(&self, count: usize) {
-        if let Some(slots) = self.slots.get(self.len..self.len + count) {
-            prefetch_ahead(slots);
-        }
+        prefetch_from(self.slots.as_ptr().wrapping_add(self.len), count);
     }
 
     /// How many more values fit.
@@ -146,6 +153,16 @@ impl<'a, T: Copy> Output<'a, T> {
             unsafe { slots.as_mut_ptr().cast::<[T; N]>().write(group(index)) };
         }
         self.len += count;
+    }
+
+    /// Appends the first `count` values of `group`, without a branch on `count`.
+    ///
+    /// # Panics
+    /// If the whole group does not fit.
+    #[inline(always)]
+    pub fn push_first<const N: usize>(&mut self, count: usize, group: [T; N]) {
+        self.push_groups(N, |_| group);
+        self.len -= N - count.min(N);
     }
 
     /// Appends the values of an iterator, and stops early if the output is full.

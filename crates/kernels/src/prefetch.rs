@@ -21,9 +21,15 @@ pub fn prefetch<T>(address: *const T) {
 /// Call it for each block of a sequential pass through memory.
 #[inline(always)]
 pub fn prefetch_ahead<T>(block: &[T]) {
+    prefetch_from(block.as_ptr(), block.len());
+}
+
+/// [`prefetch_ahead`] for `len` items at `start`, which need not exist.
+#[inline(always)]
+pub(crate) fn prefetch_from<T>(start: *const T, len: usize) {
     const DISTANCE: usize = 2048;
     const CACHE_LINE: usize = 64;
-    for line in 0..size_of_val(block) / CACHE_LINE {
-        prefetch(block.as_ptr().wrapping_byte_add(DISTANCE + CACHE_LINE * line));
+    for line in 0..len * size_of::<T>() / CACHE_LINE {
+        prefetch(start.wrapping_byte_add(DISTANCE + CACHE_LINE * line));
     }
 }

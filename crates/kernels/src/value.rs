@@ -3,7 +3,7 @@ use core::fmt::Debug;
 use core::hash::Hash;
 
 use crate::merge::Merge;
-use crate::{Kernel, Operation};
+use crate::{Kernel, Operation, Output};
 
 /// The integer types that the codecs take and return: `u32` and `u64`. This trait is sealed.
 pub trait Value:
@@ -43,6 +43,12 @@ pub trait Value:
     fn narrow_vec(_: &mut Vec<Self>) -> Option<&mut Vec<u32>> {
         None
     }
+
+    /// The same output, if this type is `u32`.
+    #[doc(hidden)]
+    fn narrow_output<'a, 'b>(_: &'b mut Output<'a, Self>) -> Option<&'b mut Output<'a, u32>> {
+        None
+    }
 }
 
 impl Value for u32 {
@@ -70,6 +76,11 @@ impl Value for u32 {
     #[inline(always)]
     fn narrow_vec(values: &mut Vec<u32>) -> Option<&mut Vec<u32>> {
         Some(values)
+    }
+
+    #[inline(always)]
+    fn narrow_output<'a, 'b>(out: &'b mut Output<'a, u32>) -> Option<&'b mut Output<'a, u32>> {
+        Some(out)
     }
 }
 

@@ -89,7 +89,7 @@ impl Skips {
     }
 
     #[cold]
-    fn wide_entry(&self, mut reader: Reader<'_, Msb>) -> (u64, u64) {
+    fn wide_entry(self, mut reader: Reader<'_, Msb>) -> (u64, u64) {
         (reader.read(self.end_bits).unwrap_or(0), reader.peek(self.last_bits))
     }
 
@@ -323,12 +323,6 @@ impl Header {
     #[inline]
     pub(crate) fn block_count(&self) -> u64 {
         (self.count + (self.variant.block_len() as u64 - 1)) >> self.block_shift()
-    }
-
-    /// In delta mode, the smallest value that the block at `at` can start with.
-    #[inline(always)]
-    pub(crate) fn floor(&self, at: &Position) -> i128 {
-        if at.index == 0 { self.origin } else { at.last + i128::from(self.order == Order::Strict) }
     }
 
     /// The position of the first block.

@@ -41,8 +41,7 @@ pub(super) fn positions_size(len: usize, patches: usize) -> usize {
 }
 
 impl<'a> Block<'a> {
-    /// Parses the block of `len` values at the start of `bytes`. The code avoids branching on
-    /// whether the block has patches, because that branch would be hard to predict.
+    /// Parses the block of `len` values at the start of `bytes`.
     #[inline(always)]
     pub(crate) fn parse(header: &Header, bytes: &'a [u8], len: usize) -> Result<Self, Error> {
         let (base, start) = if header.coding == Coding::Frame {
@@ -50,36 +49,50 @@ impl<'a> Block<'a> {
         } else {
             (0, 0)
         };
-        let (width, patches, third) = match bytes[start..] {
-            [width, patches, third, ..] => (width, patches, third),
-            [width, 0] => (width, 0, 0),
-            _ => return Err(TRUNCATED),
+        let block = |width: u8, lows: usize| Self {
+            bytes,
+            len,
+            base,
+            width: width.into(),
+            high_width: 0,
+            patches: 0,
+            lows,
+            positions: 0,
+            highs: 0,
+            size: 0,
         };
-        let (width, patches) = (u32::from(width), usize::from(patches));
-        let has_patches = u32::from(patches > 0);
-        let high_width = u32::from(third) * has_patches;
-        if (width + high_width > header.value_type.bits())
-            | (patches > len)
-            | (high_width < has_patches)
-        {
+        // With a call in each arm, most of the work disappears for a block without patches.
+        match bytes[start..] {
+            [width, 0, ..] => block(width, start + 2).locate(header),
+            [_, _, 0, ..] => Err(MALFORMED),
+            [width, patches, high_width, ..] => {
+                let (patches, high_width) = (patches.into(), high_width.into());
+                Self { patches, high_width, ..block(width, start + 3) }.locate(header)
+            }
+            _ => Err(TRUNCATED),
+        }
+    }
+
+    /// Checks the widths and the padding, and fills in the offsets after `lows`.
+    #[inline(always)]
+    fn locate(self, header: &Header) -> Result<Self, Error> {
+        let Self { len, patches, .. } = self;
+        if self.bits() > header.value_type.bits() || patches > len {
             return Err(MALFORMED);
         }
-        let low_bits = len * width as usize;
-        let high_bits = patches * high_width as usize;
-        let lows = start + 2 + has_patches as usize;
-        let positions = lows + low_bits.div_ceil(8);
+        let (low_bits, high_bits) = (len * self.width as usize, patches * self.high_width as usize);
+        let positions = self.lows + low_bits.div_ceil(8);
         let highs = positions + positions_size(len, patches);
         let size = highs + high_bits.div_ceil(8);
-        if size > bytes.len() {
-            return Err(TRUNCATED);
-        }
+        let bytes = self.bytes.get(..size).ok_or(TRUNCATED)?;
         let padding = |end: usize, bits: usize| {
-            u32::from(bytes[end - 1]) & !(!0 << (bits.wrapping_neg() % 8))
+            let last = bytes.get(end - 1).map_or(0, |&last| u32::from(last));
+            last & !(!0 << (bits.wrapping_neg() % 8))
         };
         if padding(positions, low_bits) | padding(size, high_bits) != 0 {
             return Err(MALFORMED);
         }
-        Ok(Self { bytes, len, base, width, high_width, patches, lows, positions, highs, size })
+        Ok(Self { positions, highs, size, ..self })
     }
 
     /// An upper bound on the bit length of the block's numbers, after patching.

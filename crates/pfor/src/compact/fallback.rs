@@ -6,7 +6,7 @@ use kernels::{Output, Value, dispatch};
 
 use super::block::Block;
 use super::read::Blocks;
-use super::{LEN, Layout, SCRATCH};
+use super::{LEN, Layout, Planes};
 use crate::error::OVERFLOW;
 use crate::header::Coding;
 use crate::integer::Order;
@@ -21,43 +21,31 @@ std::thread_local! {
     pub static PLAIN_BLOCKS_READ: core::cell::Cell<usize> = const { core::cell::Cell::new(0) };
 }
 
-/// Parses the block of `len` values at the start of `bytes`, and calls [`read()`]. This is for a block
-/// that the vector reader has declined. Passing on the parsed block instead would force it out of
-/// registers on the fast path too.
-#[inline(never)]
-pub(super) fn parse_and_read<T: Value>(
-    blocks: &Blocks<'_>,
-    bytes: &[u8],
-    len: usize,
-    before: u64,
-    scratch: &mut Output<'_, u32>,
-    out: &mut Output<'_, T>,
-) -> Result<i128, Error> {
-    read(blocks, Block::parse(blocks.header, bytes, len)?, before, scratch, out)
-}
-
-/// Decodes a block, and appends its values to `out`. `T` must be as wide as the list's type.
+/// Decodes the block of `len` values at the start of `bytes`, and appends them to `out`. `T` must be
+/// as wide as the list's type. It parses the block again, because passing it in would force it out
+/// of registers on the fast path too.
 ///
 /// In delta mode, `before` is the value that precedes the block, and the result is the block's last
 /// value minus `before`. In the other modes the result is 0.
 #[inline(never)]
 pub(super) fn read<T: Value>(
     &Blocks { header, kernel, .. }: &Blocks<'_>,
-    block: Block<'_>,
+    bytes: &[u8],
+    len: usize,
     before: u64,
-    scratch: &mut Output<'_, u32>,
+    scratch: &mut Option<Planes>,
     out: &mut Output<'_, T>,
 ) -> Result<i128, Error> {
     #[cfg(all(debug_assertions, feature = "std"))]
     PLAIN_BLOCKS_READ.set(PLAIN_BLOCKS_READ.get() + 1);
-    let (len, block) = (block.len, &block);
     let numbers = out.push_slice(len);
-    scratch.truncate(0);
-    let scratch = scratch.push_slice(if len == LEN || size_of::<T>() == 8 { SCRATCH } else { 0 });
-    kernel.run(
+    // On a kernel with vectors, only numbers of over 32 bits often come here.
+    if size_of::<T>() == 4 { Kernel::PORTABLE } else { kernel }.run(
         #[inline(always)]
         || {
-            unpack(kernel, block, scratch, numbers);
+            let block = &Block::parse(header, bytes, len)?;
+            let base = block.base as u64;
+            unpack(kernel, block, base, scratch, numbers);
             patch(block, numbers)?;
             if header.coding == Coding::Delta {
                 let step = u64::from(header.order == Order::Strict);
@@ -67,12 +55,9 @@ pub(super) fn read<T: Value>(
             if header.coding == Coding::Plain && header.value_type.is_signed() {
                 replace_each(numbers, |number| Type::I64.zigzag_decode(number) as u64);
             } else if headroom < bits::mask(block.bits())
-                && numbers.iter().any(|&number| number.into() > headroom)
+                && numbers.iter().any(|&value| value.into().wrapping_sub(base) & T::MAX > headroom)
             {
                 return Err(OVERFLOW);
-            } else if block.base != 0 {
-                let base = block.base as u64;
-                replace_each(numbers, |number| number.wrapping_add(base));
             }
             Ok(0)
         },
@@ -86,30 +71,46 @@ fn replace_each<T: Value>(numbers: &mut [T], mut replacement: impl FnMut(u64) ->
     }
 }
 
-/// Unpacks the low bits of a block's numbers.
+/// Unpacks the low bits of a block's numbers, and adds `base` to each.
 #[inline(always)]
-fn unpack<T: Value>(kernel: Kernel, block: &Block<'_>, scratch: &mut [u32], numbers: &mut [T]) {
-    let Block { len, width, .. } = *block;
-    let (collapsed, plane) = scratch.split_at_mut(scratch.len().min(LEN / 2));
-    let bytes = &block.bytes[block.lows..];
-    let mut unpack_32_bits = |bytes: &[u8], width: u32, out: &mut [u32]| match len {
-        LEN => unpack_plane(kernel, bytes, width, 0, collapsed, out),
-        _ => linear::unpack(kernel, bytes, width, out),
-    };
-    if let Some(numbers) = T::narrow_mut(numbers) {
-        unpack_32_bits(bytes, width, numbers);
-    } else if len < LEN && width > 32 {
+fn unpack<T: Value>(
+    kernel: Kernel,
+    block: &Block<'_>,
+    base: u64,
+    scratch: &mut Option<Planes>,
+    numbers: &mut [T],
+) {
+    let (Block { len, width, .. }, bytes) = (*block, &block.bytes[block.lows..]);
+    if len < LEN && width > 32 {
         for (index, number) in numbers.iter_mut().enumerate() {
-            *number = T::truncate(linear::field(bytes, width, index));
+            *number = T::truncate(linear::field(bytes, width, index).wrapping_add(base));
         }
+    } else if let Some(numbers) = T::narrow_mut(numbers) {
+        if len == LEN {
+            return unpack_plane(
+                kernel,
+                bytes,
+                width,
+                base as u32,
+                &mut Planes::of(scratch).collapsed,
+                numbers,
+            );
+        }
+        linear::unpack(kernel, bytes, width, numbers);
+        replace_each(numbers, |number| number.wrapping_add(base));
     } else {
-        let plane = &mut plane[..len];
-        unpack_32_bits(bytes, width.min(32), plane);
-        numbers.iter_mut().zip(&*plane).for_each(|(number, &low)| *number = low.into());
+        let Planes { collapsed, plane } = Planes::of(scratch);
+        match len {
+            LEN => unpack_plane(kernel, bytes, width.min(32), 0, collapsed, plane),
+            _ => linear::unpack(kernel, bytes, width, &mut plane[..len]),
+        }
+        for (number, &low) in numbers.iter_mut().zip(&*plane) {
+            *number = T::truncate(base.wrapping_add(low.into()));
+        }
         if width > 32 {
-            unpack_32_bits(&bytes[4 * LEN..], width - 32, plane);
+            unpack_plane(kernel, &bytes[4 * LEN..], width - 32, 0, collapsed, plane);
             for (number, &high) in numbers.iter_mut().zip(&*plane) {
-                *number = T::truncate(u64::from(high) << 32 | (*number).into());
+                *number = T::truncate((u64::from(high) << 32).wrapping_add((*number).into()));
             }
         }
     }
@@ -133,14 +134,15 @@ pub(super) fn unpack_plane(
     dispatch!(kernel, simd: V => packing::unpack::<_, V, Layout>(simd, width as usize, base, packed, &mut collapsed[..LEN / 2], &mut out[..LEN]));
 }
 
-/// ORs each patch's high bits into its number.
+/// Adds each patch's high bits to its number.
 #[inline(always)]
 fn patch<T: Value>(block: &Block<'_>, numbers: &mut [T]) -> Result<(), Error> {
     let Block { patches, high_width, width, .. } = *block;
     let bytes = &block.bytes[block.highs..];
     let mut highs =
         (0..patches).map(|patch| T::truncate(linear::field(bytes, high_width, patch) << width));
-    let apply = |number: &mut T, high: T| *number = T::truncate((*number).into() | high.into());
+    let apply =
+        |number: &mut T, high: T| *number = T::truncate((*number).into().wrapping_add(high.into()));
     let Some(bitmap) = block.bitmap()? else {
         return block.patch_listed(highs, numbers, apply);
     };

@@ -8,7 +8,7 @@
 //! To decode, [`read`] loops over the blocks. For each one, [`block`] parses the header, one of two
 //! readers decodes the values, and `read` checks them against the skip data. The [`vector`] reader
 //! is the fast path. The [`fallback`] reader handles the blocks that it declines, and all blocks on
-//! the portable kernel. [`tiny`] is a separate fast path for a whole list of under 16 bytes.
+//! the portable kernel. [`short`] skips the loop for a list that is shorter than a block.
 //!
 //! To encode, [`write`](mod@write) takes a slice and [`builder`] takes a stream of values. Both use
 //! [`write_block`] for each block. [`write_short`] is a fast path for lists of `u32` that are
@@ -18,7 +18,7 @@ mod block;
 mod builder;
 mod fallback;
 mod read;
-mod tiny;
+mod short;
 mod vector;
 mod width;
 mod write;
@@ -30,13 +30,28 @@ pub(crate) use self::builder::Builder;
 #[cfg(all(debug_assertions, feature = "std"))]
 pub use self::fallback::PLAIN_BLOCKS_READ;
 pub(crate) use self::read::{Blocks, decode};
-pub(crate) use self::tiny::{TINY, read as read_tiny};
 pub(crate) use self::write::encode;
 pub(crate) use self::write_short::encode as encode_short;
 
 /// Whole blocks are packed as in `lucene104`.
 type Layout = crate::packing::Lucene<LEN, 1>;
 const LEN: usize = crate::MAX_BLOCK_LEN;
-/// The capacity of the readers' scratch space, for the collapsed words of a whole block and then 32
-/// bits of each of its numbers. It is zeroed only when it is first needed.
-const SCRATCH: usize = LEN / 2 + LEN;
+
+/// The readers' scratch space for unpacking a whole block to 32-bit numbers. They keep it in an
+/// `Option`, so that it is zeroed only when it is first needed.
+#[repr(align(64))]
+struct Planes {
+    collapsed: [u32; LEN / 2],
+    plane: [u32; LEN],
+}
+
+impl Planes {
+    #[inline(always)]
+    fn of(scratch: &mut Option<Self>) -> &mut Self {
+        // `get_or_insert_with` would zero a temporary, and then copy it.
+        if scratch.is_none() {
+            *scratch = Some(Self { collapsed: [0; _], plane: [0; _] });
+        }
+        scratch.as_mut().expect("it has been set")
+    }
+}

@@ -113,12 +113,7 @@ impl Options {
     /// As for [`decode_as_into`].
     pub fn decode_as_into<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
         let result = match T::narrow_vec(out).filter(|_| Header::starts_compact_u32(bytes)) {
-            Some(out) => {
-                match bytes.len() < compact::TINY && compact::read_tiny(bytes, out).is_some() {
-                    true => Ok(()),
-                    false => compact::decode(self.kernel, bytes, out),
-                }
-            }
+            Some(out) => compact::decode(self.kernel, bytes, out),
             None => self.decode_any(bytes, out),
         };
         // Rebuilding the result is faster than passing it on, which would copy it in a way that stalls.

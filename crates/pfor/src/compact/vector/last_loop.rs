@@ -1,26 +1,37 @@
-//! The vector reader's last loop, which patches a block's numbers, turns them into values and stores
-//! those. It keeps everything in registers between these steps.
+//! The vector reader's last loop, which patches a block's numbers, turns them into 32-bit values and
+//! stores those. It keeps everything in registers between these steps.
 //!
 //! Patching and the prefix sum use vectors of 128 bits on every processor. With AVX2 that is faster
 //! than 256 bits, because both steps would have to move lanes between the halves of a register.
+//!
+//! The prefix sum has a form that needs only two shuffles for each vector of gaps, and in which only
+//! the last line needs 32 bits if the gaps are small:
+//!
+//! ```text
+//! twos[i]  = gaps[i] + gaps[i - 1]
+//! fours[i] = twos[i] + twos[i - 2] + 4 * step
+//! value[i] = value[i - 4] + fours[i]
+//! ```
 
 use kernels::simd::prelude::*;
 use kernels::simd::{u8x16, u16x8, u32x4};
-use kernels::{Output, Token, Value, swizzle};
+use kernels::{Output, Token, swizzle};
 
-use super::{GROUP, LEN};
+use super::LEN;
 use crate::packing::fields::Lane;
 
-/// How numbers become values. `before` and `base` are in two's complement.
+/// The widest gaps for which a sum of four, with their steps, is sure to fit in 16 bits.
+const MAX_GAP_BITS_IN_16: u32 = 13;
+
+/// How numbers become values.
 #[derive(Clone, Copy)]
-pub(super) enum LastStep {
-    PrefixSum { before: u64, step: u16 },
-    Add { base: u64 },
-    Zigzag,
+pub(in crate::compact) enum LastStep {
+    PrefixSum { before: u32, step: u16 },
+    Add { base: u32 },
 }
 
-/// A block's numbers, in lanes of type `L`.
-pub(super) struct Numbers<'a, L> {
+/// A block's numbers, in lanes of type `L`. The loop takes a *group* of `N` at a time.
+pub(super) struct Numbers<'a, L, const N: usize> {
     pub(super) len: usize,
     /// The low bits, padded to whole groups. If there is no bitmap, they have been patched already.
     pub(super) lows: &'a [L],
@@ -29,137 +40,103 @@ pub(super) struct Numbers<'a, L> {
     pub(super) highs: &'a [L],
 }
 
-impl<L: Lane> Numbers<'_, L> {
-    /// Appends the values to `out`. Returns how many bits of the bitmap were set in the groups.
+impl<L: Lane, const N: usize> Numbers<'_, L, N> {
+    /// Appends the values to `out`. `bits` is an upper bound on the numbers' bit length. Returns how
+    /// many bits of the bitmap were set in the groups.
     #[inline(always)]
-    pub(super) fn write<S: Token, T: Value>(
+    pub(super) fn write<S: Token>(
         self,
         simd: S,
         last_step: LastStep,
-        out: &mut Output<'_, T>,
+        bits: u32,
+        out: &mut Output<'_, u32>,
     ) -> usize {
         match last_step {
-            LastStep::PrefixSum { before, step } => {
-                self.write_with(simd, PrefixSum::new::<T>(simd, before, step), out)
+            LastStep::PrefixSum { before, step }
+                if const { L::SIZE == 2 } && bits <= MAX_GAP_BITS_IN_16 =>
+            {
+                self.run::<S, 16>(simd, before, step, out)
             }
-            LastStep::Add { base } => self.write_with(simd, Add(base), out),
-            LastStep::Zigzag => self.write_with(simd, Zigzag, out),
+            LastStep::PrefixSum { before, step } => self.run::<S, 32>(simd, before, step, out),
+            LastStep::Add { base } => self.run::<S, 0>(simd, base, 0, out),
         }
     }
 
+    /// `SUM_BITS` is the lane size for the sums of four gaps, or 0 if there is no prefix sum.
     #[inline(always)]
-    fn write_with<S: Token, T: Value>(
+    fn run<S: Token, const SUM_BITS: u32>(
         self,
         simd: S,
-        mut step: impl Step<S, L>,
-        out: &mut Output<'_, T>,
+        start: u32,
+        step: u16,
+        out: &mut Output<'_, u32>,
     ) -> usize {
         let lanes = L::Half::<S>::LEN;
-        let groups = &self.lows.as_chunks::<GROUP>().0[..self.len.div_ceil(GROUP)];
+        let len = self.len.min(LEN);
+        let groups = &self.lows.as_chunks::<N>().0[..len.div_ceil(N)];
+        let (mut narrow, mut wide) =
+            (Fours::<S, u16>::new(simd, step), Fours::<S, u32>::new(simd, step));
+        let mut values =
+            u32x4::splat(simd, start) - u32x4::load_array(simd, [3, 2, 1, 0]) * u32::from(step);
         let mut total = 0;
         out.push_groups(
-            self.len,
+            len,
             #[inline(always)]
             |group| {
                 // Only a corrupt bitmap reaches past the padding.
-                let highs = &self.highs[total.min(self.highs.len() - GROUP)..][..GROUP];
+                let highs = &self.highs[total.min(self.highs.len() - N)..][..N];
                 let mut taken = 0;
-                let mut quarters = [u32x4::splat(simd, 0); 4];
-                for at in 0..GROUP / lanes {
+                let mut result = [0; N];
+                for at in 0..N / lanes {
                     let mut numbers =
                         L::Half::from_slice(simd, &groups[group][at * lanes..][..lanes]);
                     if let Some(bitmap) = self.bitmap {
-                        let byte = usize::from(bitmap.as_chunks::<2>().0[group][at * lanes / 8]);
+                        let byte = usize::from(bitmap[(group * N + at * lanes) / 8]);
                         let bits = (byte >> (at * lanes % 8)) % (1 << lanes);
                         numbers |= spread::<S, L>(simd, &highs[taken..][..lanes], bits);
                         taken += bits.count_ones() as usize;
                     }
-                    let numbers = step.in_lanes(numbers);
-                    if L::SIZE == 2 {
-                        let (low, high) =
-                            numbers.bitcast::<u16x8<S>>().interleave(u16x8::splat(simd, 0));
-                        [quarters[2 * at], quarters[2 * at + 1]] = [low.bitcast(), high.bitcast()];
-                    } else {
-                        quarters[at] = numbers.bitcast();
+                    let mut widened = [numbers.bitcast::<u32x4<S>>(); 2];
+                    if const { L::SIZE == 2 } {
+                        let numbers = if const { SUM_BITS == 16 } {
+                            narrow.next(numbers.bitcast())
+                        } else {
+                            numbers.bitcast()
+                        };
+                        let (low, high) = numbers.interleave(u16x8::splat(simd, 0));
+                        widened = [low.bitcast(), high.bitcast()];
+                    }
+                    for (part, &four) in widened[..lanes / 4].iter().enumerate() {
+                        let sums =
+                            values + if const { SUM_BITS == 32 } { wide.next(four) } else { four };
+                        sums.store_slice(&mut result[at * lanes + 4 * part..][..4]);
+                        values = if SUM_BITS > 0 { sums } else { values };
                     }
                 }
                 total += taken;
-                step.values(quarters)
+                result
             },
         );
         total
     }
 }
 
-/// A [`LastStep`], in two parts.
-trait Step<S: Token, L: Lane> {
-    /// The part before the numbers are widened to 32 bits.
-    #[inline(always)]
-    fn in_lanes(&mut self, numbers: L::Half<S>) -> L::Half<S> {
-        numbers
-    }
-
-    /// The part after that, for a whole group.
-    fn values<T: Value>(&mut self, quarters: [u32x4<S>; 4]) -> [T; GROUP];
-}
-
-struct Add(u64);
-
-impl<S: Token, L: Lane> Step<S, L> for Add {
-    #[inline(always)]
-    fn values<T: Value>(&mut self, quarters: [u32x4<S>; 4]) -> [T; GROUP] {
-        add(quarters, self.0)
-    }
-}
-
-/// Decodes each number to its value plus half of the lane's range. That is never negative, so it is
-/// widened like any other number, and the half is subtracted afterwards.
-struct Zigzag;
-
-impl<S: Token, L: Lane> Step<S, L> for Zigzag {
-    #[inline(always)]
-    fn in_lanes(&mut self, numbers: L::Half<S>) -> L::Half<S> {
-        let one = L::Half::splat(numbers.token(), 1.into());
-        numbers >> 1 ^ ((one << (8 * L::SIZE as u32 - 1)) - (numbers & one))
-    }
-
-    #[inline(always)]
-    fn values<T: Value>(&mut self, quarters: [u32x4<S>; 4]) -> [T; GROUP] {
-        add(quarters, u64::MAX << (8 * L::SIZE - 1))
-    }
-}
-
-/// The prefix sum, in a form that needs only two shuffles for each vector of gaps:
-///
-/// ```text
-/// twos[i]  = gaps[i] + gaps[i - 1]
-/// fours[i] = twos[i] + twos[i - 2] + 4 * step
-/// value[i] = value[i - 4] + fours[i]
-/// ```
-///
-/// Only the last line needs 32 bits. A 64-bit value is summed as an offset from `before`.
-struct PrefixSum<S: Token, L: Lane> {
-    before: u64,
-    four_steps: L::Half<S>,
-    /// The previous vector of each line.
+/// The first two lines of the prefix sum, with the previous vector of `gaps` and of `twos`.
+struct Fours<S: Token, L: Lane> {
     gaps: L::Half<S>,
     twos: L::Half<S>,
-    values: u32x4<S>,
+    four_steps: L::Half<S>,
 }
 
-impl<S: Token, L: Lane> PrefixSum<S, L> {
+impl<S: Token, L: Lane> Fours<S, L> {
     #[inline(always)]
-    fn new<T>(simd: S, before: u64, step: u16) -> Self {
-        let first = u32x4::splat(simd, if size_of::<T>() == 4 { before as u32 } else { 0 });
-        let values = first - u32x4::load_array(simd, [3, 2, 1, 0]) * u32::from(step);
+    fn new(simd: S, step: u16) -> Self {
         let zero = L::Half::splat(simd, L::default());
-        Self { before, four_steps: zero + L::from(4 * step), gaps: zero, twos: zero, values }
+        Self { gaps: zero, twos: zero, four_steps: zero + L::from(4 * step) }
     }
-}
 
-impl<S: Token, L: Lane> Step<S, L> for PrefixSum<S, L> {
     #[inline(always)]
-    fn in_lanes(&mut self, gaps: L::Half<S>) -> L::Half<S> {
+    fn next(&mut self, gaps: L::Half<S>) -> L::Half<S> {
         let is_16 = L::SIZE == 2;
         let twos =
             gaps + if is_16 { self.gaps.slide::<7>(gaps) } else { self.gaps.slide::<3>(gaps) };
@@ -167,36 +144,6 @@ impl<S: Token, L: Lane> Step<S, L> for PrefixSum<S, L> {
         (self.gaps, self.twos) = (gaps, twos);
         twos + earlier + self.four_steps
     }
-
-    #[inline(always)]
-    fn values<T: Value>(&mut self, mut quarters: [u32x4<S>; 4]) -> [T; GROUP] {
-        for quarter in &mut quarters {
-            self.values += *quarter;
-            *quarter = self.values;
-        }
-        let mut values = [T::default(); GROUP];
-        let Some(narrow) = T::narrow_mut(&mut values) else { return add(quarters, self.before) };
-        // Storing the quarters one by one is faster than joining them first.
-        for (at, quarter) in quarters.iter().enumerate() {
-            quarter.store_slice(&mut narrow[4 * at..][..4]);
-        }
-        values
-    }
-}
-
-/// Widens a group's lanes to `T`, and adds `base` to each.
-#[inline(always)]
-fn add<S: Token, T: Value>([a, b, c, d]: [u32x4<S>; 4], base: u64) -> [T; GROUP] {
-    let lanes = a.combine(b).combine(c.combine(d));
-    let mut values = [T::default(); GROUP];
-    if let Some(values) = T::narrow_mut(&mut values) {
-        (lanes + base as u32).store_slice(values);
-    } else if let Some(values) = T::wide_mut(&mut values) {
-        let (low, high) = lanes.widen();
-        (low + base).store_slice(&mut values[..8]);
-        (high + base).store_slice(&mut values[8..]);
-    }
-    values
 }
 
 #[repr(align(64))]

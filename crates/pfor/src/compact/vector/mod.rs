@@ -10,7 +10,7 @@
 //!
 //! - Gaps in real data are small, so they stay in 16-bit lanes for as long as they can, where each
 //!   instruction handles twice as many. A block with wider numbers takes the same steps in 32-bit
-//!   lanes.
+//!   lanes. Zigzag decoding and the widening to 64 bits are a pass of their own afterwards.
 //! - Whole and partial blocks differ only in how their low bits are unpacked. A whole block in
 //!   16-bit lanes uses [`transposed`], which needs a width of 8 or less.
 //! - If the patches' positions are a bitmap, the patches are applied inside the [`last_loop`], so
@@ -27,11 +27,12 @@ mod transposed;
 use kernels::simd::prelude::*;
 use kernels::{Buffer, Output, Token, Value, Vector};
 
-use self::last_loop::{LastStep, Numbers};
+pub(super) use self::last_loop::LastStep;
+use self::last_loop::Numbers;
 use super::block::Block;
 use super::fallback::unpack_plane;
 use super::read::Blocks;
-use super::{LEN, Layout, SCRATCH};
+use super::{LEN, Layout, Planes};
 use crate::header::Coding;
 use crate::integer::Order;
 use crate::packing::fields::{Lane, Unpacker};
@@ -44,8 +45,6 @@ const PADDING: usize = 128;
 /// An upper bound on the size of a block that this reader accepts: 32 bits per number, a bitmap and
 /// a header.
 const MAX_SIZE: usize = 4 * LEN + LEN / 8 + 16;
-/// The widest gaps for which a sum of four, with their steps, is sure to fit in 16 bits.
-const MAX_GAP_BITS_IN_16: u32 = 13;
 /// The widest gaps for which a whole block's sum, with its steps, is sure to fit in 32 bits.
 const MAX_GAP_BITS_IN_32: u32 = 23;
 
@@ -61,191 +60,277 @@ pub(super) fn read<S: Token, V: Vector<S>, T: Value>(
     &Blocks { header, kernel, .. }: &Blocks<'_>,
     block: Block<'_>,
     before: u64,
-    scratch: &mut Output<'_, u32>,
+    scratch: &mut Option<Planes>,
     out: &mut Output<'_, T>,
 ) -> Option<u32> {
-    let Block { len, base, width, .. } = block;
-    let bits = block.bits();
-    (bits <= 32).then_some(())?;
-    let last_step = if header.coding == Coding::Delta {
-        LastStep::PrefixSum { before, step: (header.order == Order::Strict).into() }
-    } else if header.coding == Coding::Plain && header.value_type.is_signed() {
-        LastStep::Zigzag
-    } else {
-        (base + i128::from(bits::mask(bits)) <= header.value_type.max_value()).then_some(())?;
-        LastStep::Add { base: base as u64 }
-    };
-    let mut padded = Buffer::<u8, { MAX_SIZE + PADDING }>::uninit();
-    let mut block = block;
-    if block.bytes.len() < block.size + PADDING {
-        let mut copy = padded.output();
-        copy.extend_from_slice(&block.bytes[..block.size]);
-        copy.extend_from_slice(&[0; PADDING]);
-        block.bytes = copy.into_written();
-    }
-
-    let packed = &block.bytes[block.lows..];
-    let fits_16 = bits <= if header.coding == Coding::Delta { MAX_GAP_BITS_IN_16 } else { 16 };
-    let mut narrow = Buffer::<u16, LEN>::uninit();
-    let mut wide = Buffer::<u32, LEN>::uninit();
-    if len < LEN && fits_16 {
-        finish(simd, &block, unpack_lows(simd, &block, &mut narrow), last_step, out)?;
-    } else if len < LEN {
-        finish(simd, &block, unpack_lows(simd, &block, &mut wide), last_step, out)?;
-    } else if fits_16 & (width <= transposed::MAX_WIDTH) {
-        finish(simd, &block, transposed::unpack(simd, packed, width, &mut narrow), last_step, out)?;
-    } else if let LastStep::Add { base } = last_step
-        && size_of::<T>() == 4
-        && !block.has_bitmap()
-    {
-        // Nothing needs the last loop, so unpacking straight into the output saves a copy.
-        let values = T::narrow_mut(out.push_slice(LEN))?;
-        scratch.truncate(0);
-        unpack_wide::<S, V>(
-            simd,
-            kernel,
-            packed,
-            width,
-            base as u32,
-            scratch.push_slice(LEN / 2),
-            values,
-        );
-        if block.patches > 0 {
-            let buffer = &mut Buffer::uninit();
-            let highs = unpack_highs::<S, u32>(simd, &block, buffer).iter().copied();
-            block
-                .patch_listed(highs, values, |value, high| *value = value.wrapping_add(high))
-                .ok()?;
+    let is_delta = header.coding == Coding::Delta;
+    let is_zigzag = header.coding == Coding::Plain && header.value_type.is_signed();
+    let headroom = (header.value_type.max_value() - block.base) as u64;
+    (block.bits() <= 32 && (is_delta || is_zigzag || (1 << block.bits()) - 1 <= headroom))
+        .then_some(())?;
+    let origin = if is_delta { before } else { block.base as u64 };
+    let step = (header.order == Order::Strict).into();
+    let last_step = |start| {
+        if is_delta {
+            LastStep::PrefixSum { before: start, step }
+        } else {
+            LastStep::Add { base: start }
         }
-    } else {
-        scratch.truncate(0);
-        let (collapsed, lows) = scratch.push_slice(SCRATCH).split_at_mut(LEN / 2);
-        unpack_wide::<S, V>(simd, kernel, packed, width, 0, collapsed, lows);
-        finish(simd, &block, lows, last_step, out)?;
+    };
+    if let Some(out) = out.narrow() {
+        let values =
+            read_32::<S, V, true>(simd, kernel, block, last_step(origin as u32), scratch, out)?;
+        if is_zigzag {
+            values.iter_mut().for_each(|value| *value = zigzag_decode(*value) as u32);
+        }
+        return values.last().map(|last| last.wrapping_sub(origin as u32));
     }
-    out.written().last().map(|&last| last.into().wrapping_sub(before) as u32)
+    // 64-bit values are decoded as 32-bit offsets from `origin`, and then widened.
+    let mut buffer = Buffer::<u32, { LEN + GROUP }>::uninit();
+    let buffer = &mut buffer.output();
+    let offsets =
+        &read_32::<S, V, false>(simd, kernel, block, last_step(0), scratch, buffer)?[..block.len];
+    if is_zigzag {
+        widen(offsets, out, |number| zigzag_decode(number) as u64);
+    } else {
+        widen(offsets, out, |offset| origin.wrapping_add(offset.into()));
+    }
+    offsets.last().copied()
 }
 
-/// [`unpack_plane`], inlined. The AVX-512 kernel still makes the call, to reach its own unpacker.
+/// Appends `value(offset)` for each offset. Groups let the compiler use vectors without first
+/// checking that the slices do not overlap.
 #[inline(always)]
-fn unpack_wide<S: Token, V: Vector<S>>(
+fn widen<T: Value>(offsets: &[u32], out: &mut Output<'_, T>, value: impl Fn(u32) -> u64) {
+    let (groups, rest) = offsets.as_chunks::<{ 2 * GROUP }>();
+    out.push_groups(
+        groups.as_flattened().len(),
+        #[inline(always)]
+        |at| {
+            let mut values = [T::default(); 2 * GROUP];
+            for lane in 0..2 * GROUP {
+                values[lane] = T::truncate(value(groups[at][lane]));
+            }
+            values
+        },
+    );
+    rest.iter().for_each(|&offset| out.push_first(1, [T::truncate(value(offset))]));
+}
+
+#[inline(always)]
+fn zigzag_decode(number: u32) -> i32 {
+    (number >> 1) as i32 ^ (number as i32 & 1).wrapping_neg()
+}
+
+/// Unpacks and patches a block's numbers, applies `last_step`, and returns the results. They are
+/// appended to `out`, but may be left in `scratch` instead unless `IS_FINAL` is set.
+#[inline(always)]
+fn read_32<'a, S: Token, V: Vector<S>, const IS_FINAL: bool>(
     simd: S,
     kernel: Kernel,
-    bytes: &[u8],
-    width: u32,
-    base: u32,
-    collapsed: &mut [u32],
-    out: &mut [u32],
-) {
-    if kernel.has_avx512() || width == 0 {
-        return unpack_plane(kernel, bytes, width, base, collapsed, out);
+    block: Block<'_>,
+    last_step: LastStep,
+    scratch: &'a mut Option<Planes>,
+    out: &'a mut Output<'_, u32>,
+) -> Option<&'a mut [u32]> {
+    if block.len < LEN {
+        return read_partial_apart(simd, &{ block }, last_step, out);
     }
-    packing::unpack::<S, V, Layout>(
-        simd,
-        width as usize,
-        base,
-        bytes.as_chunks().0,
-        collapsed,
-        out,
-    );
+    let (width, padded) = (block.width, &mut Buffer::uninit());
+    // Without a prefix sum or a bitmap, nothing needs the last loop, so the block is unpacked
+    // straight into the output.
+    let direct_base = match last_step {
+        LastStep::Add { base } if !block.has_bitmap() => Some(base),
+        _ => None,
+    };
+    if direct_base.is_none() && (block.bits() <= 16) & (width <= transposed::MAX_WIDTH) {
+        let (block, buffer) = (&with_padding(block, padded), &mut Buffer::uninit());
+        let lows = transposed::unpack(simd, &block.bytes[block.lows..], width, buffer);
+        return match IS_FINAL {
+            true => finish::<S, _, { 2 * GROUP }>(simd, block, lows, last_step, out),
+            false => finish::<S, _, GROUP>(simd, block, lows, last_step, out),
+        };
+    }
+    let Planes { collapsed, plane } = Planes::of(scratch);
+    let (packed, base) = (&block.bytes[block.lows..block.positions], direct_base.unwrap_or(0));
+    let (lows, out) = if IS_FINAL && direct_base.is_some() {
+        (out.push_slice(LEN), None)
+    } else {
+        (&mut plane[..], Some(out))
+    };
+    // The AVX-512 kernel runs AVX2's copy of this reader, but has a faster unpacker of its own.
+    if kernel.has_avx512() || width == 0 {
+        unpack_plane(kernel, packed, width, base, collapsed, lows);
+    } else {
+        packing::unpack::<S, V, Layout>(
+            simd,
+            width as usize,
+            base,
+            packed.as_chunks().0,
+            collapsed,
+            lows,
+        );
+    }
+    if direct_base.is_none() {
+        return finish_apart(simd, &with_padding(block, padded), lows, last_step, out?);
+    }
+    if block.patches > 0 {
+        let buffer = &mut Buffer::uninit();
+        let highs = unpack_highs::<S, u32, GROUP>(simd, &with_padding(block, padded), buffer)
+            .iter()
+            .copied();
+        block.patch_listed(highs, lows, |value, high| *value = value.wrapping_add(high)).ok()?;
+    }
+    Some(lows)
 }
 
-/// Unpacks the low bits of a partial block.
+/// Like [`read_32`], for a partial block.
 #[inline(always)]
-fn unpack_lows<'a, S: Token, L: Lane>(
+pub(super) fn read_partial<'a, S: Token>(
+    simd: S,
+    block: Block<'_>,
+    last_step: LastStep,
+    out: &'a mut Output<'_, u32>,
+) -> Option<&'a mut [u32]> {
+    let padded = &mut Buffer::uninit();
+    let block @ &Block { len, width, .. } = &with_padding(block, padded);
+    let packed = &block.bytes[block.lows..];
+    if block.bits() <= 16 {
+        let mut buffer = Buffer::<u16, LEN>::uninit();
+        let lows = unpack_linear::<S, _, GROUP>(simd, packed, width, 0, len, buffer.output());
+        finish::<S, _, GROUP>(simd, block, lows.into_written(), last_step, out)
+    } else {
+        let mut buffer = Buffer::<u32, LEN>::uninit();
+        let lows = unpack_linear::<S, _, GROUP>(simd, packed, width, 0, len, buffer.output());
+        finish::<S, _, GROUP>(simd, block, lows.into_written(), last_step, out)
+    }
+}
+
+// All types and modes share these two copies, which keeps the binary small.
+
+#[inline(never)]
+fn read_partial_apart<'a, S: Token>(
     simd: S,
     block: &Block<'_>,
-    buffer: &'a mut Buffer<L, LEN>,
-) -> &'a mut [L] {
-    let mut lows = buffer.output();
-    unpack_linear::<S, L, GROUP>(
-        simd,
-        &block.bytes[block.lows..],
-        block.width,
-        0,
-        block.len,
-        &mut lows,
-    );
-    lows.into_written()
+    last_step: LastStep,
+    out: &'a mut Output<'_, u32>,
+) -> Option<&'a mut [u32]> {
+    if out.spare_capacity() < block.len + GROUP {
+        // The last loop stores whole groups, and the last one might not fit.
+        let (mut buffer, first) = (Buffer::<u32, { LEN + GROUP }>::uninit(), out.written().len());
+        out.extend_from_slice(read_partial_apart(simd, block, last_step, &mut buffer.output())?);
+        return Some(&mut out.written()[first..]);
+    }
+    simd.vectorize(
+        #[inline(always)]
+        move || read_partial(simd, Block { len: block.len % LEN, ..*block }, last_step, out),
+    )
 }
 
-/// Patches a block's unpacked low bits, and appends its values to `out`.
+#[inline(never)]
+fn finish_apart<'a, S: Token>(
+    simd: S,
+    block: &Block<'_>,
+    lows: &mut [u32],
+    last_step: LastStep,
+    out: &'a mut Output<'_, u32>,
+) -> Option<&'a mut [u32]> {
+    simd.vectorize(
+        #[inline(always)]
+        move || finish::<S, u32, GROUP>(simd, &Block { len: LEN, ..*block }, lows, last_step, out),
+    )
+}
+
+/// Returns the block, or a copy of it in `buffer` if fewer than [`PADDING`] bytes follow it.
 #[inline(always)]
-fn finish<S: Token, L: Lane, T: Value>(
+fn with_padding<'a>(
+    block: Block<'a>,
+    buffer: &'a mut Buffer<u8, { MAX_SIZE + PADDING }>,
+) -> Block<'a> {
+    if block.bytes.len() >= block.size + PADDING {
+        return block;
+    }
+    let mut copy = buffer.output();
+    copy.extend_from_slice(&block.bytes[..block.size]);
+    copy.extend_from_slice(&[0; PADDING]);
+    Block { bytes: copy.into_written(), ..block }
+}
+
+/// Patches a block's unpacked low bits, appends its values to `out`, and returns them.
+#[inline(always)]
+fn finish<'a, S: Token, L: Lane, const N: usize>(
     simd: S,
     block: &Block<'_>,
     lows: &mut [L],
     last_step: LastStep,
-    out: &mut Output<'_, T>,
-) -> Option<()> {
+    out: &'a mut Output<'_, u32>,
+) -> Option<&'a mut [u32]> {
     let Block { bytes, len, .. } = *block;
     let mut buffer = Buffer::uninit();
-    let highs = unpack_highs::<S, L>(simd, block, &mut buffer);
+    let highs = unpack_highs::<S, L, N>(simd, block, &mut buffer);
     if L::SIZE == 4
         && block.bits() > MAX_GAP_BITS_IN_32
         && matches!(last_step, LastStep::PrefixSum { .. })
     {
-        let sum = |numbers: &[L]| numbers.iter().map(|&number| number.into()).sum::<u64>();
         u32::try_from(sum(&lows[..len]) + sum(&highs[..block.patches]) + len as u64).ok()?;
     }
-    if !block.has_bitmap() {
+    let first = out.written().len();
+    if block.has_bitmap() {
+        let bitmap = bytes[block.positions..].first_chunk()?;
+        let numbers = Numbers::<L, N> { len, lows, bitmap: Some(bitmap), highs };
+        let count = numbers.write(simd, last_step, block.bits(), out);
+        // Counting the bitmap's bits in the loop is faster than checking it first. The last group may
+        // also have counted the bitmap's padding, and the byte after the bitmap.
+        let last_group = u16::from_le_bytes(bitmap.as_chunks().0[(len - 1) / GROUP]);
+        let beyond = u32::from(last_group) >> ((len - 1) % GROUP + 1);
+        let padding = beyond % (1 << (len.wrapping_neg() % 8));
+        (padding == 0 && count == block.patches + beyond.count_ones() as usize).then_some(())?;
+    } else {
         block.patch_listed(highs.iter().copied(), lows, L::bitor_assign).ok()?;
-        Numbers { len, lows, bitmap: None, highs }.write(simd, last_step, out);
-        return Some(());
+        Numbers::<L, N> { len, lows, bitmap: None, highs }.write(
+            simd,
+            last_step,
+            block.bits(),
+            out,
+        );
     }
-    let bitmap = bytes[block.positions..].first_chunk()?;
-    let count = Numbers { len, lows, bitmap: Some(bitmap), highs }.write(simd, last_step, out);
-    // The last group may also have counted the bitmap's padding, and the byte after the bitmap.
-    let last_group = u16::from_le_bytes(bitmap.as_chunks().0[(len - 1) / GROUP]);
-    let beyond = u32::from(last_group) >> ((len - 1) % GROUP + 1);
-    let padding = beyond % (1 << (len.wrapping_neg() % 8));
-    (padding == 0 && count == block.patches + beyond.count_ones() as usize).then_some(())
+    Some(&mut out.written()[first..])
+}
+
+#[inline(never)]
+fn sum<L: Lane>(numbers: &[L]) -> u64 {
+    numbers.iter().map(|&number| number.into()).sum()
 }
 
 /// Unpacks a block's patches, shifted into place, and pads them with a group of zeros.
 #[inline(always)]
-fn unpack_highs<'a, S: Token, L: Lane>(
+fn unpack_highs<'a, S: Token, L: Lane, const N: usize>(
     simd: S,
     block: &Block<'_>,
-    buffer: &'a mut Buffer<L, { LEN + GROUP }>,
+    buffer: &'a mut Buffer<L, { LEN + 2 * GROUP }>,
 ) -> &'a [L] {
-    let Block { bytes, len, width, high_width, patches, .. } = *block;
-    let mut highs = buffer.output();
+    let Block { len, width, high_width, patches, .. } = *block;
+    let (bytes, out) = (&block.bytes[block.highs..], buffer.output());
     // Unpacking twice as many at a time makes the loop's trip count easier to predict.
-    if len == LEN {
-        unpack_linear::<S, L, { 2 * GROUP }>(
-            simd,
-            &bytes[block.highs..],
-            high_width,
-            width,
-            patches,
-            &mut highs,
-        );
-    } else {
-        unpack_linear::<S, L, GROUP>(
-            simd,
-            &bytes[block.highs..],
-            high_width,
-            width,
-            patches,
-            &mut highs,
-        );
-    }
-    highs.extend_from_slice(&[L::default(); GROUP]);
+    let mut highs = match len {
+        LEN => unpack_linear::<S, L, { 2 * GROUP }>(simd, bytes, high_width, width, patches, out),
+        _ => unpack_linear::<S, L, GROUP>(simd, bytes, high_width, width, patches, out),
+    };
+    highs.extend_from_slice(&[L::default(); N]);
     highs.into_written()
 }
 
-/// Unpacks `count` linearly packed fields, rounded up to a whole group, shifts each left by `shift`,
-/// and appends them to `out`.
+/// Unpacks `count` linearly packed fields, rounded up to a multiple of `N`, shifts each left by
+/// `shift`, and appends them to `out`.
 #[inline(always)]
-fn unpack_linear<S: Token, L: Lane, const N: usize>(
+fn unpack_linear<'a, S: Token, L: Lane, const N: usize>(
     simd: S,
     mut bytes: &[u8],
     width: u32,
     shift: u32,
     count: usize,
-    out: &mut Output<'_, L>,
-) {
+    mut out: Output<'a, L>,
+) -> Output<'a, L> {
     let unpacker = Unpacker::<S, L>::new(simd, width);
     let lanes = L::Full::<S>::LEN;
     let width = (width as usize).min(8 * L::SIZE);
@@ -264,4 +349,5 @@ fn unpack_linear<S: Token, L: Lane, const N: usize>(
             group
         },
     );
+    out
 }
