@@ -6,7 +6,6 @@
 //! merge finishes it. Between those cases, an intersection uses [`LookUp`].
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{SimdIntElement, u32x4, u32x8, u32x16, u64x4, u64x8};
@@ -41,9 +40,8 @@ const SLACK: usize = 32;
 /// When one slice is about this many times longer than the other, or more, binary search in the
 /// longer one is faster than a merge.
 const SEARCH_RATIO: usize = 32;
-/// For an intersection of `u32`, [`LookUp`] is faster than a merge and than binary search
-/// between these ratios of lengths.
-const LOOK_UP_RATIOS: Range<usize> = 2..256;
+/// For an intersection of `u32`, [`LookUp`] is faster than binary search up to this ratio of lengths.
+const MAX_LOOK_UP_RATIO: usize = 256;
 /// In a slice shorter than this, its fixed cost is too high. Binary search then takes its place from
 /// `SMALL_SEARCH_RATIO` on.
 const MIN_LOOK_UP_LEN: usize = 256;
@@ -89,8 +87,8 @@ impl Operation {
             if is_intersection && is_small { SMALL_SEARCH_RATIO } else { SEARCH_RATIO };
         if is_intersection
             && !is_small
-            && is_at_least(LOOK_UP_RATIOS.start)
-            && !is_at_least(LOOK_UP_RATIOS.end)
+            && LookUp::beats_merge(short.len(), long.len())
+            && !is_at_least(MAX_LOOK_UP_RATIO)
             && let Some(len) = look_up(kernel, short, long, merge.out)
         {
             merge.len = len;
@@ -141,8 +139,8 @@ impl Merge<'_, u32> {
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.union_vectors::<_, u32x16<_>, 1>(simd),
             Operation::Union => self.union_vectors::<_, u32x4<_>, 2>(simd),
-            Operation::Intersection => self.filter_vectors::<_, u32x8<_>, true>(simd),
-            Operation::Difference => self.filter_vectors::<_, u32x8<_>, false>(simd),
+            Operation::Intersection => self.filter_vectors::<_, u32x8<_>, 8, true>(simd),
+            Operation::Difference => self.filter_vectors::<_, u32x8<_>, 8, false>(simd),
             Operation::SymmetricDifference => {}
         }, else ());
         self.merge_scalar(operation);
@@ -156,8 +154,8 @@ impl Merge<'_, u64> {
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.union_vectors::<_, u64x8<_>, 1>(simd),
             Operation::Union | Operation::SymmetricDifference => {}
-            Operation::Intersection => self.filter_vectors::<_, u64x4<_>, true>(simd),
-            Operation::Difference => self.filter_vectors::<_, u64x4<_>, false>(simd),
+            Operation::Intersection => self.filter_vectors::<_, u64x4<_>, 4, true>(simd),
+            Operation::Difference => self.filter_vectors::<_, u64x4<_>, 4, false>(simd),
         }, else ());
         self.merge_scalar(operation);
     }
@@ -248,10 +246,10 @@ impl<T: Value> Merge<'_, T> {
     ///     if b.contains(value) == KEEP_FOUND: write value
     /// ```
     ///
-    /// Each step compares a vector of `a` with every value in an equally long part of `b`. It then
+    /// Each step compares a vector of `a`, which has `N` lanes, with every value in an equally long part of `b`. It then
     /// advances the input whose part ends with the smaller value, or both if they end alike.
     #[inline(always)]
-    fn filter_vectors<S: Simd, V, const KEEP_FOUND: bool>(&mut self, simd: S)
+    fn filter_vectors<S: Simd, V, const N: usize, const KEEP_FOUND: bool>(&mut self, simd: S)
     where
         T: SimdIntElement,
         V: SimdInt<S, Element = T> + SimdFrom<T, S> + core::ops::Index<usize, Output = T>,
@@ -261,26 +259,29 @@ impl<T: Value> Merge<'_, T> {
         let mut len = 0;
         let none = V::Mask::splat(simd, false);
         let mut found = none;
-        while let (Some(a), Some(b), Some(out)) = (
-            self.a.get(i..i + V::LEN),
-            self.b.get(j..j + V::LEN),
-            self.out.get_mut(len..len + V::LEN),
-        ) {
+        let (all_a, all_b, out) =
+            (self.a.as_chunks::<N>().0, self.b.as_chunks::<N>().0, &mut *self.out);
+        let Some(max_len) = out.len().checked_sub(N) else { return };
+        while let Some(a) = all_a.get(i)
+            && let Some(b) = all_b.get(j)
+            && len <= max_len
+        {
             let values = V::from_slice(simd, a);
             for &other in b {
                 found |= values.simd_eq(V::splat(simd, other));
             }
-            let advance_a = a[V::LEN - 1] <= b[V::LEN - 1];
-            let advance_b = b[V::LEN - 1] <= a[V::LEN - 1];
+            let advance_a = a[N - 1] <= b[N - 1];
+            let advance_b = b[N - 1] <= a[N - 1];
             let kept = if KEEP_FOUND { found } else { !found };
-            values.compress(kept).store_slice(out);
+            values.compress(kept).store_slice(&mut out[len..][..N]);
             // A value is known to be missing from `b` only once the loop moves past its vector.
             // Until then the difference accumulates `found`, and does not count what it stored.
             len += kept.to_bitmask().count_ones() as usize * usize::from(KEEP_FOUND | advance_a);
             found = if KEEP_FOUND { none } else { found & V::Mask::splat(simd, !advance_a) };
-            i += V::LEN * usize::from(advance_a);
-            j += V::LEN * usize::from(advance_b);
+            i += usize::from(advance_a);
+            j += usize::from(advance_b);
         }
+        (i, j) = (N * i, N * j);
         // The matches in `found` are lost here, so the difference rewinds `b` to let the scalar
         // merge find them again.
         if let Some(&next) = self.a.get(i).filter(|_| !KEEP_FOUND) {

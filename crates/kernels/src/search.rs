@@ -41,10 +41,16 @@ pub(crate) const MAX_WANTED: usize = 2048;
 /// ```
 #[derive(Debug)]
 pub struct LookUp {
-    /// The wanted values in whole vectors, which the last pass replaces by those that were found.
-    values: Buffer<u32, MAX_WANTED>,
-    rows: Buffer<u32, MAX_WANTED>,
+    groups: Buffer<Group, { MAX_WANTED / LANES }>,
     bitmap: Buffer<u8, { MAX_WANTED / LANES }>,
+    found: Buffer<u32, MAX_WANTED>,
+}
+
+/// A vector of wanted values, and the index in the searched slice at which each one's row starts.
+#[derive(Clone, Copy, Debug)]
+struct Group {
+    values: [u32; LANES],
+    rows: [u32; LANES],
 }
 
 /// The result of [`LookUp::run`].
@@ -56,10 +62,8 @@ pub struct Found<'a> {
     /// The values that were found.
     pub values: &'a [u32],
     kernel: Kernel,
-    wanted: &'a [u32],
     searched: &'a [u32],
-    /// For each wanted value, the index in `searched` at which its row starts.
-    rows: &'a [u32],
+    groups: &'a [Group],
     /// For each wanted value, a bit that is set if it was found.
     bitmap: &'a [u8],
 }
@@ -69,7 +73,14 @@ impl LookUp {
     #[inline(always)]
     #[allow(clippy::new_without_default, reason = "it is always a local variable")]
     pub fn new() -> Self {
-        Self { values: Buffer::uninit(), rows: Buffer::uninit(), bitmap: Buffer::uninit() }
+        Self { groups: Buffer::uninit(), bitmap: Buffer::uninit(), found: Buffer::uninit() }
+    }
+
+    /// Whether looking up `wanted` values among `searched` ones is faster than merging them. The two
+    /// counts must cover the same range of values.
+    #[inline]
+    pub fn beats_merge(wanted: usize, searched: usize) -> bool {
+        wanted + wanted / 2 < searched
     }
 
     /// Looks up a prefix of `wanted` in `searched`, and reports the prefix's length in
@@ -80,41 +91,31 @@ impl LookUp {
     pub fn run<'a>(
         &'a mut self,
         kernel: Kernel,
-        wanted: &'a [u32],
+        wanted: &[u32],
         searched: &'a [u32],
     ) -> Option<Found<'a>> {
         if searched.len() < ROW || u32::try_from(searched.len()).is_err() {
             return None;
         }
-        crate::dispatch!(kernel, simd: V <= 256 => Some(self.passes(simd, kernel, wanted, searched)), else None)
-    }
-
-    #[inline(always)]
-    fn passes<'a, S: Simd>(
-        &'a mut self,
-        simd: S,
-        kernel: Kernel,
-        wanted: &'a [u32],
-        searched: &'a [u32],
-    ) -> Found<'a> {
-        let wanted = &wanted[..wanted.len().min(MAX_WANTED)];
-        let answered = wanted.partition_point(|&value| value <= searched[searched.len() - 1]);
-        let mut values = self.values.output();
-        values.extend_from_slice(&wanted[..answered]);
-        if !answered.is_multiple_of(LANES) {
-            // Fill the last vector with repeats, whose bits are cleared below.
-            values.push_groups(LANES - answered % LANES, |_| [wanted[answered - 1]]);
+        let (mut wanted, max) =
+            (&wanted[..wanted.len().min(MAX_WANTED)], searched[searched.len() - 1]);
+        if wanted.last() > Some(&max) {
+            wanted = &wanted[..wanted.partition_point(|&value| value <= max)];
         }
-        let values = values.into_written();
-        let vectors = values.as_chunks().0;
-        let rows = find_rows(simd, vectors, searched, self.rows.output());
-        let bitmap =
-            compare_with_rows(simd, vectors, searched, rows.as_chunks().0, self.bitmap.output());
-        if let Some(last) = bitmap.last_mut() {
-            *last &= 0xff >> (values.len() - answered);
-        }
-        let values = keep_marked(simd, values, bitmap);
-        Found { answered, values, kernel, wanted, searched, rows, bitmap }
+        crate::dispatch!(kernel, simd: V <= 256 => {
+            let groups = find_rows(simd, wanted, searched, self.groups.output());
+            let bitmap = compare_with_rows(simd, groups, searched, self.bitmap.output());
+            if let Some(last) = bitmap.last_mut() {
+                *last &= 0xff >> (wanted.len().wrapping_neg() % LANES);
+            }
+            let mut found = self.found.output();
+            for (group, &bits) in groups.iter().zip(&*bitmap) {
+                let is_found = mask32x8::from_bitmask(simd, bits.into());
+                let values = u32x8::load_array_ref(simd, &group.values).compress(is_found);
+                found.push_first(bits.count_ones() as usize, values.to_array());
+            }
+            Some(Found { answered: wanted.len(), values: found.into_written(), kernel, searched, groups, bitmap })
+        }, else None)
     }
 }
 
@@ -123,15 +124,13 @@ impl Found<'_> {
     #[inline]
     pub fn for_each_index(&self, mut visit: impl FnMut(usize, usize)) {
         crate::dispatch!(self.kernel, simd: V <= 256 => {
-            let Self { wanted, searched, rows, bitmap, .. } = *self;
-            for (at, bytes) in bitmap.chunks(8).enumerate() {
+            for (at, bytes) in self.bitmap.chunks(8).enumerate() {
                 let mut word = bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
                 while word != 0 {
                     let index = 64 * at + word.trailing_zeros() as usize;
-                    let start = row_start(searched, rows[index]);
-                    let row = u32x16::load_u32(simd, &searched[start..]);
-                    let lane = row.simd_eq(wanted[index]).to_bitmask().trailing_zeros();
-                    visit(index, start + lane as usize);
+                    let (value, start) = self.value_and_row(index);
+                    let is_equal = u32x16::load_u32(simd, &self.searched[start..]).simd_eq(value);
+                    visit(index, start + is_equal.to_bitmask().trailing_zeros() as usize);
                     word &= word - 1;
                 }
             }
@@ -143,59 +142,56 @@ impl Found<'_> {
     #[inline]
     pub fn passed(&self) -> usize {
         let Some(last) = self.answered.checked_sub(1) else { return 0 };
-        let start = row_start(self.searched, self.rows[last]);
+        let (last, start) = self.value_and_row(last);
         let row = self.searched[start..start + ROW].iter();
-        start + row.map(|&value| u32::from(value <= self.wanted[last])).sum::<u32>() as usize
+        start + row.map(|&value| u32::from(value <= last)).sum::<u32>() as usize
+    }
+
+    #[inline(always)]
+    fn value_and_row(&self, index: usize) -> (u32, usize) {
+        let Group { values, rows } = &self.groups[index / LANES];
+        (values[index % LANES], rows[index % LANES] as usize)
     }
 }
 
-/// Moves the start of a partial last row back, so that it is whole and overlaps the row before it.
-#[inline(always)]
-fn row_start(searched: &[u32], start: u32) -> usize {
-    (start as usize).min(searched.len() - ROW)
-}
-
-/// Returns the index at which each wanted value's row starts.
+/// Finds the row of each wanted value. A partial last group is filled with repeats.
 ///
 /// It takes a vector of wanted values at a time, and moves to the next window whenever one of them is
 /// beyond the current window.
 #[inline(always)]
 fn find_rows<'a, S: Simd>(
     simd: S,
-    wanted: &[[u32; LANES]],
-    searched: &[u32],
-    mut rows: Output<'a, u32>,
-) -> &'a [u32] {
+    wanted: &[u32],
+    mut searched: &[u32],
+    mut groups: Output<'a, Group>,
+) -> &'a [Group] {
     // Flipping the top bits allows signed comparisons, which are the only ones that x86 has. The
     // compiler would undo that if it could see the constant.
     let top_bit = u32x8::splat(simd, core::hint::black_box(1 << 31));
-    let (whole, rest) = searched.as_chunks::<WINDOW>();
-    let mut last = Buffer::<u32, WINDOW>::uninit();
-    let mut last = last.output();
-    if !rest.is_empty() {
-        last.push_groups(WINDOW, |_| [u32::MAX; ROW]);
-        last.written()[..rest.len()].copy_from_slice(rest);
+    // A partial last row is moved back, so that it is whole and overlaps the row before it.
+    let last_start = u32x8::splat(simd, (searched.len() - ROW) as u32);
+    let (whole, rest) = wanted.as_chunks::<LANES>();
+    let partial = rest
+        .last()
+        .map(|&last| core::array::from_fn(|lane| rest.get(lane).map_or(last, |&value| value)));
+    let mut window = Window::take(&mut searched, u32x8::splat(simd, 0), top_bit);
+    for wanted in [whole, partial.as_slice()] {
+        groups.extend(wanted.iter().map(
+            #[inline(always)]
+            |wanted| {
+                let values = u32x8::load_array_ref(simd, wanted);
+                let flipped = values ^ top_bit;
+                let mut rows = window.rows(flipped);
+                while wanted[LANES - 1] > window.max {
+                    let is_beyond = is_above(flipped, top_bit ^ window.max);
+                    window = Window::take(&mut searched, window.start + WINDOW as u32, top_bit);
+                    rows = rows & !is_beyond | window.rows(flipped) & is_beyond;
+                }
+                Group { values: values.to_array(), rows: rows.min(last_start).to_array() }
+            },
+        ));
     }
-    let mut windows = whole.iter().chain(last.into_written().as_chunks().0);
-    let mut window =
-        Window::new(windows.next().expect("there is a row"), u32x8::splat(simd, 0), top_bit);
-    rows.push_groups(
-        LANES * wanted.len(),
-        #[inline(always)]
-        |at| {
-            let values = u32x8::load_array_ref(simd, &wanted[at]) ^ top_bit;
-            let mut rows = window.rows(values);
-            while wanted[at][LANES - 1] > window.max
-                && let Some(next) = windows.next()
-            {
-                let is_beyond = is_above(values, top_bit ^ window.max);
-                window = Window::new(next, window.start + WINDOW as u32, top_bit);
-                rows = rows & !is_beyond | window.rows(values) & is_beyond;
-            }
-            rows.to_array()
-        },
-    );
-    rows.into_written()
+    groups.into_written()
 }
 
 /// The maximum of each row in a window, as four groups of four rows. Picking a group and then one of
@@ -210,10 +206,23 @@ struct Window<S: Simd> {
 }
 
 impl<S: Simd> Window<S> {
+    /// Takes the next window from `searched`. The rows that are not whole get the largest maximum.
     #[inline(always)]
-    fn new(values: &[u32; WINDOW], start: u32x8<S>, top_bit: u32x8<S>) -> Self {
+    fn take(searched: &mut &[u32], start: u32x8<S>, top_bit: u32x8<S>) -> Self {
+        let values = *searched;
+        *searched = &values[values.len().min(WINDOW)..];
+        match values.first_chunk::<WINDOW>() {
+            Some(values) => Self::new(|row| values[ROW * row + ROW - 1], start, top_bit),
+            None => {
+                let maxes = partial_maxes(values);
+                Self::new(|row| maxes[row], start, top_bit)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn new(max: impl Fn(usize) -> u32, start: u32x8<S>, top_bit: u32x8<S>) -> Self {
         let simd = top_bit.simd;
-        let max = |row: usize| values[ROW * row + ROW - 1];
         let (mut group_maxes, mut row_maxes) = ([top_bit; 3], [top_bit; 3]);
         for at in 0..3 {
             let in_each_group = [max(at), max(4 + at), max(8 + at), max(12 + at)];
@@ -238,6 +247,13 @@ impl<S: Simd> Window<S> {
     }
 }
 
+#[inline(always)]
+fn partial_maxes(values: &[u32]) -> [u32; WINDOW / ROW] {
+    let mut maxes = [u32::MAX; WINDOW / ROW];
+    maxes.iter_mut().zip(values.as_chunks::<ROW>().0).for_each(|(max, row)| *max = row[ROW - 1]);
+    maxes
+}
+
 /// All ones, which is -1, in each lane where `a` is above `b` as a signed number.
 #[inline(always)]
 fn is_above<S: Simd>(a: u32x8<S>, b: u32x8<S>) -> u32x8<S> {
@@ -255,21 +271,20 @@ fn is_above<S: Simd>(a: u32x8<S>, b: u32x8<S>) -> u32x8<S> {
 #[inline(always)]
 fn compare_with_rows<'a, S: Simd>(
     simd: S,
-    wanted: &[[u32; LANES]],
+    groups: &[Group],
     searched: &[u32],
-    rows: &[[u32; LANES]],
     mut bitmap: Output<'a, u8>,
 ) -> &'a mut [u8] {
-    assert!(searched.len() >= ROW);
-    bitmap.extend(wanted.iter().zip(rows).map(
+    let last_start = searched.len().checked_sub(ROW).expect("there is a row");
+    bitmap.extend(groups.iter().map(
         #[inline(always)]
-        |(wanted, rows)| {
+        |Group { values, rows }| {
             let mut bits = 0;
             for half in 0..2 {
                 let mut bytes = u32x8::splat(simd, 0).to_bytes();
                 for byte in 0..4 {
-                    let (value, start) =
-                        (wanted[4 * half + byte], row_start(searched, rows[4 * half + byte]));
+                    let (value, start) = (values[4 * half + byte], rows[4 * half + byte] as usize);
+                    assert!(start <= last_start);
                     let row = &searched[start..][..ROW];
                     let is_equal = u32x8::load_u32(simd, row).simd_eq(value)
                         | u32x8::load_u32(simd, &row[8..]).simd_eq(value);
@@ -285,17 +300,4 @@ fn compare_with_rows<'a, S: Simd>(
         },
     ));
     bitmap.into_written()
-}
-
-/// Moves the values whose bits are set to the start of `values`, and returns them.
-#[inline(always)]
-fn keep_marked<'a, S: Simd>(simd: S, values: &'a mut [u32], bitmap: &[u8]) -> &'a [u32] {
-    let mut count = 0;
-    for (at, &bits) in bitmap.iter().enumerate() {
-        let lanes = u32x8::from_slice(simd, &values[LANES * at..LANES * at + LANES]);
-        let marked = lanes.compress(mask32x8::from_bitmask(simd, bits.into()));
-        marked.store_slice(&mut values[count..count + LANES]);
-        count += bits.count_ones() as usize;
-    }
-    &values[..count]
 }

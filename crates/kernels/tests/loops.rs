@@ -200,7 +200,9 @@ fn an_output_gives_only_what_was_written() {
         assert_eq!(out.push_slice(2), [9, 9]);
         assert_eq!(out.push_slice(2), [0, 0]);
         out.truncate(1);
-        out.extend_from_slice(&[1, 2]);
+        out.push_first(1, [1, 7, 7]);
+        out.push_first(0, [7, 7]);
+        out.extend_from_slice(&[2]);
         out.push_groups(3, |group| [10 + group; 2]);
         assert_eq!(out.spare_capacity(), 8);
         out.push_groups(7, |group| [20 + group; 4]);

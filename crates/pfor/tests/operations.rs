@@ -1,5 +1,7 @@
 //! Checks the set operations against plain vectors, on lists with and without duplicates.
 
+use std::collections::BTreeSet;
+
 use pfor::{Integer, Kernel, Options};
 use quickcheck::{Gen, QuickCheck};
 
@@ -59,6 +61,33 @@ fn long_lists_agree_at_every_ratio_of_lengths() {
         agree(&short, &long);
         agree(&Vec::from_iter(long.iter().copied().step_by(step / 4)), &long);
     }
+}
+
+/// Ids come in bursts, which leave ranges of blocks untouched and change the ratio of lengths locally.
+#[test]
+fn lists_in_bursts_agree() {
+    fn property(a: Vec<(u16, u16, u8)>, b: Vec<(u16, u16, u8)>) {
+        let [a, b] = [a, b].map(|bursts| {
+            let burst = |(start, len, step): (u16, u16, u8)| {
+                (0..u32::from(len % 4000))
+                    .map(move |at| u32::from(start) + at * u32::from(1 + step % 9))
+            };
+            Vec::from_iter(BTreeSet::from_iter(bursts.into_iter().flat_map(burst)))
+        });
+        agree(&a, &b);
+        let bytes = [&a, &b].map(|list| pfor::encode(list));
+        let [x, y] = bytes.each_ref().map(|bytes| pfor::List::<u32>::new(bytes).unwrap());
+        let (mut matches, mut found) = (pfor::Matches::new(&[&x, &y]).unwrap(), Vec::new());
+        while let Some(batch) = matches.next_batch().unwrap() {
+            found.extend(batch.indexes(0).iter().zip(batch.indexes(1)).map(|(&i, &j)| (i, j)));
+        }
+        let expected = (0..a.len()).filter_map(|i| Some((i, b.binary_search(&a[i]).ok()?)));
+        assert_eq!(found, Vec::from_iter(expected));
+    }
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(12, 34))
+        .tests(40)
+        .quickcheck(property as fn(_, _));
 }
 
 fn many_agree<T: Integer>(lists: &[Vec<T>]) {

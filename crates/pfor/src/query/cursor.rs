@@ -138,7 +138,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     fn advance_far(&mut self, target: T) -> Result<(), Error> {
         const NEARER: usize = 64;
         self.list.check_ascending()?;
-        self.load_to_reach(target, 0)?;
+        self.load_to_reach(&[target])?;
         // The batch may span several blocks, but the target is usually near its start, so try that
         // before a binary search.
         let unread = self.unread();
@@ -288,16 +288,17 @@ impl<'a, T: Integer> ListCursor<'a, T> {
         }
     }
 
-    /// Makes the unread values reach `target`, if the list does. When they fall short, it decodes
-    /// the first block that may hold `target`, and up to a batch of the following blocks that come
-    /// before block `end`. Only values below `target` are skipped.
+    /// Makes the unread values reach the first of the sorted `targets`, if the list does. When they
+    /// fall short, it decodes the block that may hold that target, and the following blocks for as
+    /// long as they may hold the others. Only values below the first target are skipped.
     #[inline(always)]
-    pub(super) fn load_to_reach(&mut self, target: T, end: usize) -> Result<(), Error> {
-        if self.unread().last().is_some_and(|&last| last >= target) {
+    pub(super) fn load_to_reach(&mut self, targets: &[T]) -> Result<(), Error> {
+        if self.unread().last().is_some_and(|&last| last >= targets[0]) {
             return Ok(());
         }
-        let block = self.list.block_of(self.next_block, target);
-        self.load(block, end.saturating_sub(block).max(1))
+        let block = self.list.block_of(self.next_block, targets[0]);
+        let count = if targets.len() > 1 { self.list.blocks_needed(block, targets) } else { 1 };
+        self.load(block, count)
     }
 
     /// Moves to the start of `block`, or to the end if there is no such block, and decodes up to
@@ -305,7 +306,6 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// can keep the cursor's fields in registers.
     #[inline(always)]
     fn load(&mut self, block: usize, count: usize) -> Result<(), Error> {
-        let count = count.min(LONG_BATCH >> self.list.header.block_shift());
         let len = self.list.values_in(block, count);
         if len > 0 {
             let mut buffer = core::mem::take(&mut self.values);

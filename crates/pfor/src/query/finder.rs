@@ -58,44 +58,65 @@ impl<'a, T: Integer> Finder<'a, T> {
         }
         let Some((&min, &max)) = wanted.first().zip(wanted.last()) else { return Ok(()) };
         let blocks = self.cursor.blocks_between(min, max);
-        // From one wanted value per block on, most blocks are needed, and decoding several at once wins.
+        // With fewer wanted values than blocks, most blocks are skipped, and seeking is fastest.
         if wanted.len() < blocks.len() || order != Order::Strict {
             return self.find_each(wanted, 0, out);
         }
-        // The merge is faster if the list has about as many values there as are wanted.
-        let held =
-            self.cursor.unread().len() + self.cursor.list().values_in(blocks.start, blocks.len());
-        let prefers_look_up = 3 * wanted.len() < 2 * held || self.indexes.is_some();
         let mut done = 0;
-        while let rest @ &[first, ..] = &wanted[done..] {
-            self.cursor.load_to_reach(first, blocks.end)?;
+        while let rest @ [_, ..] = &wanted[done..] {
+            self.cursor.load_to_reach(rest)?;
             let Some(&last) = self.cursor.unread().last() else { break };
-            done += match prefers_look_up.then(|| self.look_up(rest, done, out)).flatten() {
-                Some(count) => count,
-                None => {
-                    let now = &rest[..rest.partition_point(|&value| value <= last)];
-                    self.merge(now, done, out).map(|()| now.len())?
-                }
-            };
+            done += self.find_decoded(
+                &rest[..rest.partition_point(|&value| value <= last)],
+                done,
+                out,
+            )?;
         }
         Ok(())
     }
 
-    // In the three ways of searching below, `offset` is the index of `wanted[0]` among all the values
-    // that `find` was given.
+    // In the ways of searching below, `offset` is the index of `wanted[0]` among all the values that
+    // `find` was given.
 
-    /// The usual method, for `u32` without duplicates. It looks up as many of `wanted` as the
-    /// decoded values cover, and returns how many that was. It returns `None` if it does not apply.
+    /// Searches the decoded values for `wanted`, which must have no duplicates and no value above the
+    /// last decoded one. Returns how many of `wanted` it has dealt with.
+    fn find_decoded(
+        &mut self,
+        wanted: &[T],
+        offset: usize,
+        out: &mut Vec<T>,
+    ) -> Result<usize, Error> {
+        // The vector loops cannot handle duplicates.
+        let is_strict = self.cursor.list().order_of(self.cursor.unread()) == Order::Strict;
+        let prefers_look_up =
+            self.indexes.is_some() || LookUp::beats_merge(wanted.len(), self.cursor.unread().len());
+        if is_strict
+            && prefers_look_up
+            && let Some(answered) = self.look_up(wanted, offset, out)
+        {
+            return Ok(answered);
+        }
+        if !is_strict || self.indexes.is_some() {
+            return self.find_each(wanted, offset, out).map(|()| wanted.len());
+        }
+        let (kernel, unread) = (self.cursor.list().kernel, self.cursor.unread());
+        let held = &unread[..unread.partition_point(|value| Some(value) <= wanted.last())];
+        combine(Operation::Intersection, kernel, [wanted, held], &mut self.scratch, out);
+        self.cursor.consume(held.len());
+        Ok(wanted.len())
+    }
+
+    /// The usual method. Returns how many of `wanted` it has looked up, or `None` if it does not
+    /// support the type or the kernel.
     #[inline(always)]
     fn look_up(&mut self, wanted: &[T], offset: usize, out: &mut Vec<T>) -> Option<usize> {
         let narrow = |values| T::unsigned(values).and_then(Value::narrow);
-        let (list, unread) = (self.cursor.list(), self.cursor.unread());
-        let (wanted, searched) = (narrow(wanted)?, narrow(unread)?);
-        if list.order_of(unread) != Order::Strict {
-            return None;
-        }
         let mut scratch = LookUp::new();
-        let found = scratch.run(list.kernel, wanted, searched)?;
+        let found = scratch.run(
+            self.cursor.list().kernel,
+            narrow(wanted)?,
+            narrow(self.cursor.unread())?,
+        )?;
         out.extend(found.values.iter().map(|&value| T::wrap(value.into())));
         if let Some(indexes) = &mut self.indexes {
             let first = self.cursor.index();
@@ -109,24 +130,6 @@ impl<'a, T: Integer> Finder<'a, T> {
         let answered = found.answered;
         self.cursor.consume(found.passed());
         Some(answered)
-    }
-
-    /// The method for any type: a merge. `wanted` must have no duplicates, and no value above the
-    /// last decoded one.
-    fn merge(&mut self, wanted: &[T], offset: usize, out: &mut Vec<T>) -> Result<(), Error> {
-        let Some(&max) = wanted.last() else { return Ok(()) };
-        let list = self.cursor.list();
-        let unread = self.cursor.unread();
-        let held = &unread[..unread.partition_point(|&value| value <= max)];
-        // The vector merge gives no indexes, and cannot handle duplicates. Without duplicates,
-        // every value of `held` is either matched or below `max`, so all can be consumed. A
-        // duplicate of `max` in the next block stays unread.
-        if self.indexes.is_some() || list.order_of(held) != Order::Strict {
-            return self.find_each(wanted, offset, out);
-        }
-        combine(Operation::Intersection, list.kernel, [wanted, held], &mut self.scratch, out);
-        self.cursor.consume(held.len());
-        Ok(())
     }
 
     /// The general method, which seeks to each value in turn. It decodes only the blocks that may

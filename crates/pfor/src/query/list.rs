@@ -6,6 +6,7 @@ use core::marker::PhantomData;
 use bits::Bytes;
 use kernels::Output;
 
+use super::cursor::{BATCH, LONG_BATCH};
 use crate::compact::Blocks;
 use crate::error::cold;
 use crate::header::{Coding, Header, Position, check_end};
@@ -262,11 +263,32 @@ impl<'a, T: Integer> List<'a, T> {
         Ok(())
     }
 
-    /// The last value of a sorted list of several blocks, clamped to the range of `T`. It comes
-    /// from the skip data, so it is unverified until the last block is decoded.
-    pub(super) fn claimed_last(&self) -> T {
-        T::wrap(self.last(self.block_count() - 1).clamp(T::TYPE.min_value(), T::TYPE.max_value())
-            as u64)
+    /// A block's last value, in a sorted list with skip data, clamped to the range of `T`. It is
+    /// unverified until that block is decoded.
+    #[inline(always)]
+    pub(super) fn claimed_last(&self, block: usize) -> T {
+        T::wrap(self.last(block).clamp(T::TYPE.min_value(), T::TYPE.max_value()) as u64)
+    }
+
+    /// How many blocks from `first` on are worth decoding together to search for the sorted `targets`.
+    ///
+    /// The ids of a word come in bursts, so even many targets can leave long ranges of blocks
+    /// untouched. Starting a new batch costs more than decoding one block in vain, so this takes a few
+    /// blocks at a time, and stops at the first few that can hold no target.
+    pub(super) fn blocks_needed(&self, first: usize, targets: &[T]) -> usize {
+        const STRIDE: usize = 3;
+        let limit = self.block_count().min(first + (LONG_BATCH >> self.header.block_shift()));
+        let mut end = first + 1;
+        let mut covered = if end < limit { self.claimed_last(first) } else { return 1 };
+        while end < limit {
+            let next = targets.get(targets.partition_point(|&target| target <= covered));
+            covered = self.claimed_last(limit.min(end + STRIDE) - 1);
+            if next.is_none_or(|&next| next > covered) {
+                break;
+            }
+            end = limit.min(end + STRIDE);
+        }
+        end - first
     }
 
     #[inline]
@@ -389,7 +411,9 @@ impl<'a, T: Integer> List<'a, T> {
         /// Enough for the padding, and for the vector reader's stores past the last value.
         const SLACK: usize = 32;
         if buffer.capacity() < len + SLACK {
-            *buffer = Vec::with_capacity(self.len().min(len.next_power_of_two()) + SLACK);
+            *buffer = Vec::with_capacity(
+                self.len().min(if len > BATCH { LONG_BATCH } else { BATCH }) + SLACK,
+            );
         }
         let padding = buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
         let mut at = self.position(block)?;

@@ -125,7 +125,7 @@ impl<T: Integer> InputSummary<T> {
             } else {
                 block.resize(list.values_in(0, 1), T::default());
                 list.read(0, &mut block)?;
-                (block[0], list.claimed_last())
+                (block[0], list.claimed_last(list.block_count() - 1))
             };
             bounds =
                 Some(bounds.map_or((first, last), |(min, max)| (min.min(first), max.max(last))));

@@ -46,3 +46,18 @@ fn ordinary_lists_never_need_the_fallback_reader() {
         }
     }
 }
+
+/// The portable kernel has only the fallback reader, so there the counter sees every block.
+#[test]
+fn an_intersection_skips_the_blocks_between_bursts() {
+    let options = Options::default().kernel(Kernel::PORTABLE);
+    let long = pfor::encode_compact(&Vec::from_iter(0..100 * 256u32));
+    let bursts = Vec::from_iter(
+        [0, 30, 60, 90].into_iter().flat_map(|block| 256 * block..256 * block + 200u32),
+    );
+    let short = pfor::encode_compact(&bursts);
+    let [long, short] = [&long, &short].map(|bytes| options.list::<u32>(bytes).unwrap());
+    PLAIN_BLOCKS_READ.set(0);
+    assert_eq!(pfor::intersection(&[&long, &short]).unwrap(), bursts);
+    assert_eq!(PLAIN_BLOCKS_READ.get(), 4 + 4);
+}
