@@ -1,12 +1,13 @@
 //! Queries on a list of either version, which read only the blocks that they need.
 //!
-//! A [`list`] knows each block's offset and last value. A [`cursor`] moves through a list a few
-//! blocks at a time, and a [`finder`] uses a cursor to look up values. [`intersection`],
+//! [`list`] opens a list, and [`blocks`] locates and decodes its blocks. A [`cursor`] moves through a
+//! list a few blocks at a time, and a [`finder`] uses one to look up values. [`intersection`],
 //! [`matches`](mod@matches) and [`difference`] are built on finders. [`union`] either merges its
 //! lists or inserts them in a [`bit_set`]. A [`view`] is a list that has been validated, so its
 //! queries need no `Result`. [`stats`] breaks down a list's size.
 
 mod bit_set;
+mod blocks;
 pub(crate) mod cursor;
 pub(crate) mod difference;
 mod finder;
