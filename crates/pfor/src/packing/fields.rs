@@ -4,7 +4,7 @@ use core::ops::BitOrAssign;
 
 use kernels::simd::prelude::*;
 use kernels::simd::{SimdIntElement, u8x16, u8x32, u16x8, u16x16, u32x4, u32x8};
-use kernels::swizzle;
+use kernels::{Output, swizzle};
 
 /// The type of a vector's lanes: `u16` or `u32`.
 pub(crate) trait Lane:
@@ -105,4 +105,36 @@ impl<S: Simd, L: Lane> Unpacker<S, L> {
         }
         top >> (self.width.wrapping_neg() % lane_bits) as u32
     }
+}
+
+/// Unpacks `count` linearly packed fields, rounded up to a multiple of `N`, shifts each left by
+/// `shift`, and appends them to `out`. `bytes` must go on for `N` lanes after the last group's start.
+#[inline(always)]
+pub(crate) fn unpack_linear<'a, S: Simd, L: Lane, const N: usize>(
+    simd: S,
+    mut bytes: &[u8],
+    width: u32,
+    shift: u32,
+    count: usize,
+    mut out: Output<'a, L>,
+) -> Output<'a, L> {
+    let unpacker = Unpacker::<S, L>::new(simd, width);
+    let lanes = L::Full::<S>::LEN;
+    let width = (width as usize).min(8 * L::SIZE);
+    out.push_groups(
+        count.div_ceil(N) * N,
+        #[inline(always)]
+        |_| {
+            let window = &bytes[..N * L::SIZE];
+            bytes = &bytes[N / 8 * width..];
+            let mut group = [L::default(); N];
+            for at in 0..N / lanes {
+                let fields = unpacker.unpack(&window[at * lanes / 8 * width..].as_chunks().0[0]);
+                (fields << (shift % (8 * L::SIZE as u32)))
+                    .store_slice(&mut group[at * lanes..][..lanes]);
+            }
+            group
+        },
+    );
+    out
 }

@@ -15,13 +15,16 @@
 
 use kernels::simd::prelude::*;
 use kernels::simd::{u8x16, u16x8, u32x4};
-use kernels::{Output, Token, swizzle};
+use kernels::{Buffer, Output, Token, swizzle};
 
-use super::LEN;
-use crate::packing::fields::Lane;
+use super::{GROUP, LEN};
+use crate::compact::Block;
+use crate::packing::fields::{Lane, unpack_linear};
 
 /// The widest gaps for which a sum of four, with their steps, is sure to fit in 16 bits.
 const MAX_GAP_BITS_IN_16: u32 = 13;
+/// The widest gaps for which a whole block's sum, with its steps, is sure to fit in 32 bits.
+const MAX_GAP_BITS_IN_32: u32 = 23;
 
 /// How numbers become values.
 #[derive(Clone, Copy)]
@@ -30,21 +33,85 @@ pub(in crate::compact) enum LastStep {
     Add { base: u32 },
 }
 
+/// Patches a block's unpacked low bits, appends its values to `out`, and returns them.
+#[inline(always)]
+pub(super) fn finish<'a, S: Token, L: Lane, const N: usize>(
+    simd: S,
+    block: &Block<'_>,
+    lows: &mut [L],
+    last_step: LastStep,
+    out: &'a mut Output<'_, u32>,
+) -> Option<&'a mut [u32]> {
+    let Block { bytes, len, .. } = *block;
+    let mut buffer = Buffer::uninit();
+    let highs = unpack_highs::<S, L, N>(simd, block, &mut buffer);
+    if L::SIZE == 4
+        && block.bits() > MAX_GAP_BITS_IN_32
+        && matches!(last_step, LastStep::PrefixSum { .. })
+    {
+        u32::try_from(sum(&lows[..len]) + sum(&highs[..block.patches]) + len as u64).ok()?;
+    }
+    let first = out.written().len();
+    if block.has_bitmap() {
+        let bitmap = bytes[block.positions..].first_chunk()?;
+        let numbers = Numbers::<L, N> { len, lows, bitmap: Some(bitmap), highs };
+        let count = numbers.write(simd, last_step, block.bits(), out);
+        // Counting the bitmap's bits in the loop is faster than checking it first. The last group may
+        // also have counted the bitmap's padding, and the byte after the bitmap.
+        let last_group = u16::from_le_bytes(bitmap.as_chunks().0[(len - 1) / GROUP]);
+        let beyond = u32::from(last_group) >> ((len - 1) % GROUP + 1);
+        let padding = beyond % (1 << (len.wrapping_neg() % 8));
+        (padding == 0 && count == block.patches + beyond.count_ones() as usize).then_some(())?;
+    } else {
+        block.patch_listed(highs.iter().copied(), lows, L::bitor_assign).ok()?;
+        Numbers::<L, N> { len, lows, bitmap: None, highs }.write(
+            simd,
+            last_step,
+            block.bits(),
+            out,
+        );
+    }
+    Some(&mut out.written()[first..])
+}
+
+#[inline(never)]
+fn sum<L: Lane>(numbers: &[L]) -> u64 {
+    numbers.iter().map(|&number| number.into()).sum()
+}
+
+/// Unpacks a block's patches, shifted into place, and pads them with a group of zeros.
+#[inline(always)]
+pub(super) fn unpack_highs<'a, S: Token, L: Lane, const N: usize>(
+    simd: S,
+    block: &Block<'_>,
+    buffer: &'a mut Buffer<L, { LEN + 2 * GROUP }>,
+) -> &'a [L] {
+    let Block { len, width, high_width, patches, .. } = *block;
+    let (bytes, out) = (&block.bytes[block.highs..], buffer.output());
+    // Unpacking twice as many at a time makes the loop's trip count easier to predict.
+    let mut highs = match len {
+        LEN => unpack_linear::<S, L, { 2 * GROUP }>(simd, bytes, high_width, width, patches, out),
+        _ => unpack_linear::<S, L, GROUP>(simd, bytes, high_width, width, patches, out),
+    };
+    highs.extend_from_slice(&[L::default(); N]);
+    highs.into_written()
+}
+
 /// A block's numbers, in lanes of type `L`. The loop takes a *group* of `N` at a time.
-pub(super) struct Numbers<'a, L, const N: usize> {
-    pub(super) len: usize,
+struct Numbers<'a, L, const N: usize> {
+    len: usize,
     /// The low bits, padded to whole groups. If there is no bitmap, they have been patched already.
-    pub(super) lows: &'a [L],
-    pub(super) bitmap: Option<&'a [u8; LEN / 8]>,
+    lows: &'a [L],
+    bitmap: Option<&'a [u8; LEN / 8]>,
     /// The high bits for the bitmap's positions, shifted into place, and then a group of padding.
-    pub(super) highs: &'a [L],
+    highs: &'a [L],
 }
 
 impl<L: Lane, const N: usize> Numbers<'_, L, N> {
     /// Appends the values to `out`. `bits` is an upper bound on the numbers' bit length. Returns how
     /// many bits of the bitmap were set in the groups.
     #[inline(always)]
-    pub(super) fn write<S: Token>(
+    fn write<S: Token>(
         self,
         simd: S,
         last_step: LastStep,

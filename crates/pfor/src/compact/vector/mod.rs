@@ -24,18 +24,17 @@
 mod last_loop;
 mod transposed;
 
-use kernels::simd::prelude::*;
 use kernels::{Buffer, Output, Token, Value, Vector};
 
 pub(super) use self::last_loop::LastStep;
-use self::last_loop::Numbers;
+use self::last_loop::{finish, unpack_highs};
 use super::block::Block;
 use super::fallback::unpack_plane;
 use super::read::Blocks;
 use super::{LEN, Layout, Planes};
 use crate::header::Coding;
 use crate::integer::Order;
-use crate::packing::fields::{Lane, Unpacker};
+use crate::packing::fields::unpack_linear;
 use crate::{Kernel, packing};
 
 /// How many values the loops take at a time.
@@ -45,8 +44,6 @@ const PADDING: usize = 128;
 /// An upper bound on the size of a block that this reader accepts: 32 bits per number, a bitmap and
 /// a header.
 const MAX_SIZE: usize = 4 * LEN + LEN / 8 + 16;
-/// The widest gaps for which a whole block's sum, with its steps, is sure to fit in 32 bits.
-const MAX_GAP_BITS_IN_32: u32 = 23;
 
 /// Decodes a block, and appends its values to `out`. In delta mode, `before` is the value that
 /// precedes the block, and the result is the block's last value minus `before`.
@@ -254,100 +251,4 @@ fn with_padding<'a>(
     copy.extend_from_slice(&block.bytes[..block.size]);
     copy.extend_from_slice(&[0; PADDING]);
     Block { bytes: copy.into_written(), ..block }
-}
-
-/// Patches a block's unpacked low bits, appends its values to `out`, and returns them.
-#[inline(always)]
-fn finish<'a, S: Token, L: Lane, const N: usize>(
-    simd: S,
-    block: &Block<'_>,
-    lows: &mut [L],
-    last_step: LastStep,
-    out: &'a mut Output<'_, u32>,
-) -> Option<&'a mut [u32]> {
-    let Block { bytes, len, .. } = *block;
-    let mut buffer = Buffer::uninit();
-    let highs = unpack_highs::<S, L, N>(simd, block, &mut buffer);
-    if L::SIZE == 4
-        && block.bits() > MAX_GAP_BITS_IN_32
-        && matches!(last_step, LastStep::PrefixSum { .. })
-    {
-        u32::try_from(sum(&lows[..len]) + sum(&highs[..block.patches]) + len as u64).ok()?;
-    }
-    let first = out.written().len();
-    if block.has_bitmap() {
-        let bitmap = bytes[block.positions..].first_chunk()?;
-        let numbers = Numbers::<L, N> { len, lows, bitmap: Some(bitmap), highs };
-        let count = numbers.write(simd, last_step, block.bits(), out);
-        // Counting the bitmap's bits in the loop is faster than checking it first. The last group may
-        // also have counted the bitmap's padding, and the byte after the bitmap.
-        let last_group = u16::from_le_bytes(bitmap.as_chunks().0[(len - 1) / GROUP]);
-        let beyond = u32::from(last_group) >> ((len - 1) % GROUP + 1);
-        let padding = beyond % (1 << (len.wrapping_neg() % 8));
-        (padding == 0 && count == block.patches + beyond.count_ones() as usize).then_some(())?;
-    } else {
-        block.patch_listed(highs.iter().copied(), lows, L::bitor_assign).ok()?;
-        Numbers::<L, N> { len, lows, bitmap: None, highs }.write(
-            simd,
-            last_step,
-            block.bits(),
-            out,
-        );
-    }
-    Some(&mut out.written()[first..])
-}
-
-#[inline(never)]
-fn sum<L: Lane>(numbers: &[L]) -> u64 {
-    numbers.iter().map(|&number| number.into()).sum()
-}
-
-/// Unpacks a block's patches, shifted into place, and pads them with a group of zeros.
-#[inline(always)]
-fn unpack_highs<'a, S: Token, L: Lane, const N: usize>(
-    simd: S,
-    block: &Block<'_>,
-    buffer: &'a mut Buffer<L, { LEN + 2 * GROUP }>,
-) -> &'a [L] {
-    let Block { len, width, high_width, patches, .. } = *block;
-    let (bytes, out) = (&block.bytes[block.highs..], buffer.output());
-    // Unpacking twice as many at a time makes the loop's trip count easier to predict.
-    let mut highs = match len {
-        LEN => unpack_linear::<S, L, { 2 * GROUP }>(simd, bytes, high_width, width, patches, out),
-        _ => unpack_linear::<S, L, GROUP>(simd, bytes, high_width, width, patches, out),
-    };
-    highs.extend_from_slice(&[L::default(); N]);
-    highs.into_written()
-}
-
-/// Unpacks `count` linearly packed fields, rounded up to a multiple of `N`, shifts each left by
-/// `shift`, and appends them to `out`.
-#[inline(always)]
-fn unpack_linear<'a, S: Token, L: Lane, const N: usize>(
-    simd: S,
-    mut bytes: &[u8],
-    width: u32,
-    shift: u32,
-    count: usize,
-    mut out: Output<'a, L>,
-) -> Output<'a, L> {
-    let unpacker = Unpacker::<S, L>::new(simd, width);
-    let lanes = L::Full::<S>::LEN;
-    let width = (width as usize).min(8 * L::SIZE);
-    out.push_groups(
-        count.div_ceil(N) * N,
-        #[inline(always)]
-        |_| {
-            let window = &bytes[..N * L::SIZE];
-            bytes = &bytes[N / 8 * width..];
-            let mut group = [L::default(); N];
-            for at in 0..N / lanes {
-                let fields = unpacker.unpack(&window[at * lanes / 8 * width..].as_chunks().0[0]);
-                (fields << (shift % (8 * L::SIZE as u32)))
-                    .store_slice(&mut group[at * lanes..][..lanes]);
-            }
-            group
-        },
-    );
-    out
 }
