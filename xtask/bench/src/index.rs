@@ -113,14 +113,38 @@ impl Engine {
     }
 }
 
+/// Encoded lists one after another, as in an index's file. With an allocation for each list, the time
+/// for short lists would depend on how the allocator scatters each side's.
+struct File {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl File {
+    fn new(lists: &[&[u32]], encode: impl Fn(&[u32]) -> Vec<u8>) -> Self {
+        let mut file = Self { bytes: Vec::new(), ends: vec![0] };
+        for list in lists {
+            file.bytes.extend(encode(list));
+            file.ends.push(file.bytes.len());
+        }
+        file
+    }
+
+    fn lists(&self) -> impl Iterator<Item = &[u8]> {
+        self.ends.windows(2).map(|ends| &self.bytes[ends[0]..ends[1]])
+    }
+}
+
 pub fn decode(bench: &Bench, case: &str, lists: &[&[u32]]) {
     if !bench.wants(case) {
         return;
     }
     let options = Options::default().kernel(bench.kernel());
     let engine = Engine::new();
-    let ours = Vec::from_iter(lists.iter().map(|list| pfor::encode_compact(list)));
-    let theirs = Vec::from_iter(lists.iter().map(|list| (engine.to_bytes(list), list.len())));
+    let files =
+        [File::new(lists, pfor::encode_compact), File::new(lists, |list| engine.to_bytes(list))];
+    let ours = Vec::from_iter(files[0].lists());
+    let theirs = Vec::from_iter(files[1].lists().zip(lists.iter().map(|list| list.len())));
     let mut out = Vec::new();
     for ((list, ours), (theirs, len)) in lists.iter().zip(&ours).zip(&theirs) {
         engine.decode(theirs, *len, &mut out);
