@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use kernels::Output;
+use kernels::{Output, prefetch};
 
 use super::cursor::{BATCH, LONG_BATCH};
 use crate::compact::Blocks;
@@ -42,8 +42,14 @@ impl<T: Integer> List<'_, T> {
     pub(super) fn blocks_needed(&self, first: usize, targets: &[T]) -> usize {
         const STRIDE: usize = 3;
         let limit = self.block_count().min(first + (LONG_BATCH >> self.header.block_shift()));
+        if first + 1 >= limit {
+            return 1;
+        }
+        // The first block's bytes can load during this search.
+        let start = self.start(first).unwrap_or(0);
+        (0..8).for_each(|line| prefetch(self.bytes.as_ptr().wrapping_add(start + 64 * line)));
         let mut end = first + 1;
-        let mut covered = if end < limit { self.claimed_last(first) } else { return 1 };
+        let mut covered = self.claimed_last(first);
         while end < limit {
             let next = targets.get(targets.partition_point(|&target| target <= covered));
             covered = self.claimed_last(limit.min(end + STRIDE) - 1);

@@ -2,7 +2,7 @@
 
 use alloc::{boxed::Box, vec::Vec};
 use core::iter::FusedIterator;
-use core::ops::{Deref, Range};
+use core::ops::Deref;
 
 use crate::{Error, Integer, List, MAX_BLOCK_LEN};
 
@@ -273,11 +273,10 @@ impl<'a, T: Integer> ListCursor<'a, T> {
         &self.values[self.start..]
     }
 
-    /// The range of blocks, not yet decoded, that may hold values in `min..=max`. It is
-    /// never empty.
-    pub(super) fn blocks_between(&self, min: T, max: T) -> Range<usize> {
+    /// How many blocks, not yet decoded, may hold values in `min..=max`. It is at least 1.
+    pub(super) fn blocks_between(&self, min: T, max: T) -> usize {
         let first = self.list.block_of(self.next_block, min);
-        first..self.list.block_of(first, max) + 1
+        self.list.block_of(first, max) + 1 - first
     }
 
     /// Skips the blocks whose last value is below `target`. It does nothing while there are unread

@@ -57,9 +57,9 @@ impl<'a, T: Integer> Finder<'a, T> {
             indexes.in_list.clear();
         }
         let Some((&min, &max)) = wanted.first().zip(wanted.last()) else { return Ok(()) };
-        let blocks = self.cursor.blocks_between(min, max);
         // With fewer wanted values than blocks, most blocks are skipped, and seeking is fastest.
-        if wanted.len() < blocks.len() || order != Order::Strict {
+        let is_sparse = wanted.len() < self.cursor.list().block_count() && wanted.len() < self.cursor.blocks_between(min, max);
+        if is_sparse || order != Order::Strict {
             return self.find_each(wanted, 0, out);
         }
         let mut done = 0;
