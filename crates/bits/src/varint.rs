@@ -33,10 +33,9 @@ pub fn bytes(value: u64) -> impl ExactSizeIterator<Item = u8> {
 #[inline(always)]
 #[doc(alias = "decode")]
 pub fn read(bytes: &[u8]) -> Result<(u64, usize), Error> {
-    /// The continuation bits of the first five bytes. Five bytes are enough for any `u32`.
-    const CONTINUATION_BITS: u64 = 0x80_8080_8080;
-    // Fast path: if eight bytes can be loaded and the varint ends within the first five, decode it
-    // from that word without branching on its length.
+    const CONTINUATION_BITS: u64 = 0x8080_8080_8080_8080;
+    // Fast path: if eight bytes can be loaded and the varint ends within them, decode it from that
+    // word without branching on its length.
     let Some(word) = bytes
         .first_chunk()
         .map(|&word| u64::from_le_bytes(word))
@@ -45,10 +44,13 @@ pub fn read(bytes: &[u8]) -> Result<(u64, usize), Error> {
         return read_bytewise(bytes);
     };
     // The lowest stop bit belongs to the varint's last byte. Clear everything above it, and then
-    // pack the 7-bit groups together.
+    // join the 7-bit groups into groups of 14, 28 and 56 bits.
     let stop_bits = !word & CONTINUATION_BITS;
     let word = word & (stop_bits ^ (stop_bits - 1));
-    let value = (0..5).fold(0, |value, at| value | word >> at & 0x7f << (7 * at));
+    let join =
+        |word: u64, lower: u64, bits: u32, gap: u32| word & lower | word >> gap & lower << bits;
+    let word = join(join(word, 0x007f_007f_007f_007f, 7, 1), 0x0000_3fff_0000_3fff, 14, 2);
+    let value = join(word, 0x0fff_ffff, 28, 4);
     Ok((value, stop_bits.trailing_zeros() as usize / 8 + 1))
 }
 

@@ -83,6 +83,8 @@ fn varints_round_trip_at_any_bit() {
         let encoded: Vec<_> = varint::bytes(value).collect();
         assert_eq!(varint::read(&encoded), Ok((value, varint::len(value))));
         assert_eq!(varint::read(&encoded[..encoded.len() - 1]), Err(Error::Truncated));
+        let followed = [&encoded[..], &[shift; 8]].concat();
+        assert_eq!(varint::read(&followed), Ok((value, varint::len(value))));
 
         let mut bytes = Vec::new();
         let mut writer = Writer::<Lsb>::new(&mut bytes);
