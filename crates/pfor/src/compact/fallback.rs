@@ -39,8 +39,8 @@ pub(super) fn read<T: Value>(
     #[cfg(all(debug_assertions, feature = "std"))]
     PLAIN_BLOCKS_READ.set(PLAIN_BLOCKS_READ.get() + 1);
     let numbers = out.push_slice(len);
-    // On a kernel with vectors, only numbers of over 32 bits often come here.
-    if size_of::<T>() == 4 { Kernel::PORTABLE } else { kernel }.run(
+    run_for::<T, _>(
+        kernel,
         #[inline(always)]
         || {
             let block = &Block::parse(header, bytes, len)?;
@@ -62,6 +62,13 @@ pub(super) fn read<T: Value>(
             Ok(0)
         },
     )
+}
+
+/// Like `Kernel::run` for a 64-bit type. On a kernel with vectors, hardly any block of a 32-bit type
+/// comes here, so those need no second copy.
+#[inline(always)]
+fn run_for<T, R>(kernel: Kernel, work: impl FnOnce() -> R) -> R {
+    if const { size_of::<T>() == 4 } { work() } else { kernel.run(work) }
 }
 
 #[inline(always)]

@@ -58,7 +58,8 @@ impl<'a, T: Integer> Finder<'a, T> {
         }
         let Some((&min, &max)) = wanted.first().zip(wanted.last()) else { return Ok(()) };
         // With fewer wanted values than blocks, most blocks are skipped, and seeking is fastest.
-        let is_sparse = wanted.len() < self.cursor.list().block_count() && wanted.len() < self.cursor.blocks_between(min, max);
+        let is_sparse = wanted.len() < self.cursor.list().block_count()
+            && wanted.len() < self.cursor.blocks_between(min, max);
         if is_sparse || order != Order::Strict {
             return self.find_each(wanted, 0, out);
         }

@@ -59,18 +59,17 @@ pub(super) fn move_split<S: Simd, R: Vector<S>, L: Layout, const B: usize, const
         }
         // This works like a bit reader in each lane: input rows are shifted into `stream` until it
         // holds enough bits for an output row. A lane is wide enough for one row of each kind.
-        let lowest_bits = in_every_lane(width, 1);
-        let mask = |bits: usize| (lowest_bits << bits).wrapping_sub(lowest_bits);
+        let (from_mask, to_mask) = (in_every_lane(width, from_bits), in_every_lane(width, to_bits));
         let (mut stream, mut held, mut taken) = (R::splat(simd, 0), 0, 0);
         for row in &mut to[..from_bits] {
             while held < to_bits {
-                stream = stream << from_bits as u32 | from[taken % 32] & mask(from_bits);
+                stream = stream << from_bits as u32 | from[taken % 32] & from_mask;
                 held += from_bits;
                 taken += 1;
             }
             held -= to_bits;
-            *row = stream >> held as u32 & mask(to_bits);
-            stream &= mask(held);
+            *row = stream >> held as u32 & to_mask;
+            stream ^= *row << held as u32;
         }
         for row in (0..from_bits).step_by(side) {
             store_square::<S, R, L>(&to, square(row, from_bits, side), to_period, &mut store);
