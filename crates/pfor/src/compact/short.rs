@@ -22,7 +22,11 @@ pub(super) fn read(kernel: Kernel, bytes: &[u8], out: &mut Vec<u32>) -> Option<(
         let header = &Header::parse_short(bytes).filter(|header| header.coding == Coding::Delta)?;
         let block = Block::parse(header, &bytes[header.start..], header.count as usize).ok()?;
         (header.start + block.size == bytes.len()).then_some(())?;
-        out.try_reserve_exact((block.len + vector::GROUP).saturating_sub(out.len())).ok()?;
+        if out.capacity() < block.len + vector::GROUP {
+            // A vector that holds the list, but not the last group's excess, must not be moved.
+            (out.capacity() < block.len).then_some(())?;
+            out.try_reserve_exact(block.len + vector::GROUP - out.len()).ok()?;
+        }
         // The vector reader declines a block whose sum might reach 2^32, so no value can overflow.
         let step = u16::from(header.order == Order::Strict);
         let last_step = LastStep::PrefixSum { before: u32::from(step).wrapping_neg(), step };

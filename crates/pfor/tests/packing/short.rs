@@ -80,3 +80,15 @@ fn damage_has_the_result_of_the_general_decoder() {
     }
     check(400, property as fn(_, _));
 }
+
+#[test]
+fn a_vector_that_just_fits_a_short_list_is_not_regrown() {
+    let values = Vec::from_iter((0..40u32).map(|n| n * n));
+    let bytes = pfor::encode_compact(&values);
+    for options in every_kernel() {
+        let mut out = Vec::with_capacity(values.len());
+        let capacity = out.capacity();
+        options.decode_into(&bytes, &mut out).unwrap();
+        assert_eq!((&out, out.capacity()), (&values, capacity));
+    }
+}
