@@ -41,14 +41,14 @@ pub(crate) const MAX_WANTED: usize = 2048;
 /// ```
 #[derive(Debug)]
 pub struct LookUp {
-    groups: Buffer<Group, { MAX_WANTED / LANES }>,
+    queries: Buffer<Queries, { MAX_WANTED / LANES }>,
     bitmap: Buffer<u8, { MAX_WANTED / LANES }>,
     found: Buffer<u32, MAX_WANTED>,
 }
 
 /// A vector of wanted values, and the index in the searched slice at which each one's row starts.
 #[derive(Clone, Copy, Debug)]
-struct Group {
+struct Queries {
     values: [u32; LANES],
     rows: [u32; LANES],
 }
@@ -63,7 +63,7 @@ pub struct Found<'a> {
     pub values: &'a [u32],
     kernel: Kernel,
     searched: &'a [u32],
-    groups: &'a [Group],
+    queries: &'a [Queries],
     /// For each wanted value, a bit that is set if it was found.
     bitmap: &'a [u8],
 }
@@ -73,7 +73,7 @@ impl LookUp {
     #[inline(always)]
     #[allow(clippy::new_without_default, reason = "it is always a local variable")]
     pub fn new() -> Self {
-        Self { groups: Buffer::uninit(), bitmap: Buffer::uninit(), found: Buffer::uninit() }
+        Self { queries: Buffer::uninit(), bitmap: Buffer::uninit(), found: Buffer::uninit() }
     }
 
     /// Whether looking up `wanted` values among `searched` ones is faster than merging them. The two
@@ -103,18 +103,18 @@ impl LookUp {
             wanted = &wanted[..wanted.partition_point(|&value| value <= max)];
         }
         crate::dispatch!(kernel, simd: V <= 256 => {
-            let groups = find_rows(simd, wanted, searched, self.groups.output());
-            let bitmap = compare_with_rows(simd, groups, searched, self.bitmap.output());
+            let queries = find_rows(simd, wanted, searched, self.queries.output());
+            let bitmap = compare_with_rows(simd, queries, searched, self.bitmap.output());
             if let Some(last) = bitmap.last_mut() {
                 *last &= 0xff >> (wanted.len().wrapping_neg() % LANES);
             }
             let mut found = self.found.output();
-            for (group, &bits) in groups.iter().zip(&*bitmap) {
+            for (query, &bits) in queries.iter().zip(&*bitmap) {
                 let is_found = mask32x8::from_bitmask(simd, bits.into());
-                let values = u32x8::load_array_ref(simd, &group.values).compress(is_found);
+                let values = u32x8::load_array_ref(simd, &query.values).compress(is_found);
                 found.push_first(bits.count_ones() as usize, values.to_array());
             }
-            Some(Found { answered: wanted.len(), values: found.into_written(), kernel, searched, groups, bitmap })
+            Some(Found { answered: wanted.len(), values: found.into_written(), kernel, searched, queries, bitmap })
         }, else None)
     }
 }
@@ -149,12 +149,12 @@ impl Found<'_> {
 
     #[inline(always)]
     fn value_and_row(&self, index: usize) -> (u32, usize) {
-        let Group { values, rows } = &self.groups[index / LANES];
+        let Queries { values, rows } = &self.queries[index / LANES];
         (values[index % LANES], rows[index % LANES] as usize)
     }
 }
 
-/// Finds the row of each wanted value. A partial last group is filled with repeats.
+/// Finds the row of each wanted value. A partial last vector is filled with repeats.
 ///
 /// It takes a vector of wanted values at a time, and moves to the next window whenever one of them is
 /// beyond the current window.
@@ -163,8 +163,8 @@ fn find_rows<'a, S: Simd>(
     simd: S,
     wanted: &[u32],
     mut searched: &[u32],
-    mut groups: Output<'a, Group>,
-) -> &'a [Group] {
+    mut queries: Output<'a, Queries>,
+) -> &'a [Queries] {
     // Flipping the top bits allows signed comparisons, which are the only ones that x86 has. The
     // compiler would undo that if it could see the constant.
     let top_bit = u32x8::splat(simd, core::hint::black_box(1 << 31));
@@ -176,7 +176,7 @@ fn find_rows<'a, S: Simd>(
         .map(|&last| core::array::from_fn(|lane| rest.get(lane).map_or(last, |&value| value)));
     let mut window = Window::take(&mut searched, u32x8::splat(simd, 0), top_bit);
     for wanted in [whole, partial.as_slice()] {
-        groups.extend(wanted.iter().map(
+        queries.extend(wanted.iter().map(
             #[inline(always)]
             |wanted| {
                 let values = u32x8::load_array_ref(simd, wanted);
@@ -187,11 +187,11 @@ fn find_rows<'a, S: Simd>(
                     window = Window::take(&mut searched, window.start + WINDOW as u32, top_bit);
                     rows = rows & !is_beyond | window.rows(flipped) & is_beyond;
                 }
-                Group { values: values.to_array(), rows: rows.min(last_start).to_array() }
+                Queries { values: values.to_array(), rows: rows.min(last_start).to_array() }
             },
         ));
     }
-    groups.into_written()
+    queries.into_written()
 }
 
 /// The maximum of each row in a window, as four groups of four rows. Picking a group and then one of
@@ -247,6 +247,7 @@ impl<S: Simd> Window<S> {
     }
 }
 
+/// The maximum of each row in a window that the searched values do not fill.
 #[inline(always)]
 fn partial_maxes(values: &[u32]) -> [u32; WINDOW / ROW] {
     let mut maxes = [u32::MAX; WINDOW / ROW];
@@ -271,14 +272,14 @@ fn is_above<S: Simd>(a: u32x8<S>, b: u32x8<S>) -> u32x8<S> {
 #[inline(always)]
 fn compare_with_rows<'a, S: Simd>(
     simd: S,
-    groups: &[Group],
+    queries: &[Queries],
     searched: &[u32],
     mut bitmap: Output<'a, u8>,
 ) -> &'a mut [u8] {
     let last_start = searched.len().checked_sub(ROW).expect("there is a row");
-    bitmap.extend(groups.iter().map(
+    bitmap.extend(queries.iter().map(
         #[inline(always)]
-        |Group { values, rows }| {
+        |Queries { values, rows }| {
             let mut bits = 0;
             for half in 0..2 {
                 let mut bytes = u32x8::splat(simd, 0).to_bytes();

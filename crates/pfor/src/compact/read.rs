@@ -201,8 +201,8 @@ impl Header {
     }
 }
 
-/// Checks that `values` are sorted and not below `previous`, and returns
-/// the last one if so. This verifies the sorted flag of a list in plain or frame mode.
+/// Checks that `values` are sorted and not below `previous`, and returns the last one if so. This
+/// verifies the sorted flag of a list in plain or frame mode.
 #[inline(never)]
 fn last_if_sorted<T: Value>(
     value_type: Type,

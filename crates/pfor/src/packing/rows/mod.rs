@@ -119,6 +119,7 @@ fn for_each_call<S: Simd, V: Vector<S>, L: Layout>(
     }
 }
 
+/// The arguments of a width's function. One pointer keeps each arm of the jump table short.
 struct Call<'a, From, To> {
     from: &'a [From],
     to: &'a mut [To],
@@ -129,8 +130,8 @@ struct Call<'a, From, To> {
 #[derive(Clone, Copy)]
 struct Units {
     width: usize,
-    /// 1 if the call's last unit is the second of a block or of a pair, and otherwise 0. If a paired call has only
-    /// one unit, that fills both halves of its vectors.
+    /// 1 if the call's last unit is the second of a block or of a pair, and otherwise 0. If a paired
+    /// call has only one unit, that fills both halves of its vectors.
     second: usize,
     is_one_block: bool,
 }
@@ -151,8 +152,8 @@ impl Units {
         slot: usize,
     ) -> [usize; 2] {
         let bits = if slot < slots(width) { width } else { spare_bits(width) };
-        let (start, stride) = // The first two conditions only let the compiler drop a case that cannot occur.
-match L::WORD == 1 && V::LEN == R::LEN && self.is_one_block {
+        // The first two conditions only let the compiler drop a case that cannot occur.
+        let (start, stride) = match L::WORD == 1 && V::LEN == R::LEN && self.is_one_block {
             true => (8 * slot * width, 4 * bits),
             false => (4 * slot * width, 4 * lane_bits(width) * (R::BLOCKS_U32 - 1)),
         };
