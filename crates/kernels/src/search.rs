@@ -13,8 +13,9 @@
 //! is slower, because the address of each store would then depend on a long chain of comparisons.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, mask8x32, mask32x8, u32x4, u32x8, u32x16};
+use fearless_simd::{i32x8, mask8x32, u32x4, u32x8, u32x16};
 
+use crate::vector::compress_four;
 use crate::{Buffer, Kernel, Output, Vector};
 
 /// The number of values in a row.
@@ -110,9 +111,10 @@ impl LookUp {
             }
             let mut found = self.found.output();
             for (query, &bits) in queries.iter().zip(&*bitmap) {
-                let is_found = mask32x8::from_bitmask(simd, bits.into());
-                let values = u32x8::load_array_ref(simd, &query.values).compress(is_found);
-                found.push_first(bits.count_ones() as usize, values.to_array());
+                for (four, bits) in query.values.as_chunks().0.iter().zip([bits % 16, bits / 16]) {
+                    let values = compress_four(u32x4::load_array_ref(simd, four), bits);
+                    found.push_first(bits.count_ones() as usize, values.to_array());
+                }
             }
             Some(Found { answered: wanted.len(), values: found.into_written(), kernel, searched, queries, bitmap })
         }, else None)
@@ -187,7 +189,11 @@ fn find_rows<'a, S: Simd>(
                     window = Window::take(&mut searched, window.start + WINDOW as u32, top_bit);
                     rows = rows & !is_beyond | window.rows(flipped) & is_beyond;
                 }
-                Queries { values: values.to_array(), rows: rows.min(last_start).to_array() }
+                // Given `values`, the compiler would copy them in four pieces.
+                Queries {
+                    values: (flipped - top_bit).to_array(),
+                    rows: rows.min(last_start).to_array(),
+                }
             },
         ));
     }

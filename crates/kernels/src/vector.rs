@@ -313,6 +313,24 @@ pub fn swizzle<S: Simd, V: Vector<S>>(bytes: V, indexes: V) -> V {
     bytes.swizzle_or_zero_u32(indexes)
 }
 
+/// Moves the lanes whose `bits` are set to the front, and leaves the others unspecified. Unlike
+/// `compress` in `fearless_simd`, it takes one shuffle on every processor, and needs no mask vector.
+#[inline(always)]
+pub(crate) fn compress_four<S: Simd>(values: u32x4<S>, bits: u8) -> u32x4<S> {
+    static SHUFFLES: [[u32; 4]; 16] = {
+        let mut table = [[0; 4]; 16];
+        let mut at = 0;
+        while at < 64 {
+            let (bits, lane) = (at / 4, at % 4);
+            let rank = usize::count_ones(bits % (1 << lane)) as usize;
+            table[bits][rank] = u32::from_ne_bytes([0, 1, 2, 3]) + lane as u32 * 0x0404_0404;
+            at += 1;
+        }
+        table
+    };
+    pick(values, u32x4::load_array_ref(values.simd, &SHUFFLES[usize::from(bits % 16)]))
+}
+
 /// Shuffles bytes within each block. Every index must be below 16.
 #[inline(always)]
 fn pick<S: Simd, V: Vector<S>>(bytes: V, indexes: V) -> V {
