@@ -82,9 +82,18 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     /// The writer fails, or has failed before.
     #[inline]
     pub fn push(&mut self, value: T) -> io::Result<()> {
-        self.check_usable()?;
+        if self.pending.len() + 1 >= MAX_CHUNK_LEN || self.has_failed {
+            return self.push_last(value);
+        }
         self.pending.push(value);
-        if self.pending.len() == MAX_CHUNK_LEN { self.write_chunk() } else { Ok(()) }
+        Ok(())
+    }
+
+    /// Keeps everything that can fail out of the caller's loop.
+    #[cold]
+    #[inline(never)]
+    fn push_last(&mut self, value: T) -> io::Result<()> {
+        self.extend_from_slice(&[value])
     }
 
     /// Appends values.
@@ -114,7 +123,6 @@ impl<W: Write, T: Integer> Encoder<W, T> {
         self.writer.flush().map(|()| self.writer)
     }
 
-    #[inline]
     fn check_usable(&self) -> io::Result<()> {
         if self.has_failed {
             return Err(io::Error::other("the column cannot continue after a failed write"));
