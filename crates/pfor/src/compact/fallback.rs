@@ -169,10 +169,14 @@ fn prefix_sum<T: Value>(gaps: &mut [T], bits: u32, before: u64, step: u64) -> i1
     // The gaps and the steps have separate accumulators, so that each iteration depends on the
     // previous one through only one addition.
     let (mut sum, mut base) = (0u64, before);
-    replace_each(gaps, |gap| {
+    let mut next_value = |gap: u64| {
         sum = sum.wrapping_add(gap);
         base = base.wrapping_add(step);
         base.wrapping_add(sum)
-    });
+    };
+    // The compiler unrolls this loop by itself only on x86.
+    let (eights, rest) = gaps.as_chunks_mut::<8>();
+    eights.iter_mut().for_each(|eight| replace_each(eight, &mut next_value));
+    replace_each(rest, next_value);
     exact.unwrap_or(sum.into()) + i128::from(step * gaps.len() as u64)
 }
