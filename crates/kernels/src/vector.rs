@@ -322,13 +322,20 @@ pub(crate) fn compress_four<S: Simd>(values: u32x4<S>, bits: u8) -> u32x4<S> {
         let mut at = 0;
         while at < 64 {
             let (bits, lane) = (at / 4, at % 4);
+            // A lane whose bit is clear is overwritten by the next one, which has the same rank.
             let rank = usize::count_ones(bits % (1 << lane)) as usize;
-            table[bits][rank] = u32::from_ne_bytes([0, 1, 2, 3]) + lane as u32 * 0x0404_0404;
+            table[bits][rank] = lane_bytes(lane as u8);
             at += 1;
         }
         table
     };
     pick(values, u32x4::load_array_ref(values.simd, &SHUFFLES[usize::from(bits % 16)]))
+}
+
+/// The four byte indexes with which a shuffle selects lane `lane % 4` of a block.
+#[inline(always)]
+const fn lane_bytes(lane: u8) -> u32 {
+    u32::from_ne_bytes([0, 1, 2, 3]) + (lane % 4) as u32 * 0x0404_0404
 }
 
 /// Shuffles bytes within each block. Every index must be below 16.
@@ -343,9 +350,10 @@ fn pick<S: Simd, V: Vector<S>>(bytes: V, indexes: V) -> V {
 #[inline(always)]
 pub fn shuffle<S: Simd, V: Vector<S>>(a: V, b: V, [p, q, r, s]: [u8; 4]) -> V {
     let simd = a.token();
-    let bytes = |at: u8| u32::from_ne_bytes([0, 1, 2, 3]) + u32::from(at % 4) * 0x0404_0404;
     let is_from_b = |at: u8| u32::from(at / 4).wrapping_neg();
-    let indexes = V::block_splat([bytes(p), bytes(q), bytes(r), bytes(s)].simd_into(simd));
+    let indexes = V::block_splat(
+        [lane_bytes(p), lane_bytes(q), lane_bytes(r), lane_bytes(s)].simd_into(simd),
+    );
     let mask =
         V::block_splat([is_from_b(p), is_from_b(q), is_from_b(r), is_from_b(s)].simd_into(simd));
     pick(a, indexes) & !mask | pick(b, indexes) & mask
