@@ -67,8 +67,7 @@ impl<'a, T: Integer> Finder<'a, T> {
         while let rest @ [_, ..] = &wanted[done..] {
             self.cursor.load_to_reach(rest)?;
             let Some(&last) = self.cursor.unread().last() else { break };
-            let len =
-                if max <= last { rest.len() } else { rest.partition_point(|&value| value <= last) };
+            let len = rest.partition_point(|&value| value <= last);
             done += self.find_decoded(&rest[..len], done, out)?;
         }
         Ok(())
