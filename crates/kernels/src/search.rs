@@ -189,7 +189,8 @@ fn find_rows<'a, S: Simd>(
                     window = Window::take(&mut searched, window.start + WINDOW as u32, top_bit);
                     rows = rows & !is_beyond | window.rows(flipped) & is_beyond;
                 }
-                // Given `values`, the compiler would copy them in four pieces.
+                // `flipped - top_bit` equals `values`. Computing it makes the compiler use one vector
+                // store, where it would otherwise copy `wanted` in four pieces.
                 Queries {
                     values: (flipped - top_bit).to_array(),
                     rows: rows.min(last_start).to_array(),
@@ -253,7 +254,7 @@ impl<S: Simd> Window<S> {
     }
 }
 
-/// The maximum of each row in a window that the searched values do not fill.
+/// The maximum of each row in a partial window. A row that is not whole gets `u32::MAX`.
 #[inline(always)]
 fn partial_maxes(values: &[u32]) -> [u32; WINDOW / ROW] {
     let mut maxes = [u32::MAX; WINDOW / ROW];

@@ -83,16 +83,17 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     #[inline]
     pub fn push(&mut self, value: T) -> io::Result<()> {
         if self.pending.len() + 1 >= MAX_CHUNK_LEN || self.has_failed {
-            return self.push_last(value);
+            return self.push_slow(value);
         }
         self.pending.push(value);
         Ok(())
     }
 
-    /// Keeps everything that can fail out of the caller's loop.
+    /// The slow path of [`push`](Self::push), for a value that completes a chunk or follows a failed
+    /// write. It is not inlined, so that the caller's loop stays small.
     #[cold]
     #[inline(never)]
-    fn push_last(&mut self, value: T) -> io::Result<()> {
+    fn push_slow(&mut self, value: T) -> io::Result<()> {
         self.extend_from_slice(&[value])
     }
 

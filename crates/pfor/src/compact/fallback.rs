@@ -174,7 +174,7 @@ fn prefix_sum<T: Value>(gaps: &mut [T], bits: u32, before: u64, step: u64) -> i1
         base = base.wrapping_add(step);
         base.wrapping_add(sum)
     };
-    // The compiler unrolls this loop by itself only on x86.
+    // The loop is unrolled by hand, because the compiler does not unroll it for ARM.
     let (eights, rest) = gaps.as_chunks_mut::<8>();
     eights.iter_mut().for_each(|eight| replace_each(eight, &mut next_value));
     replace_each(rest, next_value);

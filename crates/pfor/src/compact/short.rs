@@ -23,7 +23,8 @@ pub(super) fn read(kernel: Kernel, bytes: &[u8], out: &mut Vec<u32>) -> Option<(
         let block = Block::parse(header, &bytes[header.start..], header.count as usize).ok()?;
         (header.start + block.size == bytes.len()).then_some(())?;
         if out.capacity() < block.len + vector::GROUP {
-            // A vector that holds the list, but not the last group's excess, must not be moved.
+            // The vector reader stores up to a group past the list's end. If `out` has room for the
+            // list but not for that, the general loop decodes it without reallocating.
             (out.capacity() < block.len).then_some(())?;
             out.try_reserve_exact(block.len + vector::GROUP - out.len()).ok()?;
         }
