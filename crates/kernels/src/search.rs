@@ -112,7 +112,7 @@ impl LookUp {
             let mut found = self.found.output();
             for (query, &bits) in queries.iter().zip(&*bitmap) {
                 for (four, bits) in query.values.as_chunks().0.iter().zip([bits % 16, bits / 16]) {
-                    let values = compress_four(u32x4::load_array_ref(simd, four), bits);
+                    let values = compress_four(u32x4::load_array_ref(simd, four), bits.into());
                     found.push_first(bits.count_ones() as usize, values.to_array());
                 }
             }

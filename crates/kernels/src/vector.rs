@@ -316,7 +316,7 @@ pub fn swizzle<S: Simd, V: Vector<S>>(bytes: V, indexes: V) -> V {
 /// Moves the lanes whose `bits` are set to the front, and leaves the others unspecified. Unlike
 /// `compress` in `fearless_simd`, it takes one shuffle on every processor, and needs no mask vector.
 #[inline(always)]
-pub(crate) fn compress_four<S: Simd>(values: u32x4<S>, bits: u8) -> u32x4<S> {
+pub(crate) fn compress_four<S: Simd>(values: u32x4<S>, bits: usize) -> u32x4<S> {
     static SHUFFLES: [[u32; 4]; 16] = {
         let mut table = [[0; 4]; 16];
         let mut at = 0;
@@ -329,7 +329,7 @@ pub(crate) fn compress_four<S: Simd>(values: u32x4<S>, bits: u8) -> u32x4<S> {
         }
         table
     };
-    pick(values, u32x4::load_array_ref(values.simd, &SHUFFLES[usize::from(bits % 16)]))
+    pick(values, u32x4::load_array_ref(values.simd, &SHUFFLES[bits % 16]))
 }
 
 /// The four byte indexes with which a shuffle selects lane `lane % 4` of a block.

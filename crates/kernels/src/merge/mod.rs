@@ -12,6 +12,7 @@ use alloc::vec::Vec;
 use fearless_simd::prelude::*;
 use fearless_simd::{SimdIntElement, u32x4, u32x8, u32x16, u64x4, u64x8};
 
+use self::filter::WholeValues;
 use crate::search::MAX_WANTED;
 use crate::{Kernel, LookUp, Value};
 
@@ -141,8 +142,8 @@ impl Merge<'_, u32> {
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.union_vectors::<_, u32x16<_>, 1>(simd),
             Operation::Union => self.union_vectors::<_, u32x4<_>, 2>(simd),
-            Operation::Intersection => self.filter_vectors::<_, u32x8<_>, 8, true>(simd),
-            Operation::Difference => self.filter_vectors::<_, u32x8<_>, 8, false>(simd),
+            Operation::Intersection => self.filter::<_, u32x8<_>, 8, true>(simd, WholeValues),
+            Operation::Difference => self.filter::<_, u32x8<_>, 8, false>(simd, WholeValues),
             Operation::SymmetricDifference => {}
         }, else ());
         self.merge_scalar(operation);
@@ -156,8 +157,8 @@ impl Merge<'_, u64> {
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.union_vectors::<_, u64x8<_>, 1>(simd),
             Operation::Union | Operation::SymmetricDifference => {}
-            Operation::Intersection => self.filter_vectors::<_, u64x4<_>, 4, true>(simd),
-            Operation::Difference => self.filter_vectors::<_, u64x4<_>, 4, false>(simd),
+            Operation::Intersection => self.filter::<_, u64x4<_>, 4, true>(simd, WholeValues),
+            Operation::Difference => self.filter::<_, u64x4<_>, 4, false>(simd, WholeValues),
         }, else ());
         self.merge_scalar(operation);
     }
