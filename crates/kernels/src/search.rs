@@ -15,6 +15,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, mask8x32, u32x4, u32x8, u32x16};
 
+use crate::merge::LowHalves;
 use crate::vector::compress_four;
 use crate::{Buffer, Kernel, Output, Vector};
 
@@ -77,11 +78,12 @@ impl LookUp {
         Self { queries: Buffer::uninit(), bitmap: Buffer::uninit(), found: Buffer::uninit() }
     }
 
-    /// Whether looking up `wanted` values among `searched` ones is faster than merging them. The two
-    /// counts must cover the same range of values.
+    /// Whether looking up `wanted` among `searched` other values is faster than merging the two.
+    /// Those values should lie in about the same range as `wanted`.
     #[inline]
-    pub fn beats_merge(wanted: usize, searched: usize) -> bool {
-        wanted + wanted / 2 < searched
+    pub fn beats_merge(wanted: &[u32], searched: usize) -> bool {
+        let min_ratio = if LowHalves::suits(searched, wanted) { 3 } else { 2 };
+        min_ratio * wanted.len() < searched
     }
 
     /// Looks up a prefix of `wanted` in `searched`, and reports the prefix's length in

@@ -28,14 +28,18 @@ fn merges_agree<T: Value>(a: Vec<u64>, b: Vec<u64>, density: u8) {
     };
     let (x, y) = (set(&a), set(&b[..b.len() >> (density / 4 % 8)]));
     for (x, y) in [(&x, &y), (&y, &x), (&x, &x)] {
-        let [a, b] = [x, y].map(|set| Vec::from_iter(set.iter().copied()));
-        for (operation, expected) in OPERATIONS.into_iter().zip([x | y, x & y, x - y, x ^ y]) {
-            for kernel in Kernel::available() {
-                assert_eq!(
-                    operation.apply(kernel, &a, &b, &mut Vec::new()),
-                    Vec::from_iter(expected.clone())
-                );
-            }
+        agree_on_every_kernel(x, y);
+    }
+}
+
+fn agree_on_every_kernel<T: Value>(x: &BTreeSet<T>, y: &BTreeSet<T>) {
+    let [a, b] = [x, y].map(|set| Vec::from_iter(set.iter().copied()));
+    for (operation, expected) in OPERATIONS.into_iter().zip([x | y, x & y, x - y, x ^ y]) {
+        for kernel in Kernel::available() {
+            assert_eq!(
+                operation.apply(kernel, &a, &b, &mut Vec::new()),
+                Vec::from_iter(expected.clone())
+            );
         }
     }
 }
@@ -190,6 +194,39 @@ fn intersections_agree_at_every_ratio_of_lengths() {
             }
         }
     }
+}
+
+/// Dense lists are compared by the low 16 bits of their values. Here one list jumps by about 2^16 after
+/// `before` values, to a value that has the low bits of one in the other list.
+#[test]
+fn values_that_share_their_low_halves_are_told_apart() {
+    for start in [0, 65_500, u32::MAX - 66_000] {
+        for (before, jump) in
+            (0..34).flat_map(|before| (65_534..65_546).map(move |to| (before, to)))
+        {
+            let x = (0..40).chain(65_700..65_800);
+            let y = (20..20 + before).chain([jump]).chain(65_750..65_900);
+            let x = BTreeSet::from_iter(x.map(|offset| start + offset));
+            let y = BTreeSet::from_iter(y.map(|offset| start + offset));
+            agree_on_every_kernel(&x, &y);
+            agree_on_every_kernel(&y, &x);
+        }
+    }
+}
+
+/// The values span several times 2^16, and are dense except for a few long gaps.
+#[test]
+fn set_operations_agree_on_bursts_of_values() {
+    fn property(gaps: Vec<(u16, u8)>, start: u32) {
+        let (mut x, mut y, mut value) = (BTreeSet::new(), BTreeSet::new(), start);
+        for &(gap, sets) in gaps.iter().cycle().take(3 * gaps.len()) {
+            value = value.wrapping_add(if gap % 401 == 7 { 65_536 } else { u32::from(gap % 512) });
+            x.extend((sets % 3 != 0).then_some(value));
+            y.extend((sets % 5 != 0).then_some(value));
+        }
+        agree_on_every_kernel(&x, &y);
+    }
+    check(property as fn(_, _));
 }
 
 #[test]

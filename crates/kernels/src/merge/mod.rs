@@ -6,6 +6,7 @@
 //! merge finishes it. Between those cases, an intersection uses [`LookUp`].
 
 mod filter;
+mod low_halves;
 
 use alloc::vec::Vec;
 
@@ -13,6 +14,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{SimdIntElement, u32x4, u32x8, u32x16, u64x4, u64x8};
 
 use self::filter::WholeValues;
+pub(crate) use self::low_halves::LowHalves;
 use crate::search::MAX_WANTED;
 use crate::{Kernel, LookUp, Value};
 
@@ -81,16 +83,18 @@ impl Operation {
         if scratch.len() < max_len + SLACK {
             scratch.resize(max_len + SLACK, T::default());
         }
-        let mut merge = Merge { a, b, out: scratch, len: 0 };
         let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
         let is_at_least = |ratio: usize| long.len() / ratio >= short.len();
         let is_intersection = self == Self::Intersection;
+        // The vector loop can take more values of `b` than of `a` in one step.
+        let (a, b) = if is_intersection { (short, long) } else { (a, b) };
+        let mut merge = Merge { a, b, out: scratch, len: 0 };
         let is_small = long.len() < MIN_LOOK_UP_LEN;
         let search_ratio =
             if is_intersection && is_small { SMALL_SEARCH_RATIO } else { SEARCH_RATIO };
         if is_intersection
             && !is_small
-            && LookUp::beats_merge(short.len(), long.len())
+            && T::narrow(short).is_some_and(|short| LookUp::beats_merge(short, long.len()))
             && !is_at_least(MAX_LOOK_UP_RATIO)
             && let Some(len) = look_up(kernel, short, long, merge.out)
         {
@@ -142,11 +146,20 @@ impl Merge<'_, u32> {
         crate::dispatch!(kernel, simd: V => match operation {
             Operation::Union if V::LEN == 16 => self.union_vectors::<_, u32x16<_>, 1>(simd),
             Operation::Union => self.union_vectors::<_, u32x4<_>, 2>(simd),
-            Operation::Intersection => self.filter::<_, u32x8<_>, 8, true>(simd, WholeValues),
-            Operation::Difference => self.filter::<_, u32x8<_>, 8, false>(simd, WholeValues),
+            Operation::Intersection => self.filter_u32::<_, true>(simd),
+            Operation::Difference => self.filter_u32::<_, false>(simd),
             Operation::SymmetricDifference => {}
         }, else ());
         self.merge_scalar(operation);
+    }
+
+    /// Compares only the low halves of the values for as long as that works, and then whole values.
+    #[inline(always)]
+    fn filter_u32<S: Simd, const KEEP_FOUND: bool>(&mut self, simd: S) {
+        if LowHalves::suits(self.b.len(), self.b) {
+            self.filter::<_, u32x8<_>, 16, KEEP_FOUND>(simd, LowHalves::default());
+        }
+        self.filter::<_, u32x8<_>, 8, KEEP_FOUND>(simd, WholeValues);
     }
 }
 

@@ -86,12 +86,7 @@ impl<'a, T: Integer> Finder<'a, T> {
     ) -> Result<usize, Error> {
         // The vector loops cannot handle duplicates.
         let is_strict = self.cursor.list().order_of(self.cursor.unread()) == Order::Strict;
-        let prefers_look_up =
-            self.indexes.is_some() || LookUp::beats_merge(wanted.len(), self.cursor.unread().len());
-        if is_strict
-            && prefers_look_up
-            && let Some(answered) = self.look_up(wanted, offset, out)
-        {
+        if is_strict && let Some(answered) = self.look_up(wanted, offset, out) {
             return Ok(answered);
         }
         if !is_strict || self.indexes.is_some() {
@@ -104,17 +99,15 @@ impl<'a, T: Integer> Finder<'a, T> {
         Ok(wanted.len())
     }
 
-    /// The usual method. Returns how many of `wanted` it has looked up, or `None` if it does not
-    /// support the type or the kernel.
+    /// The usual method. Returns how many of `wanted` it has looked up, or `None` if a merge would
+    /// be faster, or if it does not support the type or the kernel.
     #[inline(always)]
     fn look_up(&mut self, wanted: &[T], offset: usize, out: &mut Vec<T>) -> Option<usize> {
         let narrow = |values| T::unsigned(values).and_then(Value::narrow);
+        let (wanted, searched) = (narrow(wanted)?, narrow(self.cursor.unread())?);
+        (self.indexes.is_some() || LookUp::beats_merge(wanted, searched.len())).then_some(())?;
         let mut scratch = LookUp::new();
-        let found = scratch.run(
-            self.cursor.list().kernel,
-            narrow(wanted)?,
-            narrow(self.cursor.unread())?,
-        )?;
+        let found = scratch.run(self.cursor.list().kernel, wanted, searched)?;
         out.extend(found.values.iter().map(|&value| T::wrap(value.into())));
         if let Some(indexes) = &mut self.indexes {
             let first = self.cursor.index();
