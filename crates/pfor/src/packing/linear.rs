@@ -184,19 +184,20 @@ fn narrow_field(bytes: &[u8], width: u32, index: usize) -> u32 {
 
 /// Fills `out` at a width of 0 to 32. Bits past the end read as zeros.
 pub(crate) fn unpack(kernel: Kernel, bytes: &[u8], width: u32, out: &mut [u32]) {
-    let mut done = 0;
-    if out.len() >= 8 {
-        dispatch!(kernel, simd: V <= 256 => {
+    let done = match out.len() {
+        ..8 => 0,
+        _ => dispatch!(kernel, simd: V <= 256 => {
             let unpacker = Unpacker::<_, u32>::new(simd, width);
-            let mut rest = bytes;
+            let (mut rest, mut done) = (bytes, 0);
             for eight in out.as_chunks_mut().0 {
                 let Some(window) = rest.first_chunk() else { break };
                 *eight = unpacker.unpack(window).to_array();
                 rest = &rest[width.min(32) as usize..];
                 done += 8;
             }
-        }, else ());
-    }
+            done
+        }, else 0),
+    };
     if done < out.len() {
         unpack_rest(bytes, width, done, out);
     }
