@@ -78,19 +78,21 @@ impl Skips {
     /// Reads a block's entry, in one load unless it is very wide.
     #[inline(always)]
     pub(crate) fn entry(&self, skip_data: &[u8], block: usize) -> SkipEntry {
-        let reader = Reader::<Msb>::at(skip_data, block as u64 * self.entry_bits());
+        let start = block as u64 * self.entry_bits();
         let (end, last) = if self.entry_bits() <= bits::WINDOW.into() {
-            let entry = reader.window() >> (self.entry_bits().wrapping_neg() % 64);
+            let entry = Reader::<Msb>::at(skip_data, start).window()
+                >> (self.entry_bits().wrapping_neg() % 64);
             (entry >> self.last_bits, entry & !(!0 << self.last_bits))
         } else {
-            self.wide_entry(reader)
+            Self::wide_entry(skip_data, start, self.end_bits, self.last_bits)
         };
         SkipEntry { end, last: self.base + i128::from(last) }
     }
 
-    #[cold]
-    fn wide_entry(self, mut reader: Reader<'_, Msb>) -> (u64, u64) {
-        (reader.read(self.end_bits).unwrap_or(0), reader.peek(self.last_bits))
+    #[inline(never)]
+    fn wide_entry(skip_data: &[u8], start: u64, end_bits: u32, last_bits: u32) -> (u64, u64) {
+        let field = |start, width| Reader::<Msb>::at(skip_data, start).peek(width);
+        (field(start, end_bits), field(start + u64::from(end_bits), last_bits))
     }
 
     #[inline(always)]
