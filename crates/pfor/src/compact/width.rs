@@ -16,6 +16,13 @@ pub(super) struct Choice {
     pub(super) width: u32,
 }
 
+impl Choice {
+    #[inline(always)]
+    fn unpatched(len: usize, width: u32) -> Self {
+        Self { size: 2 + (len as u32 * width).div_ceil(8), width }
+    }
+}
+
 /// The number of bits in a number, which is 0 for zero.
 #[inline(always)]
 pub(super) fn bit_length(number: u64) -> u32 {
@@ -34,7 +41,7 @@ pub(super) fn choose<const N: usize>(counts: &[Counts; N], len: usize, max_width
     /// of it takes at most `MAX_BODY` bytes.
     const HEADER: u32 = 3;
     const MAX_BODY: u16 = 2047;
-    let mut best = Choice { size: 2 + (len as u32 * max_width).div_ceil(8), width: max_width };
+    let mut best = Choice::unpatched(len, max_width);
     let (len, max_width) = (len as u16, max_width as u16);
     for (at, counts) in counts.iter().enumerate().rev() {
         // A key has the size in its high bits and the inverted width in its low five, so the
@@ -76,7 +83,10 @@ pub(super) fn search(
         }
         upper_bound = upper_bound.min(lower_bound + (len - patches) * width + 14);
     }
-    if max_width > 32 {
+    if upper_bound == len * max_bits + 7 {
+        // No width saved enough bits to pay for the longer header.
+        Choice::unpatched(len, max_width)
+    } else if max_width > 32 {
         choose(&counts, len, max_width)
     } else {
         choose(&[counts[0]], len, max_width)
