@@ -6,6 +6,8 @@
 //!     lane number `run` of collapsed[j], from the highest = values[run * run_len + j]
 //! ```
 
+use core::hint::black_box;
+
 use kernels::simd::prelude::*;
 use kernels::simd::u32x4;
 use kernels::{Vector, shuffle};
@@ -55,6 +57,10 @@ fn expand_lanes<S: Simd, V: Vector<S>, L: Layout, const P: usize>(
 ) {
     let dwords = L::LEN * P / 32;
     let run_len = dwords / L::WORD;
+    // If the compiler knows that more words follow, it widens the loads in `halves`. Those then span
+    // two of the packer's stores, and stall.
+    let collapsed =
+        if const { L::WORD == 2 && V::LEN == 8 } { black_box(collapsed) } else { collapsed };
     for (block, out) in out.chunks_exact_mut(L::LEN).enumerate() {
         let collapsed = &collapsed[block * dwords..][..dwords];
         for (at, words) in collapsed.chunks_exact(V::LEN * L::WORD).enumerate() {
