@@ -70,8 +70,9 @@ pub(super) fn search(
 ) -> Choice {
     let mut counts = [[len.min(255) as u8; 32]; 2];
     let max_bits = max_width as usize;
-    // An upper bound on the bits of the best block, without its header.
-    let mut upper_bound = len * max_bits + 7;
+    // Upper bounds on the bits of the block without patches and of the best block, without headers.
+    let unpatched_bound = len * max_bits + 7;
+    let mut upper_bound = unpatched_bound;
     for width in (0..max_bits).rev() {
         let patches = count_wider(width as u8);
         counts.as_flattened_mut()[width] = patches.min(255) as u8;
@@ -83,8 +84,8 @@ pub(super) fn search(
         }
         upper_bound = upper_bound.min(lower_bound + (len - patches) * width + 14);
     }
-    if upper_bound == len * max_bits + 7 {
-        // No width saved enough bits to pay for the longer header.
+    if upper_bound == unpatched_bound {
+        // No narrower width saves as much as the extra header byte that patches need.
         Choice::unpatched(len, max_width)
     } else if max_width > 32 {
         choose(&counts, len, max_width)
