@@ -78,11 +78,11 @@ impl LookUp {
         Self { queries: Buffer::uninit(), bitmap: Buffer::uninit(), found: Buffer::uninit() }
     }
 
-    /// Whether looking up `wanted` among `searched` other values is faster than merging the two.
-    /// Those values should lie in about the same range as `wanted`.
+    /// Whether looking up `wanted` in a slice of `searched` values is faster than merging the two.
+    /// That slice should cover about the same range as `wanted`.
     #[inline]
     pub fn beats_merge(wanted: &[u32], searched: usize) -> bool {
-        let min_ratio = if LowHalves::suits(searched, wanted) { 3 } else { 2 };
+        let min_ratio = if LowHalves::is_faster(searched, wanted) { 3 } else { 2 };
         min_ratio * wanted.len() < searched
     }
 

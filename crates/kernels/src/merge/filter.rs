@@ -6,7 +6,8 @@
 //! ```
 //!
 //! Each step compares a *group* of `a`, which is 256 bits of values, with every value in a group of
-//! `b`. It then advances the input whose group ends with the smaller value, or both if they end alike.
+//! `b`. It then advances the input whose group ends with the smaller value, or both if the last
+//! values are equal.
 
 use core::hint::select_unpredictable;
 use core::ops::Index;
@@ -47,7 +48,7 @@ where
 
 impl<T: Value + SimdIntElement> Merge<'_, T> {
     /// Continues the intersection if `KEEP_FOUND` is true, and otherwise the difference, until an
-    /// input has less than a group left or `method` declines.
+    /// input has less than a group left or `method` returns `None`.
     #[inline(always)]
     pub(super) fn filter<S: Simd, V, const M: usize, const KEEP_FOUND: bool>(
         &mut self,
@@ -68,6 +69,8 @@ impl<T: Value + SimdIntElement> Merge<'_, T> {
         let (mut previous, mut kept) = (V::splat(simd, T::default()), 0);
         while i <= max_i && j <= max_j && len <= max_len {
             let (a, b) = (&all_a[i..][..V::LEN], all_b[j..].first_chunk().expect("j is in range"));
+            // These loads come before the comparison. Otherwise the compiler extracts the values from
+            // its vectors, which delays the next step.
             let (advance_a, advance_b) = (a[V::LEN - 1] <= b[M - 1], b[M - 1] <= a[V::LEN - 1]);
             let Some(matches) = method.compare(simd, a, b) else { break };
             let values = core::mem::replace(&mut previous, V::from_slice(simd, a));

@@ -2,7 +2,7 @@
 //!
 //! Two values that are less than 2^16 apart are equal if their low halves are. In dense lists that
 //! holds for whole groups, and an instruction then makes twice as many comparisons. In each block of
-//! four lanes, four values of `a` meet eight of `b` in four comparisons:
+//! four lanes, four instructions compare four values of `a` with eight of `b`:
 //!
 //! ```text
 //! a           a0 a0  a1 a1  a2 a2  a3 a3         b           b0 b4  b1 b5  b2 b6  b3 b7
@@ -15,18 +15,18 @@ use fearless_simd::{u16x16, u32x4, u32x8};
 use super::filter::Compare;
 use crate::{Vector, shuffle};
 
-/// The method of comparing groups that lie close together. It declines any others.
+/// The method for two groups whose values are all less than 2^16 apart. It returns `None` for others.
 #[derive(Default)]
 pub(crate) struct LowHalves {
-    /// The values that remain, up to this one, are less than 2^16 apart.
+    /// An upper bound. All unread values that do not exceed it are less than 2^16 apart.
     limit: u32,
 }
 
 impl LowHalves {
-    /// Whether `len` sorted values, which lie in the same range as `values`, are enough and close
-    /// enough for this method to pay.
+    /// Whether this method is faster than comparing whole values, for a list of `len` values that
+    /// covers the same range as the sorted `values`. That list must be long and dense.
     #[inline]
-    pub(crate) fn suits(len: usize, values: &[u32]) -> bool {
+    pub(crate) fn is_faster(len: usize, values: &[u32]) -> bool {
         const MIN_LEN: usize = 64;
         const MAX_MEAN_GAP: usize = 1024;
         let [first, .., last] = *values else { return false };
@@ -37,12 +37,12 @@ impl LowHalves {
 impl<S: Simd> Compare<S, u32x8<S>, 16> for LowHalves {
     #[inline(always)]
     fn compare(&mut self, simd: S, a: &[u32], b: &[u32; 16]) -> Option<usize> {
-        /// Makes the compiler move the branch that calls it out of the loop's straight path.
+        /// Marks the branch that calls it as unlikely.
         #[cold]
-        fn rarely() {}
+        fn cold_path() {}
         let max = a[7].max(b[15]);
         if max > self.limit {
-            rarely();
+            cold_path();
             self.limit = a[0].min(b[0]).saturating_add(u16::MAX.into());
             (max <= self.limit).then_some(())?;
         }
@@ -70,7 +70,7 @@ fn join_low_halves<S: Simd>(a: u32x8<S>, b: u32x8<S>) -> u32x8<S> {
     a & 0xffff | b << 16
 }
 
-/// All ones in each half of a lane where `a` equals `b`.
+/// Returns all ones in each half of a lane where `a` equals `b`.
 #[inline(always)]
 fn equal_halves<S: Simd>(a: u32x8<S>, b: u32x8<S>) -> u32x8<S> {
     a.bitcast::<u16x16<S>>().simd_eq(b.bitcast::<u16x16<S>>()).to_vector().bitcast()

@@ -86,7 +86,8 @@ impl Operation {
         let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
         let is_at_least = |ratio: usize| long.len() / ratio >= short.len();
         let is_intersection = self == Self::Intersection;
-        // The vector loop can take more values of `b` than of `a` in one step.
+        // The vector loop can take more values of `b` than of `a` in one step, so `b` should be the
+        // longer slice. An intersection is the same in either order.
         let (a, b) = if is_intersection { (short, long) } else { (a, b) };
         let mut merge = Merge { a, b, out: scratch, len: 0 };
         let is_small = long.len() < MIN_LOOK_UP_LEN;
@@ -156,7 +157,7 @@ impl Merge<'_, u32> {
     /// Compares only the low halves of the values for as long as that works, and then whole values.
     #[inline(always)]
     fn filter_u32<S: Simd, const KEEP_FOUND: bool>(&mut self, simd: S) {
-        if LowHalves::suits(self.b.len(), self.b) {
+        if LowHalves::is_faster(self.b.len(), self.b) {
             self.filter::<_, u32x8<_>, 16, KEEP_FOUND>(simd, LowHalves::default());
         }
         self.filter::<_, u32x8<_>, 8, KEEP_FOUND>(simd, WholeValues);
