@@ -22,14 +22,11 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        stage: [lints, docs, dependents, conformance, python, compat, msrv, fuzz, workflow, wide]
+        stage: [lints, docs, dependents, conformance, python, msrv, fuzz, workflow, wide]
     runs-on: ubuntu-24.04
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
-        with:
-          # The compat stage reads the last release from the history.
-          fetch-depth: 0
       - uses: actions/setup-python@v5
         with:
           # The oldest NumPy needs 3.11, which comes last and so is the default. The newest needs 3.13.

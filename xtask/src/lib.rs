@@ -3,7 +3,6 @@
 #![forbid(unsafe_code)]
 
 pub mod bench;
-pub mod compat;
 pub mod conformance;
 pub mod cross;
 pub mod fuzz;

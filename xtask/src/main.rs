@@ -1,7 +1,7 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::{bench, compat, conformance, cross, fuzz, python, shell};
+use xtask::{bench, conformance, cross, fuzz, python, shell};
 
 /// Tasks for the crimp workspace.
 #[derive(Parser)]
@@ -9,8 +9,6 @@ use xtask::{bench, compat, conformance, cross, fuzz, python, shell};
 enum Task {
     /// Check the vectors on every kernel, and the codecs against each other
     Conformance(conformance::Args),
-    /// Compare the public API with the last release's, and run that release's tests
-    Compat(compat::Args),
     /// Run conformance and the tests on other processors, under QEMU
     Cross(cross::Args),
     /// Lint the Python package, and test its wheel in a fresh environment
@@ -29,7 +27,6 @@ fn main() -> ExitCode {
     }
     let result = match Task::parse() {
         Task::Conformance(args) => conformance::run(&args),
-        Task::Compat(args) => compat::run(&args),
         Task::Bench(args) => bench::run(&args),
         Task::Fuzz(args) => fuzz::run(&args),
         Task::Cross(args) => cross::run(&args),

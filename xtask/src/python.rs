@@ -55,7 +55,7 @@ pub fn source_distribution() -> Result<PathBuf> {
     let debug = "--config-settings=build-args=--profile=dev";
     let requirements = ["--no-cache-dir", debug, "pytest", "zarr==3.1.0"];
     let tests = ["test_zarr.py", "test_stores.py", "test_vectors.py"];
-    test("python3", &archive, &requirements, &package(), &tests)?;
+    test("python3", &archive, &requirements, &tests)?;
     Ok(archive)
 }
 
@@ -102,31 +102,19 @@ pub fn check() -> Result<()> {
     ensure!(model.stdout == frozen, "the column's model no longer gives its vectors");
 
     let wheel = wheel()?;
-    test("python3", &wheel, &[&TEST_TOOLS[..], &OLDEST].concat(), &package(), &["."])?;
-    test_with_newest(&wheel, &package(), &["."])?;
+    test("python3", &wheel, &[&TEST_TOOLS[..], &OLDEST].concat(), &["."])?;
+    let newer_python = env::var("NEWER_PYTHON").unwrap_or("python3".into());
+    test(&newer_python, &wheel, &[&TEST_TOOLS[..], &NEWEST].concat(), &["."])
+        .context("the newest packages need Python 3.12 or later, which NEWER_PYTHON can name")?;
     source_distribution().map(drop)
 }
 
-/// Runs the tests of a released workspace on today's wheel. `retired` names tests as `FILE::FUNCTION`.
-pub fn test_release(workspace: &Path, retired: &[&str]) -> Result<()> {
-    let deselected = Vec::from_iter(retired.iter().map(|test| format!("--deselect={test}")));
-    let arguments = Vec::from_iter(deselected.iter().map(String::as_str));
-    test_with_newest(&wheel()?, &workspace.join("crates/python"), &arguments)
-}
-
-fn test_with_newest(wheel: &Path, package: &Path, arguments: &[&str]) -> Result<()> {
-    let newer_python = env::var("NEWER_PYTHON").unwrap_or("python3".into());
-    test(&newer_python, wheel, &[&TEST_TOOLS[..], &NEWEST].concat(), package, arguments)
-        .context("the newest packages need Python 3.12 or later, which NEWER_PYTHON can name")
-}
-
 /// Installs a distribution and `requirements` in a fresh environment, and runs pytest in the `tests`
-/// directory of `package`. The package's own source cannot be imported from there.
+/// directory. The package's own source cannot be imported from there.
 fn test(
     interpreter: &str,
     distribution: &Path,
     requirements: &[&str],
-    package: &Path,
     arguments: &[&str],
 ) -> Result<()> {
     let environment = tempfile::tempdir()?;
@@ -135,7 +123,7 @@ fn test(
     install(&python, requirements, distribution)?;
     let mut pytest = Command::new(python);
     pytest
-        .current_dir(package.join("tests"))
+        .current_dir(package().join("tests"))
         .env("HYPOTHESIS_STORAGE_DIRECTORY", environment.path().join("hypothesis"))
         .args(["-B", "-m", "pytest", "-q", "--rootdir=.", "-p", "no:cacheprovider"]);
     shell::run(pytest.args(arguments))

@@ -1,8 +1,5 @@
 //! Headers of each kind of proxy, and DER that holds PEM's markers.
 
-// Gated here and not in the manifest, so that a release's tests folder can stand in for this one.
-#![cfg(feature = "x509")]
-
 use pathdict::{Entitlement, Rules};
 
 const ENVOY: &str = include_str!("data/envoy.txt");
