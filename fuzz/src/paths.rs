@@ -42,12 +42,13 @@ pub fn query(set: &PathSet, requests: &[&str]) {
     let stored = Vec::from_iter(paths.iter().map(|path| segments(path)));
     for request in paths.iter().map(String::as_str).take(8).chain(requests.iter().copied().take(8))
     {
-        let allowed = set.allows(request);
+        let allowed = set.allows_with(request, Rules::Prefix);
         let expected = allows(&stored, request);
         assert!(allowed == expected || allowed && !whole, "{request}");
         assert_eq!(set.allowed_by(request, Rules::Prefix).is_some(), allowed);
         assert!(set.allowed_by(request, Rules::Listing).is_some() || !allowed);
-        assert!(allowed || !set.allows_with(request, Rules::Strict));
+        let has_dots = segments(request).iter().any(|segment| [".", ".."].contains(segment));
+        assert!(allowed && !has_dots || !set.allows(request));
         assert!(set.children(request).all(|child| child.is_path || child.has_children));
     }
 }
@@ -80,9 +81,10 @@ pub fn query_entitlement(entitlement: &Entitlement) {
     for path in &paths {
         assert!(entitlement.contains(path));
         let has_dots = segments(path).iter().any(|segment| [".", ".."].contains(segment));
-        assert!(has_dots || entitlement.allows(&format!("{path}/file")), "{path}");
-        assert!(!entitlement.allows(&(path.clone() + &"/..".repeat(path.len()))));
+        let rhsm_allows = |request: String| entitlement.allows_with(&request, Rules::Prefix);
+        assert!(has_dots || rhsm_allows(format!("{path}/file")), "{path}");
+        assert!(!rhsm_allows(path.clone() + &"/..".repeat(path.len())));
         assert!(entitlement.allows(path) || !entitlement.allows_in_place_of_pulp(path));
-        assert_eq!(entitlement.allowed_by(path, Rules::Prefix).is_some(), entitlement.allows(path));
+        assert_eq!(entitlement.allowed_by(path, Rules::Strict).is_some(), entitlement.allows(path));
     }
 }

@@ -45,13 +45,15 @@ fn requests_are_matched_on_the_stack() {
     let set = pathdict::PathSet::new(&pathdict::encode(paths).unwrap()).unwrap();
     let ordinary = bytes_requested(|| {
         assert!(set.allows("/content/9/os/repodata/repomd.xml"));
-        assert!(set.allows("//content/./9/x86_64/source"));
+        assert!(set.allows("//content/9/x86_64/source/.treeinfo"));
+        assert!(!set.allows("/content/9/os/../beta"));
+        assert!(set.allows_with("/content/./9/os", pathdict::Rules::Prefix));
         assert!(!set.allows("/content/9/x86_64/beta"));
         assert!(set.allows_with("/content/9/listing", pathdict::Rules::Listing));
         assert!(set.contains("/content/$release/os"));
     });
     assert_eq!(ordinary, 0);
-    assert!(bytes_requested(|| assert!(!set.allows("/content/9/os/../beta"))) > 0);
+    assert!(bytes_requested(|| assert!(!set.allows("/content/9/os/%2e%2e/beta"))) > 0);
 }
 
 #[test]

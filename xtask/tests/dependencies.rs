@@ -28,7 +28,7 @@ fn each_crate_has_only_its_own_dependencies_on_the_host() {
         ("quick4", "bits fearless_simd kernels libm thiserror"),
         ("pfor", "bits fearless_simd kernels libm thiserror"),
         ("column", "bits fearless_simd huffman kernels libm ncrlite pfor thiserror"),
-        ("pathdict", "bits flate2 huffman thiserror zlib-rs"),
+        ("pathdict", "bits flate2 huffman percent-encoding thiserror zlib-rs"),
     ] {
         assert_eq!(tree(package, "99", &[]), expected, "{package}");
     }
@@ -42,6 +42,6 @@ fn features_add_only_what_they_are_for_on_the_host() {
     );
     assert_eq!(
         tree("pathdict", "1", &["--all-features"]),
-        "base64ct bits der flate2 huffman thiserror"
+        "base64ct bits der flate2 huffman percent-encoding thiserror"
     );
 }

@@ -63,7 +63,7 @@ Exit status: 0 if all are in, 1 if any is not, 2 on an error.")]
     /// Tell whether a set of paths or a certificate allows requests, and by which rule
     #[command(after_help = "\
 Examples:
-  crimp match --strict entitlement.pem /content/dist/rhel9/9/x86_64/baseos/os/repodata/repomd.xml
+  crimp match entitlement.pem /content/dist/rhel9/9/x86_64/baseos/os/repodata/repomd.xml
 
 A certificate's signature and dates are not verified.
 Exit status: 0 if all are allowed, 1 if any is not, 2 on an error.")]
@@ -181,10 +181,12 @@ pub(crate) struct Match {
     /// library does
     #[arg(long)]
     pub(crate) listing: bool,
-    /// Allow a request only if it is allowed both before and after `.` and `..` are resolved. Use
-    /// this to guard a server, which may route by the unresolved path
+    /// Deny a request that has a `.` or `..` segment in any spelling, such as `%2e%2e` [default]
+    #[arg(long, overrides_with = "no_strict")]
+    strict: bool,
+    /// Resolve plain `.` and `..` segments and match the result, as rhsm does
     #[arg(long)]
-    pub(crate) strict: bool,
+    pub(crate) no_strict: bool,
     #[command(flatten)]
     pub(crate) limit: Limit,
 }

@@ -117,11 +117,6 @@ fn check(set: &PathSet, request: &[u8]) -> std::result::Result<String, &'static 
         _ => return Err("malformed request"),
     };
     let path = target.split_once('?').map_or(target, |(path, _query)| path);
-    // The set must see the path as it will be served. This guard cannot know how the server decodes
-    // escapes, so it refuses them.
-    if path.contains(['%', '\\', '#']) {
-        return Err("ambiguous character in the path");
-    }
     match set.allowed_by(path, Rules::Strict) {
         Some(Grant::Path(stored)) => Ok(stored),
         _ => Err("no path allows it"),
@@ -137,7 +132,7 @@ allow GET /content/rhel/9/os/repodata/repomd.xml HTTP/1.1 (by /content/rhel/$rel
 allow /content/extras/tool.rpm?mirror=2 (by /content/extras)
 deny /content/beta/kernel.rpm (no path allows it)
 deny /content/beta/../extras/tool.rpm (no path allows it)
-deny /content/extras/%2e%2e/beta/kernel.rpm (ambiguous character in the path)
+deny /content/extras/%2e%2e/beta/kernel.rpm (no path allows it)
 2 allowed, 3 denied
 ";
     assert_eq!(String::from_utf8(out).unwrap(), expected);

@@ -13,6 +13,7 @@ mod iter;
 mod matching;
 mod minimize;
 mod options;
+mod request;
 mod set;
 mod sort;
 mod words;

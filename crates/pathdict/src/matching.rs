@@ -5,10 +5,8 @@
 //! advance all of them by one segment at a time. Each node is visited at most once per segment, and
 //! there is no backtracking.
 
-use std::borrow::Cow;
-
-use crate::builder::segments;
 use crate::graph::{END, OutEdge, ROOT};
+use crate::request::Request;
 use crate::words::{find_byte, key};
 use crate::{PathSet, Rules};
 
@@ -32,13 +30,6 @@ struct Match {
     word: Option<u32>,
 }
 
-/// Whether `.` and `..` in a request are resolved or are treated as ordinary names.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Dots {
-    Resolved,
-    Literal,
-}
-
 /// An edge that was followed from the node `from` after `depth` segments. `allowed_by` records
 /// these to reconstruct the stored path.
 struct Step {
@@ -51,34 +42,28 @@ impl PathSet {
     /// Whether a stored path is a prefix of `request`, segment by segment, where a stored segment
     /// that starts with `$` matches any one segment.
     ///
-    /// Repeated slashes, `.` and `..` are resolved first, and `/..` resolves to `/`. Nothing is
-    /// percent-decoded and a query string is not removed, so pass exactly the path that you will
-    /// serve. To guard a server, use [`allows_with`](Self::allows_with) and [`Rules::Strict`].
+    /// It applies [`Rules::Strict`], which denies a request that has a `.` or `..` segment in any
+    /// spelling. Repeated slashes count as one. Pass the path without its query string.
     ///
-    /// This method allocates only if the request contains `..`, or if `$` segments lead it to more
-    /// than 8 nodes at once.
+    /// This method allocates only if the request has percent escapes, or if `$` segments lead it to
+    /// more than 8 nodes at once.
     pub fn allows(&self, request: &str) -> bool {
         self.allows_with(request, Rules::default())
     }
 
     /// Like [`allows`](Self::allows), with a choice of [`Rules`].
     pub fn allows_with(&self, request: &str, rules: Rules) -> bool {
-        self.passes_as_written(request, rules)
-            && self.walk(request, Dots::Resolved, rules, |_, _, _| {}).is_some()
+        self.walk(request, rules, |_, _, _| {}).is_some()
     }
 
     /// Like [`allows_with`](Self::allows_with), but returns the reason that the request is allowed,
     /// or `None` if it is denied. If several stored paths allow it, the result is one with the
     /// fewest segments.
     pub fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
-        if !self.passes_as_written(request, rules) {
-            return None;
-        }
         let mut steps = Vec::with_capacity(16);
-        let Match { depth, mut node, word } =
-            self.walk(request, Dots::Resolved, rules, |depth, from, &edge| {
-                steps.push(Step { depth, from, edge });
-            })?;
+        let Match { depth, mut node, word } = self.walk(request, rules, |depth, from, &edge| {
+            steps.push(Step { depth, from, edge });
+        })?;
         // Trace the recorded steps backwards, from the matching node to the root.
         let mut words = Vec::with_capacity(depth + 1);
         words.extend(word);
@@ -97,37 +82,31 @@ impl PathSet {
         })
     }
 
-    /// Performs the extra check of the strict rules: the request must also be allowed when `.` and
-    /// `..` are treated as names. It is always true under the other rules.
-    fn passes_as_written(&self, request: &str, rules: Rules) -> bool {
-        !rules.needs_literal_check(request)
-            || self.walk(request, Dots::Literal, rules, |_, _, _| {}).is_some()
-    }
-
     /// Follows `request` through the graph until it is allowed or no node is left. Calls
     /// `trace(depth, source_node, edge)` for each edge that it follows to another node.
     #[inline(always)]
     fn walk(
         &self,
         request: &str,
-        dots: Dots,
         rules: Rules,
         mut trace: impl FnMut(usize, u32, &OutEdge),
     ) -> Option<Match> {
         if self.is_empty() {
             return None;
         }
-        let request = if dots == Dots::Resolved { resolve(request) } else { request.into() };
-        let mut rest = request.as_bytes();
+        let request = Request::new(request, rules)?;
+        let mut rest = request.path.as_bytes();
         let mut depth = 0;
         let mut current = &mut NodeSet::default();
         let mut next = &mut NodeSet::default();
         current.insert(ROOT);
-        while let Some((segment, key)) = next_segment(&mut rest, dots) {
+        while let Some((segment, key)) = next_segment(&mut rest) {
             let nodes = current.distinct();
+            let can_fill_variable = request.can_fill_variable(segment);
             for &node in nodes {
                 let literal = self.graph.find(node, segment, key).map(|(edge, _)| edge);
-                for edge in literal.into_iter().chain(self.graph.variables(node)) {
+                let variables = if can_fill_variable { self.graph.variables(node) } else { &[] };
+                for edge in literal.into_iter().chain(variables) {
                     if edge.target == END {
                         return Some(Match { depth, node, word: Some(edge.word) });
                     }
@@ -135,9 +114,7 @@ impl PathSet {
                     next.insert(edge.target);
                 }
             }
-            if rules.has_listing()
-                && segment == b"listing"
-                && next_segment(&mut { rest }, dots).is_none()
+            if rules.has_listing() && segment == b"listing" && next_segment(&mut { rest }).is_none()
             {
                 return Some(Match { depth, node: nodes[0], word: None });
             }
@@ -151,34 +128,15 @@ impl PathSet {
     }
 }
 
-/// Resolves the `..` segments of a request. This has to happen before matching, because a `..` late
-/// in the request can cancel segments that have already matched. A request without `..` is returned
-/// unchanged, even if it has `.` segments.
-#[inline]
-pub(crate) fn resolve(request: &str) -> Cow<'_, str> {
-    if !request.contains("..") {
-        return request.into();
-    }
-    let mut kept = Vec::new();
-    for segment in segments(request) {
-        match segment {
-            "." => {}
-            ".." => drop(kept.pop()),
-            _ => kept.push(segment),
-        }
-    }
-    kept.join("/").into()
-}
-
-/// Removes the next segment from `rest` and returns it with its [`key`]. It skips empty segments,
-/// and also skips `.` unless `dots` is [`Dots::Literal`].
+/// Removes the next segment from `rest` and returns it with its [`key`]. It skips empty segments
+/// and `.`.
 #[inline(always)]
-fn next_segment<'a>(rest: &mut &'a [u8], dots: Dots) -> Option<(&'a [u8], u64)> {
+fn next_segment<'a>(rest: &mut &'a [u8]) -> Option<(&'a [u8], u64)> {
     while !rest.is_empty() {
         let from = *rest;
         let len = find_byte(rest, b'/');
         *rest = from.get(len + 1..).unwrap_or_default();
-        if len > 1 || len == 1 && (from[0] != b'.' || dots == Dots::Literal) {
+        if len > 1 || len == 1 && from[0] != b'.' {
             return Some((&from[..len], key(from, len)));
         }
     }

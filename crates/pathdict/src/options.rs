@@ -52,28 +52,28 @@ pub enum Variant {
 /// use pathdict::{PathSet, Rules};
 ///
 /// let set = PathSet::new(&pathdict::encode(["/free/os"])?)?;
+/// assert!(!set.allows("/paid/../free/os"));
 /// assert!(set.allows_with("/paid/../free/os", Rules::Prefix));
-/// assert!(!set.allows_with("/paid/../free/os", Rules::Strict));
-/// assert!(set.allows_with("/free/listing", Rules::Listing));
+/// assert!(set.allows_with("/free/listing", Rules::StrictListing));
 /// # Ok::<(), pathdict::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Rules {
-    /// Allows a request that is at or below a stored path once `.` and `..` are resolved.
+    /// Allows a request that is at or below a stored path, and has no `.` or `..` segment. Such a
+    /// segment counts whether it is plain or percent-escaped, and also if a backslash, a semicolon
+    /// or an escaped slash sets it off, because servers resolve those in different ways.
     #[default]
+    Strict,
+    /// Allows what [`Strict`](Self::Strict) does, and also a file named `listing` in any directory
+    /// on the way to a stored path.
+    StrictListing,
+    /// Resolves plain `.` and `..` segments as rhsm does, and then allows a request that is at or
+    /// below a stored path. It suits only a server that resolves paths in exactly that way.
     Prefix,
     /// Allows what [`Prefix`](Self::Prefix) does, and also a file named `listing` in any directory
-    /// on the way to a stored path. This is what rhsm does.
+    /// on the way to a stored path. This is rhsm's whole rule.
     Listing,
-    /// Allows a request only if [`Prefix`](Self::Prefix) allows it twice: once with `.` and `..`
-    /// resolved, and once as written, with `.` and `..` treated as ordinary names.
-    ///
-    /// **Guard a server with this rule.** A server may route by the path as it is written, so that
-    /// `/paid/../free` reaches the handler of `/paid`.
-    Strict,
-    /// Allows a request only if [`Listing`](Self::Listing) allows it both resolved and as written.
-    StrictListing,
 }
 
 impl Rules {
@@ -81,11 +81,8 @@ impl Rules {
         matches!(self, Self::Listing | Self::StrictListing)
     }
 
-    /// Returns whether `request` must also be checked as written, which is the case if the rule is
-    /// strict and the request has a `.` or `..` segment.
-    pub(crate) fn needs_literal_check(self, request: &str) -> bool {
+    pub(crate) fn is_strict(self) -> bool {
         matches!(self, Self::Strict | Self::StrictListing)
-            && request.split('/').any(|segment| matches!(segment, "." | ".."))
     }
 }
 

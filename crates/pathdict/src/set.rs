@@ -12,7 +12,7 @@ use crate::{Error, Iter, Options, Variant};
 ///
 /// ```
 /// let set = pathdict::PathSet::new(&pathdict::encode(["/rhel/$version/os"])?)?;
-/// assert!(set.allows_with("/rhel/9/os/repomd.xml", pathdict::Rules::Strict));
+/// assert!(set.allows("/rhel/9/os/repomd.xml"));
 /// assert!(set.contains("/rhel/$version/os"));
 /// assert!(!set.contains("/rhel/9/os"));
 /// # Ok::<(), pathdict::Error>(())

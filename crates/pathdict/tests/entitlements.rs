@@ -185,13 +185,18 @@ fn version_1_matches_segment_by_segment() {
     let entitlement = Entitlement::from_certificate(&certificate(&urls)).unwrap();
     assert!(entitlement.iter().eq(["/a/el$v/os", "/b/$x/c", "/b/9"]));
     assert!(entitlement.contains("b/9/"));
-    for request in ["/a/el9/os", "a//./elé/os/f", "/x/../b/1/c"] {
+    for request in ["/a/el9/os", "a//elé/os/f", "/b/%31/c/d%2Fe"] {
         assert!(entitlement.allows(request), "{request}");
+    }
+    for request in ["a//./elé/os/f", "/x/../b/1/c", "/b/9/%2e%2e/x", "/a/el9%2Fx/os"] {
+        assert!(!entitlement.allows(request), "{request}");
+        assert!(entitlement.allows_with(request, Rules::Prefix), "{request}");
     }
     for request in
         ["/a/el/os", "/a/fc9/os", "/a/el9/osx", "/b/9/..", "/b/1/2/c", "/", "/z", "/b/listing"]
     {
         assert!(!entitlement.allows(request), "{request}");
+        assert!(!entitlement.allows_with(request, Rules::Prefix), "{request}");
     }
     assert_eq!(entitlement.allowed_by("/b/9/c", Rules::Prefix), Some(Grant::Path("/b/9".into())));
     let listing = |request| entitlement.allowed_by(request, Rules::Listing);

@@ -1,4 +1,4 @@
-//! The strict rules: a request must be allowed as written and as resolved.
+//! The default rule denies a request that some server could resolve to another directory.
 
 use pathdict::{Grant, PathSet, Rules};
 use quickcheck::{Gen, QuickCheck};
@@ -7,38 +7,87 @@ fn set(paths: &[&str]) -> PathSet {
     PathSet::new(&pathdict::encode(paths).unwrap()).unwrap()
 }
 
-#[test]
-fn a_detour_through_another_directory_is_denied() {
-    let set = set(&["/free", "/a/$v/b"]);
-    for request in ["/paid/x.rpm?/../../free", "/paid/../free/x", "/./free", "/a/1/./b"] {
-        assert!(set.allows(request), "{request}");
-        assert!(!set.allows_with(request, Rules::Strict), "{request}");
-        assert_eq!(set.allowed_by(request, Rules::StrictListing), None);
-    }
-    assert!(!set.allows_with("/free/../paid", Rules::Strict));
-    assert_eq!(set.allowed_by("//free/x/../y", Rules::Strict), Some(Grant::Path("/free".into())));
-    assert!(set.allows_with("/a/listing", Rules::StrictListing));
-    assert!(!set.allows_with("/a/listing", Rules::Strict));
+#[track_caller]
+fn assert_denied(set: &PathSet, request: &str) {
+    assert!(!set.allows(request), "{request}");
+    assert_eq!(set.allowed_by(request, Rules::default()), None, "{request}");
+    assert_eq!(set.allowed_by(request, Rules::StrictListing), None, "{request}");
 }
 
 #[test]
-fn strict_is_both_readings() {
+fn a_detour_is_denied_although_rhsm_allows_it() {
+    let set = set(&["/free", "/a/$v/b"]);
+    for request in [
+        "/paid/x.rpm?/../../free",
+        "/paid/../free/x",
+        "/free/../paid//../free/x",
+        "/free/x/../y",
+        "/./free",
+        "./free",
+        "/a/1/./b",
+    ] {
+        assert_denied(&set, request);
+        assert!(set.allows_with(request, Rules::Prefix), "{request}");
+    }
+}
+
+#[test]
+fn a_dot_segment_is_denied_in_every_spelling() {
+    let set = set(&["/free"]);
+    let dots = [".", "..", "%2e", "%2E%2e", ".%2e", "%252e%252E", "%%32%65.", ".\t.", "..%20"];
+    let starts = ["/", "\\", ";", "%2f", "%2F", "%5c", "%3B", "%252f"];
+    let ends = starts.into_iter().chain(["?", "#", "%00/", ";a=b/"]);
+    for (dots, start) in dots.into_iter().flat_map(|dots| starts.map(|start| (dots, start))) {
+        assert_denied(&set, &format!("/free/x{start}{dots}"));
+        for end in ends.clone() {
+            assert_denied(&set, &format!("/free/x{start}{dots}{end}paid"));
+        }
+    }
+    assert_denied(&set, &format!("/free/%{}2e", "25".repeat(100_000)));
+}
+
+#[test]
+fn dots_and_escapes_in_names_are_allowed() {
+    let set = set(&["/free", "/org/a%2Fb"]);
+    for request in [
+        "//free//x",
+        "/free/a..b/.hidden/c%2B%2B.rpm",
+        "/free/.../..a/a../%2ea",
+        "/free/100%/a%2/%zz/%ff",
+        "/free/a%2Fb\\c;d",
+        "/free/%2525.txt",
+    ] {
+        assert_eq!(set.allowed_by(request, Rules::Strict), Some(Grant::Path("/free".into())));
+    }
+    assert!(set.allows("/org/a%2Fb/x"));
+    assert!(set.allows_with("/org/listing", Rules::StrictListing));
+    assert!(!set.allows("/org/listing"));
+}
+
+#[test]
+fn a_variable_matches_one_segment_on_every_server() {
+    let set = set(&["/a/$v/os"]);
+    for request in ["/a/b%2Fc/os", "/a/b\\c/os", "/a/b%5cc/os", "/a/b%252fc/os"] {
+        assert_denied(&set, request);
+        assert!(set.allows_with(request, Rules::Prefix), "{request}");
+    }
+    assert!(set.allows("/a/9%2B/os/b%2Fc"));
+}
+
+#[test]
+fn strict_is_rhsms_rule_without_dot_segments() {
     fn property(stored: Vec<(u8, u8)>, asked: Vec<u8>) {
-        let word = |at: u8| ["a", "b", "$v", "listing", ".", "..", ""][usize::from(at) % 7];
-        let paths =
-            Vec::from_iter(stored.iter().map(|&(a, b)| format!("/{}/{}", word(a % 3), word(b))));
+        let word = |at: u8| ["a", "b", "$v", "listing", ".", "..", "", ".a"][usize::from(at) % 8];
+        let paths = stored.iter().map(|&(a, b)| format!("/{}/{}", word(a % 3), word(b)));
+        let set = PathSet::new(&pathdict::encode(paths).unwrap()).unwrap();
         let request = String::from_iter(asked.iter().map(|&at| format!("/{}", word(at))));
-        // With a letter for each dot, the plain rules take dots as names.
-        let renamed = Vec::from_iter(paths.iter().map(|path| path.replace('.', "x")));
-        let [set, renamed] =
-            [paths, renamed].map(|paths| PathSet::new(&pathdict::encode(paths).unwrap()).unwrap());
-        for (strict, plain) in
+        let has_dots = asked.iter().any(|&at| matches!(word(at), "." | ".."));
+        for (strict, rhsm) in
             [(Rules::Strict, Rules::Prefix), (Rules::StrictListing, Rules::Listing)]
         {
-            let expected = set.allows_with(&request, plain)
-                && renamed.allows_with(&request.replace('.', "x"), plain);
-            assert_eq!(set.allows_with(&request, strict), expected, "{request}");
-            assert_eq!(set.allowed_by(&request, strict).is_some(), expected, "{request}");
+            let expected = set.allowed_by(&request, rhsm).filter(|_| !has_dots);
+            assert_eq!(set.allows_with(&request, strict), expected.is_some(), "{request}");
+            assert_eq!(set.allowed_by(&request, strict), expected, "{request}");
         }
     }
     QuickCheck::new()

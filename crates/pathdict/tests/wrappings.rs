@@ -70,8 +70,8 @@ fn a_marker_in_a_name_is_only_a_name() {
     for again in [Entitlement::from_certificate, Entitlement::from_der] {
         assert!(again(opened.as_der()).unwrap().allows("/a"));
     }
-    assert!(opened.allows("/b/../a"));
-    assert!(!opened.allows_with("/b/../a", Rules::Strict));
+    assert!(opened.allows_with("/b/../a", Rules::Prefix));
+    assert!(!opened.allows("/b/../a"));
 }
 
 #[test]

@@ -13,7 +13,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding
 
 import crimp
-from crimp.pathdict import Entitlement, check_path, encode
+from crimp.pathdict import Entitlement, PathSet, check_path, encode
 
 DATA = Path(__file__).parents[2] / "pathdict/tests/data"
 
@@ -33,13 +33,19 @@ def make(values):
     return builder.sign(key, None)
 
 
-@pytest.mark.parametrize("request_path", ["/paid/x.rpm?/../../free", "/paid/../free/x", "/./free"])
+DETOURS = ["/paid/x.rpm?/../../free", "/paid/../free/x", "/./free", "/free/../paid//../free/x"]
+DISGUISED = ["/free/%2e%2e/paid/x", "/free/..%2Fpaid", "/free/..\\paid", "/free/..;/paid"]
+
+
+@pytest.mark.parametrize("request_path", DETOURS + DISGUISED)
 def test_a_detour_is_denied(request_path):
     free = load("free.pem")
     assert check_path(free, request_path) is False
     assert check_path(free, "/free/x") is True
-    assert Entitlement(free).allows(request_path)
-    assert Entitlement(free).allows_each([request_path, "/free"], strict=True) == [False, True]
+    for paths in Entitlement(free), PathSet(encode(["/free"])):
+        assert not paths.allows(request_path)
+        assert paths.allows(request_path, strict=False)
+        assert paths.allows_each([request_path, "//free/a..b/.hidden/c%2B%2B.rpm"]) == [False, True]
 
 
 def test_what_the_peers_do_not_read_is_denied():

@@ -75,6 +75,6 @@ def test_paths(vector):
         assert list(paths) == crimp.pathdict.decode(payload)
         assert set(paths) == set(vector["paths"])
         for query in vector.get("queries", []):
-            assert paths.allows(query["path"]) is query["allowed"]
-            listed = paths.allows(query["path"], listing=True)
+            assert paths.allows(query["path"], strict=False) is query["allowed"]
+            listed = paths.allows(query["path"], strict=False, listing=True)
             assert listed is query.get("with_listing", listed)

@@ -151,7 +151,7 @@ fn calls(bench: &Bench, bytes: &[u8], paths: &[&str], requests: &[String]) {
         "pathdict-allowed-by: each request, with its reason",
         "our `allows`",
         len,
-        || requests.iter().all(|request| set.allowed_by(request, Rules::Prefix).is_some()),
+        || requests.iter().all(|request| set.allowed_by(request, Rules::Strict).is_some()),
         || requests.iter().all(|request| set.allows(request)),
     );
     let open = || PathSet::new(bytes).unwrap();

@@ -79,7 +79,7 @@ fn judge(case: &Case, answers: &[Answer]) -> Result<()> {
         // Denying everything would keep the rule too, so a plain request must get Pulp's answer.
         let is_plain = !request.trim_matches('/').is_empty()
             && !request.contains('\n')
-            && !request.split('/').any(|segment| matches!(segment, "." | ".."));
+            && !request.split(['/', '?']).any(|segment| matches!(segment, "." | ".."));
         let must_agree = case.is_ordinary && is_plain && answer.pulp.is_some();
         ensure!(!must_agree || answer.crimp == answer.pulp, "{request:?}: {answer:?}");
     }

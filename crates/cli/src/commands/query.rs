@@ -122,7 +122,7 @@ pub(super) fn allows(args: &Match) -> Result<ExitCode> {
         input.name
     );
     let paths = Paths::open(&input.read_all()?, Some(format), args.limit).context(input.name)?;
-    let rules = match (args.strict, args.listing) {
+    let rules = match (!args.no_strict, args.listing) {
         (false, false) => Rules::Prefix,
         (false, true) => Rules::Listing,
         (true, false) => Rules::Strict,

@@ -43,8 +43,11 @@ fn a_server_gets_the_strict_rule_and_one_certificate() {
             &format!("crimp match - {arguments}"),
         )
     };
-    assert_eq!(ask("free.pem", "/paid/../free/x").status, 0);
-    assert_eq!(ask("free.pem", "--strict /paid/../free/x").status, 1);
+    for request in ["/paid/../free/x", "/free/%2e%2e/paid", "/free/..\\paid", "/free/..;/paid"] {
+        for (flags, status) in [("", 1), ("--listing ", 1), ("--strict ", 1), ("--no-strict ", 0)] {
+            assert_eq!(ask("free.pem", &format!("{flags}{request}")).status, status, "{request}");
+        }
+    }
     assert_eq!(ask("free.pem", "--strict --listing /listing /free/x").status, 0);
     for name in ["rfc9440.txt", "envoy.txt", "marker-in-name.pem"] {
         assert_eq!(ask(name, "/a").text(), "/a\tallowed\t/a\n");

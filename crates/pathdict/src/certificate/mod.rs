@@ -26,12 +26,12 @@ use crate::{Error, Grant, Options, PathSet, Rules};
 /// It borrows nothing, and is `Send + Sync`.
 ///
 /// ```
-/// use pathdict::{Entitlement, Rules};
+/// use pathdict::Entitlement;
 ///
 /// # let header = include_str!("../../tests/data/header.txt");
 /// // `header` is the client certificate as the reverse proxy forwarded it.
 /// let entitlement = Entitlement::from_header(header)?;
-/// assert!(entitlement.allows_with("/a/b/repodata/repomd.xml", Rules::Strict));
+/// assert!(entitlement.allows("/a/b/repodata/repomd.xml"));
 /// # Ok::<(), pathdict::Error>(())
 /// ```
 #[derive(Clone, Debug)]

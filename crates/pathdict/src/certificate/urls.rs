@@ -1,7 +1,7 @@
 //! The paths of a version 1 certificate, which lists them one by one.
 
 use crate::builder::segments;
-use crate::matching::resolve;
+use crate::request::Request;
 use crate::{Error, Grant, Limit, Limits, Rules};
 
 /// The paths, normalized and sorted as a [`PathSet`](crate::PathSet) would return them.
@@ -35,38 +35,46 @@ impl Urls {
         self.0.binary_search_by(|stored| segments(stored).cmp(segments(path))).is_ok()
     }
 
-    pub(super) fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
-        if rules.needs_literal_check(request) {
-            self.grant(&Vec::from_iter(segments(request)), rules)?;
-        }
-        let request = resolve(request);
-        self.grant(&Vec::from_iter(segments(&request).filter(|&segment| segment != ".")), rules)
-    }
-
     /// Matches the request's segments against each path in turn. There is no backtracking, so the
     /// time is linear in the total length of the paths and the request.
-    fn grant(&self, request: &[&str], rules: Rules) -> Option<Grant> {
+    pub(super) fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
+        let request = Request::new(request, rules)?;
+        let asked =
+            Vec::from_iter(segments(&request.path).filter(|&name| name != ".").map(|name| {
+                Segment { name, can_fill_variable: request.can_fill_variable(name.as_bytes()) }
+            }));
         let matched = |path: &str| {
-            segments(path).zip(request).take_while(|(word, segment)| matches(word, segment)).count()
+            segments(path).zip(&asked).take_while(|(word, segment)| segment.matches(word)).count()
         };
         let depth = |path: &str| segments(path).count();
         let granting = self.0.iter().filter(|path| matched(path) == depth(path));
         if let Some(path) = granting.min_by_key(|path| depth(path)) {
             return Some(Grant::Path(path.clone()));
         }
-        let directory = request.strip_suffix(&["listing"]).filter(|_| rules.has_listing())?;
+        let (_, directory) =
+            asked.split_last().filter(|(last, _)| rules.has_listing() && last.name == "listing")?;
         let below = self.0.iter().find(|path| matched(path) >= directory.len())?;
         let joined = join_segments(segments(below).take(directory.len()));
         Some(Grant::Listing(if joined.is_empty() { "/".into() } else { joined }))
     }
 }
 
-/// Returns whether a stored segment matches a requested one. A `$` and the text after it match one
-/// or more characters, so `el$v` matches `el9` but not `el`.
-fn matches(word: &str, segment: &str) -> bool {
-    match word.split_once('$') {
-        Some((start, _)) => segment.len() > start.len() && segment.starts_with(start),
-        None => word == segment,
+/// A segment of a request.
+struct Segment<'a> {
+    name: &'a str,
+    can_fill_variable: bool,
+}
+
+impl Segment<'_> {
+    /// Returns whether the stored segment `word` matches this one. A `$` and the text after it match
+    /// one or more characters, so `el$v` matches `el9` but not `el`.
+    fn matches(&self, word: &str) -> bool {
+        match word.split_once('$') {
+            Some((start, _)) if self.can_fill_variable => {
+                self.name.len() > start.len() && self.name.starts_with(start)
+            }
+            _ => word == self.name,
+        }
     }
 }
 

@@ -144,7 +144,7 @@ fn matching_agrees_with_trying_every_path() {
                 .collect();
 
             let text = raw.join("//");
-            assert_eq!(set.allows(&text), !granting.is_empty());
+            assert_eq!(set.allows_with(&text, Rules::Prefix), !granting.is_empty());
             assert_eq!(
                 set.allows_with(&spell(&raw), Rules::Listing),
                 !granting.is_empty() || !listed.is_empty()
@@ -182,11 +182,12 @@ fn nothing_gets_out_of_a_prefix() {
         "/",
     ] {
         assert!(!set.allows(request), "{request}");
+        assert!(!set.allows_with(request, Rules::Prefix), "{request}");
     }
     for request in
         ["/content/7/os/x/..", "/x/../content/7/./os", "/../content/7/os", "/content/7/os/%2e%2e"]
     {
-        assert!(set.allows(request), "{request}");
+        assert!(set.allows_with(request, Rules::Prefix), "{request}");
     }
 }
 

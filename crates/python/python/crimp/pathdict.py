@@ -113,18 +113,16 @@ class _Paths(Sequence[str]):
         self._paths = _native.Paths.open(form, data, dict(limits))
         self._limits = limits
 
-    def allows(self, request: str, *, strict: bool = False, listing: bool = False) -> bool:
+    def allows(self, request: str, *, strict: bool = True, listing: bool = False) -> bool:
         """Returns whether a stored path is a prefix of the request, where a stored `$name` matches any one segment.
 
-        `.` and `..` are resolved first, and nothing is percent-decoded. With `listing=True`, a file named `listing` is
-        also allowed in any directory on the way to a stored path, as in rhsm.
-
-        **Guard a server with `strict=True`.** The request must then also be allowed as it is written, since a server
-        may route by the path before it resolves `..`.
+        A request with a `.` or `..` segment is denied, in any spelling such as `%2e%2e`, because servers resolve those
+        in different ways. `strict=False` resolves the plain ones as rhsm does. With `listing=True`, a file named
+        `listing` is also allowed in any directory on the way to a stored path, as in rhsm.
         """
         return self._paths.allows(_request(request), strict, listing)
 
-    def allows_each(self, requests: Iterable[str], *, strict: bool = False, listing: bool = False) -> list[bool]:
+    def allows_each(self, requests: Iterable[str], *, strict: bool = True, listing: bool = False) -> list[bool]:
         """`allows` for each of several requests."""
         if isinstance(requests, str):
             raise TypeError("expected several requests, not one string")
