@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pathdict::{Entitlement, Limit, Limits, Options, PathSet, Rules, Variant};
+use pathdict::{Clock, Entitlement, Limit, Limits, Options, PathSet, Rules, Variant};
 
 /// The defaults allow more memory than the fuzzer has.
 pub fn options() -> Options {
@@ -75,7 +75,11 @@ pub fn round_trip(paths: &[&str], requests: &[&str]) {
 }
 
 /// A certificate of either version answers as the list of its paths does.
-pub fn query_entitlement(entitlement: &Entitlement) {
+pub fn query_entitlement(entitlement: Entitlement) {
+    // The clock is fixed, so that an input behaves the same on every day.
+    let start =
+        entitlement.validity().filter(|period| !period.is_empty()).map(|period| *period.start());
+    let entitlement = entitlement.with_clock(start.map_or(Clock::Ignored, Clock::At));
     let paths = Vec::from_iter(entitlement.iter().take(50));
     assert_eq!(entitlement.path_set().is_some(), entitlement.version() >= 3);
     for path in &paths {

@@ -65,7 +65,7 @@ Exit status: 0 if all are in, 1 if any is not, 2 on an error.")]
 Examples:
   crimp match entitlement.pem /content/dist/rhel9/9/x86_64/baseos/os/repodata/repomd.xml
 
-A certificate's signature and dates are not verified.
+A certificate allows nothing outside its validity period. Its signature is not verified.
 Exit status: 0 if all are allowed, 1 if any is not, 2 on an error.")]
     Match(Match),
     /// Combine ncrlite sets
@@ -187,6 +187,13 @@ pub(crate) struct Match {
     /// Resolve plain `.` and `..` segments and match the result, as rhsm does
     #[arg(long)]
     pub(crate) no_strict: bool,
+    /// The time at which a certificate must be valid, with its UTC offset, such as
+    /// 2024-03-01T10:00Z [default: the time of each request]
+    #[arg(long, value_name = "TIME", conflicts_with = "ignore_dates")]
+    pub(crate) at: Option<jiff::Timestamp>,
+    /// Allow requests also outside a certificate's validity period
+    #[arg(long)]
+    pub(crate) ignore_dates: bool,
     #[command(flatten)]
     pub(crate) limit: Limit,
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Read};
 
 use anyhow::{Error, Result, bail};
-use pathdict::{Entitlement, Grant, PathSet, Rules};
+use pathdict::{Clock, Entitlement, Grant, PathSet, Rules};
 
 use crate::format::{Format, UNKNOWN};
 use crate::npy::Element;
@@ -174,6 +174,21 @@ impl Paths {
         opened.map_err(explain_paths)
     }
 
+    /// Sets the time at which a certificate must be valid. A payload has no dates.
+    pub(crate) fn with_clock(self, clock: Clock) -> Self {
+        match self {
+            Self::Certificate(entitlement) => Self::Certificate(entitlement.with_clock(clock)),
+            payload => payload,
+        }
+    }
+
+    pub(crate) fn check_dates(&self) -> Result<(), pathdict::Error> {
+        match self {
+            Self::Payload(_) => Ok(()),
+            Self::Certificate(entitlement) => entitlement.check_dates(),
+        }
+    }
+
     pub(crate) fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
         match self {
             Self::Payload(set) => set.allowed_by(request, rules),
@@ -182,7 +197,7 @@ impl Paths {
     }
 
     /// Returns the paths as a set, for listing or drawing. Do not match requests against it,
-    /// because a version 1 certificate has different matching rules. Use `allowed_by` for that.
+    /// because it has no dates, and version 1 matches by other rules. Use `allowed_by` for that.
     pub(crate) fn to_set(&self, limit: Limit) -> Result<Cow<'_, PathSet>> {
         let entitlement = match self {
             Self::Payload(set) => return Ok(Cow::Borrowed(set)),
@@ -202,11 +217,6 @@ impl Paths {
 pub(crate) fn explain_paths(error: pathdict::Error) -> Error {
     match error {
         pathdict::Error::Limit { .. } => anyhow::anyhow!("{error}, which grows with --limit"),
-        // The library's message mentions versions, which would mislead here because the command
-        // accepts all of them.
-        pathdict::Error::NotEntitlement => {
-            anyhow::anyhow!("the certificate is no entitlement: it lists no content")
-        }
         error => error.into(),
     }
 }

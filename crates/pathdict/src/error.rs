@@ -1,6 +1,7 @@
 use crate::Limit;
 
-/// Why paths could not be encoded or decoded. Words and nodes count from 0, in stored order.
+/// Why paths could not be encoded or decoded, or why a certificate allows nothing. Words and nodes
+/// count from 0, in stored order.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -67,9 +68,15 @@ pub enum Error {
     /// The input is not a readable certificate. The string gives the reason.
     #[error("cannot read the certificate: {0}")]
     Certificate(String),
-    /// The certificate holds no paths, or `PathSet::from_certificate` was given version 1.
-    #[error("the certificate is no entitlement, or for a `PathSet` not a version 3 entitlement")]
+    /// The certificate has none of the extensions that hold paths.
+    #[error("the certificate is no entitlement: it lists no content")]
     NotEntitlement,
+    /// The certificate's validity period starts later. The string is its start, in RFC 3339.
+    #[error("the certificate is not valid before {0}")]
+    NotYetValid(String),
+    /// The certificate's validity period is over. The string is its end, in RFC 3339.
+    #[error("the certificate expired at {0}")]
+    Expired(String),
     /// Memory for the result could not be allocated. This does not mean that the data is corrupt.
     #[error("there is not enough memory for the result")]
     OutOfMemory,

@@ -1,14 +1,14 @@
 //! The files in `data` are self-signed and expired, and were made for these tests with
 //! `openssl req -x509 -addext 1.3.6.1.4.1.2312.9.7=DER:...`.
 
-use pathdict::{Error, PathSet};
+use pathdict::{Entitlement, Error};
 
 const PEM: &str = include_str!("data/entitlement.pem");
 const DER: &[u8] = include_bytes!("data/entitlement.der");
 const PLAIN: &str = include_str!("data/plain.pem");
 
 fn paths(bytes: impl AsRef<[u8]>) -> Result<Vec<String>, Error> {
-    PathSet::from_certificate(bytes.as_ref()).map(|set| set.iter().collect())
+    Entitlement::from_certificate(bytes.as_ref()).map(|opened| opened.iter().collect())
 }
 
 #[test]
@@ -28,7 +28,7 @@ fn pem_and_der_give_the_payload() {
 #[test]
 fn an_empty_payload_is_not_a_missing_one() {
     assert_eq!(paths(include_str!("data/empty.pem")), Ok(vec![]));
-    assert!(paths(PLAIN).unwrap_err().to_string().contains("not a version 3 entitlement"));
+    assert!(paths(PLAIN).unwrap_err().to_string().contains("no entitlement"));
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! Tests certificates of both versions, each way to wrap one, and PEM on which parsers could
 //! disagree.
 
+use std::time::{Duration, UNIX_EPOCH};
+
 use base64ct::{Base64, Encoding};
-use pathdict::{Entitlement, Error, Grant, PathSet, Rules};
+use pathdict::{Clock, Entitlement, Error, Grant, Rules};
 
 fn der(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
     let contents = parts.concat();
@@ -31,12 +33,31 @@ fn url(id: u8, path: &str) -> Vec<u8> {
     extension(&[&[2][..], &[0xff; 10], &[id, 1, 6]].concat(), &der(12, &[path.as_bytes()]))
 }
 
-/// Builds a certificate with these extensions. The fields that the crate skips hold nonsense.
+/// Builds a certificate with these extensions. Its dates, and the fields that the crate skips, hold
+/// nonsense.
 fn certificate(extensions: &[Vec<u8>]) -> Vec<u8> {
+    dated_certificate(&[0xff; 30], extensions)
+}
+
+fn dated_certificate(dates: &[u8], extensions: &[Vec<u8>]) -> Vec<u8> {
     let unused = der(0x30, &[&[0xff; 30]]);
+    let sequences = [unused.repeat(2), der(0x30, &[dates]), unused.repeat(2)].concat();
     let list = der(0xa3, &[&der(0x30, &[&extensions.concat()])]);
-    let signed = der(0x30, &[&der(2, &[&[0x80; 40]]), &unused.repeat(5), &der(0x82, &[]), &list]);
+    let signed = der(0x30, &[&der(2, &[&[0x80; 40]]), &sequences, &der(0x82, &[]), &list]);
     der(0x30, &[&signed, &unused, &der(3, &[&[0]])])
+}
+
+fn without_dates(extensions: &[Vec<u8>]) -> Entitlement {
+    Entitlement::from_der(&certificate(extensions)).unwrap().with_clock(Clock::Ignored)
+}
+
+/// Opens a certificate of each version for `/a`. A date of 13 characters is a UTCTime, and any other
+/// is a GeneralizedTime.
+fn valid_for(dates: &[&str]) -> [Entitlement; 2] {
+    let time = |date: &&str| der(if date.len() == 13 { 23 } else { 24 }, &[date.as_bytes()]);
+    let dates = Vec::from_iter(dates.iter().flat_map(time));
+    [url(1, "/a"), payload("/a")]
+        .map(|paths| Entitlement::from_der(&dated_certificate(&dates, &[paths])).unwrap())
 }
 
 fn pem(path: &str) -> String {
@@ -160,10 +181,7 @@ fn the_version_says_where_the_paths_are() {
         let entitlement = Entitlement::from_certificate(&bytes).unwrap();
         assert_eq!(entitlement.version(), number);
         assert_eq!(Vec::from_iter(entitlement.iter()), [path]);
-        assert_eq!(
-            PathSet::from_certificate(&bytes).err(),
-            (number < 3).then_some(Error::NotEntitlement)
-        );
+        assert_eq!(entitlement.path_set().is_some(), number >= 3);
     }
     assert_eq!(open(certificate(&[])), Err(Error::NotEntitlement));
     assert_eq!(open(certificate(&[version("3.0"), url(1, "/u")])), Err(Error::NotEntitlement));
@@ -182,7 +200,7 @@ fn the_version_says_where_the_paths_are() {
 #[test]
 fn version_1_matches_segment_by_segment() {
     let urls = [url(1, "a/el$v/os/"), url(2, "/b/$x/c"), url(3, "/b//9"), url(4, "/"), url(5, "")];
-    let entitlement = Entitlement::from_certificate(&certificate(&urls)).unwrap();
+    let entitlement = without_dates(&urls);
     assert!(entitlement.iter().eq(["/a/el$v/os", "/b/$x/c", "/b/9"]));
     assert!(entitlement.contains("b/9/"));
     for request in ["/a/el9/os", "a//elé/os/f", "/b/%31/c/d%2Fe"] {
@@ -207,7 +225,68 @@ fn version_1_matches_segment_by_segment() {
 #[test]
 fn many_variables_do_not_backtrack() {
     let stored = format!("{}/end", "/$a$b$c".repeat(2000));
-    let entitlement = Entitlement::from_certificate(&certificate(&[url(1, &stored)])).unwrap();
+    let entitlement = without_dates(&[url(1, &stored)]);
     assert!(!entitlement.allows(&"/aaaaaaaa".repeat(4000)));
     assert!(entitlement.allows(&("/aaaaaaaa".repeat(2000) + "/end")));
+}
+
+#[test]
+fn requests_are_allowed_only_within_the_validity_period() {
+    let first = UNIX_EPOCH + Duration::from_secs(946_684_799);
+    let last = UNIX_EPOCH + Duration::from_secs(2_524_608_000);
+    let too_early = Err(Error::NotYetValid("1999-12-31T23:59:59Z".into()));
+    let too_late = Err(Error::Expired("2050-01-01T00:00:00Z".into()));
+    for entitlement in valid_for(&["991231235959Z", "20500101000000Z"]) {
+        assert_eq!(entitlement.validity(), Some(first..=last));
+        for (time, expected) in [
+            (UNIX_EPOCH - Duration::from_secs(1), &too_early),
+            (first - Duration::from_millis(1), &too_early),
+            (first, &Ok(())),
+            (last + Duration::from_millis(999), &Ok(())),
+            (last + Duration::from_secs(1), &too_late),
+        ] {
+            let entitlement = entitlement.clone().with_clock(Clock::At(time));
+            assert_eq!(&entitlement.check_dates(), expected);
+            assert_eq!(entitlement.allows("/a"), expected.is_ok());
+            assert_eq!(entitlement.allows_with("/listing", Rules::Listing), expected.is_ok());
+            assert_eq!(entitlement.allowed_by("/a", Rules::Prefix).is_some(), expected.is_ok());
+        }
+    }
+}
+
+#[test]
+fn the_default_clock_is_the_systems() {
+    for (dates, is_valid) in [
+        (["00010101000000Z", "99991231235959Z"], true),
+        (["500101000000Z", "99991231235959Z"], true),
+        (["000101000000Z", "010101000000Z"], false),
+        (["99990101000000Z", "99991231235959Z"], false),
+        (["99991231235959Z", "000101000000Z"], false),
+    ] {
+        for entitlement in valid_for(&dates) {
+            assert_eq!(entitlement.allows("/a"), is_valid, "{dates:?}");
+            assert!(entitlement.with_clock(Clock::Ignored).allows("/a"), "{dates:?}");
+        }
+    }
+}
+
+#[test]
+fn malformed_dates_allow_nothing() {
+    let start = "000101000000Z";
+    for dates in [
+        &[][..],
+        &[start],
+        &[start, "99991231235959Z", start],
+        &[start, "99991331235959Z"],
+        &[start, "99991231235959"],
+        &[start, "99991231235959.5Z"],
+        &[start, "9999123123595+Z"],
+        &[start, ""],
+    ] {
+        for entitlement in valid_for(dates) {
+            assert_eq!(entitlement.validity(), None, "{dates:?}");
+            assert!(!entitlement.allows("/a"), "{dates:?}");
+            assert!(entitlement.check_dates().unwrap_err().to_string().contains("validity period"));
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Headers of each kind of proxy, and DER that holds PEM's markers.
 
-use pathdict::{Entitlement, Rules};
+use pathdict::{Clock, Entitlement, Rules};
 
 const ENVOY: &str = include_str!("data/envoy.txt");
 const RFC_9440: &str = include_str!("data/rfc9440.txt");
@@ -68,8 +68,9 @@ fn a_refusal_names_the_form() {
 fn a_marker_in_a_name_is_only_a_name() {
     let opened = Entitlement::from_certificate(include_bytes!("data/marker-in-name.pem")).unwrap();
     for again in [Entitlement::from_certificate, Entitlement::from_der] {
-        assert!(again(opened.as_der()).unwrap().allows("/a"));
+        assert!(again(opened.as_der()).unwrap().with_clock(Clock::Ignored).allows("/a"));
     }
+    let opened = opened.with_clock(Clock::Ignored);
     assert!(opened.allows_with("/b/../a", Rules::Prefix));
     assert!(!opened.allows("/b/../a"));
 }

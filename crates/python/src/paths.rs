@@ -1,8 +1,9 @@
 //! Bindings for the `pathdict` crate: payloads, certificates and `check_path`.
 
 use std::collections::HashMap;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use pathdict::{Entitlement, Limit, Limits, Options, PathSet, Rules, Variant};
+use pathdict::{Clock, Entitlement, Limit, Limits, Options, PathSet, Rules, Variant};
 use pyo3::exceptions::{PyException, PyImportError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
@@ -116,6 +117,12 @@ fn rules(strict: bool, listing: bool) -> Rules {
     }
 }
 
+fn system_time(seconds: i64) -> PyResult<SystemTime> {
+    let shift = if seconds < 0 { SystemTime::checked_sub } else { SystemTime::checked_add };
+    shift(&UNIX_EPOCH, Duration::from_secs(seconds.unsigned_abs()))
+        .ok_or_else(|| error("the time is outside the range of the system's clock"))
+}
+
 /// Opens `bytes` as a proxy's header if `form` is `"header"`, and otherwise as DER or PEM.
 fn entitlement(options: Options, form: &str, bytes: &[u8]) -> Result<Entitlement, pathdict::Error> {
     match (form, bytes) {
@@ -170,27 +177,50 @@ fn cryptography_parses(py: Python<'_>, der: &[u8]) -> PyResult<bool> {
 
 #[pymethods]
 impl Paths {
-    /// Opens a set of paths. `form` is `"payload"`, `"certificate"` or `"header"`.
     #[staticmethod]
-    fn open(form: &str, data: &Bound<'_, PyAny>, limits: HashMap<String, u64>) -> PyResult<Self> {
-        let py = data.py();
-        let data = Source::new(data)?;
+    fn from_payload(data: &Bound<'_, PyAny>, limits: HashMap<String, u64>) -> PyResult<Self> {
+        let source = Source::new(data)?;
         let options = options(limits)?;
-        let source = run_native(py, data.len(), || {
-            let source = match form {
-                "payload" => options.open(data.as_ref()).map(Opened::Payload),
-                _ => entitlement(options, form, data.as_ref()).map(Opened::Certificate),
-            };
-            match source {
-                Err(pathdict::Error::NotEntitlement) => Ok(None),
-                source => Ok(Some(source?)),
-            }
-        })?;
-        // The library's message for `NotEntitlement` mentions version 3. That would mislead here,
-        // where every version is accepted.
-        source
-            .map(Self)
-            .ok_or_else(|| error("the certificate is no entitlement: it lists no content"))
+        let set = run_native(data.py(), source.len(), || Ok(options.open(source.as_ref())?))?;
+        Ok(Self(Opened::Payload(set)))
+    }
+
+    /// `form` is `"certificate"` or `"header"`. `at` is the time at which the certificate must be
+    /// valid, in seconds since 1970, and the default is the system's time.
+    #[staticmethod]
+    fn from_certificate(
+        form: &str,
+        data: &Bound<'_, PyAny>,
+        at: Option<i64>,
+        ignore_dates: bool,
+        limits: HashMap<String, u64>,
+    ) -> PyResult<Self> {
+        let clock = match at {
+            Some(seconds) => Clock::At(system_time(seconds)?),
+            None if ignore_dates => Clock::Ignored,
+            None => Clock::System,
+        };
+        let source = Source::new(data)?;
+        let options = options(limits)?;
+        let open = || Ok(entitlement(options, form, source.as_ref())?);
+        let opened = run_native(data.py(), source.len(), open)?;
+        Ok(Self(Opened::Certificate(opened.with_clock(clock))))
+    }
+
+    /// The first and the last second of a certificate's validity period, counted from 1970.
+    fn validity(&self) -> Option<(u64, u64)> {
+        let Opened::Certificate(entitlement) = &self.0 else { return None };
+        let seconds = |time: &SystemTime| Some(time.duration_since(UNIX_EPOCH).ok()?.as_secs());
+        let period = entitlement.validity()?;
+        seconds(period.start()).zip(seconds(period.end()))
+    }
+
+    /// Raises an error if this is a certificate that is not valid at the time of its clock.
+    fn check_dates(&self) -> PyResult<()> {
+        match &self.0 {
+            Opened::Payload(_) => Ok(()),
+            Opened::Certificate(entitlement) => entitlement.check_dates().map_err(error),
+        }
     }
 
     fn len(&self) -> u64 {

@@ -5,7 +5,9 @@ import pickle
 import ssl
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from urllib.parse import quote
 
 import pytest
 from cryptography import x509
@@ -42,10 +44,37 @@ def test_a_detour_is_denied(request_path):
     free = load("free.pem")
     assert check_path(free, request_path) is False
     assert check_path(free, "/free/x") is True
-    for paths in Entitlement(free), PathSet(encode(["/free"])):
+    for paths in Entitlement(free, ignore_dates=True), PathSet(encode(["/free"])):
         assert not paths.allows(request_path)
         assert paths.allows(request_path, strict=False)
         assert paths.allows_each([request_path, "//free/a..b/.hidden/c%2B%2B.rpm"]) == [False, True]
+
+
+def test_an_expired_certificate_allows_nothing():
+    pem = (DATA / "expired.pem").read_text()
+    start, end = (datetime.datetime(year, 1, 1, tzinfo=datetime.UTC) for year in (2000, 2001))
+    for open_ in partial(Entitlement, pem), partial(Entitlement.from_header, quote(pem)):
+        assert open_().validity == (start, end)
+        for denying, reason in (
+            (open_(), "expired at 2001-01-01T00:00:00Z"),
+            (open_(at=end + datetime.timedelta(seconds=1)), "expired"),
+            (open_(at=start - datetime.timedelta(microseconds=1)), "not valid before 2000-01-01T00:00:00Z"),
+            (open_(at=start.replace(year=1900)), "not valid before"),
+        ):
+            assert not denying.allows("/free/x")
+            assert denying.allows_each(["/free/x"], strict=False) == [False]
+            assert list(denying) == ["/free"]
+            with pytest.raises(crimp.Error, match=reason):
+                denying.check_dates()
+            with pytest.raises(crimp.Error, match=reason):
+                PathSet(encode(["/a"])) | denying
+        for allowing in open_(at=start), open_(at=end), open_(ignore_dates=True):
+            assert allowing.allows("/free/x")
+            assert pickle.loads(pickle.dumps(allowing)).allows("/free/x")
+        for settings in {"at": start.replace(tzinfo=None)}, {"at": 0}, {"at": start, "ignore_dates": True}:
+            with pytest.raises(TypeError):
+                open_(**settings)
+    assert check_path(pem, "/free/x") is True
 
 
 def test_what_the_peers_do_not_read_is_denied():
@@ -58,7 +87,7 @@ def test_what_the_peers_do_not_read_is_denied():
         make({"7": (4, payload)}),
         make({"6": (12, b"3.4"), "7": (4, encode(["/a/b"]))}),
     ):
-        assert Entitlement(certificate).allows("/a/b")
+        assert Entitlement(certificate, ignore_dates=True).allows("/a/b")
         assert check_path(certificate, "/a/b") is False
 
 

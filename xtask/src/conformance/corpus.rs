@@ -7,7 +7,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use flate2::read::GzDecoder;
-use pathdict::{Error, Options, PathSet, Variant};
+use pathdict::{Entitlement, Error, Options, PathSet, Variant};
 
 use super::{Tally, cross, same_paths};
 
@@ -64,7 +64,8 @@ pub(super) fn check(corpus: &Path, tally: &mut Tally) {
     });
 
     let open = |name: &str| {
-        read(corpus, &format!("certificates/{name}")).map(|bytes| PathSet::from_certificate(&bytes))
+        read(corpus, &format!("certificates/{name}"))
+            .map(|bytes| Entitlement::from_certificate(&bytes))
     };
     for name in ["redhat-907.pem", "redhat-907.der"] {
         tally.check(&format!("corpus: {name}"), || {

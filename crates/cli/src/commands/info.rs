@@ -1,6 +1,8 @@
 //! The `info` subcommand: validates an encoded file, and shows what takes up its space.
 
 use std::fmt::Write;
+use std::ops::RangeInclusive;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value, json};
@@ -188,12 +190,20 @@ fn describe_paths(paths: &Paths, limit: Limit) -> Result<Description> {
             (Some(entitlement.version()), entitlement.path_set().is_some())
         }
     };
+    let validity = match paths {
+        Paths::Payload(_) => None,
+        Paths::Certificate(entitlement) => entitlement.validity(),
+    };
+    let [not_before, not_after] = [RangeInclusive::start, RangeInclusive::end]
+        .map(|bound| validity.as_ref().and_then(|period| rfc_3339(*bound(period))));
     let of_payload = |fact: Value| if has_payload { fact } else { Value::Null };
     let variant = (!set.is_empty()).then(|| name_of(format::PATHDICT, stats.variant));
     let facts = vec![
         ("variant", of_payload(json!(variant))),
         ("certificate", json!(version.is_some())),
         ("version", json!(version)),
+        ("not_before", json!(not_before)),
+        ("not_after", json!(not_after)),
         ("words", of_payload(json!(stats.words))),
         ("nodes", of_payload(json!(stats.nodes))),
         ("edges", of_payload(json!(stats.edges))),
@@ -208,6 +218,14 @@ fn describe_paths(paths: &Paths, limit: Limit) -> Result<Description> {
         false => vec![("paths", 8 * stats.text_bytes)],
     };
     Ok(Description { format: Format::Pathdict, count: set.len(), facts, parts })
+}
+
+/// Formats a certificate's date. jiff's `Timestamp` would not do, because it ends before
+/// 9999-12-31T23:59:59Z, which is the usual date for "never expires".
+fn rfc_3339(time: SystemTime) -> Option<String> {
+    let since_epoch = time.duration_since(UNIX_EPOCH).ok()?;
+    let civil = jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0).checked_add(since_epoch).ok()?;
+    Some(format!("{civil}Z"))
 }
 
 fn bits(bytes: usize) -> u64 {
@@ -249,7 +267,7 @@ impl Description {
         for (key, fact) in self.all_facts() {
             let shown = match fact {
                 Value::Null | Value::Bool(false) => continue,
-                Value::Bool(true) => "yes; its signature and dates are not verified".into(),
+                Value::Bool(true) => "yes; its signature is not verified".into(),
                 Value::String(word) => word,
                 Value::Array(shape) => npy::tuple(&shape),
                 Value::Number(number) if number.is_f64() => {

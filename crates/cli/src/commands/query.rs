@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use pathdict::{Grant, Rules};
+use pathdict::{Clock, Grant, Rules};
 
 use crate::args::{Contains, Match};
 use crate::encoded::{Decoder, Paths, column_len, is_certificate};
@@ -14,7 +14,7 @@ use crate::read::{self, Bounds, Notes, parse_number};
 use crate::settings::Notation;
 use crate::streams::input::{Input, named};
 use crate::streams::output::{Content, Output};
-use crate::streams::report::{is_closed_pipe, is_control, printable};
+use crate::streams::report::{is_closed_pipe, is_control, notice, printable};
 
 pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
     check_one_stream(&args.file, args.from.as_deref())?;
@@ -25,7 +25,7 @@ pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
         .map(|text| parse_number(text, notation))
         .collect::<Result<Vec<i128>>>()?;
     if notation != Notation::Hex && args.numbers.iter().any(|text| read::is_padded(text)) {
-        crate::streams::report::notice(format_args!("{}", read::PADDED));
+        notice(format_args!("{}", read::PADDED));
     }
     // Each answer repeats the number as the user wrote it. This holds that text, by index.
     let mut spellings =
@@ -121,7 +121,13 @@ pub(super) fn allows(args: &Match) -> Result<ExitCode> {
         "{}: it holds integers, which `crimp contains` looks up",
         input.name
     );
-    let paths = Paths::open(&input.read_all()?, Some(format), args.limit).context(input.name)?;
+    let paths =
+        Paths::open(&input.read_all()?, Some(format), args.limit).context(input.name.clone())?;
+    let paths = paths.with_clock(match args.at {
+        Some(time) => Clock::At(time.try_into()?),
+        None if args.ignore_dates => Clock::Ignored,
+        None => Clock::System,
+    });
     let rules = match (!args.no_strict, args.listing) {
         (false, false) => Rules::Prefix,
         (false, true) => Rules::Listing,
@@ -129,12 +135,23 @@ pub(super) fn allows(args: &Match) -> Result<ExitCode> {
         (true, true) => Rules::StrictListing,
     };
     let mut answers = Answers::new()?;
+    let mut has_explained_dates = false;
     let mut check = |request: &str| {
         let rule = paths.allowed_by(request, rules).map(|grant| match grant {
             Grant::Path(path) => path,
             Grant::Listing(directory) => format!("listing of {directory}"),
             other => format!("{other:?}"),
         });
+        if rule.is_none()
+            && !has_explained_dates
+            && let Err(reason) = paths.check_dates()
+        {
+            notice(format_args!(
+                "{}: {reason}, so it allows nothing; --at sets the time, and --ignore-dates skips this check",
+                input.name
+            ));
+            has_explained_dates = true;
+        }
         answers.field(request);
         answers.line.extend(if rule.is_some() { &b"\tallowed\t"[..] } else { b"\tdenied" });
         answers.field(rule.as_deref().unwrap_or_default());

@@ -6,6 +6,9 @@ use serde_json::Value;
 
 use crate::TestDir;
 
+/// A time at which the sample certificates are valid.
+const IN_2030: &str = "--at 2030-01-01T00:00Z";
+
 fn sample(name: &str) -> Vec<u8> {
     fs::read(format!("{}/tests/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
@@ -23,7 +26,7 @@ fn expectations(folder: &str) -> Vec<(Value, Vec<u8>)> {
 fn certificates_give_the_right_verdict() {
     for (case, file) in expectations("certificates") {
         let outcome = TestDir::new()
-            .pipe(file, &format!("crimp match - {}", case["request"].as_str().unwrap()));
+            .pipe(file, &format!("crimp match {IN_2030} - {}", case["request"].as_str().unwrap()));
         let statuses = match case["result"].as_str().unwrap() {
             "allowed" => 0..=0,
             "denied" => 1..=1,
@@ -40,7 +43,7 @@ fn a_server_gets_the_strict_rule_and_one_certificate() {
         let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../pathdict/tests/data");
         dir.pipe(
             fs::read(format!("{folder}/{name}")).unwrap(),
-            &format!("crimp match - {arguments}"),
+            &format!("crimp match {IN_2030} - {arguments}"),
         )
     };
     for request in ["/paid/../free/x", "/free/%2e%2e/paid", "/free/..\\paid", "/free/..;/paid"] {
@@ -57,6 +60,31 @@ fn a_server_gets_the_strict_rule_and_one_certificate() {
     let product = ask("product.pem", "/a");
     assert!(!product.stderr.contains("version"));
     product.fails("no entitlement");
+}
+
+#[test]
+fn a_certificate_allows_nothing_outside_its_dates() {
+    let dir = TestDir::new();
+    dir.write("old.pem", include_bytes!("../../../pathdict/tests/data/expired.pem"));
+    let ask = |flags: &str| dir.run(&format!("crimp match old.pem /free/x /free/y{flags}"));
+    for (flags, reason) in [
+        ("", "expired at 2001-01-01T00:00:00Z"),
+        (" --no-strict", "expired at 2001-01-01T00:00:00Z"),
+        (" --at 2000-01-01T00:30+01:00", "not valid before 2000-01-01T00:00:00Z"),
+    ] {
+        let outcome = ask(flags);
+        assert_eq!(outcome.status, 1);
+        assert_eq!(outcome.stdout, b"/free/x\tdenied\n/free/y\tdenied\n");
+        assert_eq!(outcome.stderr.matches(reason).count(), 1, "{}", outcome.stderr);
+    }
+    for flags in [" --ignore-dates", " --at 2000-06-01T12:00Z"] {
+        assert_eq!(ask(flags).text(), "/free/x\tallowed\t/free\n/free/y\tallowed\t/free\n");
+    }
+    assert_eq!(ask(" --at 2000-06-01T12:00").status, 2);
+    assert_eq!(dir.run("crimp decode old.pem").text(), "/free\n");
+    let info = dir.run("crimp info old.pem --json").json();
+    assert_eq!(info["not_before"], "2000-01-01T00:00:00Z");
+    assert_eq!(info["not_after"], "2001-01-01T00:00:00Z");
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn paths_are_kept_or_their_folding_is_reported() {
 
 #[test]
 fn certificates_decode_under_any_name() {
-    let paths = lines(&pathdict::PathSet::from_certificate(CERTIFICATE).unwrap());
+    let paths = lines(pathdict::Entitlement::from_certificate(CERTIFICATE).unwrap().iter());
     let dir = TestDir::new();
     for name in ["c.pem", "c", "c.pathdict"] {
         assert_eq!(dir.write(name, CERTIFICATE).run(&format!("crimp decode {name}")).text(), paths);

@@ -118,7 +118,7 @@ fn hex_goes_out_and_questions_come_from_files() {
     let outcome = dir.pipe("255\n7\n".repeat(20), "crimp contains a.ncrlite --from -");
     assert_eq!(outcome.status, 1);
     assert_eq!(outcome.stdout, "255\tyes\n7\tno\n".repeat(20).as_bytes());
-    let outcome = dir.pipe("/r/9/one/f\r\n\n#x\n", "crimp match a.pem --from -");
+    let outcome = dir.pipe("/r/9/one/f\r\n\n#x\n", "crimp match a.pem --ignore-dates --from -");
     assert_eq!(outcome.status, 1);
     assert_eq!(outcome.stdout, b"/r/9/one/f\tallowed\t/r/$v/one\n#x\tdenied\n");
     dir.run("crimp match - --from -").fails("both be standard input");

@@ -91,8 +91,9 @@ fn match_names_the_rule() {
         dir.run("crimp match set /content/listing --listing").text(),
         "/content/listing\tallowed\tlisting of /content\n"
     );
-    let stored = pathdict::PathSet::from_certificate(CERTIFICATE).unwrap().iter().next().unwrap();
-    assert_eq!(dir.pipe(CERTIFICATE, &format!("crimp match - {stored}")).status, 0);
+    let stored =
+        pathdict::Entitlement::from_certificate(CERTIFICATE).unwrap().iter().next().unwrap();
+    assert_eq!(dir.pipe(CERTIFICATE, &format!("crimp match --ignore-dates - {stored}")).status, 0);
     dir.write("set", "not a set").run("crimp match set /a").fails("set: ");
 }
 

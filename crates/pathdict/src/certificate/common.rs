@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use der::asn1::{AnyRef, PrintableStringRef};
 use der::{Decode, Reader, SliceReader};
 
-use super::extensions::{RED_HAT, extension_list, is_identifier};
+use super::extensions::{Parts, RED_HAT, is_identifier};
 
 const BOOLEAN: u8 = 1;
 const BIT_STRING: u8 = 3;
@@ -49,7 +49,7 @@ pub(super) fn has_only_common_extensions(certificate: &[u8]) -> bool {
             _ => false,
         }
     };
-    extension_list(certificate).is_ok_and(|list| all_values(list, is_common_and_new))
+    Parts::read(certificate).is_ok_and(|parts| all_values(parts.extensions, is_common_and_new))
 }
 
 /// Returns whether the extension with this object identifier and value is in the accepted subset.

@@ -1,8 +1,8 @@
-//! Finds Red Hat's extensions in a DER certificate.
+//! Finds Red Hat's extensions and the validity period in a DER certificate.
 //!
 //! Every field on the way to the extensions must have the right tag and an exact length. Fields
 //! that have nothing to do with paths are skipped without parsing their contents, so an unusual
-//! serial number, date or name cannot cause an error.
+//! serial number or name cannot cause an error.
 //!
 //! An extension is named by an object identifier (OID), whose numeric components are called *arcs*.
 
@@ -41,9 +41,13 @@ pub(super) struct Extensions<'a> {
 
 impl<'a> Extensions<'a> {
     pub(super) fn read(certificate: &'a [u8]) -> Result<Self, Error> {
+        Self::of(&Parts::read(certificate)?)
+    }
+
+    pub(super) fn of(parts: &Parts<'a>) -> Result<Self, Error> {
         let mut found = Self::default();
         let mut seen = HashSet::new();
-        let mut list = Fields::new(extension_list(certificate)?)?;
+        let mut list = Fields::new(parts.extensions)?;
         while let Some(extension) = list.optional(Tag::Sequence)? {
             let mut fields = Fields::new(extension)?;
             let id = fields.take(Tag::ObjectIdentifier)?;
@@ -71,28 +75,39 @@ impl<'a> Extensions<'a> {
     }
 }
 
-/// Returns the contents of the certificate's sequence of extensions, or an empty slice if it has
-/// none.
-pub(super) fn extension_list(certificate: &[u8]) -> Result<&[u8], Error> {
-    let tagged = |number: u32, constructed: bool| Tag::ContextSpecific {
-        constructed,
-        number: TagNumber(number),
-    };
-    let mut outer = Fields::new(Fields::new(certificate)?.last(Tag::Sequence)?)?;
-    let mut signed = Fields::new(outer.take(Tag::Sequence)?)?;
-    let _algorithm = outer.take(Tag::Sequence)?;
-    let _signature = outer.last(Tag::BitString)?;
+/// The fields of a certificate that this crate uses, each as the contents of its DER sequence.
+pub(super) struct Parts<'a> {
+    pub(super) validity: &'a [u8],
+    /// This is empty if the certificate has no extensions.
+    pub(super) extensions: &'a [u8],
+}
 
-    let _version = signed.optional(tagged(0, true))?;
-    let _serial = signed.take(Tag::Integer)?;
-    for _ in ["algorithm", "issuer", "validity", "subject", "key"] {
-        signed.take(Tag::Sequence)?;
+impl<'a> Parts<'a> {
+    pub(super) fn read(certificate: &'a [u8]) -> Result<Self, Error> {
+        let tagged = |number: u32, constructed: bool| Tag::ContextSpecific {
+            constructed,
+            number: TagNumber(number),
+        };
+        let mut outer = Fields::new(Fields::new(certificate)?.last(Tag::Sequence)?)?;
+        let mut signed = Fields::new(outer.take(Tag::Sequence)?)?;
+        let _algorithm = outer.take(Tag::Sequence)?;
+        let _signature = outer.last(Tag::BitString)?;
+
+        let _version = signed.optional(tagged(0, true))?;
+        let _serial = signed.take(Tag::Integer)?;
+        let _signed_algorithm = signed.take(Tag::Sequence)?;
+        let _issuer = signed.take(Tag::Sequence)?;
+        let validity = signed.take(Tag::Sequence)?;
+        let _subject = signed.take(Tag::Sequence)?;
+        let _key = signed.take(Tag::Sequence)?;
+        let _issuer_id = signed.optional(tagged(1, false))?;
+        let _subject_id = signed.optional(tagged(2, false))?;
+        let extensions = match signed.optional(tagged(3, true))? {
+            Some(wrapped) => Fields::new(wrapped)?.last(Tag::Sequence)?,
+            None => &[],
+        };
+        signed.finish().map(|()| Self { validity, extensions })
     }
-    let _issuer_id = signed.optional(tagged(1, false))?;
-    let _subject_id = signed.optional(tagged(2, false))?;
-    let extensions = signed.optional(tagged(3, true))?;
-    signed.finish()?;
-    extensions.map_or(Ok(&[]), |extensions| Fields::new(extensions)?.last(Tag::Sequence))
 }
 
 /// Returns whether `id` is a well-formed object identifier. Its arcs are base-128 integers of any

@@ -2,6 +2,7 @@
 //!
 //! - `header` and `pem` convert a proxy's header or a PEM file to DER.
 //! - `extensions` finds Red Hat's extensions in the DER.
+//! - `validity` reads the dates and compares them with a clock.
 //! - `urls` handles version 1, which has one extension for each path. Version 3 has a payload
 //!   instead, which is opened as a [`PathSet`].
 //! - `pulp` implements the replacement for Pulp's `check_path`, and `common` recognizes the
@@ -13,14 +14,23 @@ mod header;
 mod pem;
 mod pulp;
 mod urls;
+mod validity;
 
-use self::extensions::Extensions;
+use std::ops::RangeInclusive;
+use std::time::SystemTime;
+
+use self::extensions::{Extensions, Parts};
 use self::urls::Urls;
+pub use self::validity::Clock;
+use self::validity::Validity;
 use crate::{Error, Grant, Options, PathSet, Rules};
 
 /// The paths that an entitlement certificate of version 1 or 3 allows. It needs the `x509` feature.
 ///
-/// **Opening verifies no signature, issuer or date.** Anyone can make a certificate that allows
+/// It denies every request outside the certificate's validity period, and
+/// [`check_dates`](Self::check_dates) says why.
+///
+/// **Opening verifies no signature or issuer.** Anyone can make a certificate that allows
 /// everything, so pass only the one that your TLS layer has verified.
 ///
 /// It borrows nothing, and is `Send + Sync`.
@@ -31,6 +41,8 @@ use crate::{Error, Grant, Options, PathSet, Rules};
 /// # let header = include_str!("../../tests/data/header.txt");
 /// // `header` is the client certificate as the reverse proxy forwarded it.
 /// let entitlement = Entitlement::from_header(header)?;
+/// # let start = *entitlement.validity().unwrap().start();
+/// # let entitlement = entitlement.with_clock(pathdict::Clock::At(start));
 /// assert!(entitlement.allows("/a/b/repodata/repomd.xml"));
 /// # Ok::<(), pathdict::Error>(())
 /// ```
@@ -38,6 +50,9 @@ use crate::{Error, Grant, Options, PathSet, Rules};
 pub struct Entitlement {
     version: u32,
     paths: Paths,
+    /// This is `None` if the dates are malformed.
+    validity: Option<Validity>,
+    clock: Clock,
     der: Box<[u8]>,
 }
 
@@ -48,6 +63,15 @@ bits::serde_as_bytes!([] Entitlement, |entitlement| entitlement.as_der(), |der| 
 enum Paths {
     Urls(Urls),
     Payload(PathSet),
+}
+
+impl Paths {
+    fn allows_with(&self, request: &str, rules: Rules) -> bool {
+        match self {
+            Self::Urls(urls) => urls.allowed_by(request, rules).is_some(),
+            Self::Payload(set) => set.allows_with(request, rules),
+        }
+    }
 }
 
 /// The first version whose paths are a payload.
@@ -88,6 +112,48 @@ impl Entitlement {
         Options::default().open_header(value)
     }
 
+    /// Sets the time at which the certificate must be valid. The default is [`Clock::System`].
+    ///
+    /// ```
+    /// use std::time::{Duration, UNIX_EPOCH};
+    /// use pathdict::{Clock, Entitlement};
+    ///
+    /// # let pem = include_bytes!("../../tests/data/expired.pem");
+    /// // This certificate for `/free` was valid in the year 2000.
+    /// let entitlement = Entitlement::from_certificate(pem)?;
+    /// assert!(!entitlement.allows("/free/x"));
+    /// let reason = entitlement.check_dates().unwrap_err();
+    /// assert_eq!(reason.to_string(), "the certificate expired at 2001-01-01T00:00:00Z");
+    ///
+    /// let in_june_2000 = UNIX_EPOCH + Duration::from_secs(960_000_000);
+    /// assert!(entitlement.with_clock(Clock::At(in_june_2000)).allows("/free/x"));
+    /// # Ok::<(), pathdict::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_clock(self, clock: Clock) -> Self {
+        Self { clock, ..self }
+    }
+
+    /// Returns the first and the last second of the validity period, or `None` if the dates are
+    /// malformed. An earlier date than 1970 is returned as the start of 1970.
+    pub fn validity(&self) -> Option<RangeInclusive<SystemTime>> {
+        self.validity.map(Validity::to_range)
+    }
+
+    /// Checks that the certificate is valid at the time of its [`Clock`]. Every check of a request
+    /// does this too, so call it only to learn why a request was denied.
+    ///
+    /// # Errors
+    /// The certificate has expired or is not valid yet, or its dates are malformed.
+    pub fn check_dates(&self) -> Result<(), Error> {
+        let time = match self.clock {
+            Clock::System => SystemTime::now(),
+            Clock::At(time) => time,
+            Clock::Ignored => return Ok(()),
+        };
+        self.validity.ok_or_else(|| unreadable("its validity period is malformed"))?.check(time)
+    }
+
     /// Returns the major version that the certificate states. If it states none, the version is 1
     /// if it has version 1's order or content extensions, and 3 otherwise.
     pub fn version(&self) -> u32 {
@@ -99,7 +165,8 @@ impl Entitlement {
         &self.der
     }
 
-    /// Returns the set in the certificate's payload, or `None` if the version is below 3.
+    /// Returns the set in the certificate's payload, or `None` if the version is below 3. It is
+    /// for browsing. A set has no dates, so check requests with [`allows`](Self::allows).
     pub fn path_set(&self) -> Option<&PathSet> {
         match &self.paths {
             Paths::Urls(_) => None,
@@ -137,23 +204,22 @@ impl Entitlement {
         }
     }
 
-    /// Checks a request like [`PathSet::allows`]. In version 1, a `$` can be anywhere in a segment
-    /// and matches one or more characters up to the segment's end, so `el$v` matches `el9`.
+    /// Checks a request like [`PathSet::allows`], and denies it outside the validity period. In
+    /// version 1, a `$` can be anywhere in a segment and matches one or more characters up to the
+    /// segment's end, so `el$v` matches `el9`.
     pub fn allows(&self, request: &str) -> bool {
         self.allows_with(request, Rules::default())
     }
 
     /// Like [`allows`](Self::allows), with a choice of [`Rules`].
     pub fn allows_with(&self, request: &str, rules: Rules) -> bool {
-        match &self.paths {
-            Paths::Urls(urls) => urls.allowed_by(request, rules).is_some(),
-            Paths::Payload(set) => set.allows_with(request, rules),
-        }
+        self.check_dates().is_ok() && self.paths.allows_with(request, rules)
     }
 
     /// Like [`allows_with`](Self::allows_with), but returns the reason, as [`PathSet::allowed_by`]
     /// does.
     pub fn allowed_by(&self, request: &str, rules: Rules) -> Option<Grant> {
+        self.check_dates().ok()?;
         match &self.paths {
             Paths::Urls(urls) => urls.allowed_by(request, rules),
             Paths::Payload(set) => set.allowed_by(request, rules),
@@ -161,33 +227,8 @@ impl Entitlement {
     }
 }
 
-impl PathSet {
-    /// Opens the set in a certificate of version 3, as [`Entitlement::from_certificate`] does. It
-    /// too **verifies no signature, issuer or date**, and needs the `x509` feature.
-    ///
-    /// # Errors
-    /// Fails like [`Entitlement::from_certificate`], and with [`Error::NotEntitlement`] for version
-    /// 1. An empty payload is not an error: it gives the empty set.
-    pub fn from_certificate(bytes: &[u8]) -> Result<Self, Error> {
-        Options::default().open_certificate(bytes)
-    }
-}
-
-/// Methods that open certificates. They **verify no signature, issuer or date**.
+/// Methods that open certificates. They **verify no signature or issuer**.
 impl Options {
-    /// [`PathSet::from_certificate`] with these options.
-    ///
-    /// # Errors
-    /// As for [`PathSet::from_certificate`].
-    pub fn open_certificate(&self, bytes: &[u8]) -> Result<PathSet, Error> {
-        let der = pem::from_file(bytes)?;
-        let extensions = Extensions::read(&der)?;
-        match version(&extensions)? {
-            PAYLOAD_VERSION.. => self.open_payload(&extensions),
-            _ => Err(Error::NotEntitlement),
-        }
-    }
-
     /// [`Entitlement::from_certificate`] with these options.
     ///
     /// # Errors
@@ -209,19 +250,18 @@ impl Options {
     /// # Errors
     /// As for [`Entitlement::from_certificate`].
     pub fn open_der(&self, der: &[u8]) -> Result<Entitlement, Error> {
-        let extensions = Extensions::read(der)?;
+        let parts = Parts::read(der)?;
+        let extensions = Extensions::of(&parts)?;
         let version = version(&extensions)?;
         let paths = if version >= PAYLOAD_VERSION {
-            Paths::Payload(self.open_payload(&extensions)?)
+            let payload = extensions.payload.ok_or(Error::NotEntitlement)?;
+            Paths::Payload(self.open(extensions::octets(payload)?)?)
         } else {
             let urls = extensions.urls.iter().map(|value| extensions::text(value));
             Paths::Urls(Urls::new(&urls.collect::<Result<Vec<_>, _>>()?, &self.limits)?)
         };
-        Ok(Entitlement { version, paths, der: der.into() })
-    }
-
-    fn open_payload(&self, extensions: &Extensions<'_>) -> Result<PathSet, Error> {
-        self.open(extensions::octets(extensions.payload.ok_or(Error::NotEntitlement)?)?)
+        let validity = Validity::read(parts.validity);
+        Ok(Entitlement { version, paths, validity, clock: Clock::System, der: der.into() })
     }
 }
 

@@ -4,8 +4,10 @@
 //! request only if rhsm does. It therefore applies [`Rules::Strict`], and in addition denies
 //! requests under certificates that Pulp and rhsm interpret differently from this crate. "Other
 //! readers" in FORMAT.md lists the cases.
+//!
+//! It ignores the validity period, because Pulp checks that before it calls `check_path`.
 
-use super::extensions::{self, Extensions};
+use super::extensions::{self, Extensions, Parts};
 use super::urls::Urls;
 use super::{Entitlement, Paths, common, pem};
 use crate::{Error, Limit, Limits, Options, PathSet, Rules, Variant};
@@ -26,7 +28,7 @@ impl Options {
         match self.open_der(&der) {
             Ok(entitlement) => Ok(Some(entitlement)),
             Err(Error::OutOfMemory) => Err(Error::OutOfMemory),
-            Err(_) => extensions::extension_list(&der).map(|_| None),
+            Err(_) => Parts::read(&der).map(|_| None),
         }
     }
 }
@@ -41,10 +43,12 @@ impl Entitlement {
     /// The answer of the Python package's `check_path`, if `cryptography` can parse the extensions.
     #[doc(hidden)]
     pub fn allows_in_place_of_pulp(&self, request: &str) -> bool {
-        if !self.allows_with(request, Rules::Strict) {
+        if !self.paths.allows_with(request, Rules::Strict) {
             return false;
         }
-        let Ok(extensions) = Extensions::read(&self.der) else { return false };
+        let Ok(extensions) = Extensions::read(&self.der) else {
+            return false;
+        };
         // Pulp and rhsm both treat a certificate that states no version as version 1.
         let Some(version) = extensions.version.map_or(Some("1.0"), text_as_pulp_reads_it) else {
             return false;

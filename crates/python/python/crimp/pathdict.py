@@ -1,8 +1,9 @@
 """Sets of paths, as in Red Hat's entitlement certificates. This module does not import NumPy.
 
-**Nothing here verifies a certificate's signature, issuer or dates.** Pass only one that your TLS layer has verified.
+**Nothing here verifies a certificate's signature or issuer.** Pass only one that your TLS layer has verified.
 """
 
+import datetime
 import functools
 import itertools
 import operator
@@ -18,6 +19,8 @@ from ._native import Error
 __all__ = ["Entitlement", "Limits", "PathSet", "check_path", "decode", "encode"]
 
 _SURROGATES = re.compile("[\ud800-\udfff]")
+_EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+_SECOND = datetime.timedelta(seconds=1)
 
 
 class Limits(TypedDict, total=False):
@@ -72,7 +75,7 @@ def check_path(certificate: "_Certificate | str | Data", path: str, **limits: Un
 
     It never returns `True` where Pulp returns `False`. Where Pulp raises an error, it returns `True` only if rhsm
     allows the request. The certificate may be a `cryptography` object, PEM or DER, and the result is the same `bool`
-    for each.
+    for each. The certificate's dates are ignored, because Pulp checks them before it calls this.
 
     A certificate allows nothing if it is not an entitlement, exceeds a limit, or has an extension that `cryptography`
     cannot parse. Data that is not a certificate raises `crimp.Error`. A `cryptography` object never raises it, because
@@ -109,9 +112,8 @@ def _request(path: str) -> str:
 class _Paths(Sequence[str]):
     """A read-only sequence of paths, sorted segment by segment and each segment by its bytes."""
 
-    def _open(self, form: str, data: Data, limits: Limits) -> None:
-        self._paths = _native.Paths.open(form, data, dict(limits))
-        self._limits = limits
+    _paths: _native.Paths
+    _limits: Limits
 
     def allows(self, request: str, *, strict: bool = True, listing: bool = False) -> bool:
         """Returns whether a stored path is a prefix of the request, where a stored `$name` matches any one segment.
@@ -169,10 +171,6 @@ class _Paths(Sequence[str]):
     def __bytes__(self) -> bytes:
         return self._paths.source()
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        opener: Any = type(self)
-        return functools.partial(opener, **self._limits), (bytes(self),)
-
     def __repr__(self) -> str:
         return f"<crimp.pathdict.{type(self).__name__} of {self._paths.len()} paths>"
 
@@ -181,6 +179,9 @@ class _Paths(Sequence[str]):
             raise TypeError(f"a set operation takes a PathSet or an Entitlement, not {type(other).__name__}")
         if not isinstance(other, _Paths):
             return NotImplemented  # type: ignore[no-any-return]
+        # The result has no dates, so it must not take over the paths of a certificate that allows nothing.
+        self._paths.check_dates()
+        other._paths.check_dates()
         return PathSet(encode(operation(set(self._all), set(other._all)), **self._limits), **self._limits)
 
     def __or__(self, other: "_Paths") -> "PathSet":
@@ -216,7 +217,11 @@ class PathSet(_Paths):
 
     @releases_buffers
     def __init__(self, data: Data, **limits: Unpack[Limits]) -> None:
-        self._open("payload", data, limits)
+        self._paths = _native.Paths.from_payload(data, dict(limits))
+        self._limits = limits
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), **self._limits), (bytes(self),)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PathSet):
@@ -228,19 +233,62 @@ class PathSet(_Paths):
 
 
 class Entitlement(_Paths):
-    """The paths that a certificate of version 1 or 3 allows. It takes a `cryptography` object, PEM or DER."""
+    """The paths that a certificate of version 1 or 3 allows. It takes a `cryptography` object, PEM or DER.
+
+    It denies every request outside the certificate's validity period, and `check_dates` says why. The time is the
+    system's at each request, unless `at` gives another. `ignore_dates=True` turns the check off.
+    """
 
     @releases_buffers
-    def __init__(self, certificate: "_Certificate | str | Data", **limits: Unpack[Limits]) -> None:
-        self._open("certificate", _certificate_bytes(certificate), limits)
+    def __init__(
+        self,
+        certificate: "_Certificate | str | Data",
+        *,
+        at: datetime.datetime | None = None,
+        ignore_dates: bool = False,
+        **limits: Unpack[Limits],
+    ) -> None:
+        self._open("certificate", _certificate_bytes(certificate), at, ignore_dates, limits)
 
     @classmethod
     @releases_buffers
-    def from_header(cls, value: "str | Data", **limits: Unpack[Limits]) -> Self:
+    def from_header(
+        cls,
+        value: "str | Data",
+        *,
+        at: datetime.datetime | None = None,
+        ignore_dates: bool = False,
+        **limits: Unpack[Limits],
+    ) -> Self:
         """Opens a certificate as a reverse proxy passes it. **The proxy must overwrite that header.**"""
         entitlement = cls.__new__(cls)
-        entitlement._open("header", _certificate_bytes(value), limits)
+        entitlement._open("header", _certificate_bytes(value), at, ignore_dates, limits)
         return entitlement
+
+    def _open(self, form: str, data: Data, at: datetime.datetime | None, ignore_dates: bool, limits: Limits) -> None:
+        if at is not None and (not isinstance(at, datetime.datetime) or at.utcoffset() is None):
+            raise TypeError("`at` must be a datetime with a time zone, such as `tzinfo=datetime.UTC`")
+        if at is not None and ignore_dates:
+            raise TypeError("`at` and `ignore_dates` contradict each other")
+        seconds = None if at is None else (at - _EPOCH) // _SECOND
+        self._paths = _native.Paths.from_certificate(form, data, seconds, ignore_dates, dict(limits))
+        self._at = at
+        self._ignore_dates = ignore_dates
+        self._limits = limits
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        opener = functools.partial(type(self), at=self._at, ignore_dates=self._ignore_dates, **self._limits)
+        return opener, (bytes(self),)
+
+    @property
+    def validity(self) -> tuple[datetime.datetime, datetime.datetime] | None:
+        """The first and the last second at which the certificate is valid, or `None` if its dates are malformed."""
+        period = self._paths.validity()
+        return None if period is None else (_EPOCH + period[0] * _SECOND, _EPOCH + period[1] * _SECOND)
+
+    def check_dates(self) -> None:
+        """Raises `crimp.Error` with the reason if the certificate's dates make it deny every request."""
+        self._paths.check_dates()
 
     @property
     def version(self) -> int:
