@@ -24,8 +24,8 @@ const SEGMENT_ENDS: &[u8] = b"/\\;?#";
 pub(crate) struct Request<'a> {
     /// The path, without `..` segments. Matching must still skip the `.` segments.
     pub(crate) path: Cow<'a, str>,
-    /// Whether [`Self::can_fill_variable`] has to look at the segment.
-    may_hide_slash: bool,
+    /// Whether the rules are strict and the path has a backslash or an escaped slash.
+    has_hidden_slash: bool,
 }
 
 impl<'a> Request<'a> {
@@ -33,11 +33,13 @@ impl<'a> Request<'a> {
     #[inline]
     pub(crate) fn new(text: &'a str, rules: Rules) -> Option<Self> {
         if !rules.is_strict() {
-            return Some(Self { path: resolve(text), may_hide_slash: false });
+            return Some(Self { path: resolve(text), has_hidden_slash: false });
         }
-        let is_plain = is_plain(text.as_bytes());
-        let is_safe = is_plain || !has_dot_segment(&unescape(text.as_bytes())?);
-        is_safe.then(|| Self { path: text.into(), may_hide_slash: !is_plain })
+        let has_hidden_slash = !is_plain(text.as_bytes()) && {
+            let unescaped = unescape(text.as_bytes()).filter(|text| !has_dot_segment(text))?;
+            count_slashes(&unescaped) > text.bytes().filter(|&byte| byte == b'/').count()
+        };
+        Some(Self { path: text.into(), has_hidden_slash })
     }
 
     /// Whether a stored `$` may match this segment of the request. Under the strict rules it may
@@ -45,9 +47,18 @@ impl<'a> Request<'a> {
     /// `/a/b%2Fc/os`, which is served from `/a/b/c/os`.
     #[inline]
     pub(crate) fn can_fill_variable(&self, segment: &[u8]) -> bool {
-        let is_whole = |name: Cow<'_, [u8]>| !name.iter().any(|byte| b"/\\".contains(byte));
-        !self.may_hide_slash || unescape(segment).is_some_and(is_whole)
+        !self.has_hidden_slash || !hides_slash(segment)
     }
+}
+
+#[cold]
+fn hides_slash(segment: &[u8]) -> bool {
+    unescape(segment).is_none_or(|name| count_slashes(&name) > 0)
+}
+
+/// Counts the slashes and backslashes.
+fn count_slashes(text: &[u8]) -> usize {
+    text.iter().filter(|&&byte| matches!(byte, b'/' | b'\\')).count()
 }
 
 /// A quick test that most requests pass: there is no escape and no backslash, and every dot follows
@@ -80,10 +91,11 @@ fn unescape(text: &[u8]) -> Option<Cow<'_, [u8]>> {
 /// and control characters are ignored, because URL parsers drop tabs and line breaks, Windows drops
 /// trailing spaces, and C ends a name at a zero byte.
 fn has_dot_segment(text: &[u8]) -> bool {
-    text.split(|byte| SEGMENT_ENDS.contains(byte)).any(|name| {
-        let visible = || name.iter().filter(|&&byte| byte > b' ');
-        visible().eq(b".") || visible().eq(b"..")
-    })
+    !is_plain(text)
+        && text.split(|byte| SEGMENT_ENDS.contains(byte)).any(|name| {
+            let visible = || name.iter().filter(|&&byte| byte > b' ');
+            visible().eq(b".") || visible().eq(b"..")
+        })
 }
 
 /// Resolves the `..` segments of a request. This has to happen before matching, because a `..` late
