@@ -2,10 +2,19 @@
 
 use column::{Goal, Integer, Kernel, Limit, Limits, Options, View};
 
+use crate::reseal::reseal;
 use crate::{Pieces, drain, on_every_kernel, probes};
 
 /// A few bytes can stand for more values than a run has time for.
 const MOST_VALUES: u64 = 140_000;
+
+/// Returns `bytes` with valid checksums, if they are a version 2 column whose checksums are wrong.
+/// Without this, hardly any mutation of such a column would get past them.
+pub fn resealed(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut copy = bytes.to_vec();
+    reseal(&mut copy);
+    (copy != bytes).then_some(copy)
+}
 
 /// No query on any bytes panics, and every way to read them gives the same values, or none does.
 pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {

@@ -4,6 +4,8 @@ pub mod columns;
 pub mod compact;
 pub mod lists;
 pub mod paths;
+#[path = "../../crates/column/tests/columns/reseal.rs"]
+mod reseal;
 pub mod sets;
 
 use std::fmt::Debug;

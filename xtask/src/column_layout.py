@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
+from zlib import crc32
 
 TYPES = ["u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"]
 UNITS = ["Y", "M", "W", "D", "h", "m", "s", "ms", "us", "ns", "ps", "fs", "as", "generic"]
@@ -241,3 +242,18 @@ def header(kind: str, doublings: int = 8, meaning: bytes = b"\0", shape: Sequenc
     if shape is not None:
         meaning = bytes([meaning[0] + 0x80]) + meaning[1:] + b"".join(map(varint, [len(shape), *shape]))
     return bytes([0xD1, 16 * doublings + TYPES.index(kind)]) + meaning
+
+
+def version_2(start: bytes, chunks: Sequence[bytes], count: int, numbers: Sequence[int] | None = None) -> bytes:
+    """Adds the checksums to a header and framed chunks of version 1. For corrupt columns, `numbers` misplaces chunks."""
+    data = b"\xd2" + start[1:]
+    header_checksum = crc32(data)
+    data += header_checksum.to_bytes(4, "little")
+    total = header_checksum + count
+    for number, chunk in zip(numbers or range(len(chunks)), chunks, strict=True):
+        data += chunk
+        if chunk != varint(0):
+            checksum = crc32(chunk, (header_checksum + number) % 2**32)
+            data += checksum.to_bytes(4, "little")
+            total += checksum
+    return data + (total % 2**32).to_bytes(4, "little")

@@ -10,7 +10,22 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
-from column_layout import TYPES, UNITS, Body, Lagged, Masked, Runs, Simple, header, signed, sized, varint, wrap, zigzag
+from column_layout import (
+    TYPES,
+    UNITS,
+    Body,
+    Lagged,
+    Masked,
+    Runs,
+    Simple,
+    header,
+    signed,
+    sized,
+    varint,
+    version_2,
+    wrap,
+    zigzag,
+)
 
 Vector = dict[str, object]
 
@@ -28,6 +43,7 @@ def valid(
     check: str = "decode",
     shape: list[int] | None = None,
     boolean: bool = False,
+    version: int = 1,
     **time: tuple[int, str],
 ) -> Vector:
     meaning = bytes([boolean])
@@ -40,7 +56,8 @@ def valid(
         assert prod(shape) == len(values)
         fields["shape"] = shape
     fields["signed_values" if kind[0] == "i" else "values"] = values
-    data = header(kind, doublings, meaning, shape) + b"".join(chunk.framed() for chunk in chunks)
+    start, framed = header(kind, doublings, meaning, shape), [chunk.framed() for chunk in chunks]
+    data = start + b"".join(framed) if version == 1 else version_2(start, framed, len(values))
     return vector(name, check, kind, data, **fields)
 
 
@@ -353,6 +370,44 @@ def faulty_shapes() -> Iterator[Vector]:
     return (vector(name, "reject", "u8", data) for name, data in columns.items())
 
 
+def of_version_2() -> Iterator[Vector]:
+    for kind in TYPES:
+        maximum = (1 << int(kind[1:]) - (kind[0] == "i")) - 1
+        yield valid(f"v2-{kind}-empty", kind, Simple([]), check="exact", version=2)
+        nine = Simple([0] * 9, storage="none", base=wrap(maximum, "i64"))
+        yield valid(f"v2-{kind}-constant", kind, nine, check="exact", version=2)
+    yield valid("v2-shape-example", "u8", constant(6, 7), shape=[2, 3], check="exact", version=2)
+    yield valid("v2-shape-without-columns", "i64", Simple([]), shape=[300, 0, 5], check="exact", version=2)
+    yield valid("v2-no-booleans", "u8", Simple([]), boolean=True, check="exact", version=2)
+    whole = Simple(scatter(256, 7), base=2)
+    yield valid("v2-one-whole-chunk", "u8", whole, Simple([]), doublings=0, version=2)
+    yield valid("v2-equal-chunks", "u8", whole, whole, Simple([4, 1], "none"), doublings=0, version=2)
+    late = Simple([0] * 6, "centre", "none", base=60, anchors=[1000], escapes={3: 67, 4: 53})
+    yield valid("v2-times-with-a-shape", "i64", late, shape=[2, 3], version=2, time=(300, "s"))
+    runs = Runs(9, stored([0, 4], "u16"), stored([0, 1]))
+    yield valid("v2-nested", "u8", Masked(200, runs, Lagged(3, 10, stored(scatter(9, 5), "i8"))), version=2)
+
+
+def faulty_checksums() -> Iterator[Vector]:
+    start, chunks = header("u8", 0), [constant(256).framed(), constant(3).framed()]
+    good = version_2(start, chunks, 259)
+
+    def flipped(at: int) -> bytes:
+        return good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :]
+
+    columns = {
+        "v2-wrong-header-checksum": flipped(len(start)),
+        "v2-wrong-chunk-checksum": flipped(len(good) - 8),
+        "v2-chunk-with-another-number": version_2(start, chunks, 259, numbers=[0, 2]),
+        "v2-total-of-another-count": version_2(start, chunks, 258),
+        "v2-no-total": good[:-4],
+        "v2-byte-after-the-total": good + b"\0",
+        "v2-marked-as-version-1": b"\xd1" + good[1:],
+        "version-3": b"\xd3" + good[1:],
+    }
+    return (vector(name, "reject", "u8", data) for name, data in columns.items())
+
+
 # The lines of the file are frozen, so new groups go at the end.
 GROUPS = [
     of_every_type,
@@ -367,6 +422,8 @@ GROUPS = [
     of_shapes,
     faulty_nesting,
     faulty_shapes,
+    of_version_2,
+    faulty_checksums,
 ]
 
 if __name__ == "__main__":

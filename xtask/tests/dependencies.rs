@@ -27,7 +27,10 @@ fn each_crate_has_only_its_own_dependencies_on_the_host() {
         ("kernels", "fearless_simd libm"),
         ("quick4", "bits fearless_simd kernels libm thiserror"),
         ("pfor", "bits fearless_simd kernels libm thiserror"),
-        ("column", "bits fearless_simd huffman kernels libm ncrlite pfor thiserror"),
+        (
+            "column",
+            "bits cfg-if crc32fast fearless_simd huffman kernels libm ncrlite pfor thiserror",
+        ),
         ("pathdict", "bits flate2 huffman percent-encoding thiserror zlib-rs"),
     ] {
         assert_eq!(tree(package, "99", &[]), expected, "{package}");

@@ -19,6 +19,13 @@ pub enum Error {
         /// Where the chunk starts.
         offset: u64,
     },
+    /// The header or a chunk does not match its checksum, or the chunks do not match the total at the
+    /// end of the column. The data has changed since it was written.
+    #[error("the column is damaged: the part at byte {offset} fails its checksum")]
+    Checksum {
+        /// Where the header, the chunk or the total starts.
+        offset: u64,
+    },
     /// A chunk is corrupt: one of its parts is malformed, or its parts contradict each other.
     #[error("the chunk at byte {offset} is damaged")]
     #[doc(alias = "Corrupt")]

@@ -91,7 +91,7 @@ pub enum Goal {
 }
 
 /// Limits on the calls that return values in a vector. They protect against a small input that
-/// expands enormously, since seven bytes can encode 65,536 values. They do not apply to streams, to
+/// expands enormously, since a few bytes can encode 65,536 values. They do not apply to streams, to
 /// cursors, or to decoding into the caller's slice.
 ///
 /// ```

@@ -9,6 +9,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from layouts import as_version_1
 
 import crimp
 from crimp import column
@@ -125,7 +126,8 @@ def test_a_masked_value_is_missing():
 
 
 def test_a_shape_that_is_wrong_or_beyond_numpy_is_an_error():
-    data, empty = column.encode(numbers((2, 3))), column.encode(numbers((0, 3)))
+    data, empty = (as_version_1(column.encode(numbers((rows, 3))), header_size=6) for rows in (2, 0))
+    assert [column.decode(one).shape for one in (data, empty)] == [(2, 3), (0, 3)]
     assert data[3:6] == bytes([2, 2, 3])
     for damaged in data[:5] + b"\x04" + data[6:], empty[:5] + b"\xff" * 9 + b"\x01" + empty[6:]:
         with pytest.raises(crimp.Error):
@@ -170,7 +172,7 @@ def test_a_view_of_booleans_gives_and_finds_booleans():
 
 @pytest.mark.parametrize("value", [2, 255])
 def test_a_boolean_above_one_is_an_error(tmp_path, value):
-    plain = column.encode(np.array([0, value, 1], "u1"))
+    plain = as_version_1(column.encode(np.array([0, value, 1], "u1")))
     (tmp_path / "mask").write_bytes(plain[:2] + b"\x01" + plain[3:])
     reads = [column.decode, lambda data: column.decode(data, dtype="i8"), lambda data: list(column.View(data))]
     reads += [lambda data, index=index: column.View(data)[index] for index in (1, slice(2), [1])]
@@ -189,7 +191,7 @@ def test_stats_account_for_each_chunk():
     chunks = column.stats(data)
     assert [chunk["len"] for chunk in chunks] == [65_536, 4464]
     assert chunks[0]["has_mask"]
-    assert sum(chunk["step_bytes"] + chunk["number_bytes"] for chunk in chunks) == len(data) - 3
+    assert sum(chunk["step_bytes"] + chunk["number_bytes"] for chunk in chunks) == len(data) - 11
     with pytest.raises(crimp.Error):
         column.stats(data[:-9])
 

@@ -14,6 +14,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from layouts import repeated
 
 import crimp
 from crimp import column
@@ -54,8 +55,9 @@ def test_vectors(vector):
     assert values.shape == tuple(vector.get("shape", [len(view)]))
     counts = values.view("i8") if values.dtype.kind in "Mm" else values
     assert counts.ravel().tolist() == vector.get("signed_values", vector.get("values"))
-    # A shape of one dimension is valid, but this encoder never records one.
-    assert vector["check"] != "exact" or len(vector.get("shape", [])) == 1 or column.encode(values) == data
+    # Version 1 and a shape of one dimension are valid, but the encoder writes neither.
+    if vector["check"] == "exact" and data[0] != 0xD1 and len(vector.get("shape", [])) != 1:
+        assert column.encode(values) == data
 
 
 @every_type
@@ -170,7 +172,7 @@ def test_times_are_found_in_any_unit():
 
 def test_a_vast_column_is_refused_or_read_in_place():
     one = column.encode(np.full(65_536, 5))
-    data = one[:3] + one[3:-1] * 100_000 + one[-1:]
+    data = repeated(one, 100_000)
     view = column.View(data)
     assert len(view) == 6_553_600_000
     assert view[-1] == 5

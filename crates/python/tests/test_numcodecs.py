@@ -81,13 +81,13 @@ def test_it_keeps_the_contract_of_a_codec():
 
 @pytest.mark.parametrize("dtype", ["<i4", ">i2", "<M8[s]"])
 @pytest.mark.parametrize("order", "CF")
-def test_a_checksum_as_the_compressor_finds_a_flipped_bit_in_any_byte(tmp_path, dtype, order):
+def test_a_flipped_bit_in_any_byte_is_refused(tmp_path, dtype, order):
     values = (np.arange(35).reshape(5, 7) ** 2).astype(dtype)
     settings = {"shape": (5, 7), "chunks": (5, 7), "dtype": dtype, "order": order}
-    create(tmp_path, numcodecs.CRC32(), filters=[Column()], **settings)[...] = values
+    create(tmp_path, Column(), **settings)[...] = values
     stored, intact = zarr.open_array(str(tmp_path)), (tmp_path / "0.0").read_bytes()
     assert np.array_equal(stored[...], values)
     for at in range(len(intact)):
         (tmp_path / "0.0").write_bytes(intact[:at] + bytes([intact[at] ^ 1]) + intact[at + 1 :])
-        with pytest.raises(RuntimeError, match="checksum"):
+        with pytest.raises(crimp.Error):
             stored[...]

@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 import polars as pl
 import pytest
+from layouts import repeated
 
 import crimp
 from crimp import column, ncrlite, pfor, quick4
@@ -91,7 +92,7 @@ def test_an_unsorted_view_answers_many_questions(module, count):
 def test_a_long_search_can_be_interrupted(search):
     one = column.encode(np.ones(65_536, "i8"))
     # Searching all of it would take minutes.
-    vast = column.View(one[:3] + one[3:-1] * 3_000_000 + one[-1:])
+    vast = column.View(repeated(one, 3_000_000))
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
         signal.setitimer(signal.ITIMER_REAL, 0.05)

@@ -113,14 +113,17 @@ def test_a_damaged_chunk_is_an_error_and_allocates_little(tmp_path):
         assert peak < 1_000_000
 
 
-def test_zarrs_checksum_finds_any_flipped_bit(tmp_path):
-    array = create(tmp_path, shape=(100,), chunks=(100,), dtype="i8", compressors=Crc32cCodec())
-    array[...] = numbers((100,), "i8")
-    chunk = bytearray((tmp_path / "c/0").read_bytes())
-    chunk[-20] ^= 1
-    (tmp_path / "c/0").write_bytes(chunk)
-    with pytest.raises(ValueError, match="checksum"):
-        array[...]
+@pytest.mark.parametrize("compressors", [None, "auto"])
+def test_a_flipped_bit_in_any_byte_is_refused(tmp_path, compressors):
+    values = numbers((100,), "i8")
+    array = zarr.create_array(tmp_path, shape=(100,), dtype="i8", serializer=Column(), compressors=compressors)
+    array[...] = values
+    intact = (tmp_path / "c/0").read_bytes()
+    # Zarr's default compressor, zstd, starts with a header in which some bits do not matter.
+    for at in range(9 if compressors else 0, len(intact)):
+        (tmp_path / "c/0").write_bytes(intact[:at] + bytes([intact[at] ^ 1]) + intact[at + 1 :])
+        with pytest.raises((crimp.Error, RuntimeError)):
+            array[...]
 
 
 @pytest.mark.parametrize("dtype", ["u1", ">i2", "<M8[ns]"])

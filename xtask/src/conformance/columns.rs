@@ -8,6 +8,8 @@ use sha2::{Digest, Sha256};
 use super::same;
 use crate::vectors::{Check, Vector};
 
+const VERSION_1: u8 = 0xd1;
+
 pub(super) fn vector(vector: &Vector, kernel: Kernel) -> Result<()> {
     let unit = |name: &str| Unit::named(name).context("the vector has no known unit");
     let meaning = match (&vector.time, &vector.duration) {
@@ -67,7 +69,8 @@ fn vector_as<T: Integer + TryFrom<i128>>(
     let shape = vector.shape.clone().filter(|shape| shape.len() != 1);
     ensure!(Meaning::of(&ours)? == meaning, "our header differs");
     ensure!(column::shape(&ours)? == shape, "our header differs");
-    if vector.check == Check::Exact {
+    // The encoder writes only the newest version, for which there are exact vectors of their own.
+    if vector.check == Check::Exact && !vector.bytes.starts_with(&[VERSION_1]) {
         same("byte", &ours, &vector.bytes).context("encoding")?;
     }
     same("value", &options.decode(&ours)?, &values).context("our round trip")
@@ -76,7 +79,7 @@ fn vector_as<T: Integer + TryFrom<i128>>(
 /// Checks a hash of the encoder's output. The format lets the encoder choose its steps, so the test
 /// vectors do not pin those choices.
 pub(super) fn encoder() -> Result<()> {
-    const EXPECTED: &str = "e90c270a0f74288a5245308abb276c214acf65d49447ad45b1b39a04de6a6c3a";
+    const EXPECTED: &str = "1936266de469108ac1d4aaca45d1a1b053a408fd530d9cb08bef7e73d519ef0b";
     let flat = columns().into_iter().map(|values| (values, Options::default()));
     let hinted = Options::default().shape_hint(&GRID);
     let columns = Vec::from_iter(flat.chain(grids().map(|values| (values, hinted))));

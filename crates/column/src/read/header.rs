@@ -20,7 +20,7 @@ impl Type {
     /// # Errors
     /// The header is truncated or corrupt.
     pub fn of(bytes: &[u8]) -> Result<Self, Error> {
-        Header::read(bytes).map(|(header, _)| header.kind)
+        Header::read(bytes).map(|header| header.kind)
     }
 }
 
@@ -30,6 +30,6 @@ impl Meaning {
     /// # Errors
     /// The header is truncated or corrupt.
     pub fn of(bytes: &[u8]) -> Result<Self, Error> {
-        Header::read(bytes).map(|(header, _)| header.meaning)
+        Header::read(bytes).map(|header| header.meaning)
     }
 }

@@ -28,7 +28,7 @@ use alloc::vec::Vec;
 
 use self::chunk::{ALL, Context, OpenChunk};
 use self::simple::ChunkCache;
-use crate::layout::for_each_chunk;
+use crate::layout::{Header, for_each_chunk};
 use crate::{Error, Integer, Options};
 
 /// Decodes a whole column. `T` can be the type that was encoded, or any other integer type that can
@@ -99,8 +99,11 @@ impl Options {
     /// # Errors
     /// As for [`decode_into`].
     pub fn decode_into<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
-        let sized = self.decoded_len(bytes).and_then(|len| resize(out, len));
-        sized.and_then(|()| self.decode_to_slice(bytes, out)).inspect_err(|_| out.clear())
+        let decoded = header_and_len(bytes).and_then(|(header, len)| {
+            resize(out, self.limits.check(len)?)?;
+            self.decode_chunks(&header, bytes, out)
+        });
+        decoded.inspect_err(|_| out.clear())
     }
 
     /// [`decoded_len`] with these options.
@@ -108,7 +111,7 @@ impl Options {
     /// # Errors
     /// As for [`decoded_len`].
     pub fn decoded_len(&self, bytes: &[u8]) -> Result<usize, Error> {
-        let (_, len) = for_each_chunk(bytes, |_, _| Ok(()))?;
+        let (_, len) = header_and_len(bytes)?;
         self.limits.check(len)
     }
 
@@ -117,24 +120,38 @@ impl Options {
     /// # Errors
     /// As for [`decode_to_slice`].
     pub fn decode_to_slice<T: Integer>(&self, bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
-        let (_, needed) = for_each_chunk(bytes, |_, _| Ok(()))?;
+        let (header, needed) = header_and_len(bytes)?;
         if needed != out.len() as u64 {
             return Err(Error::Length { found: out.len(), needed });
         }
-        let mut done = 0;
-        for_each_chunk(bytes, |header, chunk_header| {
-            let context = Context::new(self, header, chunk_header, ALL);
-            let chunk = OpenChunk::new(
-                context,
-                chunk_header.body_in(bytes),
-                done as u64,
-                ChunkCache::default(),
-            )?;
-            done += chunk_header.len;
-            chunk.read(0, &mut out[done - chunk_header.len..done])
-        })?;
-        Ok(())
+        self.decode_chunks(&header, bytes, out)
     }
+
+    /// Decodes the column `bytes` into `out`, which must have the column's length.
+    fn decode_chunks<T: Integer>(
+        &self,
+        header: &Header,
+        bytes: &[u8],
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        let mut number = 0;
+        let decoded = for_each_chunk(header, bytes, |chunk_header| {
+            let chunk = &bytes[chunk_header.offset as usize..];
+            chunk_header.check(header, number as u64, chunk)?;
+            let first = number * header.chunk_len;
+            number += 1;
+            let context = Context::new(self, header, chunk_header, ALL);
+            OpenChunk::new(context, chunk_header.body(chunk), first as u64, ChunkCache::default())?
+                .read(0, &mut out[first..first + chunk_header.len])
+        });
+        decoded.map(drop)
+    }
+}
+
+/// Checks a column's framing, and returns its header and its number of values.
+fn header_and_len(bytes: &[u8]) -> Result<(Header, u64), Error> {
+    let header = Header::read(bytes)?;
+    for_each_chunk(&header, bytes, |_| Ok(())).map(|len| (header, len))
 }
 
 /// Like `Vec::resize`, but returns an error instead of aborting when memory runs out.

@@ -8,7 +8,6 @@ use alloc::vec::Vec;
 
 use super::chunk::Context;
 use super::simple::{ChunkCache, Simple};
-use crate::layout::ChunkHeader;
 use crate::layout::simple::SEGMENT_LEN;
 use crate::{Error, Integer, Kernel, Type};
 
@@ -30,8 +29,7 @@ impl<'a> Runs<'a> {
         starts: &'a [u8],
         values: &'a [u8],
     ) -> Result<Self, Error> {
-        let inner =
-            Context { chunk_header: ChunkHeader { len: count, ..context.chunk_header }, ..context };
+        let inner = Context { chunk_header: context.chunk_header.with_len(count), ..context };
         let starts_context =
             Context { kind: Type::U16, expected: inner.expected.max(SEGMENT_LEN), ..inner };
         Ok(Self {

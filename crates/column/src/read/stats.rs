@@ -9,7 +9,7 @@ use crate::{Error, Integer, Mapping, Storage, View};
 
 /// How one chunk was encoded, and its size. [`View::stats`] returns one of these for each chunk.
 ///
-/// A chunk takes `step_bytes + number_bytes` bytes. In addition to its chunks, a column has 3 to 9
+/// A chunk takes `step_bytes + number_bytes` bytes. In addition to its chunks, a column has 11 to 17
 /// bytes for its header and its end, and more if it has a shape.
 ///
 /// If the chunk uses runs, a lag or a mask, the remaining fields describe the inner body that holds
@@ -48,15 +48,15 @@ pub struct ChunkStats {
     pub markers: usize,
     /// The format in which the numbers are stored.
     pub storage: Storage,
-    /// The size in bytes of everything except the numbers: the chunk's header, and the data of its
-    /// steps.
+    /// The size in bytes of everything except the numbers: the chunk's header and checksum, and the
+    /// data of its steps.
     pub step_bytes: usize,
     /// The size in bytes of the numbers.
     pub number_bytes: usize,
 }
 
 impl<T: Integer> View<'_, T> {
-    /// Describes each chunk, without reading its numbers.
+    /// Describes each chunk, without decoding its numbers.
     ///
     /// ```
     /// let times = Vec::from_iter((0..1000i64).map(|n| 60 * n));
@@ -67,12 +67,14 @@ impl<T: Integer> View<'_, T> {
     /// ```
     ///
     /// # Errors
-    /// The part of a chunk that precedes its numbers is corrupt.
+    /// A chunk is corrupt, or memory runs out.
     pub fn stats(&self) -> Result<Vec<ChunkStats>, Error> {
-        self.chunk_headers
-            .iter()
-            .map(|&chunk_header| describe(chunk_header, chunk_header.body_in(self.as_bytes())))
-            .collect()
+        let mut stats = Vec::new();
+        stats.try_reserve_exact(self.chunks.len()).map_err(|_| Error::OutOfMemory)?;
+        for (number, chunk) in self.chunks.iter().enumerate() {
+            stats.push(describe(chunk.header, self.body(number)?)?);
+        }
+        Ok(stats)
     }
 }
 
@@ -87,7 +89,7 @@ fn describe(chunk_header: ChunkHeader, bytes: &[u8]) -> Result<ChunkStats, Error
         Body::Simple(values) | Body::Masked { values, .. } => (0, 0, values),
     };
     let len = if runs > 0 { runs } else { chunk_header.len };
-    let body = SimpleBody::read(ChunkHeader { len, ..chunk_header }, simple)?;
+    let body = SimpleBody::read(chunk_header.with_len(len), simple)?;
     let (factor, entries) = match body.map {
         Map::None => (1, 0),
         Map::Offset(grid) | Map::Centre(grid) => (grid.factor, 0),
@@ -105,7 +107,7 @@ fn describe(chunk_header: ChunkHeader, bytes: &[u8]) -> Result<ChunkStats, Error
         escapes: body.escapes.map_or(0, |escapes| escapes.positions.len()),
         markers: body.markers.map_or(0, |markers| markers.positions.len()),
         storage: body.storage,
-        step_bytes: body.chunk_header.header_size + body.chunk_header.body_size - body.list.len(),
+        step_bytes: chunk_header.size() - body.list.len(),
         number_bytes: body.list.len(),
     })
 }

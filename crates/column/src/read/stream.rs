@@ -4,15 +4,15 @@ use std::io::{self, Read};
 
 use super::chunk::{ALL, Context, OpenChunk};
 use super::simple::ChunkCache;
+use crate::layout::checksum::Tally;
 use crate::layout::{ChunkHeader, Header, ParsedHeader};
 use crate::{Error, Integer, Meaning, Options, Type};
 
 /// Decodes a column of any length from a reader, using less than 4 MB of memory. The values can be
 /// taken in batches or through the iterator.
 ///
-/// Values are returned before the rest of the column has been checked, so do nothing irreversible
-/// with them until the last call has succeeded. Corrupt data is reported as an `InvalidData` error
-/// that wraps an [`Error`].
+/// Each chunk is checked before its values are returned, but a later chunk may still turn out to be
+/// corrupt or missing. That is reported as an `InvalidData` error that wraps an [`Error`].
 ///
 /// ```
 /// let bytes = column::encode(&[5i32, -2, 7]);
@@ -31,8 +31,8 @@ pub struct Decoder<R, T> {
     /// The offset in the column of the first byte of `buffer`. It is the start of a chunk or the
     /// end of the column.
     offset: u64,
-    /// The number of values that have been decoded.
-    index: u64,
+    /// The chunks that have been decoded.
+    tally: Tally,
     /// Whether the last chunk has been decoded.
     has_ended: bool,
     /// The values of the current chunk. The first `taken` of them have been returned.
@@ -52,16 +52,16 @@ impl Options {
         fill(&mut reader, &mut buffer, Header::max_size(&[]))?;
         let max_size = Header::max_size(&buffer);
         fill(&mut reader, &mut buffer, max_size)?;
-        let ParsedHeader { header, size, shape } = Header::read_with_shape(&buffer)?;
-        buffer.drain(..size);
+        let ParsedHeader { header, shape } = Header::read_with_shape(&buffer)?;
+        buffer.drain(..header.size);
         Ok(Decoder {
             reader,
             options: *self,
             header,
             shape,
             buffer,
-            offset: size as u64,
-            index: 0,
+            offset: header.size as u64,
+            tally: Tally::default(),
             has_ended: false,
             batch: Vec::new(),
             taken: 0,
@@ -130,25 +130,21 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     fn decode_chunk(&mut self) -> io::Result<()> {
         fill(&mut self.reader, &mut self.buffer, ChunkHeader::MAX_SIZE)?;
         let chunk_header = ChunkHeader::read(&self.header, &self.buffer, self.offset)?;
-        let size = chunk_header.header_size + chunk_header.body_size;
+        let size = chunk_header.size_with_total(&self.header);
         fill(&mut self.reader, &mut self.buffer, size)?;
-        let body = self
-            .buffer
-            .get(chunk_header.header_size..size)
-            .ok_or(Error::Truncated { offset: self.offset })?;
+        let tally = chunk_header.add_to(self.tally, &self.header, &self.buffer)?;
         self.batch.resize(chunk_header.len, T::default());
         if chunk_header.len > 0 {
+            chunk_header.check(&self.header, self.tally.chunks, &self.buffer)?;
+            let body = chunk_header.body(&self.buffer);
             let context = Context::new(&self.options, &self.header, chunk_header, ALL);
-            OpenChunk::new(context, body, self.index, ChunkCache::default())?
+            OpenChunk::new(context, body, self.tally.len, ChunkCache::default())?
                 .read(0, &mut self.batch)?;
         }
-        if chunk_header.len < self.header.chunk_len {
-            self.header.check_len(self.index + chunk_header.len as u64)?;
-        }
         self.buffer.drain(..size);
-        self.offset = chunk_header.end();
-        self.index += chunk_header.len as u64;
-        self.has_ended = chunk_header.len < self.header.chunk_len;
+        self.offset += size as u64;
+        self.tally = tally;
+        self.has_ended = chunk_header.is_last(&self.header);
         Ok(())
     }
 }

@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::ops::Range;
+use core::sync::atomic::AtomicBool;
+use core::sync::atomic::Ordering::Relaxed;
 
 use bits::Bytes;
 
@@ -16,8 +18,9 @@ use crate::{Error, Integer, Meaning, Options, Type};
 /// memory-mapped file.
 ///
 /// Opening a view reads a few bytes for every 65,536 values, and none of the values themselves.
-/// Corrupt data is therefore found only when a query reaches it, so queries return a `Result`. `T`
-/// need not be the type that was encoded, but reading a value that does not fit in `T` is an error.
+/// A chunk's checksum is checked the first time that a query reads the chunk, so queries return a
+/// `Result`. `T` need not be the type that was encoded, but reading a value that does not fit in `T`
+/// is an error.
 ///
 /// ```
 /// let bytes = column::encode(&[10i64, 20, 35, 40]);
@@ -31,10 +34,25 @@ use crate::{Error, Integer, Meaning, Options, Type};
 pub struct View<'a, T> {
     bytes: Bytes<'a>,
     options: Options,
-    pub(super) header: Header,
-    pub(super) chunk_headers: Vec<ChunkHeader>,
+    header: Header,
+    pub(super) chunks: Vec<Chunk>,
     len: u64,
     values: PhantomData<T>,
+}
+
+/// What a view knows about one chunk.
+#[derive(Debug)]
+pub(super) struct Chunk {
+    pub(super) header: ChunkHeader,
+    /// Whether the chunk has passed its checksum. The flag publishes no other data, and at worst two
+    /// threads both check the chunk, so relaxed accesses are enough.
+    is_checked: AtomicBool,
+}
+
+impl Clone for Chunk {
+    fn clone(&self) -> Self {
+        Self { header: self.header, is_checked: self.is_checked.load(Relaxed).into() }
+    }
 }
 
 impl Options {
@@ -59,13 +77,14 @@ impl Options {
     }
 
     fn open<'a, T>(&self, bytes: Bytes<'a>) -> Result<View<'a, T>, Error> {
-        let mut chunk_headers = Vec::new();
-        let (header, len) = for_each_chunk(&bytes, |_, chunk_header| {
-            chunk_headers.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
-            chunk_headers.push(chunk_header);
+        let header = Header::read(&bytes)?;
+        let mut chunks = Vec::new();
+        let len = for_each_chunk(&header, &bytes, |header| {
+            chunks.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
+            chunks.push(Chunk { header, is_checked: false.into() });
             Ok(())
         })?;
-        Ok(View { bytes, options: *self, header, chunk_headers, len, values: PhantomData })
+        Ok(View { bytes, options: *self, header, chunks, len, values: PhantomData })
     }
 }
 
@@ -158,16 +177,11 @@ impl<'a, T: Integer> View<'a, T> {
     pub fn read(&self, mut start: u64, mut out: &mut [T]) -> Result<(), Error> {
         self.check(&(start..start.saturating_add(out.len() as u64)))?;
         while !out.is_empty() {
-            let (chunk_header, position) = self.locate(start);
+            let (number, position) = self.locate(start);
+            let chunk_header = self.chunks[number].header;
             let (now, later) = out.split_at_mut(out.len().min(chunk_header.len - position));
             let context = Context::new(&self.options, &self.header, chunk_header, now.len());
-            read_once(
-                context,
-                chunk_header.body_in(self.as_bytes()),
-                start - position as u64,
-                position,
-                now,
-            )?;
+            read_once(context, self.body(number)?, start - position as u64, position, now)?;
             start += now.len() as u64;
             out = later;
         }
@@ -192,17 +206,30 @@ impl<'a, T: Integer> View<'a, T> {
         expected: usize,
         cache: ChunkCache,
     ) -> Result<(OpenChunk<'_>, Range<usize>), Error> {
-        let (chunk_header, position) = self.locate(index);
-        let body = chunk_header.body_in(self.as_bytes());
+        let (number, position) = self.locate(index);
+        let chunk_header = self.chunks[number].header;
+        let body = self.body(number)?;
         let context = Context::new(&self.options, &self.header, chunk_header, expected);
         let chunk = OpenChunk::new(context, body, index - position as u64, cache)?;
         Ok((chunk, position..chunk_header.len))
     }
 
-    /// Returns the header of the chunk that contains `index`, and the position of that value in the
+    /// Returns the body of a chunk, after checking its checksum unless that has been done before.
+    #[inline]
+    pub(super) fn body(&self, number: usize) -> Result<&[u8], Error> {
+        let chunk = &self.chunks[number];
+        let bytes = &self.bytes[chunk.header.offset as usize..];
+        if !chunk.is_checked.load(Relaxed) {
+            chunk.header.check(&self.header, number as u64, bytes)?;
+            chunk.is_checked.store(true, Relaxed);
+        }
+        Ok(chunk.header.body(bytes))
+    }
+
+    /// Returns the number of the chunk that contains `index`, and the position of that value in the
     /// chunk.
-    fn locate(&self, index: u64) -> (ChunkHeader, usize) {
+    fn locate(&self, index: u64) -> (usize, usize) {
         let chunk_len = self.header.chunk_len as u64;
-        (self.chunk_headers[(index / chunk_len) as usize], (index % chunk_len) as usize)
+        ((index / chunk_len) as usize, (index % chunk_len) as usize)
     }
 }

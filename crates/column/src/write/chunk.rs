@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use super::simple::FoundMarker;
 use super::{lagged, masked, plain, runs, simple};
-use crate::layout::ChunkHeader;
+use crate::layout::ChunkWriter;
 use crate::layout::body::Body;
 use crate::{Integer, Options};
 
@@ -53,10 +53,15 @@ impl Encoded {
 /// If the simple body takes at most this many bytes, runs, lags and masks are not tried.
 const SHORT_ENOUGH: usize = 24;
 
-/// Encodes one chunk, and appends its header and body to `out`.
-pub(super) fn write<T: Integer>(options: &Options, values: &[T], out: &mut Vec<u8>) {
+/// Encodes one chunk, and appends it to `out`.
+pub(super) fn write<T: Integer>(
+    options: &Options,
+    values: &[T],
+    chunks: &mut ChunkWriter,
+    out: &mut Vec<u8>,
+) {
     if values.is_empty() {
-        return ChunkHeader::write(0, &[], out);
+        return chunks.write(0, &[], out);
     }
     let (simple, marker) = simple::body_and_marker(options, values);
     let simple_len = simple.bytes.len();
@@ -65,7 +70,7 @@ pub(super) fn write<T: Integer>(options: &Options, values: &[T], out: &mut Vec<u
     // body, unless `best` is at least 3% smaller than it.
     let max_len = simple_len.min((100 * best.len()).saturating_sub(1) / 97);
     let body = plain::body(options, values, max_len).unwrap_or(best);
-    ChunkHeader::write(values.len(), &body, out);
+    chunks.write(values.len(), &body, out);
 }
 
 /// Encodes `values`, which must not be empty, as the best body that has no mask.

@@ -33,7 +33,7 @@ mod terms;
 
 use alloc::vec::Vec;
 
-use crate::layout::{Header, MAX_CHUNK_LEN, MAX_DIMENSIONS, len_of_shape};
+use crate::layout::{ChunkWriter, Header, MAX_CHUNK_LEN, MAX_DIMENSIONS, len_of_shape};
 use crate::{Error, Integer, Options};
 
 /// Encodes a slice of integers as a column, with the goal [`Fast`](crate::Goal::Fast). The values
@@ -42,7 +42,7 @@ use crate::{Error, Integer, Options};
 /// ```
 /// let times = Vec::from_iter((0..10_000i64).map(|n| 1_700_000_000 + 60 * n));
 /// let bytes = column::encode(&times);
-/// assert!(bytes.len() < 30);
+/// assert!(bytes.len() < 40);
 /// assert_eq!(column::decode::<i64>(&bytes)?, times);
 /// # Ok::<(), column::Error>(())
 /// ```
@@ -65,9 +65,8 @@ impl Options {
 
     /// [`encode_into`] with these options.
     pub fn encode_into<T: Integer>(&self, values: &[T], out: &mut Vec<u8>) {
-        out.clear();
-        Header::write(T::TYPE, self.meaning, None, out);
-        self.write_chunks(values, out);
+        let chunks = Header::write(T::TYPE, self.meaning, None, out);
+        self.write_chunks(values, chunks, out);
     }
 
     /// Encodes an array whose values are in row-major order. The shape is used as a
@@ -89,23 +88,26 @@ impl Options {
         if len_of_shape(shape) != values.len() as u64 {
             return Err(Error::Shape);
         }
-        let mut out = self.array_header::<T>(shape)?;
-        self.shape_hint(shape).write_chunks(values, &mut out);
+        let mut out = Vec::new();
+        let chunks = self.write_array_header::<T>(shape, &mut out)?;
+        self.shape_hint(shape).write_chunks(values, chunks, &mut out);
         Ok(out)
     }
 
-    fn array_header<T: Integer>(&self, shape: &[u64]) -> Result<Vec<u8>, Error> {
+    fn write_array_header<T: Integer>(
+        &self,
+        shape: &[u64],
+        out: &mut Vec<u8>,
+    ) -> Result<ChunkWriter, Error> {
         if shape.len() > MAX_DIMENSIONS {
             return Err(Error::Shape);
         }
-        let mut header = Vec::new();
-        Header::write(T::TYPE, self.meaning, (shape.len() != 1).then_some(shape), &mut header);
-        Ok(header)
+        Ok(Header::write(T::TYPE, self.meaning, (shape.len() != 1).then_some(shape), out))
     }
 
-    fn write_chunks<T: Integer>(&self, values: &[T], out: &mut Vec<u8>) {
-        let (chunks, last) = values.as_chunks::<MAX_CHUNK_LEN>();
-        chunks.iter().for_each(|values| chunk::write(self, values, out));
-        chunk::write(self, last, out);
+    fn write_chunks<T: Integer>(&self, values: &[T], mut chunks: ChunkWriter, out: &mut Vec<u8>) {
+        let (full, last) = values.as_chunks::<MAX_CHUNK_LEN>();
+        full.iter().for_each(|values| chunk::write(self, values, &mut chunks, out));
+        chunk::write(self, last, &mut chunks, out);
     }
 }

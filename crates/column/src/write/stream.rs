@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::chunk;
-use crate::layout::{Header, MAX_CHUNK_LEN, len_of_shape};
+use crate::layout::{ChunkWriter, Header, MAX_CHUNK_LEN, len_of_shape};
 use crate::{Error, Integer, Options};
 
 /// Writes a column of any length to a writer, using less than 6 MB of memory. It produces the same
@@ -28,8 +28,7 @@ pub struct Encoder<W, T: Integer> {
     pending: Vec<T>,
     /// The header, until it is written with the first chunk.
     bytes: Vec<u8>,
-    /// The number of values that have been written.
-    written: u64,
+    chunks: ChunkWriter,
     /// For an array, the number of values that its shape requires.
     shape_len: Option<u64>,
     has_failed: bool,
@@ -39,7 +38,7 @@ impl Options {
     /// [`Encoder::new`] with these options.
     pub fn encoder<W: Write, T: Integer>(&self, writer: W) -> Encoder<W, T> {
         let mut bytes = Vec::new();
-        Header::write(T::TYPE, self.meaning, None, &mut bytes);
+        let chunks = Header::write(T::TYPE, self.meaning, None, &mut bytes);
         // Growing by doubling could leave this with nearly twice the capacity that it needs.
         let pending = Vec::with_capacity(MAX_CHUNK_LEN);
         Encoder {
@@ -47,7 +46,7 @@ impl Options {
             options: *self,
             pending,
             bytes,
-            written: 0,
+            chunks,
             shape_len: None,
             has_failed: false,
         }
@@ -63,9 +62,10 @@ impl Options {
         writer: W,
         shape: &[u64],
     ) -> Result<Encoder<W, T>, Error> {
-        let bytes = self.array_header::<T>(shape)?;
+        let mut bytes = Vec::new();
+        let chunks = self.write_array_header::<T>(shape, &mut bytes)?;
         let shape_len = Some(len_of_shape(shape));
-        Ok(Encoder { bytes, shape_len, ..self.shape_hint(shape).encoder(writer) })
+        Ok(Encoder { bytes, chunks, shape_len, ..self.shape_hint(shape).encoder(writer) })
     }
 }
 
@@ -117,7 +117,7 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     /// The writer fails or has failed before, or the number of values does not match the shape.
     pub fn finish(mut self) -> io::Result<W> {
         self.check_usable()?;
-        if self.shape_len.is_some_and(|len| len != self.written + self.pending.len() as u64) {
+        if self.shape_len.is_some_and(|len| len != self.chunks.len() + self.pending.len() as u64) {
             return Err(Error::Shape.into());
         }
         self.write_chunk()?;
@@ -133,8 +133,7 @@ impl<W: Write, T: Integer> Encoder<W, T> {
 
     fn write_chunk(&mut self) -> io::Result<()> {
         let mut bytes = core::mem::take(&mut self.bytes);
-        chunk::write(&self.options, &self.pending, &mut bytes);
-        self.written += self.pending.len() as u64;
+        chunk::write(&self.options, &self.pending, &mut self.chunks, &mut bytes);
         self.pending.clear();
         self.writer.write_all(&bytes).inspect_err(|_| self.has_failed = true)
     }

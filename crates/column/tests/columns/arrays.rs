@@ -2,6 +2,7 @@
 
 use column::{ChunkStats, Decoder, Error, Goal, Limit, Limits, Meaning, Options, View};
 
+use crate::reseal::reseal;
 use crate::{CHUNK, Column, GOALS, Number, Random, check, damage, every_kernel, for_every_type};
 
 /// Makes an array out of a column's values, and returns it with its width. It has long or short runs,
@@ -113,6 +114,7 @@ fn a_shape_must_match_the_values() {
     assert_eq!(Meaning::of(&bytes), Ok(Meaning::Boolean));
     assert_eq!(bytes[3..6], [2, 2, 3]);
     bytes[5] = 4;
+    reseal(&mut bytes).unwrap();
     assert_eq!(column::decode::<u8>(&bytes), Err(Error::Shape));
     assert!(Decoder::<_, u8>::new(&bytes[..]).unwrap().any(|value| value.is_err()));
 }

@@ -1,7 +1,9 @@
-//! Corrupt input gives either an error or some values, and all the ways to read it agree on which.
+//! Corrupt input with valid checksums, as an attacker can make it, gives either an error or some
+//! values, and all the ways to read it agree on which.
 
 use column::{Decoder, Error, Options, View};
 
+use crate::reseal::reseal;
 use crate::{CHUNK, Column, GOALS, Number, Random, check, every_kernel};
 
 fn read_alike<T: Number>(bytes: &[u8]) {
@@ -32,9 +34,10 @@ pub(crate) fn of_bytes<T: Number>(random: &mut Random, valid: &[u8]) {
     for _ in 0..40 {
         // Favour the first bytes, because most of the fields that can be invalid precede the
         // numbers.
-        let reach = random.pick(&[12, 60, valid.len()]).min(valid.len());
+        let reach = random.pick(&[16, 64, valid.len()]).min(valid.len());
         let mut bytes = valid.to_vec();
         bytes[random.below(reach as u64) as usize] ^= 1 << random.below(8);
+        reseal(&mut bytes);
         read_alike::<T>(&bytes);
         let cut = &valid[..random.below(valid.len() as u64) as usize];
         assert!(column::decode::<T>(cut).is_err());
@@ -57,25 +60,29 @@ fn an_error_names_its_chunk_and_spares_the_others() {
     let values = Vec::from_iter((0..CHUNK as u32 + 500).map(|at| at.wrapping_mul(at) % 1000));
     let mut bytes = column::encode(&values);
     // Find where the second chunk starts. Encoding the first chunk alone gives the same bytes, plus
-    // one byte for the empty chunk that ends the column.
-    let offset = column::encode(&values[..CHUNK]).len() - 1;
+    // five for the empty chunk and the total that end the column.
+    let offset = column::encode(&values[..CHUNK]).len() - 5;
     let last = View::<u32>::new(&bytes).unwrap().stats().unwrap()[1];
-    let list = bytes.len() - last.number_bytes;
+    let list = bytes.len() - 8 - last.number_bytes;
     bytes[list] = 0;
-    let error = Error::Damaged { offset: offset as u64 };
-    let view = View::<u32>::new(&bytes).unwrap();
-    assert_eq!(view.get(9), Ok(Some(81)));
-    assert_eq!(view.get(CHUNK as u64), Err(error));
-    assert_eq!(column::decode::<u32>(&bytes), Err(error));
+    let offset = offset as u64;
+    for error in [Error::Checksum { offset }, Error::Damaged { offset }] {
+        let view = View::<u32>::new(&bytes).unwrap();
+        assert_eq!(view.get(9), Ok(Some(81)));
+        assert_eq!(view.get(CHUNK as u64), Err(error));
+        assert_eq!(column::decode::<u32>(&bytes), Err(error));
+        reseal(&mut bytes).unwrap();
+    }
     bytes.pop();
-    assert_eq!(column::decode::<u32>(&bytes), Err(Error::Truncated { offset: offset as u64 }));
+    assert_eq!(column::decode::<u32>(&bytes), Err(Error::Truncated { offset }));
 }
 
 #[test]
 fn a_vast_column_is_refused_or_read_in_place() {
     let one = column::encode(&vec![5u64; CHUNK]);
-    let (header, rest) = one.split_at(3);
-    let bytes = [header, &rest[..rest.len() - 1].repeat(100_000), &[0]].concat();
+    let (header, rest) = one.split_at(7);
+    let mut bytes = [header, &rest[..rest.len() - 5].repeat(100_000), &[0; 5]].concat();
+    reseal(&mut bytes).unwrap();
     let count = 100_000 * CHUNK as u64;
     assert_eq!(column::decode::<u64>(&bytes), Err(Error::Limit { count, limit: 100_000_000 }));
     let view = View::<u64>::new(&bytes).unwrap();

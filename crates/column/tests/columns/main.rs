@@ -1,8 +1,10 @@
 //! Tests of the public API, on every type, goal and kernel.
 
 mod arrays;
+mod checksums;
 mod cursors;
 mod damage;
+mod reseal;
 mod round_trips;
 mod sizes;
 mod streams;

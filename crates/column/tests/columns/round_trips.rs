@@ -35,7 +35,7 @@ fn reads_in_place<T: Number>(view: &View<'_, T>, values: &[T], random: &mut Rand
     let stats = view.stats().unwrap();
     let bytes: usize = stats.iter().map(|chunk| chunk.step_bytes + chunk.number_bytes).sum();
     assert_eq!(stats.iter().map(|chunk| chunk.len).sum::<usize>(), len);
-    assert_eq!(view.as_bytes().len() - bytes, 3 + usize::from(len.is_multiple_of(CHUNK)));
+    assert_eq!(view.as_bytes().len() - bytes, 11 + usize::from(len.is_multiple_of(CHUNK)));
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn streams_write_and_read_the_same_bytes() {
 
         // `Decoder::new` cannot be retried, so the bytes that it reads must arrive without an
         // error.
-        let Some((start, rest)) = bytes.split_at_checked(13) else { return };
+        let Some((start, rest)) = bytes.split_at_checked(17) else { return };
         let mut decoder = Decoder::<_, i32>::new(start.chain(FlakyReader(rest, random))).unwrap();
         let mut back = Vec::new();
         loop {
