@@ -25,7 +25,7 @@ fn each_crate_has_only_its_own_dependencies_on_the_host() {
         ("huffman", "bits thiserror"),
         ("ncrlite", "bits fearless_simd huffman kernels libm thiserror"),
         ("kernels", "fearless_simd libm"),
-        ("quick4", "bits fearless_simd kernels libm thiserror"),
+        ("quick4", "bits cfg-if crc32fast fearless_simd kernels libm thiserror"),
         ("pfor", "bits fearless_simd kernels libm thiserror"),
         (
             "column",

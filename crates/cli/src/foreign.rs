@@ -67,7 +67,7 @@ pub(crate) fn identify(start: &[u8]) -> Option<Foreign> {
 /// Whether the bytes start like a quick4 collection: its version byte, then an offset size of 4 or
 /// 8.
 pub(crate) fn is_collection(start: &[u8]) -> bool {
-    matches!(start, [0xc1, 4 | 8, ..])
+    matches!(start, [0xc1 | 0xc2, 4 | 8, ..])
 }
 
 /// If a file that failed to decode looks like a foreign format, adds that to the error. The

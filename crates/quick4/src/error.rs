@@ -56,8 +56,11 @@ pub enum Error {
         offset: u64,
     },
     /// The first byte does not identify a [`Lists`](crate::Lists) of a known version.
-    #[error("the first byte, {0:#04x}, is not that of a version 1 quick4 collection")]
+    #[error("the first byte, {0:#04x}, is not that of a quick4 collection of version 1 or 2")]
     CollectionVersion(u8),
+    /// A collection does not match its checksum, so it has changed or was cut since it was saved.
+    #[error("the collection is damaged or cut short: it fails its checksum")]
+    Checksum,
     /// A collection has an invalid offset size, an invalid offset, a record of an unknown kind, or
     /// a malformed frame.
     #[error("the collection is malformed at byte {offset}")]
@@ -84,7 +87,7 @@ impl Error {
     pub(crate) fn shifted_by(mut self, base: u64) -> Self {
         match &mut self {
             Self::Version(_) | Self::CollectionVersion(_) | Self::Count => {}
-            Self::Length { .. } | Self::OutOfMemory => {}
+            Self::Checksum | Self::Length { .. } | Self::OutOfMemory => {}
             Self::Truncated { offset }
             | Self::Wide { offset }
             | Self::Malformed { offset }

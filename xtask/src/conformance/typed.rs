@@ -8,6 +8,8 @@ use quick4::Lists;
 use super::same;
 use crate::vectors::{Check, Vector};
 
+const COLLECTION_VERSION_1: u8 = 0xc1;
+
 pub(super) fn compact(vector: &Vector, kernel: Kernel) -> Result<()> {
     let options = vector.pfor()?.0.kernel(kernel);
     match vector.kind.as_deref() {
@@ -47,7 +49,8 @@ pub(super) fn collection(vector: &Vector) -> Result<()> {
     }
     let lists = vector.lists.as_ref().context("the vector has no lists")?;
     same("list", &Vec::from_iter(loaded?.iter().map(Vec::from_iter)), lists).context("decoding")?;
-    if vector.check == Check::Exact {
+    // The builder writes only the newest version, for which there are exact vectors of their own.
+    if vector.check == Check::Exact && !vector.bytes.starts_with(&[COLLECTION_VERSION_1]) {
         same("byte", Lists::<u64>::from_iter(lists).as_bytes(), &vector.bytes)
             .context("encoding")?;
     }

@@ -6,7 +6,7 @@ use core::marker::PhantomData;
 
 use bits::varint;
 
-use super::table::{FIRST_BYTE, Layout};
+use super::table::{CHECKSUM_SIZE, Layout, VERSION_2};
 use super::{Lists, record};
 use crate::Value;
 
@@ -47,20 +47,21 @@ impl<T: Value> ListsBuilder<T> {
         let size = bytes.len();
         let offset_size = if u32::try_from(size).is_ok() { 4 } else { 8 };
         let header = Vec::from_iter(
-            [FIRST_BYTE, offset_size as u8]
+            [VERSION_2, offset_size as u8]
                 .into_iter()
                 .chain(varint::bytes(offsets.len() as u64 - 1)),
         );
         // Move the records up within their own vector, to make space for the header and the
         // offsets.
         let records = header.len() + offsets.len() * offset_size;
-        bytes.reserve_exact(records);
+        bytes.reserve_exact(records + CHECKSUM_SIZE);
         bytes.resize(records + size, 0);
         bytes.copy_within(..size, records);
         bytes[..header.len()].copy_from_slice(&header);
         crate::frame::write_distances(&mut bytes[header.len()..], offset_size, 0, &offsets);
-        bytes.shrink_to_fit();
         let layout = Layout::parse(&bytes).expect("the header is our own");
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes.shrink_to_fit();
         Lists { bytes, layout, values }
     }
 }

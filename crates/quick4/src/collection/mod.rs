@@ -1,8 +1,8 @@
 //! The *collection*: many lists in one byte buffer, which is the same in memory and in a file.
 //!
-//! The buffer has a header, a [`table`] of byte offsets, and one [`record`] for each list.
-//! [`builder`] writes it. This file and [`iter`] return lists as iterators, and [`slices`] decodes
-//! them into slices.
+//! The buffer has a header, a [`table`] of byte offsets, one [`record`] for each list, and a
+//! checksum. [`builder`] writes it. This file and [`iter`] return lists as iterators, and [`slices`]
+//! decodes them into slices.
 
 pub(crate) mod builder;
 pub(crate) mod iter;
@@ -14,7 +14,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::marker::PhantomData;
 
-use self::table::{Layout, Table};
+use self::table::{Layout, Table, strip_checksum};
 use crate::{Error, Iter, Value};
 
 /// An immutable collection of lists of `u32` or `u64` in one byte buffer, such as the adjacency
@@ -44,7 +44,7 @@ bits::serde_as_bytes!([T: Value] Lists<T>, |lists| lists.as_bytes(), |bytes| Lis
 
 impl<T: Value> Lists<T> {
     /// Loads a collection from the bytes that [`as_bytes`](Self::as_bytes) returned, and validates
-    /// every list. A `Vec<u8>` is moved into the result, and other bytes are copied.
+    /// the checksum and every list. A `Vec<u8>` is moved into the result, and other bytes are copied.
     /// [`in_place`](Self::in_place) never copies.
     ///
     /// # Errors
@@ -67,7 +67,7 @@ impl<T: Value> Lists<T> {
 
 impl<T: Value, B: AsRef<[u8]>> Lists<T, B> {
     /// Opens the bytes that [`as_bytes`](Self::as_bytes) returned without copying them, and
-    /// validates every list.
+    /// validates the checksum and every list.
     ///
     /// `bytes` can be a borrowed slice, or an [`Owner`](crate::Owner) such as a mapped file or an
     /// `Arc<[u8]>`. The bytes need no alignment, and must not change while the collection exists.
@@ -86,10 +86,10 @@ impl<T: Value, B: AsRef<[u8]>> Lists<T, B> {
     /// 32 bits.
     #[doc(alias("zero_copy", "mmap"))]
     pub fn in_place(bytes: B) -> Result<Self, Error> {
-        let layout = Layout::parse(bytes.as_ref())?;
-        let lists = Self { bytes, layout, values: PhantomData };
-        lists.table().check::<T>()?;
-        Ok(lists)
+        let contents = strip_checksum(bytes.as_ref())?;
+        let layout = Layout::parse(contents)?;
+        Table { bytes: contents, layout }.check::<T>()?;
+        Ok(Self { bytes, layout, values: PhantomData })
     }
 
     /// Returns the encoded bytes, which can be saved and later passed to

@@ -9,8 +9,12 @@ use super::record;
 use crate::frame::read_le;
 use crate::{Error, Iter, Value};
 
-/// The first byte of a collection, which includes its version.
-pub(super) const FIRST_BYTE: u8 = 0xc1;
+/// The first byte of a collection of each version. They differ in two bits, so that one flipped bit
+/// cannot turn the checksum off.
+const VERSION_1: u8 = 0xc1;
+pub(super) const VERSION_2: u8 = 0xc2;
+/// The size of the CRC-32 that ends a collection of version 2.
+pub(super) const CHECKSUM_SIZE: usize = 4;
 /// In a series of look-ups, a record is prefetched this many look-ups before it is read. Its offset
 /// is needed to do that, and so is prefetched twice as far ahead.
 const PREFETCH_DISTANCE: usize = 12;
@@ -28,14 +32,28 @@ pub(super) struct Layout {
     records: usize,
 }
 
+/// Checks the checksum of a collection, if its version has one, and returns the bytes before it.
+pub(super) fn strip_checksum(bytes: &[u8]) -> Result<&[u8], Error> {
+    if !bytes.starts_with(&[VERSION_2]) {
+        return Ok(bytes);
+    }
+    let (covered, &stored) =
+        bytes.split_last_chunk::<CHECKSUM_SIZE>().ok_or(Error::Truncated { offset: 0 })?;
+    if crc32fast::hash(covered).to_le_bytes() == stored {
+        Ok(covered)
+    } else {
+        Err(Error::Checksum)
+    }
+}
+
 impl Layout {
     /// Parses the header, and checks that `bytes` is long enough for the table of offsets.
     pub(super) fn parse(bytes: &[u8]) -> Result<Self, Error> {
         let truncated = Error::Truncated { offset: 0 };
         let (offset_size, rest) = match *bytes {
-            [FIRST_BYTE, size @ (4 | 8), ref rest @ ..] => (u64::from(size), rest),
-            [] | [FIRST_BYTE] => return Err(truncated),
-            [FIRST_BYTE, ..] => return Err(Error::Collection { offset: 1 }),
+            [VERSION_1 | VERSION_2, size @ (4 | 8), ref rest @ ..] => (u64::from(size), rest),
+            [] | [VERSION_1 | VERSION_2] => return Err(truncated),
+            [VERSION_1 | VERSION_2, ..] => return Err(Error::Collection { offset: 1 }),
             [first, ..] => return Err(Error::CollectionVersion(first)),
         };
         let (count, size) = varint::read(rest).map_err(|error| {
@@ -67,7 +85,8 @@ pub(super) struct Record<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Checks every offset and every record. The other methods rely on this check.
+    /// Checks every offset and every record. The other methods rely on this check. `self.bytes` must
+    /// not include the checksum.
     pub(super) fn check<T: Value>(self) -> Result<(), Error> {
         let Layout { len, offsets, records, .. } = self.layout;
         let size = (self.bytes.len() - records) as u64;

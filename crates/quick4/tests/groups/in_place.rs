@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use quick4::{Lists, ListsBuilder, Options, Value, View};
+use quick4::{Error, Lists, ListsBuilder, Options, Value, View};
 
 use crate::{Values, check};
 
@@ -32,10 +32,34 @@ fn built_lists_are_read_in_place() {
 }
 
 #[test]
+fn every_flipped_bit_is_refused() {
+    fn property<T: Value>(mut lists: Vec<Values>) {
+        lists.truncate(4);
+        lists.iter_mut().for_each(|list| list.0.truncate(140));
+        let mut bytes = Lists::from_iter(model::<T>(lists)).into_bytes();
+        for bit in 0..8 * bytes.len() {
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            match Lists::<T, _>::in_place(&bytes).err() {
+                Some(Error::CollectionVersion(_)) if bit < 8 => {}
+                error => assert_eq!(error, Some(Error::Checksum), "bit {bit}"),
+            }
+            bytes[bit / 8] ^= 1 << (bit % 8);
+        }
+    }
+    property::<u32>(Vec::new());
+    check(8, property::<u32> as fn(_));
+    check(8, property::<u64> as fn(_));
+}
+
+#[test]
 fn changed_bytes_are_refused_or_read_consistently() {
     fn property<T: Value>(mut lists: Vec<Values>, at: usize, change: u8) {
         lists.iter_mut().for_each(|list| list.0.truncate(9));
         let mut bytes = Lists::from_iter(model::<T>(lists)).into_bytes();
+        // Turn it into version 1, so that no checksum stops the change.
+        bytes[0] = 0xc1;
+        bytes.truncate(bytes.len() - 4);
+        assert!(Lists::<T, _>::in_place(&bytes).is_ok());
         let at = at % bytes.len();
         bytes[at] ^= change;
         if let Ok(lists) = Lists::<T, _>::in_place(&bytes) {
