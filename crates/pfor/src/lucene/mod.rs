@@ -8,6 +8,7 @@
 pub(crate) mod bare;
 mod block;
 mod get;
+mod parallel;
 mod plan;
 mod read;
 pub(crate) mod skips;

@@ -30,7 +30,7 @@
 //! [`registers`] holds the whole block in 512-bit registers, and uses permutations that can move
 //! any word anywhere. [`one`] reads a single value without unpacking the block.
 //!
-//! [`parallel`] has the public methods. Partial blocks and patches use the simpler [`linear`]
+//! `lucene::parallel` has the public methods. Partial blocks and patches use the simpler [`linear`]
 //! packing instead, which [`fields`] unpacks with vectors. [`bitmap`] records which of a block's
 //! values have a patch.
 
@@ -39,7 +39,6 @@ pub(crate) mod fields;
 mod layout;
 pub(crate) mod linear;
 mod one;
-pub(crate) mod parallel;
 mod registers;
 mod rows;
 mod runs;
