@@ -108,7 +108,7 @@ pub fn read_packings(bytes: &[u8]) {
     let width = bytes.last().map_or(0, |&byte| u32::from(byte) % 34);
     for variant in PFOR {
         let _ = on_every_kernel(|kernel| {
-            let options = pfor::Options::default().variant(variant).kernel(kernel);
+            let options = pfor::lucene::Options::new(variant).kernel(kernel);
             let mut out = vec![0; variant.block_len()];
             let block = options.decode_block(bytes, &mut out).map(|size| (size, out.clone()));
             assert!(

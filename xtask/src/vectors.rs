@@ -117,14 +117,21 @@ impl Vector {
         Ok(quick4::Options::default().variant(variant))
     }
 
-    /// The options, and the length of a block.
-    pub fn pfor(&self) -> Result<(pfor::Options, usize)> {
-        use pfor::{Mode, Variant::*};
+    pub fn pfor(&self) -> Result<pfor::Options> {
+        use pfor::Mode::{Delta, Frame, Plain};
+        let mode = choose(&self.mode, &[("plain", Plain), ("frame", Frame), ("delta", Delta)])?;
+        Ok(pfor::Options::default().variant(self.pfor_variant()?).mode(mode))
+    }
+
+    /// The options for a bare block. The vectors include blocks of width 32.
+    pub fn lucene(&self) -> Result<pfor::lucene::Options> {
+        Ok(pfor::lucene::Options::new(self.pfor_variant()?).range(pfor::Range::Full))
+    }
+
+    pub fn pfor_variant(&self) -> Result<pfor::Variant> {
+        use pfor::Variant::{Lucene84, Lucene101, Lucene104};
         let variants = [("lucene84", Lucene84), ("lucene101", Lucene101), ("lucene104", Lucene104)];
-        let modes = [("plain", Mode::Plain), ("frame", Mode::Frame), ("delta", Mode::Delta)];
-        let variant = choose(&self.variant, &variants)?;
-        let mode = choose(&self.mode, &modes)?;
-        Ok((pfor::Options::default().variant(variant).mode(mode), variant.block_len()))
+        choose(&self.variant, &variants)
     }
 
     pub fn pathdict(&self) -> Result<pathdict::Options> {

@@ -9,7 +9,7 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<String, Strin
         result.map(|values| format!("{values:?}")).map_err(|error| error.to_string())
     }
     let quick4 = || vector.quick4().unwrap().kernel(kernel);
-    let pfor = || vector.pfor().unwrap().0.kernel(kernel);
+    let pfor = || vector.pfor().unwrap().kernel(kernel);
     let mut out = vec![0; vector.values.as_ref().map_or(0, Vec::len)];
     match vector.format {
         Format::Ncrlite => {
@@ -27,7 +27,10 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<String, Strin
             );
             shown(packed.and_then(|packed| packed.unpack(&mut out)).map(|()| out))
         }
-        Format::Pfor => shown(pfor().decode_block(bytes, &mut out).map(|size| (size, out))),
+        Format::Pfor => {
+            let options = vector.lucene().unwrap().kernel(kernel);
+            shown(options.decode_block(bytes, &mut out).map(|size| (size, out)))
+        }
         Format::PforList => shown(pfor().decode(bytes)),
         Format::PforCompact if vector.signed_values.is_some() => {
             shown(pfor().decode_as::<i64>(bytes))

@@ -93,7 +93,8 @@ fn pfor_lists_and_linear_packing() {
 fn pfor_blocks_and_parallel_packing() {
     each_case(&[256], |first, second, kernel, width, values| {
         for variant in [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104] {
-            let options = pfor::Options::default().kernel(kernel).variant(variant);
+            let options =
+                pfor::lucene::Options::new(variant).range(pfor::Range::Full).kernel(kernel);
             let block = &values[..variant.block_len()];
             let bytes = second.bytes(&vec![0; options.block_size(block).unwrap()]);
             options.encode_block(first.values(block), bytes).unwrap();

@@ -10,7 +10,7 @@ mod error;
 mod header;
 mod integer;
 mod list;
-mod lucene;
+pub mod lucene;
 mod options;
 mod packing;
 mod query;

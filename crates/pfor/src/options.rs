@@ -1,12 +1,10 @@
-use crate::error::check_width;
-use crate::{Error, Kernel};
+use crate::Kernel;
 
 /// Settings for encoding and decoding. Each operation that they affect is also a method of this
 /// type.
 ///
 /// A list records its variant, mode and type, so decoding one uses only the kernel setting. Bare
-/// blocks and parallel packings record nothing, so the encoder and the decoder must be given the
-/// same variant.
+/// blocks have their own options, [`lucene::Options`](crate::lucene::Options).
 ///
 /// ```
 /// use pfor::{List, Mode, Options};
@@ -35,8 +33,8 @@ impl Options {
         Self { mode, ..self }
     }
 
-    /// Sets which values `encode`, `encode_block` and `Encoder` accept, whatever the variant.
-    /// `encode_compact` ignores this setting.
+    /// Sets which values `encode` and `Encoder` accept, whatever the variant. The default is
+    /// [`Range::Full`]. `encode_compact` ignores this setting.
     pub fn range(self, range: Range) -> Self {
         Self { range, ..self }
     }
@@ -49,14 +47,6 @@ impl Options {
     #[inline]
     pub(crate) fn on(kernel: Kernel) -> Self {
         Self { variant: Variant::Lucene84, mode: Mode::Smallest, range: Range::Full, kernel }
-    }
-
-    #[inline]
-    pub(crate) fn check_range(&self, values: &[u32]) -> Result<(), Error> {
-        match self.range {
-            Range::Full => Ok(()),
-            Range::Lucene => check_width(values, 31),
-        }
     }
 }
 
@@ -90,7 +80,7 @@ impl Variant {
         }
     }
 
-    /// The maximum size in bytes of a block written by [`Options::encode_block`].
+    /// The maximum size in bytes of a block written by [`encode_block`](crate::lucene::Options::encode_block).
     #[inline]
     pub const fn max_block_size(self) -> usize {
         3 + 4 * self.block_len()
@@ -119,9 +109,20 @@ pub enum Mode {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Range {
-    /// All of `u32`.
+    /// All of `u32`. This is the default for lists, which only this crate reads.
     #[default]
     Full,
-    /// Values below 2^31, which Lucene can read.
+    /// Values below 2^31, which Lucene can read. This is the default for bare blocks.
     Lucene,
+}
+
+impl Range {
+    /// The bit length of the largest value in the range.
+    #[inline]
+    pub(crate) fn max_width(self) -> u32 {
+        match self {
+            Self::Full => 32,
+            Self::Lucene => 31,
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use bitpacking::{BitPacker, BitPacker4x, BitPacker8x};
 use fastpfor::{AnyLenCodec, FastPForSimd128};
-use pfor::{Linear, Mode, Options, Variant};
+use pfor::{Kernel, Linear, Mode, Options, Range, Variant, lucene};
 
 use crate::race::{Bench, fastest};
 use crate::{Found, data};
@@ -25,10 +25,12 @@ pub fn run(bench: &Bench, found: &Found) {
         return;
     }
     let census1881 = data::corpus_sets(found, "census1881");
-    let cases = |suffix: &str, options: Options| {
+    let cases = |suffix: &str, variant: Variant, kernel: Kernel| {
+        let options = Options::default().variant(variant).kernel(kernel);
+        let packing = parallel_packing(variant).kernel(kernel);
         let case = |name: &str, work: &str| format!("pfor-{name}{suffix}: {work}");
-        unpack(bench, &case("unpack", WIDTHS), "BitPacker4x", options, BitPacker4x::new());
-        pack(bench, &case("pack", "the same"), options);
+        unpack(bench, &case("unpack", WIDTHS), "BitPacker4x", packing, BitPacker4x::new());
+        pack(bench, &case("pack", "the same"), packing);
         let [decode, encode] =
             [case("decode", "census1881's gaps as patched blocks"), case("encode", "the same")];
         let decode_sorted = case("decode-sorted", "census1881's sets, back to values");
@@ -43,20 +45,24 @@ pub fn run(bench: &Bench, found: &Found) {
         }
     };
     bench.on_every_kernel(|| {
-        let options = Options::default().kernel(bench.kernel());
-        cases("", options);
-        blocks(bench, options);
-        linear(bench, options);
+        cases("", Variant::Lucene84, bench.kernel());
+        blocks(bench, lucene::Options::new(Variant::Lucene84).kernel(bench.kernel()));
+        linear(bench, Options::default().kernel(bench.kernel()));
     });
-    cases("-lucene101", Options::default().variant(Variant::Lucene101));
-    cases("-lucene104", Options::default().variant(Variant::Lucene104));
+    cases("-lucene101", Variant::Lucene101, Kernel::default());
+    cases("-lucene104", Variant::Lucene104, Kernel::default());
     unpack(
         bench,
         "pfor-unpack-8x: as `pfor-unpack`",
         "BitPacker8x",
-        Options::default(),
+        parallel_packing(Variant::Lucene84),
         BitPacker8x::new(),
     );
+}
+
+/// The widths go up to 32, and so beyond Lucene's range.
+fn parallel_packing(variant: Variant) -> lucene::Options {
+    lucene::Options::new(variant).range(Range::Full)
 }
 
 const WIDTHS: &str = "4,096 values, the geometric mean over widths 1 to 32";
@@ -103,7 +109,7 @@ fn their_unpack<P: BitPacker>(packer: P, width: u32, bytes: &[u8], values: &mut 
         .for_each(|(block, out)| _ = packer.decompress(block, out, width as u8));
 }
 
-fn unpack(bench: &Bench, case: &str, peer: &str, options: Options, packer: impl BitPacker) {
+fn unpack(bench: &Bench, case: &str, peer: &str, options: lucene::Options, packer: impl BitPacker) {
     over_widths(bench, case, peer, |width, buffers| {
         let ours = &mut |b: &mut Buffers| {
             _ = options.unpack_parallel(&b.bytes, width, &mut b.values).unwrap()
@@ -121,7 +127,7 @@ fn unpack(bench: &Bench, case: &str, peer: &str, options: Options, packer: impl 
     });
 }
 
-fn pack(bench: &Bench, case: &str, options: Options) {
+fn pack(bench: &Bench, case: &str, options: lucene::Options) {
     let packer = BitPacker4x::new();
     over_widths(bench, case, "BitPacker4x", |width, buffers| {
         let ours = &mut |b: &mut Buffers| {
@@ -258,7 +264,7 @@ fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
 }
 
 /// Single blocks, whose widths defeat the branch predictor.
-fn blocks(bench: &Bench, options: Options) {
+fn blocks(bench: &Bench, options: lucene::Options) {
     let mut rng = data::rng();
     let packer = BitPacker4x::new();
     let mut block = |_| {

@@ -11,7 +11,7 @@ use crate::vectors::{Check, Vector};
 const COLLECTION_VERSION_1: u8 = 0xc1;
 
 pub(super) fn compact(vector: &Vector, kernel: Kernel) -> Result<()> {
-    let options = vector.pfor()?.0.kernel(kernel);
+    let options = vector.pfor()?.kernel(kernel);
     match vector.kind.as_deref() {
         Some("u32") => compact_as::<u32>(vector, options),
         Some("u64") => compact_as::<u64>(vector, options),

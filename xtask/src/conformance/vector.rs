@@ -74,12 +74,11 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<Result<(Vec<u
                 .map_err(Into::into)
         }
         Format::Pfor => {
-            let (options, len) = vector.pfor()?;
-            values.resize(len, 0);
-            options.kernel(kernel).decode_block(bytes, &mut values).map_err(Into::into)
+            values.resize(vector.pfor_variant()?.block_len(), 0);
+            vector.lucene()?.kernel(kernel).decode_block(bytes, &mut values).map_err(Into::into)
         }
         Format::PforList => {
-            let options = vector.pfor()?.0.kernel(kernel);
+            let options = vector.pfor()?.kernel(kernel);
             options.decode_into(bytes, &mut values).map(|()| bytes.len()).map_err(Into::into)
         }
         Format::Pathdict | Format::Quick4Lists | Format::PforCompact | Format::Column => {
@@ -105,7 +104,7 @@ fn encode(vector: &Vector, kernel: Kernel, values: &[u64]) -> Result<Vec<u8>> {
         Format::Quick4List => vector.quick4()?.kernel(kernel).encode(values),
         Format::PforLinear => Linear::pack(&narrow(values)?, width(vector)?)?,
         Format::Pfor => {
-            let options = vector.pfor()?.0.kernel(kernel);
+            let options = vector.lucene()?.kernel(kernel);
             let values = narrow(values)?;
             let mut bytes = vec![0; options.block_size(&values)?];
             ensure!(
@@ -115,7 +114,7 @@ fn encode(vector: &Vector, kernel: Kernel, values: &[u64]) -> Result<Vec<u8>> {
             ensure!(options.skip_block(&bytes)? == bytes.len(), "the size skipped is wrong");
             bytes
         }
-        Format::PforList => vector.pfor()?.0.kernel(kernel).encode(&narrow(values)?)?,
+        Format::PforList => vector.pfor()?.kernel(kernel).encode(&narrow(values)?)?,
         Format::Pathdict | Format::Quick4Lists | Format::PforCompact | Format::Column => {
             bail!("it is not one list of `u64`")
         }

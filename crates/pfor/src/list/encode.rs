@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use kernels::Value;
 
-use crate::error::{check_order, unsorted_error};
+use crate::error::{check_order, check_width, unsorted_error};
 use crate::header::Coding;
 use crate::integer::Order;
 use crate::{Error, Integer, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
@@ -78,7 +78,7 @@ impl Options {
     /// # Errors
     /// As for [`Options::encode`]. `out` is then unchanged.
     pub fn append(&self, values: &[u32], out: &mut Vec<u8>) -> Result<(), Error> {
-        self.check_range(values)?;
+        check_width(values, self.range.max_width())?;
         let coding = Coding::of(self.mode);
         if coding == Some(Coding::Delta) && Order::of(self.kernel, values) == Order::None {
             check_order(values, 0, 0)?;

@@ -4,7 +4,7 @@ use alloc::{boxed::Box, vec::Vec};
 
 use crate::header::{Coding, Header};
 use crate::lucene::{self, Sizes};
-use crate::{Error, MAX_BLOCK_LEN, Options, Range, Type, Variant, compact};
+use crate::{Error, MAX_BLOCK_LEN, Options, Type, Variant, compact};
 
 /// The number of values that are buffered before encoding. It is a multiple of every variant's
 /// block length.
@@ -64,7 +64,7 @@ impl Options {
             pending: Box::new([0; BATCH]),
             len: 0,
             min: 0,
-            max: u32::MAX >> u32::from(self.range == Range::Lucene),
+            max: u32::MAX >> (32 - self.range.max_width()),
             order_mask: if coding == Some(Coding::Delta) { u32::MAX } else { 0 },
             written: Box::new(Written {
                 options: *self,

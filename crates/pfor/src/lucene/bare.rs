@@ -1,8 +1,10 @@
 //! The public methods for *bare* blocks: single Lucene blocks with no list header around them.
 
-use crate::error::check_len;
-use crate::lucene::{self, Block};
-use crate::{Error, Options};
+use super::read::read_block;
+use super::write::write_block;
+use super::{Block, Options};
+use crate::Error;
+use crate::error::{check_len, check_width};
 
 /// Single patched blocks, of [`Variant::block_len`](crate::Variant::block_len) values. These
 /// methods do not allocate, and need no byte beyond the block.
@@ -10,7 +12,7 @@ impl Options {
     /// Encodes one block at the start of `out`, and returns its size in bytes.
     ///
     /// ```
-    /// let options = pfor::Options::default();
+    /// let options = pfor::lucene::Options::new(pfor::Variant::Lucene84);
     /// let mut bytes = [0; pfor::Variant::Lucene84.max_block_size()];
     /// let size = options.encode_block(&[7; 128], &mut bytes)?;
     /// let mut values = [0; 128];
@@ -37,8 +39,8 @@ impl Options {
 
     fn write_block(&self, values: &[u32], out: Option<&mut [u8]>) -> Result<usize, Error> {
         check_len(values.len(), self.variant.block_len())?;
-        self.check_range(values)?;
-        lucene::write_block(self, values, out)
+        check_width(values, self.range.max_width())?;
+        write_block(self.kernel, self.variant, values, out)
     }
 
     /// Decodes the block at the start of `bytes`, and returns its size in bytes.
@@ -48,7 +50,7 @@ impl Options {
     #[inline]
     pub fn decode_block(&self, bytes: &[u8], out: &mut [u32]) -> Result<usize, Error> {
         check_len(out.len(), self.variant.block_len())?;
-        lucene::read_block(self.kernel, self.variant, bytes, out)
+        read_block(self.kernel, self.variant, bytes, out)
     }
 
     /// Checks the block at the start of `bytes` without unpacking it, and returns its size in bytes.

@@ -3,9 +3,10 @@
 use kernels::Vector;
 use kernels::simd::SimdBase;
 
+use super::Options;
+use crate::Error;
 use crate::error::{TRUNCATED, check_len, check_width, output_prefix};
 use crate::packing::{self, Scratch, dispatch};
-use crate::{Error, Options};
 
 /// The number of values that go through the first step of packing or unpacking before any goes
 /// through the second.
@@ -16,7 +17,7 @@ impl Options {
     /// Returns the number of bytes written, which is `values.len() * width / 8`.
     ///
     /// ```
-    /// let options = pfor::Options::default();
+    /// let options = pfor::lucene::Options::new(pfor::Variant::Lucene84);
     /// let values = Vec::from_iter(0..128);
     /// let (mut bytes, mut unpacked) = ([0; 112], [0; 128]);
     /// assert_eq!(options.pack_parallel(&values, 7, &mut bytes)?, 112);
@@ -26,8 +27,8 @@ impl Options {
     /// ```
     ///
     /// # Errors
-    /// `values` is not a whole number of blocks, `width` is above 32, a value is wider than that,
-    /// or `out` is too short.
+    /// `values` is not a whole number of blocks, `width` is above 32, a value is wider than that
+    /// or is outside the [`Range`](crate::Range), or `out` is too short.
     #[doc(alias = "ForUtil")]
     pub fn pack_parallel(
         &self,
@@ -37,6 +38,7 @@ impl Options {
     ) -> Result<usize, Error> {
         let out = output_prefix(out, self.parallel_size(values.len(), width)?)?;
         let scratch = &mut Scratch::<BATCH>::new().0;
+        let max_width = width.min(self.range.max_width());
         let fits = width > 0
             && dispatch!(self.kernel, self.variant, simd: V, L => {
                 let mut all = V::splat(simd, 0);
@@ -44,10 +46,10 @@ impl Options {
                     let packed = out[batch * (BATCH / 8 * width as usize)..].as_chunks_mut().0;
                     all |= packing::pack::<_, V, L>(simd, width as usize, values, scratch, packed);
                 }
-                u64::from(all.reduce_or_u32()) >> width == 0
+                u64::from(all.reduce_or_u32()) >> max_width == 0
             });
         if !fits {
-            check_width(values, width)?;
+            check_width(values, max_width)?;
         }
         Ok(out.len())
     }

@@ -47,7 +47,7 @@ fn read_whole(
 }
 
 /// Decodes one bare block, and returns its size in bytes.
-pub(crate) fn read_block(
+pub(super) fn read_block(
     kernel: Kernel,
     variant: Variant,
     bytes: &[u8],

@@ -11,7 +11,7 @@ use crate::header::{Coding, Header};
 use crate::integer::Order;
 use crate::packing::linear;
 use crate::packing::{Layout, Scratch, dispatch};
-use crate::{Error, MAX_BLOCK_LEN, Options, Type};
+use crate::{Error, Kernel, MAX_BLOCK_LEN, Options, Type, Variant};
 
 /// Appends `values` to `out` as a list. `coding` must be able to encode them. If it is `None`, the
 /// coding that gives the smallest list is used.
@@ -83,13 +83,14 @@ pub(crate) fn write(
 
 /// Encodes one bare block and returns its size in bytes. If `out` is `None`, it only computes the
 /// size.
-pub(crate) fn write_block(
-    options: &Options,
+pub(super) fn write_block(
+    kernel: Kernel,
+    variant: Variant,
     values: &[u32],
     out: Option<&mut [u8]>,
 ) -> Result<usize, Error> {
     let scratch = &mut Scratch::<{ MAX_BLOCK_LEN / 2 }>::new().0;
-    dispatch!(options.kernel, options.variant, simd: V, L => {
+    dispatch!(kernel, variant, simd: V, L => {
         let plan = BlockPlan::new::<_, V, L>(simd, values);
         let size = plan.size(values.len());
         if let Some(out) = out {

@@ -1,9 +1,17 @@
 //! Checks bare blocks and both kinds of packing against the reference encoder in `model`.
 
-use pfor::{Error, Linear, Options, Range};
+use pfor::{Error, Kernel, Linear, Options, Range, Variant, lucene};
 use quickcheck::{Arbitrary, Gen};
 
-use crate::{every_setup, model, random};
+use crate::{VARIANTS, every_setup, model, random};
+
+/// The options for bare blocks of each variant on each kernel, accepting all of `u32`.
+fn every_bare_setup() -> impl Iterator<Item = (Variant, lucene::Options)> {
+    VARIANTS.into_iter().flat_map(|variant| {
+        let options = lucene::Options::new(variant).range(Range::Full);
+        Kernel::available().map(move |kernel| (variant, options.kernel(kernel)))
+    })
+}
 
 #[test]
 fn linear_packing_matches_the_model() {
@@ -28,7 +36,7 @@ fn linear_packing_matches_the_model() {
 #[test]
 fn parallel_packing_matches_the_model() {
     let g = &mut Gen::from_size_and_seed(1, 2);
-    for (variant, options) in every_setup() {
+    for (variant, options) in every_bare_setup() {
         for (width, blocks) in (0..=32).flat_map(|width| [1, 2, 7].map(|blocks| (width, blocks))) {
             let mut values = random(g, blocks * variant.block_len(), width);
             let each = values.chunks(variant.block_len());
@@ -52,7 +60,7 @@ fn parallel_packing_matches_the_model() {
 #[test]
 fn every_width_and_patch_count_matches_the_model() {
     let g = &mut Gen::from_size_and_seed(1, 3);
-    for (variant, options) in every_setup() {
+    for (variant, options) in every_bare_setup() {
         let len = variant.block_len();
         for (width, outliers, round) in
             (0..=32).flat_map(|w| (0..=9).flat_map(move |o| (0..6).map(move |r| (w, o, r))))
@@ -82,7 +90,7 @@ fn every_width_and_patch_count_matches_the_model() {
 
 #[test]
 fn wrong_arguments_are_errors() {
-    let (options, mut values) = (Options::default(), [3; 128]);
+    let (options, mut values) = (lucene::Options::new(Variant::Lucene84), [3; 128]);
     assert_eq!(options.block_size(&values[1..]), Err(Error::Length { found: 127, needed: 128 }));
     assert_eq!(options.encode_block(&values, &mut [0]), Err(Error::Length { found: 1, needed: 2 }));
     assert_eq!(
@@ -100,11 +108,24 @@ fn wrong_arguments_are_errors() {
 
 #[test]
 fn lucene_gets_only_what_it_can_hold() {
-    let (options, mut values) = (Options::default().range(Range::Lucene), [(1 << 31) - 1; 128]);
-    assert_eq!(options.block_size(&values), Ok(1 + 16 * 31));
-    values[5] += 1;
     let refusal = Error::TooWide { index: 5, value: 1 << 31, width: 31 };
-    assert_eq!(options.block_size(&values), Err(refusal));
+    for variant in VARIANTS {
+        let options = lucene::Options::new(variant);
+        let mut values = vec![(1 << 31) - 1; variant.block_len()];
+        let mut bytes = vec![0; variant.max_block_size()];
+        assert_eq!(options.block_size(&values), Ok(1 + values.len() / 8 * 31));
+        values[5] += 1;
+        assert_eq!(options.block_size(&values), Err(refusal));
+        assert_eq!(options.encode_block(&values, &mut bytes), Err(refusal));
+        assert_eq!(options.pack_parallel(&values, 32, &mut bytes), Err(refusal));
+
+        values.fill(1 << 31);
+        options.range(Range::Full).encode_block(&values, &mut bytes).unwrap();
+        let mut back = vec![0; values.len()];
+        assert_eq!(options.decode_block(&bytes, &mut back), Ok(bytes.len()));
+        assert_eq!(back, values);
+    }
+    let (options, values) = (Options::default().range(Range::Lucene), [0, 0, 0, 0, 0, 1 << 31]);
     assert_eq!(options.encode(&values), Err(refusal));
     let mut encoder = options.encoder();
     assert_eq!(values.iter().try_for_each(|&value| encoder.push(value)), Err(refusal));

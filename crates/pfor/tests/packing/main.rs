@@ -12,13 +12,14 @@ mod short;
 use pfor::{Kernel, Options, Variant};
 use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};
 
+const VARIANTS: [Variant; 3] = [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104];
+
 fn check(tests: u64, property: impl Testable) {
     QuickCheck::new().rng(Gen::from_size_and_seed(1000, 5)).tests(tests).quickcheck(property);
 }
 
 fn every_setup() -> impl Iterator<Item = (Variant, Options)> {
-    let variants = [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104].into_iter();
-    variants.flat_map(|v| {
+    VARIANTS.into_iter().flat_map(|v| {
         Kernel::available().map(move |kernel| (v, Options::default().variant(v).kernel(kernel)))
     })
 }
