@@ -58,8 +58,9 @@ impl Array {
     }
 
     pub fn as_slice<T: Element>(&self) -> PyResult<&[T]> {
-        // SAFETY: the type and alignment are checked, and the export keeps the memory in place. As
-        // with NumPy's own calls, other threads must leave the array alone until the call returns.
+        // SAFETY: the type and alignment are checked, and the export keeps the memory in place. The
+        // Python side passes an array that no other thread can change, except to `column_encode`
+        // and `quick4_encode`, which only copy from it.
         Ok(unsafe { &*self.elements()? })
     }
 
@@ -69,7 +70,8 @@ impl Array {
         if self.0.readonly() {
             return Err(PyBufferError::new_err("the array is read-only"));
         }
-        // SAFETY: as in `as_slice`. A `Source` copies any buffer that is writable or lies over a
+        // SAFETY: as in `as_slice`. As with NumPy's own calls, other threads must leave an output alone
+        // until the call returns. A `Source` copies any buffer that is writable or lies over a
         // writable one, so none that was made from this array shares its memory.
         Ok(unsafe { &mut *self.elements()? })
     }

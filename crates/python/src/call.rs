@@ -53,7 +53,7 @@ pub fn run_native<T: Send>(
 ) -> PyResult<T> {
     const MIN_SIZE_TO_RELEASE_GIL: usize = 4096;
     // The libraries assume that data does not change after they have validated it, and may panic if
-    // it does. Another thread or process can still modify an array or a mapped file.
+    // it does. Another process can still modify a mapped file.
     let call = || catch_unwind(AssertUnwindSafe(call));
     match if size < MIN_SIZE_TO_RELEASE_GIL { call() } else { py.detach(call) } {
         Ok(result) => Ok(result?),
@@ -69,12 +69,13 @@ pub fn try_with_capacity<T>(len: usize) -> Result<Vec<T>, Failure> {
     Ok(buffer)
 }
 
+/// [`check_memory`] skips smaller amounts, since a process that cannot get them will soon abort
+/// anyway.
+pub const MIN_CHECKED_BYTES: usize = 1 << 20;
+
 /// Checks that `bytes` bytes can be allocated right now. Use it before a call that makes its own
 /// allocations and would abort if one failed.
 pub fn check_memory(bytes: usize) -> Result<(), Failure> {
-    /// Smaller amounts are not checked, since a process that cannot get them will soon abort
-    /// anyway.
-    const MIN_CHECKED_BYTES: usize = 1 << 20;
     if bytes >= MIN_CHECKED_BYTES {
         std::hint::black_box(try_with_capacity::<u8>(bytes)?);
     }

@@ -1,13 +1,14 @@
 //! Bindings for the `column` crate: encoding, decoding, statistics and the [`Sequence`] behind a
 //! view.
 
+use std::fmt::{self, Write};
+
 use column::{ChunkStats, Goal, Integer, Limit, Limits, Meaning, Options, Type, Unit, View};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use crate::array::{Array, with_type};
 use crate::call::{Failure, check_memory, error, parse_choice, run_native, try_with_capacity};
-use crate::data::Source;
+use crate::data::{Source, to_bytes};
 use crate::integers::{Encoded, encode};
 use crate::sequence::{Outcome, Sequence, out_of_range};
 
@@ -17,6 +18,9 @@ const WORKING_BYTES: usize = 12 << 20;
 /// Encodes a column. `kind` is NumPy's `dtype.kind`, and `unit` is used only for times and
 /// durations. The encoder tries differences along each axis of `shape`, and stores the shape in the
 /// header if `records_shape` is set.
+///
+/// Another thread may change `values`. The streaming encoder copies each chunk before it looks at it,
+/// so it reads every value only once.
 #[pyfunction]
 pub fn column_encode<'py>(
     py: Python<'py>,
@@ -39,18 +43,13 @@ pub fn column_encode<'py>(
     with_type!(values, [i64, u64, i32, u32, i16, u16, i8, u8], T => {
         encode(py, values.as_slice::<T>()?, |values, out| {
             check_memory(WORKING_BYTES.min(200 * values.len()))?;
-            match &shape {
-                None => options.encode_into(values, out),
-                Some(shape) if records_shape => {
-                    // Use an encoder instead of `encode_array`, so that the output goes into the
-                    // buffer that is already reserved.
-                    let mut encoder = options.array_encoder(out, shape)?;
-                    let written = encoder.extend_from_slice(values).and_then(|()| encoder.finish());
-                    written.map_err(|error| Failure::Refused(error.to_string()))?;
-                }
-                Some(shape) => options.shape_hint(shape).encode_into(values, out),
-            }
-            Ok(())
+            let mut encoder = match &shape {
+                Some(shape) if records_shape => options.array_encoder(out, shape)?,
+                Some(shape) => options.shape_hint(shape).encoder(out),
+                None => options.encoder(out),
+            };
+            let written = encoder.extend_from_slice(values).and_then(|()| encoder.finish());
+            written.map(drop).map_err(|error| Failure::Refused(error.to_string()))
         })
     })
 }
@@ -78,34 +77,36 @@ pub fn column_shape(data: &Source) -> PyResult<Option<Vec<u64>>> {
     Ok(column::shape(data.as_ref()).map_err(Failure::from)?)
 }
 
-/// One dictionary for each chunk, with the fields of the crate's `ChunkStats`.
+/// Returns a JSON array with one object for each chunk, which has the fields of the crate's
+/// `ChunkStats`. Python builds the dictionaries, because PyO3 aborts if memory runs out for them.
 #[pyfunction]
-pub fn column_stats<'py>(py: Python<'py>, data: &Source) -> PyResult<Vec<Bound<'py, PyDict>>> {
-    let chunks = run_native(py, data.len(), || {
-        Ok(match Type::of(data.as_ref())?.is_signed() {
-            true => View::<i64>::from_owner(data.clone())?.stats()?,
-            false => View::<u64>::from_owner(data.clone())?.stats()?,
-        })
+pub fn column_stats<'py>(py: Python<'py>, data: &Source) -> Encoded<'py> {
+    /// An upper bound on the length of one chunk's object.
+    const CHUNK_BYTES: usize = 320;
+    let json = run_native(py, data.len(), || {
+        let chunks = View::<i64>::new(data.as_ref())?.stats()?;
+        let mut json = String::from("[");
+        json.try_reserve_exact(CHUNK_BYTES.saturating_mul(chunks.len()) + 1)
+            .map_err(|_| Failure::OutOfMemory)?;
+        for (number, chunk) in chunks.iter().enumerate() {
+            json.push_str(if number > 0 { "," } else { "" });
+            describe(chunk, &mut json).expect("writing to a string cannot fail");
+        }
+        // The variants of `Mapping` and `Storage` are named in lower case in Python.
+        json.make_ascii_lowercase();
+        Ok(json + "]")
     })?;
-    chunks.iter().map(|chunk| describe(py, chunk)).collect()
+    to_bytes(py, json.as_bytes())
 }
 
-fn describe<'py>(py: Python<'py>, chunk: &ChunkStats) -> PyResult<Bound<'py, PyDict>> {
-    let fields = PyDict::new(py);
-    fields.set_item("len", chunk.len)?;
-    fields.set_item("runs", chunk.runs)?;
-    fields.set_item("lag", chunk.lag)?;
-    fields.set_item("has_mask", chunk.has_mask)?;
-    fields.set_item("has_differences", chunk.has_differences)?;
-    fields.set_item("mapping", format!("{:?}", chunk.mapping).to_lowercase())?;
-    fields.set_item("factor", chunk.factor)?;
-    fields.set_item("entries", chunk.entries)?;
-    fields.set_item("escapes", chunk.escapes)?;
-    fields.set_item("markers", chunk.markers)?;
-    fields.set_item("storage", format!("{:?}", chunk.storage).to_lowercase())?;
-    fields.set_item("step_bytes", chunk.step_bytes)?;
-    fields.set_item("number_bytes", chunk.number_bytes)?;
-    Ok(fields)
+fn describe(chunk: &ChunkStats, json: &mut String) -> fmt::Result {
+    let ChunkStats { len, runs, lag, has_mask, has_differences, mapping, factor, .. } = chunk;
+    let ChunkStats { entries, escapes, markers, storage, step_bytes, number_bytes, .. } = chunk;
+    write!(json, r#"{{"len":{len},"runs":{runs},"lag":{lag},"has_mask":{has_mask},"#)?;
+    write!(json, r#""has_differences":{has_differences},"mapping":"{mapping:?}","#)?;
+    write!(json, r#""factor":{factor},"entries":{entries},"escapes":{escapes},"#)?;
+    write!(json, r#""markers":{markers},"storage":"{storage:?}","#)?;
+    write!(json, r#""step_bytes":{step_bytes},"number_bytes":{number_bytes}}}"#)
 }
 
 #[pyfunction]

@@ -38,15 +38,8 @@ impl Source {
         if let Ok(source) = object.cast::<Self>() {
             return Ok(source.get().clone());
         }
-        if let Some(owner) = known_owner(object)? {
-            let export = PyUntypedBuffer::get(&owner)?;
-            let range = match owner.is(object) {
-                true => Some(0..export.len_bytes()),
-                false => range_within(&PyUntypedBuffer::get(object)?, &export),
-            };
-            if let Some(range) = range.filter(|_| export.readonly()) {
-                return Ok(Self { owner: Arc::new(AssertUnwindSafe(export)), range });
-            }
+        if let Some(source) = Self::in_place(object)? {
+            return Ok(source);
         }
         Self::new(&PyMemoryView::from(object)?.call_method0(intern!(object.py(), "tobytes"))?)
     }
@@ -63,6 +56,27 @@ impl Source {
     fn __eq__(&self, other: &Self) -> bool {
         self.as_ref() == other.as_ref()
     }
+}
+
+impl Source {
+    /// Returns the bytes of `object` without copying them, or `None` if they could change.
+    fn in_place(object: &Bound<'_, PyAny>) -> PyResult<Option<Self>> {
+        let Some(owner) = known_owner(object)? else { return Ok(None) };
+        let export = PyUntypedBuffer::get(&owner)?;
+        let range = match owner.is(object) {
+            true => Some(0..export.len_bytes()),
+            false => range_within(&PyUntypedBuffer::get(object)?, &export),
+        };
+        let range = range.filter(|_| export.readonly());
+        Ok(range.map(|range| Self { owner: Arc::new(AssertUnwindSafe(export)), range }))
+    }
+}
+
+/// Whether no thread can change a buffer. A read-only array does not qualify by itself, because it
+/// may be a view of a writable one.
+#[pyfunction]
+pub fn is_constant(buffer: &Bound<'_, PyAny>) -> PyResult<bool> {
+    Ok(Source::in_place(buffer)?.is_some())
 }
 
 impl AsRef<[u8]> for Source {

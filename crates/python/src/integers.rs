@@ -1,5 +1,6 @@
 //! Encodes and decodes whole arrays in the ncrlite, quick4 and pfor formats.
 
+use bits::varint;
 use pfor::{Mode, Variant};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -64,10 +65,54 @@ pub fn quick4_encode<'py>(py: Python<'py>, values: Array, variant: &str) -> Enco
         ("quick-compression", quick4::Variant::QuickCompression),
     ];
     let options = quick4::Options::default().variant(parse_choice("variant", &variants, variant)?);
-    with_type!(values, [u32, u64], T => encode(py, values.as_slice::<T>()?, |values, out| {
-        options.encode_into(values, out);
-        Ok(())
-    }))
+    with_type!(values, [u32, u64, i32, i64], T => {
+        encode(py, values.as_slice::<T>()?, |values, out| match size_of::<T>() {
+            4 => encode_in_pieces(options, values, |value| value as u32, out),
+            _ => encode_in_pieces(options, values, |value| value as u64, out),
+        })
+    })
+}
+
+/// Encodes a quick4 list from an array that another thread may change, by checking and encoding a
+/// private copy of one piece at a time.
+///
+/// A list is a header, which is one byte and the count as a varint, and then independent chunks of
+/// 128 values. The lists of the pieces can therefore be joined once their headers are dropped.
+fn encode_in_pieces<T: pfor::Integer, U: quick4::Value>(
+    options: quick4::Options,
+    values: &[T],
+    to_unsigned: impl Fn(T) -> U,
+    out: &mut Vec<u8>,
+) -> Result<(), Failure> {
+    const PIECE_LEN: usize = 16 * 128;
+    let mut copy = Vec::new();
+    let mut list = options.encode(&copy);
+    out.push(list[0]);
+    out.extend(varint::bytes(values.len() as u64));
+    for (piece, start) in values.chunks(PIECE_LEN).zip((0..).step_by(PIECE_LEN)) {
+        copy.clear();
+        copy.extend(piece.iter().map(|&value| to_unsigned(value)));
+        if T::TYPE.is_signed() {
+            check_not_negative(&copy, start)?;
+        }
+        options.encode_into(&copy, &mut list);
+        out.extend_from_slice(&list[1 + varint::len(copy.len() as u64)..]);
+    }
+    Ok(())
+}
+
+/// Checks signed values that were cast to `U`. The first has the index `start` in its array.
+fn check_not_negative<U: quick4::Value>(values: &[U], start: usize) -> Result<(), Failure> {
+    let as_signed =
+        |word: u64| (word as i64) << (64 - 8 * size_of::<U>()) >> (64 - 8 * size_of::<U>());
+    if as_signed(values.iter().fold(0, |all, &value| all | value.into())) >= 0 {
+        return Ok(());
+    }
+    let mut indexed = values.iter().map(|&value| as_signed(value.into())).zip(start..);
+    indexed.try_for_each(|(value, index)| match value {
+        0.. => Ok(()),
+        _ => Err(Failure::Refused(format!("{value} at index {index} is negative"))),
+    })
 }
 
 #[pyfunction]

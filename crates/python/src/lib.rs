@@ -14,7 +14,8 @@ mod view;
 
 use pyo3::prelude::*;
 
-#[pymodule]
+// Nothing tests the module without the GIL, so a free-threaded Python must turn it on.
+#[pymodule(gil_used = true)]
 mod _native {
     use pyo3::prelude::*;
 
@@ -23,7 +24,7 @@ mod _native {
     #[pymodule_export]
     use super::columns::{column_decode, column_encode, column_header, column_shape, column_stats};
     #[pymodule_export]
-    use super::data::Source;
+    use super::data::{Source, is_constant};
     #[pymodule_export]
     use super::integers::{
         ncrlite_decode, ncrlite_encode, ncrlite_len, pfor_decode, pfor_encode, pfor_header,

@@ -4,7 +4,9 @@ use pfor::{Integer, List};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use crate::call::{Failure, error, parse_choice, run_native, try_with_capacity};
+use crate::call::{
+    Failure, MIN_CHECKED_BYTES, check_memory, error, parse_choice, run_native, try_with_capacity,
+};
 use crate::data::{Source, to_bytes};
 use crate::integers::{Encoded, max_encoded_len, ncrlite_options};
 use crate::view::View;
@@ -62,9 +64,20 @@ pub fn ncrlite_union_many<'py>(
     sets: &Bound<'py, PyList>,
     limit: u64,
 ) -> Encoded<'py> {
+    /// An upper bound on the small allocations of one `Source`, which abort if they fail.
+    const SOURCE_BYTES: usize = 256;
     let mut sources = try_with_capacity(sets.len())?;
+    // Check for memory again before the sources and their copied bytes can have used up what the
+    // last check found.
+    let mut used = 0;
     for set in sets {
-        sources.push(Source::new(&set)?);
+        let source = Source::new(&set)?;
+        used += SOURCE_BYTES + source.len();
+        sources.push(source);
+        if used > MIN_CHECKED_BYTES / 16 {
+            check_memory(MIN_CHECKED_BYTES)?;
+            used = 0;
+        }
     }
     let len = sources.iter().map(set_len).fold(0, usize::saturating_add);
     to_bytes(py, &run_native(py, len, || Ok(ncrlite_options(limit).union_many(&sources)?))?)

@@ -165,7 +165,7 @@ def test_times_are_found_in_any_unit():
         assert view.contains(time)
         assert view.index(time) == 1
     others = [7, np.timedelta64(7, "s"), np.datetime64("NaT"), pd.Timestamp("2026-03-01") + pd.Timedelta(1), "2026"]
-    assert not any(other in view for other in [*others, pd.Timestamp("2026-03-01", tz="UTC")])
+    assert not any(other in view for other in others)
     assert view.contains(np.array([7000, 7001], "M8[ms]")).tolist() == [True, False]
     assert column.View(column.encode(np.array([7], "M8[ns]"))) != column.View(column.encode([7]))
 

@@ -141,16 +141,17 @@ def test_a_buffer_that_can_change_is_copied(module):
 
 
 @every_format
-def test_mapped_files_and_arrays_are_not_copied(module, tmp_path):
+def test_mapped_files_and_constant_arrays_are_not_copied(module, tmp_path):
     values = np.cumsum(np.random.default_rng(2).integers(1, 2**20, 400_000))
     data = module.encode(values)
     (tmp_path / "file").write_bytes(data)
     with open(tmp_path / "file", "rb") as file:
         mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    constant = np.frombuffer(values.tobytes(), values.dtype)
     tracemalloc.start()
     views = [module.View(buffer) for buffer in (mapped, np.memmap(tmp_path / "file", mode="r"), memoryview(data))]
     opening = tracemalloc.get_traced_memory()[1]
-    module.encode(values)
+    module.encode(constant)
     encoding = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert opening < len(data) / 4
@@ -158,6 +159,17 @@ def test_mapped_files_and_arrays_are_not_copied(module, tmp_path):
     assert [view[-1] for view in views] == [values[-1]] * 3
     with pytest.raises(BufferError):
         mapped.close()
+
+
+@pytest.mark.parametrize("dtype", ["u4", "i4", "u8", "i8"])
+@pytest.mark.parametrize("length", [0, 2047, 2048, 2049, 20_001])
+def test_quick4_joins_its_pieces(dtype, length):
+    values = np.random.default_rng(length).integers(0, np.iinfo(dtype).max, length, dtype, endpoint=True)
+    for variant in "standard", "quick-compression":
+        assert np.array_equal(quick4.decode(quick4.encode(values, variant=variant), dtype=dtype), values)
+    if dtype[0] == "i":
+        with pytest.raises(crimp.Error, match=f"-7 at index {length} is negative"):
+            quick4.encode(np.append(values, [-7, -1]).astype(dtype))
 
 
 def test_a_long_call_lets_other_threads_run():

@@ -6,13 +6,14 @@ import subprocess
 import sys
 import tempfile
 import textwrap
+import threading
 
 import numpy as np
 import pyarrow as pa
 import pytest
 
 import crimp
-from crimp import ncrlite, pathdict, pfor, quick4
+from crimp import column, ncrlite, pathdict, pfor, quick4
 
 every_format = pytest.mark.parametrize("module", [ncrlite, pfor, quick4])
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it limits the address space")
@@ -26,7 +27,7 @@ def mapped(data):
 
 
 def run_alone(*parts, environment=None):
-    prelude = "import numpy as np, pytest; from crimp import ncrlite, pathdict, pfor, quick4"
+    prelude = "import numpy as np, pytest; from crimp import column, ncrlite, pathdict, pfor, quick4"
     program = "\n".join(map(textwrap.dedent, (prelude, *parts)))
     subprocess.run([sys.executable, "-c", program], check=True, env=os.environ | (environment or {}))
 
@@ -142,6 +143,65 @@ def test_a_set_operator_never_aborts_for_lack_of_memory():
     """,
         environment={"MALLOC_MMAP_THRESHOLD_": "65536"},
     )
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("setup", "call"),
+    [
+        (r'data = b"\xd1\0\0" + b"\x80\2\3\1\0\1" * 100_000 + b"\0"', "column.stats(data)"),
+        ("sets = [ncrlite.encode([1, 2**33])] * 200_000", "ncrlite.union_many(sets)"),
+        ("sets = [bytearray(ncrlite.encode(range(0, 3000, 3)))] * 50_000", "ncrlite.union_many(sets)"),
+    ],
+)
+def test_many_small_allocations_never_abort(setup, call):
+    run_alone(
+        setup,
+        f"""
+        import resource
+        failures, (_, hard) = 0, resource.getrlimit(resource.RLIMIT_AS)
+        for megabytes in 2, 5, 9, 14, 20, 28, 40, 55:
+            used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_AS, (used + (megabytes << 20), hard))
+            try:
+                {call}
+            except MemoryError:
+                failures += 1
+            resource.setrlimit(resource.RLIMIT_AS, (hard, hard))
+        assert failures > 0
+    """,
+    )
+
+
+@pytest.mark.parametrize("module", [column, ncrlite, pfor, quick4])
+@pytest.mark.parametrize("is_writable", [True, False])
+def test_an_array_that_changes_gives_no_new_values(module, is_writable):
+    first = np.arange(200_000) * 10
+    # Any mix of the first two ascends. The third has a value that only some formats take.
+    states = [first, first + np.random.default_rng(0).integers(1, 9, len(first)), np.append(first[:-1], -1)]
+    changing, is_done = first.copy(), threading.Event()
+    given = changing.view()
+    given.flags.writeable = is_writable
+
+    def change():
+        while not is_done.is_set():
+            for state in states:
+                changing[:] = state
+
+    thread = threading.Thread(target=change)
+    thread.start()
+    try:
+        encoded = []
+        while len(encoded) < 40:
+            try:
+                encoded.append(module.encode(given))
+            except crimp.Error as error:
+                assert "-1 at index 199999 is negative" in str(error)
+    finally:
+        is_done.set()
+        thread.join()
+    for data in encoded:
+        assert (module.decode(data, dtype="i8") == states).any(axis=0).all()
 
 
 @on_linux

@@ -33,6 +33,54 @@ def test_a_set_is_a_collection():
     assert list(other - paths) == ["/c"]
 
 
+def path_set(*paths):
+    return PathSet(encode(paths))
+
+
+@pytest.mark.parametrize(
+    ("stored", "removed"),
+    [
+        (["/content"], "/content/paid"),
+        (["/content", "/content/paid"], "/content/paid"),
+        (["/r/$v/os"], "/r/9/os"),
+        (["/r/$v", "/r/$w"], "/r/$w"),
+        (["/r/9/os", "/r/$v/os"], "/r/$v/os"),
+        (["/r/9"], "/r/$v/os"),
+        (["/content/paid"], "/content"),
+    ],
+)
+def test_a_removed_path_cannot_stay_allowed(stored, removed):
+    with pytest.raises(crimp.Error, match="would still be allowed"):
+        path_set(*stored) - path_set(removed)
+    if removed in stored:
+        with pytest.raises(crimp.Error, match="would still be allowed"):
+            path_set(*stored) ^ path_set(removed)
+
+
+def test_a_removal_that_takes_effect_is_no_error():
+    assert path_set("/a", "/a/b", "/ab") - path_set("/a", "/c") == {"/a/b", "/ab"}
+    assert path_set("/r/$v/os", "/r/9/debug") - path_set("/r/9/debug", "/r/$v/source") == {"/r/$v/os"}
+    assert path_set("/a", "/b") ^ path_set("/b", "/a/x") == {"/a", "/a/x"}
+    assert not path_set("/a") - path_set("/a")
+    versioned = Entitlement((CRATES / "cli/tests/cases/certificates/v1-midvar.pem").read_text(), ignore_dates=True)
+    assert path_set("/a/fc9/os") - versioned == {"/a/fc9/os"}
+    with pytest.raises(crimp.Error, match="would still be allowed"):
+        path_set("/a/el9/os") - versioned
+
+
+def test_equal_sets_of_paths_are_equal():
+    entitlement = Entitlement(VERSIONS[3].read_text())
+    paths = path_set(*entitlement)
+    for same in entitlement, set(entitlement), PathSet(encode(entitlement, variant="candlepin")):
+        assert paths == same
+        assert same == paths
+    assert hash(paths) == hash(entitlement)
+    for other in {"/r/$v/one"}, {"/r/$v/one", "r/$v/one"}, {"/r/$v/one", 5}, path_set("/r/$v/one", "/x"), None:
+        assert paths != other
+    with pytest.raises(TypeError, match="ambiguous"):
+        assert paths == list(paths)
+
+
 def test_limits_and_faults():
     data = encode(["/a/b/c", "/d"])
     for call in lambda: decode(data, max_paths=1), lambda: PathSet(data, max_depth=2), lambda: PathSet(data[:-2]):

@@ -25,10 +25,10 @@ def view(values, module):
 @every_format
 def test_a_bool_is_no_index(module):
     values = view([7, 8, 9], module)
-    for index in values == 8, True, np.True_, np.array(False):
+    for index in values == view([7], module), (0, True), True, np.True_, np.array(False):
         with pytest.raises(TypeError, match="bool is no index"):
             values[index]
-    assert values[values.to_numpy() == 8].tolist() == [8]
+    assert values[values == 8].tolist() == [8]
 
 
 @every_format

@@ -73,8 +73,7 @@ def fill(decoder: Decoder, source: Source, out: NDArray[Any]) -> NDArray[Any]:
     is_in_place = is_plain and written.itemsize == dtype.itemsize
     values = out.view(written) if is_in_place else empty(len(out), written)
     write(source, values)
-    if (written.kind, written.itemsize) != (dtype.kind, dtype.itemsize):
-        _check_fit(values, dtype)
+    check_fit(values, dtype)
     if not is_in_place:
         out[...] = values
     elif not dtype.isnative:
@@ -82,7 +81,10 @@ def fill(decoder: Decoder, source: Source, out: NDArray[Any]) -> NDArray[Any]:
     return out
 
 
-def _check_fit(values: NDArray[Any], dtype: np.dtype[Any]) -> None:
+def check_fit(values: NDArray[Any], dtype: np.dtype[Any]) -> None:
+    """Raises an error if the integer type `dtype` cannot hold every value of a flat array."""
+    if np.can_cast(values.dtype, dtype):
+        return
     limits = np.iinfo(dtype)
     for extreme in (np.argmin, np.argmax) if values.size else ():
         index = int(extreme(values))

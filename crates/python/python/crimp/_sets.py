@@ -194,8 +194,7 @@ class SetView(BaseView):
 
     @releases_buffers
     def _read_list(self, start: int, max_len: int) -> list[int]:
-        words = self._read_words(start, min(max_len, self._view.len() - start))
-        return cast(list[int], self._from_words(words).tolist())
+        return cast(list[int], self._batch(start, max_len).tolist())
 
 
 def clip(values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:

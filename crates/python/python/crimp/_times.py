@@ -71,16 +71,11 @@ def as_times(values: Any) -> Times | None:
 
 
 def _from_column(values: Any) -> NDArray[Any] | None:
-    # pandas and polars have a `dtype`, and Arrow has a `type`. For a categorical column, use the type of its
-    # categories.
     values = plain_arrow(values)
-    kind = getattr(values, "dtype", getattr(values, "type", None))
-    categories = getattr(kind, "categories", None)
-    if hasattr(categories, "dtype"):
-        kind = categories.dtype  # type: ignore[union-attr]
+    kind = _type_of_column(values)
     if not any(word in str(kind).lower() for word in ("time", "date", "duration", "m8", "object")):
         return None
-    _refuse_zone(getattr(kind, "tz", None) or getattr(kind, "time_zone", None))
+    refuse_zone(zone_of_column(values))
     if getattr(kind, "pyarrow_dtype", None) is not None:
         values = values.astype(kind)
         return _from_column(getattr(values, "array", values).__arrow_array__())
@@ -91,7 +86,22 @@ def _from_column(values: Any) -> NDArray[Any] | None:
     return found
 
 
-def _refuse_zone(zone: object) -> None:
+def _type_of_column(values: Any) -> Any:
+    # pandas and polars have a `dtype`, and Arrow has a `type`. For a categorical column, use the type of its
+    # categories.
+    kind = getattr(values, "dtype", getattr(values, "type", None))
+    return getattr(getattr(kind, "categories", None), "dtype", kind)
+
+
+def zone_of_column(values: Any) -> object:
+    """The time zone of a column from pandas, Arrow or polars, or `None`."""
+    kind = _type_of_column(plain_arrow(values))
+    kind = getattr(kind, "pyarrow_dtype", kind)
+    return getattr(kind, "tz", None) or getattr(kind, "time_zone", None)
+
+
+def refuse_zone(zone: object) -> None:
+    """Raises an error unless `zone` is `None`. The times in a column have no zone, so none of them equals such a time."""
     if zone is not None:
         raise Error(f"the times are in the zone {zone}, which a column cannot record; convert them to naive UTC")
 
@@ -109,7 +119,6 @@ def _from_objects(values: list[Any]) -> Times | None:
                 continue
             if not is_time(value):
                 raise NotIntegersError(f"{value!r} at index {index} is no time, but the values before it are")
-            _refuse_zone(zone_of(value))
             scalars[index] = value = _to_scalar(value)
             if value is None:
                 raise Error(f"no unit holds {values[index]!r} at index {index}")
@@ -133,7 +142,8 @@ def zone_of(time: Any) -> object:
 
 
 def _to_scalar(time: Any) -> Any:
-    """Converts a time without a zone to a NumPy scalar. Returns `None` for a duration that no unit can hold."""
+    """Converts a time to a NumPy scalar, and refuses a zone. Returns `None` for a duration that no unit can hold."""
+    refuse_zone(zone_of(time))
     if hasattr(time, "as_py"):
         kind = str(time.type)
         unit = kind[kind.index("[") + 1 : -1].replace("day", "D")
@@ -157,7 +167,7 @@ def count_of(value: Any, dtype: np.dtype[Any]) -> int | None:
     """Returns a time as a count of the unit of `dtype`, or `None` if that is not exact. A missing value is NaT."""
     if is_missing(value):
         return int(_all_nat(1)[0])
-    scalar = _to_scalar(value) if is_time(value) and zone_of(value) is None else None
+    scalar = _to_scalar(value) if is_time(value) else None
     if scalar is None:
         return None
     counts, is_exact = _units.convert(np.array([scalar]), dtype)

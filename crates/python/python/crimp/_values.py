@@ -3,13 +3,13 @@
 import array
 import importlib
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NoReturn, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._native import Error
+from ._native import Error, is_constant
 
 Values: TypeAlias = Iterable[SupportsIndex] | NDArray[Any]
 
@@ -29,14 +29,29 @@ def is_scalar(value: object) -> bool:
     return isinstance(value, int) or (hasattr(type(value), "__index__") and getattr(value, "ndim", 0) == 0)
 
 
+def load(values: Any) -> Any:
+    """Turns a lazy array, such as Dask's or a netCDF variable, into one in memory. Other values pass through.
+
+    Whether such an array has a mask shows only once it is loaded, and `np.asarray` would drop that mask.
+    """
+    if type(values) is np.ndarray:
+        return values
+    if hasattr(values, "__dask_graph__"):
+        values = values.compute()
+    is_array = hasattr(values, "__array__") and isinstance(getattr(values, "dtype", None), np.dtype)
+    return np.asanyarray(values) if is_array and not isinstance(values, np.generic) else values
+
+
 def as_1d(values: Any) -> NDArray[Any] | list[Any] | range:
     """Converts any iterable to a one-dimensional array, a list or a range. A null in a column raises an error."""
     if type(values) is not np.ndarray:
         if isinstance(values, list | range):
             return values
+        if isinstance(values, Mapping):
+            raise NotIntegersError(f"a {type(values).__name__} is not a sequence; pass its keys() or its values()")
         if not (isinstance(values, array.array | memoryview) or hasattr(values, "__array__")):
             return list(values)
-        values = np.asarray(_without_nulls(values))
+        values = np.asarray(_without_nulls(load(values)))
     if values.ndim != 1:
         raise NotIntegersError(f"the array has {values.ndim} dimensions, not one")
     return list(values) if values.dtype.kind == "O" else values
@@ -92,11 +107,13 @@ def is_missing(value: object) -> bool:
     return getattr(value, "is_valid", True) is False
 
 
-def integers(values: Values, *, min_itemsize: int = 4) -> NDArray[Any]:
+def integers(values: Values, *, min_itemsize: int = 4, may_change: bool = False) -> NDArray[Any]:
     """Converts values to a contiguous integer array in native byte order, with at least `min_itemsize` bytes each.
 
-    An array that already meets these conditions is not copied. Values without a dtype get the first of uint32, uint64,
-    int32 and int64 that holds them.
+    Values without a dtype get the first of uint32, uint64, int32 and int64 that holds them.
+
+    The checks and the encoders read each value several times, and would give wrong results if another thread changed it
+    in between. An array that can change is therefore copied, unless the caller copes with that and sets `may_change`.
     """
     found = as_1d(values)
     if isinstance(found, range):
@@ -106,7 +123,7 @@ def integers(values: Values, *, min_itemsize: int = 4) -> NDArray[Any]:
     kind, size = found.dtype.kind, found.dtype.itemsize
     if kind in "iu":
         if size >= min_itemsize and found.dtype.isnative and found.flags.c_contiguous and found.flags.aligned:
-            return found
+            return found if may_change or (not found.flags.writeable and is_constant(found)) else found.copy()
         return found.astype(f"{kind}{max(size, min_itemsize)}")
     if not found.size:
         return _narrowest([])

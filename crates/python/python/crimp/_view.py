@@ -12,7 +12,7 @@ from typing import Any, NoReturn, Self, cast, overload
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _native
+from . import _convert, _equality, _native
 from ._data import clear_frames, releases_buffers
 from ._output import empty
 from ._values import NoTypeError, Values, as_1d, as_mask, integers, is_scalar
@@ -43,7 +43,7 @@ def _is_array(value: object) -> bool:
 
 
 def _is_index(value: Any) -> bool:
-    """Whether a value is one index. A bool is refused, as `view[view == 8]` would otherwise read index 0."""
+    """Whether a value is one index. A bool is refused, as `view[view == other_view]` would otherwise read index 0."""
     if isinstance(value, bool | np.bool_) or (
         isinstance(value, np.ndarray) and value.shape == () and value.dtype == bool
     ):
@@ -71,6 +71,11 @@ class BaseView(Sequence[int]):
     def dtype(self) -> np.dtype[Any]:
         """The dtype of the arrays that this view returns."""
         return self._dtype
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        """The shape of the array that `to_numpy` returns."""
+        return (self._view.len(),)
 
     @abstractmethod
     def to_numpy(self) -> NDArray[Any]:
@@ -113,13 +118,8 @@ class BaseView(Sequence[int]):
     def _from_words(self, words: NDArray[np.uint64]) -> NDArray[Any]:
         return words.view(self._dtype) if self._dtype.itemsize == 8 else words.astype(self._dtype)
 
-    def _batch(self, start: int) -> NDArray[Any]:
-        return self._from_words(self._read_words(start, min(self._batch_size, self._view.len() - start)))
-
-    def _integers(self, start: int) -> Any:
-        """Decodes a batch to Python integers. Times become counts of their unit, as `datetime` cannot hold them all."""
-        batch = self._batch(start)
-        return (batch if batch.dtype.kind in "biu" else batch.view(np.int64)).tolist()
+    def _batch(self, start: int, max_len: int) -> NDArray[Any]:
+        return self._from_words(self._read_words(start, min(max_len, self._view.len() - start)))
 
     def __len__(self) -> int:
         return self._view.len()
@@ -135,7 +135,11 @@ class BaseView(Sequence[int]):
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
             raise ValueError("a view has to be decoded into an array")
-        return np.asarray(self.to_numpy(), dtype)
+        return self.to_numpy() if dtype is None else _convert.cast(self.to_numpy(), np.dtype(dtype))
+
+    @releases_buffers
+    def __arrow_array__(self, type: Any = None) -> Any:
+        return _convert.to_arrow(self.to_numpy().reshape(-1), type)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (bytes(self),)
@@ -145,40 +149,28 @@ class BaseView(Sequence[int]):
             return f"<{type(self).__module__}.View, closed>"
         return f"<{type(self).__module__}.View of {self._view.len()} values in {len(self._view.source())} bytes>"
 
-    def _equals(self, array: Any) -> Any:
-        return self.to_numpy() == array
-
-    def _has_shape_of(self, other: Any) -> bool:
-        """Whether another view of the same format has as many values, in the same arrangement."""
-        return bool(self._view.len() == other._view.len())
-
     @releases_buffers
     def __eq__(self, other: object) -> Any:
-        if _is_array(other):
-            return self._equals(other)
-        if not isinstance(other, BaseView) or type(other) is not type(self):
-            return NotImplemented
-        if self._view.source() == other._view.source():
-            return True
-        if self._dtype != other._dtype and {self._dtype.kind, other._dtype.kind} - {"b", "i", "u"}:
-            return False
-        starts = range(0, self._view.len(), self._batch_size)
-        return self._has_shape_of(other) and all(self._integers(start) == other._integers(start) for start in starts)
+        if isinstance(other, BaseView):
+            return _equality.equals_view(self, other)
+        return _equality.equals_operand(self, other)
 
     @releases_buffers
     def __ne__(self, other: object) -> Any:
-        if _is_array(other):
-            return self.to_numpy() != other if self._dtype.kind in "biu" else ~self._equals(other)
         is_equal = self.__eq__(other)
-        return is_equal if is_equal is NotImplemented else not is_equal
+        if is_equal is NotImplemented:
+            return NotImplemented
+        return not is_equal if isinstance(is_equal, bool) else ~is_equal
 
     @releases_buffers
     def __hash__(self) -> int:
-        return hash((self._view.len(), *self._read_words(0, min(self._view.len(), 8)).tolist()))
+        # Equal times have different words if their units differ.
+        hashed = 0 if self._dtype.kind in "Mm" else min(self._view.len(), 8)
+        return hash((self._view.len(), *self._read_words(0, hashed).tolist()))
 
     @releases_buffers
     def _list(self, start: int) -> list[Any]:
-        batch = self._batch(start)
+        batch = self._batch(start, self._batch_size)
         return batch.tolist() if batch.dtype.kind in "biu" else list(batch)
 
     def __iter__(self) -> Iterator[int]:
@@ -191,14 +183,18 @@ class BaseView(Sequence[int]):
     @overload  # type: ignore[override]
     def __getitem__(self, index: int | np.integer[Any]) -> int: ...
     @overload
+    def __getitem__(self, index: tuple[Any, ...]) -> Any: ...
+    @overload
     def __getitem__(self, index: slice | Values) -> NDArray[Any]: ...
-    def __getitem__(self, index: Any) -> int | NDArray[Any]:
+    def __getitem__(self, index: Any) -> Any:
         # `releases_buffers` would double the time of this method and of `__contains__`, so they clear the frames
         # themselves.
         try:
             if type(index) is int or _is_index(index):
                 word = self._view.get(range(self._view.len())[index])
                 return word - _WORD_MODULUS if self._is_signed and word >= _WORD_MODULUS // 2 else word
+            if isinstance(index, tuple):
+                return self._select_axes(index)
             return self._slice(index) if isinstance(index, slice) else self._select(index)
         except BaseException as error:
             del self
@@ -217,6 +213,19 @@ class BaseView(Sequence[int]):
         if positions.step < 0:
             _native.reverse(values.view(f"u{values.itemsize}"))
         return values
+
+    def _select_axes(self, index: tuple[Any, ...]) -> Any:
+        """Applies one index to each axis of the shape, as NumPy does. A tuple of booleans is a mask."""
+        if as_mask(list(index)) is not None:
+            return self._select(index)
+        if sum(map(_is_index, index)) == len(index) == len(self._shape):
+            position = 0
+            for at, length in zip(index, self._shape, strict=True):
+                position = position * length + range(length)[at]
+            return self[position]
+        if len(index) == len(self._shape) == 1 and isinstance(index[0], slice | np.ndarray):
+            return self[index[0]]
+        return self.to_numpy()[index]
 
     def _select(self, index: Values) -> NDArray[Any]:
         size = self._view.len()

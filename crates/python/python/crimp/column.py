@@ -1,6 +1,7 @@
 """Columns and arrays of integers, booleans and times: clocks, counters, signals, images, grids, masks."""
 
-from typing import Any, Literal, TypeAlias
+import json
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -8,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 from . import _native, _output, _times, _units
 from ._data import Data, releases_buffers
 from ._native import Error, Source
-from ._values import NotIntegersError, Values, as_1d, as_mask, integers, is_missing, is_scalar
+from ._values import NotIntegersError, Values, as_1d, as_mask, integers, is_missing, is_scalar, load
 from ._view import BaseView
 
 __all__ = ["Goal", "View", "decode", "encode", "stats"]
@@ -26,6 +27,7 @@ def encode(values: Values, *, goal: Goal = "fast") -> bytes:
     Values without a dtype get the first of uint32, uint64, int32 and int64 that holds them. On the benchmarks' data,
     the goal "small" saves about a tenth of the size, and takes two to three times as long to encode and to decode.
     """
+    values = load(values)
     if not _has_shape_to_record(values):
         return _encode_flat(values, goal)
     array = np.asanyarray(values)
@@ -52,12 +54,15 @@ def _encode_flat(
         # NumPy takes any byte but 0 as true, and a column holds only 0 and 1.
         stored = values.view(np.uint8)
         values, kind = stored if stored.max(initial=0) <= 1 else np.minimum(stored, 1), "b"
-    return _native.column_encode(integers(values, min_itemsize=1), goal, kind, unit, shape, records_shape)
+    # The encoder copies one chunk at a time, so it is safe from changes to the array.
+    return _native.column_encode(
+        integers(values, min_itemsize=1, may_change=True), goal, kind, unit, shape, records_shape
+    )
 
 
 def _materialize(values: Any) -> Any:
     """Collects an iterable that is not an array, so that its first value can be inspected."""
-    return values if hasattr(values, "__array__") else as_1d(values)
+    return load(values) if hasattr(values, "__array__") else as_1d(values)
 
 
 def _header(source: Source, limit: int) -> tuple[np.dtype[Any], int]:
@@ -131,7 +136,7 @@ def stats(data: Data) -> list[dict[str, Any]]:
     distance between the values that were subtracted, and each is 0 if the chunk does not use that step. `has_mask` says
     whether a mask marks missing values.
     """
-    return _native.column_stats(Source(data))
+    return cast(list[dict[str, Any]], json.loads(_native.column_stats(Source(data))))
 
 
 class View(BaseView):
@@ -142,7 +147,7 @@ class View(BaseView):
     for times in any unit, and for NaT.
 
     The view of a multidimensional array is flat: its length, indexes, slices and iteration count the values in C order.
-    Only `to_numpy` and `np.asarray` restore the array's `shape`.
+    `to_numpy` and `np.asarray` restore the array's `shape`, and a tuple such as `view[1, 2]` indexes its axes.
     """
 
     # With the goal "small", every read decodes whole chunks of this many values.
@@ -152,7 +157,7 @@ class View(BaseView):
     def __init__(self, data: Data, *, limit: int = _LIMIT) -> None:
         source = Source(data)
         self._dtype, length = _header(source, _NO_LIMIT)
-        self._shape = _shape(source, length)
+        self._array_shape = _shape(source, length)
         self._is_signed = self._dtype.kind not in "ub"
         self._holds_booleans = self._dtype.kind == "b"
         self._holds_times = self._dtype.kind in "Mm"
@@ -162,31 +167,16 @@ class View(BaseView):
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the array that was encoded."""
-        return self._shape
+        return self._array_shape
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return self._array_shape
 
     @releases_buffers
     def to_numpy(self) -> NDArray[Any]:
         """Decodes all the values to an array of the original shape."""
         return decode(self._view.source(), limit=self._limit)
-
-    @releases_buffers
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        if self._holds_times and dtype is not None and np.dtype(dtype).kind in "Mm":
-            return _units.exactly(super().__array__(None, copy), np.dtype(dtype))
-        return super().__array__(dtype, copy)
-
-    def _equals(self, other: Any) -> Any:
-        if (
-            not (self._holds_times and isinstance(other, np.ndarray | np.generic))
-            or other.dtype.kind != self._dtype.kind
-        ):
-            return super()._equals(other)
-        # NumPy would compare in the finer of the two units, where either side can overflow.
-        counts, is_exact = _units.convert(np.ravel(other), self._dtype)
-        return (self.to_numpy() == counts.view(self._dtype).reshape(other.shape)) & is_exact.reshape(other.shape)
-
-    def _has_shape_of(self, other: Any) -> bool:
-        return bool(self._shape == other.shape)
 
     def _from_words(self, words: NDArray[np.uint64]) -> NDArray[Any]:
         if self._holds_booleans:

@@ -9,12 +9,14 @@ import itertools
 import operator
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from typing import Any, Literal, Protocol, Self, SupportsIndex, TypedDict, Unpack, overload
 
 from . import _native
 from ._data import Data, releases_buffers
 from ._native import Error
+from ._removal import check_removed
 
 __all__ = ["Entitlement", "Limits", "PathSet", "check_path", "decode", "encode"]
 
@@ -52,8 +54,7 @@ def encode(
     That variant cannot store a path below another one, such as `/a/b` together with `/a`. It leaves such paths out and
     issues a warning. Requests for them are still allowed by the shorter path.
     """
-    if isinstance(paths, str):
-        raise TypeError("expected several paths, not one string")
+    _check_several(paths)
     try:
         data, folded = _native.pathdict_encode(list(paths), variant, dict(limits))
     except UnicodeEncodeError as error:
@@ -104,6 +105,14 @@ def _certificate_bytes(certificate: "_Certificate | str | Data") -> Data:
     return certificate
 
 
+def _check_several(paths: Iterable[str]) -> None:
+    """Refuses the iterables whose items are not what the caller is likely to mean."""
+    if isinstance(paths, str):
+        raise TypeError("expected several paths, not one string")
+    if isinstance(paths, Mapping):
+        raise TypeError(f"expected several paths, not a {type(paths).__name__}; pass its keys() or its values()")
+
+
 def _request(path: str) -> str:
     """Replaces lone surrogates, which UTF-8 cannot encode, with NUL, which no stored segment contains."""
     return path if str.isascii(path) else _SURROGATES.sub("\0", path)
@@ -126,8 +135,7 @@ class _Paths(Sequence[str]):
 
     def allows_each(self, requests: Iterable[str], *, strict: bool = True, listing: bool = False) -> list[bool]:
         """`allows` for each of several requests."""
-        if isinstance(requests, str):
-            raise TypeError("expected several requests, not one string")
+        _check_several(requests)
         return list(map(bool, self._paths.allows_each([_request(request) for request in requests], strict, listing)))
 
     def __len__(self) -> int:
@@ -182,7 +190,11 @@ class _Paths(Sequence[str]):
         # The result has no dates, so it must not take over the paths of a certificate that allows nothing.
         self._paths.check_dates()
         other._paths.check_dates()
-        return PathSet(encode(operation(set(self._all), set(other._all)), **self._limits), **self._limits)
+        ours, theirs = set(self._all), set(other._all)
+        result = operation(ours, theirs)
+        if operation in (operator.sub, operator.xor):
+            check_removed(result, theirs - result, stored=ours)
+        return PathSet(encode(result, **self._limits), **self._limits)
 
     def __or__(self, other: "_Paths") -> "PathSet":
         return self._combine(operator.or_, other)
@@ -198,9 +210,25 @@ class _Paths(Sequence[str]):
 
     def isdisjoint(self, other: Iterable[str]) -> bool:
         """Whether none of these paths is stored here."""
-        if isinstance(other, str):
-            raise TypeError("expected several paths, not one string")
+        _check_several(other)
         return not any(path in self for path in other)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, AbstractSet):
+            return self._paths.len() == len(other) and set(self) == other
+        if isinstance(other, list | tuple):
+            raise TypeError(
+                f"comparing paths with a {type(other).__name__} is ambiguous; compare list(paths) or set(paths)"
+            )
+        # Two certificates with the same paths may differ in their dates and their owners.
+        if isinstance(self, Entitlement) and isinstance(other, Entitlement):
+            return bytes(self) == bytes(other)
+        if not isinstance(other, _Paths):
+            return NotImplemented
+        return bytes(self) == bytes(other) or (self._paths.len() == other._paths.len() and self._all == other._all)
+
+    def __hash__(self) -> int:
+        return hash((self._paths.len(), *itertools.islice(self, 4)))
 
     def __le__(self, other: "_Paths") -> bool:
         return all(path in other for path in self._all) if isinstance(other, _Paths) else NotImplemented
@@ -213,6 +241,9 @@ class PathSet(_Paths):
     """A set of paths, opened from a payload.
 
     `in` and the set operators compare the stored paths literally. Use `allows` to match a request against them.
+
+    A set has no exceptions, so `-` and `^` raise `crimp.Error` if the result would still allow a path that they remove,
+    as `/content` would allow `/content/paid`.
     """
 
     @releases_buffers
@@ -222,14 +253,6 @@ class PathSet(_Paths):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(type(self), **self._limits), (bytes(self),)
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, PathSet):
-            return NotImplemented
-        return bytes(self) == bytes(other) or (self._paths.len() == other._paths.len() and self._all == other._all)
-
-    def __hash__(self) -> int:
-        return hash((self._paths.len(), *itertools.islice(self, 4)))
 
 
 class Entitlement(_Paths):
@@ -294,9 +317,3 @@ class Entitlement(_Paths):
     def version(self) -> int:
         """The certificate's major version."""
         return self._paths.version()
-
-    def __eq__(self, other: object) -> bool:
-        return bytes(self) == bytes(other) if isinstance(other, Entitlement) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash(bytes(self))

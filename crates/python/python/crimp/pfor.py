@@ -43,7 +43,7 @@ class View(SetView):
     """An encoded list as a read-only sequence. If it is sorted, it also has the set operators, which return new views.
 
     A list may repeat a value. `|` and `^` then return the value once, `&` as many times as the list with fewer copies
-    has it, and `-` as many times as the left list has it. Comparisons ignore duplicates.
+    has it, and `-` as many times as the left list has it. `<=`, `<`, `>=` and `>` ignore duplicates.
 
     Opening a compact list does not decode it, and a lookup reads only the blocks that it needs. Any lookup can
     therefore find corrupt data and raise `crimp.Error`.

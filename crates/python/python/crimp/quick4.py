@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 from . import _native, _output
 from ._data import Data, releases_buffers
 from ._native import Error, Source
-from ._values import Values, unsigned
+from ._values import Values, integers
 from ._view import BaseView
 
 __all__ = ["View", "decode", "encode"]
@@ -18,7 +18,8 @@ _DECODER = _output.Decoder(_native.quick4_decode, "u", 4)
 
 def encode(values: Values, *, variant: Literal["standard", "quick-compression"] = "standard") -> bytes:
     """Encodes values of up to 64 bits."""
-    return _native.quick4_encode(unsigned(values), variant)
+    # The encoder copies one piece at a time, so it is safe from changes to the array.
+    return _native.quick4_encode(integers(values, may_change=True), variant)
 
 
 @releases_buffers
