@@ -42,9 +42,14 @@ unsafe impl GlobalAlloc for Failing {
 /// fails and when all later ones fail too.
 fn check(a: &[u64], b: &[u64]) {
     let [a, b] = [a, b].map(|values| ncrlite::encode(values).unwrap());
-    for operation in
-        [ncrlite::union, ncrlite::intersection, ncrlite::difference, ncrlite::symmetric_difference]
-    {
+    let union_many = |a: &[u8], b: &[u8]| ncrlite::union_many(&[a, b, b, a]);
+    for operation in [
+        ncrlite::union,
+        ncrlite::intersection,
+        ncrlite::difference,
+        ncrlite::symmetric_difference,
+        union_many,
+    ] {
         let expected = operation(&a, &b).unwrap();
         for first in 0.. {
             for last in [first, usize::MAX] {
