@@ -80,7 +80,8 @@ impl Variant {
         }
     }
 
-    /// The maximum size in bytes of a block written by [`encode_block`](crate::lucene::Options::encode_block).
+    /// The maximum size in bytes of a block written by
+    /// [`encode_block`](crate::lucene::Options::encode_block).
     #[inline]
     pub const fn max_block_size(self) -> usize {
         3 + 4 * self.block_len()

@@ -70,8 +70,8 @@ impl Array {
         if self.0.readonly() {
             return Err(PyBufferError::new_err("the array is read-only"));
         }
-        // SAFETY: as in `as_slice`. As with NumPy's own calls, other threads must leave an output alone
-        // until the call returns. A `Source` copies any buffer that is writable or lies over a
+        // SAFETY: as in `as_slice`. As with NumPy's own calls, other threads must leave an output
+        // alone until the call returns. A `Source` copies any buffer that is writable or lies over a
         // writable one, so none that was made from this array shares its memory.
         Ok(unsafe { &mut *self.elements()? })
     }

@@ -67,21 +67,20 @@ pub fn quick4_encode<'py>(py: Python<'py>, values: Array, variant: &str) -> Enco
     let options = quick4::Options::default().variant(parse_choice("variant", &variants, variant)?);
     with_type!(values, [u32, u64, i32, i64], T => {
         encode(py, values.as_slice::<T>()?, |values, out| match size_of::<T>() {
-            4 => encode_in_pieces(options, values, |value| value as u32, out),
-            _ => encode_in_pieces(options, values, |value| value as u64, out),
+            4 => encode_in_pieces::<T, u32>(options, values, out),
+            _ => encode_in_pieces::<T, u64>(options, values, out),
         })
     })
 }
 
 /// Encodes a quick4 list from an array that another thread may change, by checking and encoding a
-/// private copy of one piece at a time.
+/// private copy of one piece at a time. `U` is the unsigned type that is as wide as `T`.
 ///
 /// A list is a header, which is one byte and the count as a varint, and then independent chunks of
 /// 128 values. The lists of the pieces can therefore be joined once their headers are dropped.
 fn encode_in_pieces<T: pfor::Integer, U: quick4::Value>(
     options: quick4::Options,
     values: &[T],
-    to_unsigned: impl Fn(T) -> U,
     out: &mut Vec<u8>,
 ) -> Result<(), Failure> {
     const PIECE_LEN: usize = 16 * 128;
@@ -91,7 +90,7 @@ fn encode_in_pieces<T: pfor::Integer, U: quick4::Value>(
     out.extend(varint::bytes(values.len() as u64));
     for (piece, start) in values.chunks(PIECE_LEN).zip((0..).step_by(PIECE_LEN)) {
         copy.clear();
-        copy.extend(piece.iter().map(|&value| to_unsigned(value)));
+        copy.extend(piece.iter().map(|&value| U::truncate(value.into() as u64)));
         if T::TYPE.is_signed() {
             check_not_negative(&copy, start)?;
         }
