@@ -117,6 +117,10 @@ fn check(set: &PathSet, request: &[u8]) -> std::result::Result<String, &'static 
         _ => return Err("malformed request"),
     };
     let path = target.split_once('?').map_or(target, |(path, _query)| path);
+    // Clients do not send fragments, and servers disagree on whether a `#` ends the path.
+    if path.contains('#') {
+        return Err("malformed request");
+    }
     match set.allowed_by(path, Rules::Strict) {
         Some(Grant::Path(stored)) => Ok(stored),
         _ => Err("no path allows it"),
@@ -143,4 +147,5 @@ fn malformed_requests_are_denied() {
     let set = parse_paths(SAMPLE_PATHS).unwrap();
     assert_eq!(check(&set, b"/content/extras/\xff"), Err("not UTF-8"));
     assert_eq!(check(&set, b"content/extras"), Err("malformed request"));
+    assert_eq!(check(&set, b"/content/rhel/secret#/os"), Err("malformed request"));
 }

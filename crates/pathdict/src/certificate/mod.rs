@@ -38,11 +38,9 @@ use crate::{Error, Grant, Options, PathSet, Rules};
 /// ```
 /// use pathdict::Entitlement;
 ///
-/// # let header = include_str!("../../tests/data/header.txt");
+/// # let header = include_str!("../../tests/data/never-expires.txt");
 /// // `header` is the client certificate as the reverse proxy forwarded it.
 /// let entitlement = Entitlement::from_header(header)?;
-/// # let start = *entitlement.validity().unwrap().start();
-/// # let entitlement = entitlement.with_clock(pathdict::Clock::At(start));
 /// assert!(entitlement.allows("/a/b/repodata/repomd.xml"));
 /// # Ok::<(), pathdict::Error>(())
 /// ```
