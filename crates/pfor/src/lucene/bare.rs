@@ -4,7 +4,7 @@ use super::read::read_block;
 use super::write::write_block;
 use super::{Block, Options};
 use crate::Error;
-use crate::error::{check_len, check_width};
+use crate::error::check_len;
 
 /// Single patched blocks, of [`Variant::block_len`](crate::Variant::block_len) values. These
 /// methods do not allocate, and need no byte beyond the block.
@@ -39,8 +39,7 @@ impl Options {
 
     fn write_block(&self, values: &[u32], out: Option<&mut [u8]>) -> Result<usize, Error> {
         check_len(values.len(), self.variant.block_len())?;
-        check_width(values, self.range.max_width())?;
-        write_block(self.kernel, self.variant, values, out)
+        write_block(self, values, out)
     }
 
     /// Decodes the block at the start of `bytes`, and returns its size in bytes.

@@ -104,6 +104,12 @@ impl BlockPlan {
         plan
     }
 
+    /// Returns an upper bound on the bit length of the block's values.
+    #[inline(always)]
+    pub(super) fn max_value_width(&self) -> usize {
+        self.width + PATCH_BITS
+    }
+
     /// Computes the size in bytes of a block of sorted `values`, after subtracting `base` from
     /// each. The width and the patches depend only on the eight largest, which are the last eight.
     /// Returns `None` if there are fewer than eight, or if the block might be a constant one.

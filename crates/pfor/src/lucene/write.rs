@@ -6,12 +6,12 @@ use bits::varint;
 use kernels::{Token, Vector, prefetch_ahead};
 
 use super::plan::{BlockPlan, bits_needed};
-use crate::error::output_prefix;
+use crate::error::{check_width, output_prefix};
 use crate::header::{Coding, Header};
 use crate::integer::Order;
 use crate::packing::linear;
 use crate::packing::{Layout, Scratch, dispatch};
-use crate::{Error, Kernel, MAX_BLOCK_LEN, Options, Type, Variant};
+use crate::{Error, MAX_BLOCK_LEN, Options, Type};
 
 /// Appends `values` to `out` as a list. `coding` must be able to encode them. If it is `None`, the
 /// coding that gives the smallest list is used.
@@ -84,14 +84,17 @@ pub(crate) fn write(
 /// Encodes one bare block and returns its size in bytes. If `out` is `None`, it only computes the
 /// size.
 pub(super) fn write_block(
-    kernel: Kernel,
-    variant: Variant,
+    options: &super::Options,
     values: &[u32],
     out: Option<&mut [u8]>,
 ) -> Result<usize, Error> {
     let scratch = &mut Scratch::<{ MAX_BLOCK_LEN / 2 }>::new().0;
-    dispatch!(kernel, variant, simd: V, L => {
+    let max_width = options.range.max_width();
+    dispatch!(options.kernel, options.variant, simd: V, L => {
         let plan = BlockPlan::new::<_, V, L>(simd, values);
+        if plan.max_value_width() > max_width as usize {
+            check_width(values, max_width)?;
+        }
         let size = plan.size(values.len());
         if let Some(out) = out {
             plan.write::<_, V, L>(simd, values, scratch, output_prefix(out, size)?);

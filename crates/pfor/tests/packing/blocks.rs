@@ -119,6 +119,11 @@ fn lucene_gets_only_what_it_can_hold() {
         assert_eq!(options.encode_block(&values, &mut bytes), Err(refusal));
         assert_eq!(options.pack_parallel(&values, 32, &mut bytes), Err(refusal));
 
+        // A patch can hold the top bit, so the width alone does not show it.
+        values.fill(0);
+        values[5] = 1 << 31;
+        assert_eq!(options.encode_block(&values, &mut bytes), Err(refusal));
+
         values.fill(1 << 31);
         options.range(Range::Full).encode_block(&values, &mut bytes).unwrap();
         let mut back = vec![0; values.len()];
