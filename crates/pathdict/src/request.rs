@@ -18,7 +18,7 @@ use crate::builder::segments;
 const MAX_ESCAPE_LAYERS: usize = 4;
 
 /// The bytes at which some server ends a segment's name.
-const SEGMENT_ENDS: &[u8] = b"/\\;?#";
+const SEGMENT_ENDS: &[u8] = b"/\\;?#\0";
 
 /// A request that can be matched segment by segment.
 pub(crate) struct Request<'a> {
@@ -35,11 +35,18 @@ impl<'a> Request<'a> {
         if !rules.is_strict() {
             return Some(Self { path: resolve(text), has_hidden_slash: false });
         }
-        let has_hidden_slash = !is_plain(text.as_bytes()) && {
-            let unescaped = unescape(text.as_bytes()).filter(|text| !has_dot_segment(text))?;
-            count_slashes(&unescaped) > text.bytes().filter(|&byte| byte == b'/').count()
-        };
-        Some(Self { path: text.into(), has_hidden_slash })
+        if is_plain(text.as_bytes()) {
+            return Some(Self { path: text.into(), has_hidden_slash: false });
+        }
+        let unescaped = unescape(text.as_bytes())?;
+        if has_dot_segment(&unescaped) {
+            return None;
+        }
+        let plain_slashes = text.bytes().filter(|&byte| byte == b'/').count();
+        Some(Self {
+            path: text.into(),
+            has_hidden_slash: count_slashes(&unescaped) > plain_slashes,
+        })
     }
 
     /// Whether a stored `$` may match this segment of the request. Under the strict rules it may
@@ -88,8 +95,8 @@ fn unescape(text: &[u8]) -> Option<Cow<'_, [u8]>> {
 }
 
 /// Whether any server could find a `.` or `..` segment in `text`, whose escapes are decoded. Spaces
-/// and control characters are ignored, because URL parsers drop tabs and line breaks, Windows drops
-/// trailing spaces, and C ends a name at a zero byte.
+/// and control characters are ignored, because URL parsers drop tabs and line breaks, and Windows
+/// drops trailing spaces.
 fn has_dot_segment(text: &[u8]) -> bool {
     !is_plain(text)
         && text.split(|byte| SEGMENT_ENDS.contains(byte)).any(|name| {

@@ -36,7 +36,7 @@ fn a_dot_segment_is_denied_in_every_spelling() {
     let set = set(&["/free"]);
     let dots = [".", "..", "%2e", "%2E%2e", ".%2e", "%252e%252E", "%%32%65.", ".\t.", "..%20"];
     let starts = ["/", "\\", ";", "%2f", "%2F", "%5c", "%3B", "%252f"];
-    let ends = starts.into_iter().chain(["?", "#", "%00/", ";a=b/"]);
+    let ends = starts.into_iter().chain(["?", "#", "%00", ";a=b/"]);
     for (dots, start) in dots.into_iter().flat_map(|dots| starts.map(|start| (dots, start))) {
         assert_denied(&set, &format!("/free/x{start}{dots}"));
         for end in ends.clone() {
