@@ -147,11 +147,13 @@ def test_mapped_files_and_constant_arrays_are_not_copied(module, tmp_path):
     (tmp_path / "file").write_bytes(data)
     with open(tmp_path / "file", "rb") as file:
         mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    constant = np.frombuffer(values.tobytes(), values.dtype)
+    np.save(tmp_path / "values.npy", values)
+    constants = np.frombuffer(values.tobytes(), values.dtype), np.load(tmp_path / "values.npy", mmap_mode="r")
     tracemalloc.start()
     views = [module.View(buffer) for buffer in (mapped, np.memmap(tmp_path / "file", mode="r"), memoryview(data))]
     opening = tracemalloc.get_traced_memory()[1]
-    module.encode(constant)
+    for constant in constants:
+        module.encode(constant)
     encoding = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert opening < len(data) / 4

@@ -74,7 +74,6 @@ def test_equal_sets_of_paths_are_equal():
     for same in entitlement, set(entitlement), PathSet(encode(entitlement, variant="candlepin")):
         assert paths == same
         assert same == paths
-    assert hash(paths) == hash(entitlement)
     for other in {"/r/$v/one"}, {"/r/$v/one", "r/$v/one"}, {"/r/$v/one", 5}, path_set("/r/$v/one", "/x"), None:
         assert paths != other
     with pytest.raises(TypeError, match="ambiguous"):

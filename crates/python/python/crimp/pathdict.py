@@ -317,3 +317,7 @@ class Entitlement(_Paths):
     def version(self) -> int:
         """The certificate's major version."""
         return self._paths.version()
+
+    def __hash__(self) -> int:
+        # Many certificates have the same paths, so a hash of those would make a cache of certificates slow.
+        return hash(bytes(self))
