@@ -1,6 +1,7 @@
 """The base class that makes the view of every integer format a Python sequence."""
 
 import contextlib
+import functools
 import operator
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -72,9 +73,9 @@ class BaseView(Sequence[int]):
         """The dtype of the arrays that this view returns."""
         return self._dtype
 
-    @property
+    @functools.cached_property
     def _shape(self) -> tuple[int, ...]:
-        """The shape of the array that `to_numpy` returns."""
+        """The shape of the array that `to_numpy` returns. A format that records a shape assigns it instead."""
         return (self._view.len(),)
 
     @abstractmethod

@@ -157,7 +157,7 @@ class View(BaseView):
     def __init__(self, data: Data, *, limit: int = _LIMIT) -> None:
         source = Source(data)
         self._dtype, length = _header(source, _NO_LIMIT)
-        self._array_shape = _shape(source, length)
+        self._shape = _shape(source, length)
         self._is_signed = self._dtype.kind not in "ub"
         self._holds_booleans = self._dtype.kind == "b"
         self._holds_times = self._dtype.kind in "Mm"
@@ -167,11 +167,7 @@ class View(BaseView):
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the array that was encoded."""
-        return self._array_shape
-
-    @property
-    def _shape(self) -> tuple[int, ...]:
-        return self._array_shape
+        return self._shape
 
     @releases_buffers
     def to_numpy(self) -> NDArray[Any]:
