@@ -11,8 +11,9 @@ use crate::{Error, Integer, Meaning, Options, Type};
 /// Decodes a column of any length from a reader, using less than 4 MB of memory. The values can be
 /// taken in batches or through the iterator.
 ///
-/// Each chunk is checked before its values are returned, but a later chunk may still turn out to be
-/// corrupt or missing. That is reported as an `InvalidData` error that wraps an [`Error`].
+/// A chunk's checksum is checked before its values are returned. The column as a whole is checked only
+/// at its end, so do nothing irreversible with the values until the last call has succeeded. Corrupt
+/// data is reported as an `InvalidData` error that wraps an [`Error`].
 ///
 /// ```
 /// let bytes = column::encode(&[5i32, -2, 7]);

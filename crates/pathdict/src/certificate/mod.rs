@@ -133,7 +133,7 @@ impl Entitlement {
     }
 
     /// Returns the first and the last second of the validity period, or `None` if the dates are
-    /// malformed. An earlier date than 1970 is returned as the start of 1970.
+    /// malformed. A date before 1970 is returned as the start of 1970.
     pub fn validity(&self) -> Option<RangeInclusive<SystemTime>> {
         self.validity.map(Validity::to_range)
     }

@@ -58,8 +58,8 @@ impl Validity {
 /// Parses a time in either form that RFC 5280 allows: `YYMMDDHHMMSSZ` for the years 1950 to 2049,
 /// or `YYYYMMDDHHMMSSZ`.
 ///
-/// The parsers in `der` reject times before 1970, which real certificates use to mean "since
-/// always". Here such a time counts as the start of 1970.
+/// The parsers in `der` reject times before 1970, although the standard allows them. Here such a
+/// time counts as the start of 1970.
 fn read_time(time: AnyRef<'_>) -> Option<DateTime> {
     let digits = time.value().strip_suffix(b"Z")?;
     let (pairs, []) = digits.as_chunks() else { return None };
