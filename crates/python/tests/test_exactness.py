@@ -48,11 +48,11 @@ def test_a_flat_view_has_one_axis(module):
 @every_format
 def test_comparing_with_one_value_gives_a_mask(module):
     values = view(np.array([7, 8, 2**63 + 1], "u8"), module)
-    for eight in 8, 8.0, Decimal(8), np.uint8(8), np.array(8):
+    for eight in 8, 8.0, 8 + 0j, Decimal(8), np.uint8(8), np.array(8):
         assert (values == eight).tolist() == [False, True, False]
         assert (eight != values).tolist() == [True, False, True]
     assert (values == 2**63 + 1).tolist() == [False, False, True]
-    for absent in 8.5, -(2**63) + 1, 2**63, 2**64 + 8, float("nan"):
+    for absent in 8.5, 8 + 1j, -(2**63) + 1, 2**63, 2**64 + 8, float("nan"):
         assert (values == absent).tolist() == [False] * 3
     for unrelated in None, "8", b"\x08":
         assert (values == unrelated) is False
@@ -68,6 +68,8 @@ def test_a_mask_has_the_columns_shape_and_does_not_wrap():
     times = view(np.array(["2024-01-01", "2024-01-02", "NaT"], "M8[s]"))
     for day in datetime.date(2024, 1, 2), datetime.datetime(2024, 1, 2), pd.Timestamp("2024-01-02"):
         assert (times == day).tolist() == [False, True, False]
+    with pytest.raises(TypeError, match="not a time"):
+        operator.eq(times, "2024-01-02")
 
 
 @every_format

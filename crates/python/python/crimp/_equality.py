@@ -25,6 +25,8 @@ def equals_operand(view: "BaseView", other: Any) -> Any:
         return _equals_array(view, other)
     if isinstance(other, numbers.Number) or is_scalar(other) or _times.is_time(other):
         return _equals_value(view, other)
+    if isinstance(other, str) and view.dtype.kind in "Mm":
+        raise TypeError("a string is not a time; convert it with np.datetime64 or np.timedelta64")
     if isinstance(other, AbstractSet) and view._view.is_ascending():
         return view._view.len() == len(other) and set(view) == other
     if isinstance(other, Iterable) and not isinstance(other, str | bytes | bytearray | mmap):

@@ -97,6 +97,8 @@ class BaseView(Sequence[int]):
 
     def _to_word(self, value: Any) -> int | None:
         """Converts a value to a word, or returns `None` if it equals no 64-bit integer of the view's signedness."""
+        if isinstance(value, complex | np.complexfloating) and value.imag == 0:
+            value = value.real
         if isinstance(value, float | np.floating | Decimal | Fraction | np.bool_):
             # Infinity and NaN equal no integer.
             with contextlib.suppress(OverflowError, ValueError):
