@@ -39,10 +39,7 @@ fn each_crate_has_only_its_own_dependencies_on_the_host() {
 
 #[test]
 fn features_add_only_what_they_are_for_on_the_host() {
-    assert_eq!(
-        tree("bits", "1", &["--all-features"]),
-        "bitstream-io serde_bytes serde_core thiserror"
-    );
+    assert_eq!(tree("bits", "1", &["--all-features"]), "serde_bytes serde_core thiserror");
     assert_eq!(
         tree("pathdict", "1", &["--all-features"]),
         "base64ct bits der flate2 huffman percent-encoding thiserror"

@@ -5,8 +5,6 @@
 use std::cell::Cell;
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 
-use bits::{Lsb, Msb, Order, StreamReader, StreamWriter};
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Fault {
     Fails,
@@ -123,77 +121,8 @@ fn the_set_encoder_loses_nothing() {
     });
 }
 
-/// Each value is written as a field of the given width, and then as a varint.
-fn fields() -> impl Iterator<Item = (u64, u32)> {
-    (0..=64)
-        .step_by(4)
-        .chain([3, 61, 7])
-        .map(|width| (0xb5e3_79b9_7f4a_7c15 & bits::mask(width), width))
-}
-
-fn encoded_fields<O: Order>() -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let mut writer = bits::Writer::<O>::new(&mut bytes);
-    for (value, width) in fields() {
-        writer.write(value, width);
-        writer.write_varint(value);
-    }
-    writer.finish();
-    bytes
-}
-
-fn write_fields<O: Order>(output: impl Write) -> Vec<io::Result<()>> {
-    let mut writer = StreamWriter::<_, O>::new(output);
-    let mut results = Vec::new();
-    for (value, width) in fields() {
-        results.extend([writer.write(value, width), writer.write_varint(value)]);
-    }
-    results.extend([writer.align(), writer.finish().map(drop)]);
-    results
-}
-
-#[test]
-fn the_bit_writer_loses_nothing() {
-    check_writer(&encoded_fields::<Lsb>(), |output| write_fields::<Lsb>(output));
-    check_writer(&encoded_fields::<Msb>(), |output| write_fields::<Msb>(output));
-    check_writer(&encoded_fields::<Lsb>(), |output| write_fields::<Lsb>(BufWriter::new(output)));
-}
-
 fn retried<T>(plan: &Plan, mut call: impl FnMut() -> io::Result<T>) -> T {
     call().inspect_err(|error| plan.assert_expected(error)).or_else(|_| call()).unwrap()
-}
-
-#[test]
-fn the_bit_reader_resumes() {
-    fn check<O: Order>() {
-        let bytes = encoded_fields::<O>();
-        at_each_call(|plan| {
-            let mut reader = StreamReader::<_, O>::new(Faulty(&bytes[..], plan));
-            for (value, width) in fields() {
-                if width % 8 == 0 {
-                    retried(plan, || reader.skip(width.into()));
-                } else {
-                    assert_eq!(retried(plan, || reader.read(width)), value, "{plan:?}");
-                }
-                assert_eq!(retried(plan, || reader.read_varint()), value, "{plan:?}");
-            }
-        });
-    }
-    check::<Lsb>();
-    check::<Msb>();
-}
-
-#[test]
-fn a_long_skip_resumes_or_keeps_failing() {
-    let bytes = Vec::from_iter(0..100);
-    at_each_call(|plan| {
-        let mut reader = StreamReader::<_, Lsb>::new(Faulty(&bytes[..], plan));
-        let skipped = reader.skip(240).inspect_err(|error| plan.assert_expected(error));
-        match skipped.or_else(|_| reader.skip(240)) {
-            Ok(()) => assert_eq!(retried(plan, || reader.read(8)), 30, "{plan:?}"),
-            Err(_) => assert!(reader.read(8).is_err(), "{plan:?}"),
-        }
-    });
 }
 
 macro_rules! decoder_test {

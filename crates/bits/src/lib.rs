@@ -12,8 +12,6 @@ mod bytes;
 mod error;
 mod order;
 mod reader;
-#[cfg(feature = "stream")]
-mod stream;
 pub mod varint;
 mod writer;
 
@@ -25,8 +23,6 @@ pub use bytes::{Bytes, Owner};
 pub use error::Error;
 pub use order::{Lsb, Msb, Order};
 pub use reader::Reader;
-#[cfg(feature = "stream")]
-pub use stream::{StreamReader, StreamWriter};
 pub use writer::Writer;
 #[cfg(feature = "serde")]
 #[doc(hidden)]

@@ -23,18 +23,7 @@ impl Order for Msb {
 }
 
 mod sealed {
-    pub trait Sealed {
-        #[cfg(feature = "stream")]
-        type Endian: bitstream_io::Endianness + core::fmt::Debug;
-    }
-
-    impl Sealed for super::Lsb {
-        #[cfg(feature = "stream")]
-        type Endian = bitstream_io::LittleEndian;
-    }
-
-    impl Sealed for super::Msb {
-        #[cfg(feature = "stream")]
-        type Endian = bitstream_io::BigEndian;
-    }
+    pub trait Sealed {}
+    impl Sealed for super::Lsb {}
+    impl Sealed for super::Msb {}
 }

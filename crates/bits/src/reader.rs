@@ -1,6 +1,6 @@
 use core::marker::PhantomData;
 
-use crate::{Error, Order, WINDOW, mask, varint};
+use crate::{Error, Order, WINDOW, mask};
 
 /// Reads bit fields from a slice, in the bit order `O`. A failed read does not change the position.
 ///
@@ -94,17 +94,6 @@ impl<'a, O: Order> Reader<'a, O> {
         let field = self.peek(width);
         self.skip(width.into())?;
         Ok(field)
-    }
-
-    /// Reads a varint whose bytes are 8-bit fields.
-    ///
-    /// # Errors
-    /// The data ends inside the varint, or it is above 64 bits.
-    pub fn read_varint(&mut self) -> Result<u64, Error> {
-        let mut probe = *self;
-        let value = varint::read_with(|| probe.read(8).map(|byte| byte as u8), Error::Overflow)?;
-        *self = probe;
-        Ok(value)
     }
 
     /// Skips `count` bits.

@@ -91,7 +91,9 @@ fn varints_round_trip_at_any_bit() {
         writer.write(0, 3);
         writer.write_varint(value);
         writer.finish();
-        assert_eq!(Reader::<Lsb>::at(&bytes, 3).read_varint(), Ok(value));
+        let mut reader = Reader::<Lsb>::at(&bytes, 3);
+        let next_byte = || reader.read(8).map(|byte| byte as u8);
+        assert_eq!(varint::read_with(next_byte, Error::Overflow), Ok(value));
     }
     check(property as fn(_, _));
 }

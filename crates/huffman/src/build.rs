@@ -1,7 +1,6 @@
-//! The three constructors of a [`Tree`]: two from weights, and one from codeword lengths.
+//! The two ways of building a [`Tree`] from weights, which differ in how they break ties.
 
 use alloc::vec::Vec;
-use core::cmp::Reverse;
 
 use crate::heap::{self, Entry};
 use crate::{Error, Tree};
@@ -73,53 +72,6 @@ impl Tree {
             let one = heap::pop(&mut entries[..len - 1]);
             let parent = zero.join(one, tree.join(zero.node, one.node));
             heap::push(&mut entries[..len - 1], parent);
-        }
-        Ok(tree)
-    }
-
-    /// Builds the canonical code with the given codeword length for each symbol. In a canonical
-    /// code, the codewords count up from zero in order of (length, symbol).
-    ///
-    /// ```
-    /// let codes = huffman::Tree::canonical(&[2, 1, 2])?.codes()?;
-    /// assert_eq!(Vec::from_iter(codes.iter().map(|code| code.to_string())), ["10", "0", "11"]);
-    /// # Ok::<(), huffman::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// The lengths are incomplete or oversubscribed, or there are none or more than 2^30.
-    pub fn canonical(lengths: &[u32]) -> Result<Self, Error> {
-        let mut tree = Self::leaves(lengths.len())?;
-        let mut leaves: Vec<u32> = (0..lengths.len() as u32).collect();
-        leaves.sort_by_key(|&leaf| Reverse(lengths[leaf as usize]));
-        let length = |&leaf: &u32| lengths[leaf as usize];
-        let levels = || leaves.chunk_by(|a, b| length(a) == length(b));
-
-        // Check that the code is complete, going from the root down. `free` counts the bit strings
-        // of length `depth` that do not start with any codeword seen so far.
-        let mut free = 1u64;
-        let mut depth = 0;
-        for level in levels().rev() {
-            free = free.saturating_mul(1 << (length(&level[0]) - depth).min(32));
-            free = free.checked_sub(level.len() as u64).ok_or(Error::Oversubscribed)?;
-            depth = length(&level[0]);
-        }
-        if free > 0 {
-            return Err(Error::Incomplete);
-        }
-
-        // Build the tree from the deepest level up. Each level consists of its leaves followed by
-        // the parents of the level below, and these nodes are joined in pairs.
-        let mut levels = levels().peekable();
-        let mut parents = 0..0;
-        for depth in (1..=depth).rev() {
-            let level = levels.next_if(|level| length(&level[0]) == depth).unwrap_or_default();
-            let mut nodes = level.iter().copied().chain(parents);
-            let first = tree.root() + 1;
-            while let (Some(zero), Some(one)) = (nodes.next(), nodes.next()) {
-                tree.join(zero, one);
-            }
-            parents = first..tree.root() + 1;
         }
         Ok(tree)
     }

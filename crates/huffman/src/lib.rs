@@ -5,13 +5,11 @@
 extern crate alloc;
 
 mod build;
-mod decode;
 mod error;
 mod heap;
 mod ranks;
 mod tree;
 
-pub use decode::Decoder;
 pub use error::Error;
 pub use ranks::Ranks;
 pub use tree::{Code, Tree};

@@ -7,7 +7,7 @@ use bits::Order;
 
 use crate::Error;
 
-/// A complete prefix code for the symbols `0..symbols()`. If there is only one symbol, its codeword
+/// A complete prefix code for symbols that are numbered from 0. If there is only one symbol, its codeword
 /// is empty.
 ///
 /// ```
@@ -51,20 +51,8 @@ impl Tree {
         self.root()
     }
 
-    #[inline]
-    pub(crate) fn root(&self) -> u32 {
+    fn root(&self) -> u32 {
         self.symbols - 1 + self.parents.len() as u32
-    }
-
-    /// Returns a node's children for bit 0 and bit 1, or `None` for a leaf.
-    #[inline]
-    pub(crate) fn children(&self, node: u32) -> Option<[u32; 2]> {
-        self.parents.get(node.wrapping_sub(self.symbols) as usize).copied()
-    }
-
-    /// The number of symbols.
-    pub fn symbols(&self) -> usize {
-        self.symbols as usize
     }
 
     /// The length of each symbol's codeword.
@@ -86,18 +74,18 @@ impl Tree {
     fn propagate<T: Copy>(&self, root: T, step: impl Fn(T, u64) -> T) -> Vec<T> {
         let mut values = vec![root; self.root() as usize + 1];
         for (parent, &[zero, one]) in self.parents.iter().enumerate().rev() {
-            let value = values[self.symbols() + parent];
+            let value = values[self.symbols as usize + parent];
             values[zero as usize] = step(value, 0);
             values[one as usize] = step(value, 1);
         }
-        values.truncate(self.symbols());
+        values.truncate(self.symbols as usize);
         values
     }
 }
 
 impl Code {
     /// Appends one bit to the codeword.
-    pub(crate) fn then(self, bit: u64) -> Self {
+    fn then(self, bit: u64) -> Self {
         Self { bits: self.bits << 1 | bit, len: self.len + 1 }
     }
 

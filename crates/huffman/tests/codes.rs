@@ -1,7 +1,7 @@
 //! Trees against their definitions, and decoding against encoding.
 
 use bits::{Lsb, Msb, Order, Reader, Writer};
-use huffman::{Decoder, Error, Ranks, Tree};
+use huffman::{Code, Error, Ranks, Tree};
 use quickcheck::{Gen, QuickCheck, Testable};
 
 fn check(property: impl Testable) {
@@ -74,55 +74,30 @@ fn equal_weights_keep_the_tree_low() {
 }
 
 #[test]
-fn canonical_codes_count_up() {
-    assert_eq!(
-        codewords(&Tree::canonical(&[3, 1, 3, 3, 3]).unwrap()),
-        ["100", "0", "101", "110", "111"]
-    );
-    assert_eq!(codewords(&Tree::canonical(&[0]).unwrap()), [""]);
-}
-
-#[test]
-fn only_complete_lengths_make_a_code() {
-    for lengths in [&[1][..], &[1, 2], &[1, u32::MAX, u32::MAX], &[40, 80, 120]] {
-        assert_eq!(Tree::canonical(lengths), Err(Error::Incomplete));
-    }
-    for lengths in [&[0, 0][..], &[0, 1], &[1, 1, 1], &[1, 1, u32::MAX]] {
-        assert_eq!(Tree::canonical(lengths), Err(Error::Oversubscribed));
-    }
-    assert_eq!(Tree::canonical(&[]), Err(Error::Symbols(0)));
-}
-
-fn decodes_what_was_written<O: Order>(weights: Vec<u32>, message: Vec<usize>, table_bits: u8) {
-    let weights: Vec<_> = weights.iter().map(|w| w >> (w % 32)).chain([1]).collect();
-    let tree = Tree::oldest_first(&weights).unwrap();
-    for tree in [Tree::canonical(&tree.lengths()).unwrap(), tree] {
-        let (codes, mut bytes) = (tree.codes().unwrap(), Vec::new());
+fn a_codeword_comes_out_first_bit_first_in_either_order() {
+    fn written<O: Order>(code: Code) -> String {
+        let mut bytes = Vec::new();
         let mut writer = Writer::<O>::new(&mut bytes);
-        message
-            .iter()
-            .map(|s| codes[s % codes.len()])
-            .for_each(|code| writer.write(code.field::<O>(), code.len));
+        writer.write(code.field::<O>(), code.len);
         writer.finish();
-        let (decoder, mut reader) =
-            (Decoder::<O>::new(tree, u32::from(table_bits % 12)), Reader::new(&bytes));
-        for symbol in &message {
-            assert_eq!(decoder.decode(&mut reader), Ok((symbol % codes.len()) as u32));
+        let mut reader = Reader::<O>::new(&bytes);
+        (0..code.len).map(|_| reader.read(1).unwrap().to_string()).collect()
+    }
+    fn property(weights: Vec<u32>) {
+        let weights = Vec::from_iter(weights.iter().map(|w| w >> (w % 32)).chain([1]));
+        for code in Tree::oldest_first(&weights).unwrap().codes().unwrap() {
+            assert_eq!(written::<Lsb>(code), code.to_string());
+            assert_eq!(written::<Msb>(code), code.to_string());
         }
     }
+    check(property as fn(_));
 }
 
 #[test]
-fn decoding_inverts_encoding() {
-    check(decodes_what_was_written::<Lsb> as fn(_, _, _));
-    check(decodes_what_was_written::<Msb> as fn(_, _, _));
-}
-
-#[test]
-fn codewords_of_any_length_decode() {
-    let tree = Tree::canonical(&(1..=200).chain([200]).collect::<Vec<_>>()).unwrap();
-    assert_eq!(tree.codes(), Err(Error::TooDeep));
-    let decoder = Decoder::<Lsb>::new(tree, 10);
-    assert_eq!(decoder.decode(&mut Reader::new(&[0xff; 25])), Ok(200));
-    assert_eq!(decoder.decode(&mut Reader::new(&[0xff; 24])), Err(bits::Error::Truncated));
+fn a_codeword_has_at_most_64_bits() {
+    // Fibonacci weights give the deepest tree: each symbol adds a level.
+    let pairs = std::iter::successors(Some((1u64, 2)), |&(a, b)| Some((b, a + b)));
+    let weights = Vec::from_iter(pairs.map(|pair| pair.0).take(66));
+    assert_eq!(Tree::shortest_first(&weights[..65]).unwrap().codes().unwrap()[0].len, 64);
+    assert_eq!(Tree::shortest_first(&weights).unwrap().codes(), Err(Error::TooDeep));
 }
