@@ -31,7 +31,10 @@ fn each_crate_has_only_its_own_dependencies_on_the_host() {
             "column",
             "bits cfg-if crc32fast fearless_simd huffman kernels libm ncrlite pfor thiserror",
         ),
-        ("pathdict", "bits flate2 huffman percent-encoding thiserror zlib-rs"),
+        (
+            "pathdict",
+            "bits bitstream-io flate2 huffman memchr no_std_io2 percent-encoding thiserror zlib-rs",
+        ),
     ] {
         assert_eq!(tree(package, "99", &[]), expected, "{package}");
     }
@@ -42,6 +45,6 @@ fn features_add_only_what_they_are_for_on_the_host() {
     assert_eq!(tree("bits", "1", &["--all-features"]), "serde_bytes serde_core thiserror");
     assert_eq!(
         tree("pathdict", "1", &["--all-features"]),
-        "base64ct bits der flate2 huffman percent-encoding thiserror"
+        "base64ct bits bitstream-io der flate2 huffman percent-encoding thiserror"
     );
 }

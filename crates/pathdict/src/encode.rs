@@ -1,8 +1,8 @@
 //! Writes a payload from the minimal graph of a set.
 
-use std::io::Write;
+use std::io::{self, Write};
 
-use bits::{Msb, Writer};
+use bitstream_io::{BigEndian, BitWrite, BitWriter};
 use flate2::Compression;
 use flate2::write::{DeflateEncoder, ZlibEncoder};
 use huffman::{Code, Ranks};
@@ -10,6 +10,8 @@ use huffman::{Code, Ranks};
 use crate::minimize::{MinimalGraph, minimize};
 use crate::sort::sort_by_bytes;
 use crate::{Builder, Encoded, Error, Fold, Limit, Options, Variant};
+
+const IN_MEMORY: &str = "writing to memory cannot fail";
 
 /// Encodes a set of paths, which may come in any order and may repeat. It writes the standard
 /// variant, which keeps every path. To write for rhsm or Pulp, see [`Options`].
@@ -101,22 +103,20 @@ impl Builder {
 
         let mut text = Vec::new();
         word_order.iter().for_each(|&word| text.extend_from_slice(words[word as usize]));
-        deflate(self.options.variant, &text, out).expect("writing to memory cannot fail");
+        deflate(self.options.variant, &text, out).expect(IN_MEMORY);
         write_count(nodes.len() as u64 + 1, out);
 
         let end = word_codes[words.len()];
         let word_codes = by_id(&word_order, &word_codes);
         let node_codes = by_id(&node_order, &node_codes);
-        let mut writer = Writer::<Msb>::new(out);
-        for edges in
-            [&root[..]].into_iter().chain(node_order.iter().map(|&node| &*nodes[node as usize]))
-        {
-            let codes = edges
+        let others = node_order.iter().map(|&node| &*nodes[node as usize]);
+        let codes = [&root[..]].into_iter().chain(others).flat_map(|edges| {
+            let edge_codes = edges
                 .iter()
                 .flat_map(|&[word, node]| [word_codes[word as usize], node_codes[node as usize]]);
-            codes.chain([end]).for_each(|code| writer.write(code.bits, code.len));
-        }
-        writer.finish();
+            edge_codes.chain([end])
+        });
+        write_codes(codes, out).expect(IN_MEMORY);
         Ok(folded)
     }
 }
@@ -145,7 +145,7 @@ fn by_id(order: &[u32], by_rank: &[Code]) -> Vec<Code> {
     codes
 }
 
-fn deflate(variant: Variant, text: &[u8], out: &mut Vec<u8>) -> std::io::Result<()> {
+fn deflate(variant: Variant, text: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
     match variant {
         Variant::Standard => {
             let mut encoder = DeflateEncoder::new(out, Compression::best());
@@ -165,4 +165,11 @@ fn write_count(count: u64, out: &mut Vec<u8>) {
         out.push(0x80 + digits.len() as u8);
     }
     out.extend_from_slice(digits);
+}
+
+/// Writes the codewords end to end, and pads the last byte with zeros.
+fn write_codes(mut codes: impl Iterator<Item = Code>, out: &mut Vec<u8>) -> io::Result<()> {
+    let mut writer = BitWriter::endian(out, BigEndian);
+    codes.try_for_each(|code| writer.write_unsigned_var(code.len, code.bits))?;
+    writer.byte_align()
 }

@@ -4,6 +4,8 @@
 //! next to the verified one. They cannot be told apart, so a header with several values is
 //! rejected.
 
+use percent_encoding::percent_decode_str;
+
 use super::{pem, unreadable};
 use crate::Error;
 
@@ -33,7 +35,11 @@ fn single_value(raw: &str) -> Result<Vec<u8>, Error> {
     if raw.contains(',') {
         return Err(several_values());
     }
-    let text = percent_decode(raw)?;
+    if raw.split('%').skip(1).any(|escape| !starts_with_hex_byte(escape)) {
+        return Err(unreadable("the header has a % without two hex digits"));
+    }
+    // This leaves `+` as it is, which is right: it is a base64 digit that Apache does not escape.
+    let text = percent_decode_str(raw).decode_utf8_lossy();
     if !text.contains(pem::DASHES) {
         if text.contains(',') {
             return Err(several_values());
@@ -57,6 +63,10 @@ fn single_value(raw: &str) -> Result<Vec<u8>, Error> {
         ));
     }
     pem::first_certificate_on_one_line(&text)
+}
+
+fn starts_with_hex_byte(text: &str) -> bool {
+    text.as_bytes().first_chunk::<2>().is_some_and(|two| two.iter().all(u8::is_ascii_hexdigit))
 }
 
 /// Decodes bare base64, HAProxy's `"base64"`, or RFC 9440's `:base64:`, whose padding is optional.
@@ -141,22 +151,6 @@ fn xfcc_pair(text: &str) -> Option<XfccPair<'_>> {
         value,
         after,
     })
-}
-
-/// Decodes `%XX` escapes. A `+` is not turned into a space, because it is a base64 digit and Apache
-/// does not escape it.
-fn percent_decode(text: &str) -> Result<String, Error> {
-    let mut pieces = text.split('%');
-    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
-    for piece in pieces {
-        let digit = |at: usize| char::from(*piece.as_bytes().get(at)?).to_digit(16);
-        let (Some(high), Some(low)) = (digit(0), digit(1)) else {
-            return Err(unreadable("the header has a % without two hex digits"));
-        };
-        bytes.push((16 * high + low) as u8);
-        bytes.extend(&piece.as_bytes()[2..]);
-    }
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 /// The error for a header with several values. It mentions Traefik because that proxy separates the
