@@ -12,7 +12,7 @@ const MAX_PENDING: usize = CHUNK + CHUNK / 2;
 
 /// Encoded whole chunks, followed by the remaining values. Those are either all encoded as groups,
 /// as in a list, or all *pending*, which means not encoded yet.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Long<T> {
     /// A list without its header.
     pub(super) bytes: Vec<u8>,
@@ -27,24 +27,9 @@ pub(super) struct Long<T> {
     /// values, so such bytes may differ from the encoder's, and cannot be compared or saved as they
     /// are.
     pub(super) is_loaded: bool,
-    /// Converts a value to `u64`, for the trait impls that have no `T: Value` bound.
-    pub(super) widen: fn(&T) -> u64,
 }
 
-impl<T: Value> Default for Long<T> {
-    fn default() -> Self {
-        Self {
-            bytes: Vec::new(),
-            chunk_ends: Vec::new(),
-            encoded: 0,
-            pending: Vec::new(),
-            is_loaded: false,
-            widen: |&value| value.into(),
-        }
-    }
-}
-
-impl<T> Long<T> {
+impl<T: Value> Long<T> {
     #[inline]
     pub(super) fn groups(&self) -> Groups<'_> {
         Groups {
@@ -54,9 +39,7 @@ impl<T> Long<T> {
             len: self.encoded,
         }
     }
-}
 
-impl<T: Value> Long<T> {
     pub(super) fn extend(&mut self, mut values: &[T]) {
         if self.encoded > self.chunk_ends.len() * CHUNK {
             self.reopen_chunk(self.chunk_ends.len());

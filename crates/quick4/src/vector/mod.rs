@@ -50,7 +50,7 @@ enum Storage<T> {
     Long(Box<Long<T>>),
 }
 
-impl<T> Vector<T> {
+impl<T: Value> Vector<T> {
     /// The number of values.
     #[inline]
     pub fn len(&self) -> usize {
@@ -67,9 +67,7 @@ impl<T> Vector<T> {
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
-}
 
-impl<T: Value> Vector<T> {
     /// Creates an empty vector without allocating.
     #[inline]
     pub fn new() -> Self {

@@ -6,7 +6,6 @@ use core::hash::{Hash, Hasher};
 use core::iter::FusedIterator;
 
 use super::{Storage, Vector};
-use crate::iter::groups::Groups;
 use crate::list::decode::BATCH;
 use crate::{CHUNK, Iter, Value};
 
@@ -25,27 +24,7 @@ impl<T: Value> fmt::Debug for Vector<T> {
     }
 }
 
-impl<T> Vector<T> {
-    /// Returns the values as `u64`, for the trait impls that have no `T: Value` bound.
-    fn widened(&self) -> impl Iterator<Item = u64> {
-        let (encoded, long) = match &self.0 {
-            Storage::Inline(inline) => {
-                (Iter::of_frame(inline.frame::<T>(), inline.len.into()), None)
-            }
-            Storage::Boxed(boxed, bytes) => {
-                (Iter::of_frame(boxed.frame::<T>(bytes), boxed.len.into()), None)
-            }
-            Storage::Groups { len, bytes } => {
-                (Iter::of_groups(Groups::short(bytes, *len), &[]), None)
-            }
-            Storage::Long(long) => (Iter::of_groups(long.groups(), &[]), Some(long)),
-        };
-        let pending = long.into_iter().flat_map(|long| long.pending.iter().map(long.widen));
-        encoded.map(|value: u64| value & bits::mask(8 * size_of::<T>() as u32)).chain(pending)
-    }
-}
-
-impl<T: PartialEq> PartialEq for Vector<T> {
+impl<T: Value> PartialEq for Vector<T> {
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             _ if self.len() != other.len() => false,
@@ -59,21 +38,21 @@ impl<T: PartialEq> PartialEq for Vector<T> {
             (Storage::Groups { len: a, bytes: x }, Storage::Groups { len: b, bytes: y }) => {
                 (a, x) == (b, y)
             }
-            _ => self.widened().eq(other.widened()),
+            _ => self.iter().eq(other),
         }
     }
 }
 
-impl<T: Eq> Eq for Vector<T> {}
+impl<T: Value> Eq for Vector<T> {}
 
-impl<T: Hash> Hash for Vector<T> {
+impl<T: Value> Hash for Vector<T> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         let mut chunks = 0;
-        let Remainder { batch, len } = in_chunks(self.widened(), |chunk| {
-            u64::hash_slice(chunk, state);
+        let Remainder { batch, len } = in_chunks(self, |chunk| {
+            T::hash_slice(chunk, state);
             chunks += 1;
         });
-        u64::hash_slice(&batch[..len], state);
+        T::hash_slice(&batch[..len], state);
         (chunks * CHUNK + len).hash(state);
     }
 }
