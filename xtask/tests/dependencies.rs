@@ -26,10 +26,10 @@ fn each_crate_has_only_its_own_dependencies_on_the_host() {
         ("ncrlite", "bits fearless_simd huffman kernels libm thiserror"),
         ("kernels", "fearless_simd libm"),
         ("quick4", "bits cfg-if crc32fast fearless_simd kernels libm thiserror"),
-        ("pfor", "bits fearless_simd kernels libm thiserror"),
+        ("pfor", "bits bytemuck fearless_simd kernels libm thiserror"),
         (
             "column",
-            "bits cfg-if crc32fast fearless_simd huffman kernels libm ncrlite pfor thiserror",
+            "bits bytemuck cfg-if crc32fast fearless_simd huffman kernels libm ncrlite pfor thiserror",
         ),
         (
             "pathdict",

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Read};
 
 use anyhow::{Error, Result, bail};
+use bytemuck::cast_slice;
 use pathdict::{Clock, Entitlement, Grant, PathSet, Rules};
 
 use crate::format::{Format, UNKNOWN};
@@ -15,10 +16,9 @@ pub(crate) enum Decoder<R> {
     Ncrlite(Box<ncrlite::Decoder<R>>),
     Quick4(quick4::Decoder<R, u64>),
     Pfor(Box<pfor::Decoder<Peeked<R>, u64>>, Element),
-    /// In the signed variants, the vector is a buffer for the current batch, cast to `u64`.
-    SignedPfor(Box<pfor::Decoder<Peeked<R>, i64>>, Element, Vec<u64>),
+    SignedPfor(Box<pfor::Decoder<Peeked<R>, i64>>, Element),
     Column(Box<column::Decoder<Peeked<R>, u64>>, Element),
-    SignedColumn(Box<column::Decoder<Peeked<R>, i64>>, Element, Vec<u64>),
+    SignedColumn(Box<column::Decoder<Peeked<R>, i64>>, Element),
 }
 
 /// A reader whose first bytes have been inspected, and will be read again.
@@ -28,12 +28,6 @@ fn peek<R: Read>(mut reader: R, len: u64) -> io::Result<(Vec<u8>, Peeked<R>)> {
     let mut first = Vec::new();
     reader.by_ref().take(len).read_to_end(&mut first)?;
     Ok((first.clone(), io::Cursor::new(first).chain(reader)))
-}
-
-fn in_twos_complement<'a>(values: &[i64], buffer: &'a mut Vec<u64>) -> &'a [u64] {
-    buffer.clear();
-    buffer.extend(values.iter().map(|&value| value as u64));
-    buffer
 }
 
 impl<R: Read> Decoder<R> {
@@ -57,7 +51,7 @@ impl<R: Read> Decoder<R> {
         };
         let options = pfor::Options::default();
         Ok(if element.is_signed {
-            Self::SignedPfor(options.decoder_as(reader)?.into(), element, Vec::new())
+            Self::SignedPfor(options.decoder_as(reader)?.into(), element)
         } else {
             Self::Pfor(options.decoder_as(reader)?.into(), element)
         })
@@ -69,7 +63,7 @@ impl<R: Read> Decoder<R> {
         let (first, reader) = peek(reader, HEADER)?;
         let element = Element::of_column(column::Type::of(&first)?, column::Meaning::of(&first)?);
         Ok(if element.is_signed {
-            Self::SignedColumn(column::Decoder::new(reader)?.into(), element, Vec::new())
+            Self::SignedColumn(column::Decoder::new(reader)?.into(), element)
         } else {
             Self::Column(column::Decoder::new(reader)?.into(), element)
         })
@@ -81,7 +75,7 @@ impl<R: Read> Decoder<R> {
             Self::Ncrlite(decoder) => Some(decoder.total()),
             Self::Quick4(decoder) => Some(decoder.total()),
             Self::Pfor(decoder, _) => Some(decoder.total()),
-            Self::SignedPfor(decoder, ..) => Some(decoder.total()),
+            Self::SignedPfor(decoder, _) => Some(decoder.total()),
             Self::Column(..) | Self::SignedColumn(..) => None,
         }
     }
@@ -89,8 +83,8 @@ impl<R: Read> Decoder<R> {
     /// Returns the type of the values. `next_batch` yields negative ones in two's complement.
     pub(crate) fn element(&self) -> Element {
         match self {
-            Self::Pfor(_, element) | Self::SignedPfor(_, element, _) => *element,
-            Self::Column(_, element) | Self::SignedColumn(_, element, _) => *element,
+            Self::Pfor(_, element) | Self::SignedPfor(_, element) => *element,
+            Self::Column(_, element) | Self::SignedColumn(_, element) => *element,
             Self::Ncrlite(_) | Self::Quick4(_) => Element::U64,
         }
     }
@@ -99,7 +93,7 @@ impl<R: Read> Decoder<R> {
     pub(crate) fn shape(&self) -> Option<&[u64]> {
         match self {
             Self::Column(decoder, _) => decoder.shape(),
-            Self::SignedColumn(decoder, ..) => decoder.shape(),
+            Self::SignedColumn(decoder, _) => decoder.shape(),
             _ => None,
         }
     }
@@ -110,12 +104,8 @@ impl<R: Read> Decoder<R> {
             Self::Quick4(decoder) => decoder.next_batch(),
             Self::Pfor(decoder, _) => decoder.next_batch(),
             Self::Column(decoder, _) => decoder.next_batch(),
-            Self::SignedPfor(decoder, _, buffer) => {
-                Ok(decoder.next_batch()?.map(|batch| in_twos_complement(batch, buffer)))
-            }
-            Self::SignedColumn(decoder, _, buffer) => {
-                Ok(decoder.next_batch()?.map(|batch| in_twos_complement(batch, buffer)))
-            }
+            Self::SignedPfor(decoder, _) => Ok(decoder.next_batch()?.map(cast_slice)),
+            Self::SignedColumn(decoder, _) => Ok(decoder.next_batch()?.map(cast_slice)),
         }
     }
 }

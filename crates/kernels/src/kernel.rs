@@ -168,21 +168,15 @@ impl Kernel {
         backends.into_iter().flatten().map(Self)
     }
 
-    /// Whether this kernel may use AVX2, and with it BMI1, BMI2, LZCNT and POPCNT.
-    #[inline(always)]
-    pub fn has_avx2(self) -> bool {
-        matches!(self.name(), "avx2" | "avx512")
-    }
-
-    /// Whether this kernel may also use AVX-512 F, BW, VL and VBMI.
+    /// Whether this kernel may use AVX-512 F, BW, VL and VBMI.
     #[inline(always)]
     pub fn has_avx512(self) -> bool {
         self.name() == "avx512"
     }
 
-    /// Calls `work`, compiled with AVX2 and its companions if [`has_avx2`](Self::has_avx2) is true.
-    /// This is for scalar code, and for loops that the compiler vectorises by itself. Mark the
-    /// closure and the functions that it calls `#[inline(always)]`.
+    /// Calls `work`, compiled with AVX2, BMI1, BMI2, LZCNT and POPCNT if this kernel has them. This
+    /// is for scalar code, and for loops that the compiler vectorises by itself. Mark the closure
+    /// and the functions that it calls `#[inline(always)]`.
     #[doc(hidden)]
     #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {

@@ -12,8 +12,6 @@ mod output;
 mod prefetch;
 mod prefix_sum;
 mod search;
-#[allow(unsafe_code)]
-mod unsigned;
 mod value;
 mod vector;
 
@@ -26,7 +24,6 @@ pub use output::{Buffer, Output};
 pub use prefetch::{prefetch, prefetch_ahead};
 pub use prefix_sum::running_sums;
 pub use search::{Found, LookUp};
-pub use unsigned::Signed;
 pub use value::Value;
 #[doc(hidden)]
 pub use vector::Avx2Vector;

@@ -124,20 +124,6 @@ pub trait Vector<S: Simd>:
     fn reduce_or_u32(self) -> u32 {
         self.as_slice().iter().fold(0, |all, value| all | value)
     }
-
-    /// The same as [`permute_u32`](Self::permute_u32).
-    #[deprecated(note = "this name can collide with one in fearless_simd; use `permute_u32`")]
-    #[inline(always)]
-    fn permute(self, picks: Self) -> Self {
-        self.permute_u32(picks)
-    }
-
-    /// The same as [`reduce_or_u32`](Self::reduce_or_u32).
-    #[deprecated(note = "this name can collide with one in fearless_simd; use `reduce_or_u32`")]
-    #[inline(always)]
-    fn reduce_or(self) -> u32 {
-        self.reduce_or_u32()
-    }
 }
 
 impl<S: Simd> Vector<S> for u32x4<S> {

@@ -118,15 +118,13 @@ fn swizzle_and_permute_are_the_same_on_every_kernel_and_byte_order() {
     }
 }
 
-/// Every item of `Vector` must end in `_u32`, for the reason that the trait's docs give. Deprecated
-/// items are exempt, because the lints reject calls to them.
+/// Every item of `Vector` must end in `_u32`, for the reason that the trait's docs give.
 #[test]
 fn no_name_in_the_vector_trait_can_collide_with_fearless_simd() {
     let source = include_str!("../src/vector.rs");
     let (_, body) = source.split_once("pub trait Vector").unwrap();
     let (body, _) = body.split_once("\nimpl").unwrap();
-    let (current, _) = body.split_once("#[deprecated").unwrap();
-    let items = current.lines().filter_map(|line| {
+    let items = body.lines().filter_map(|line| {
         line.strip_prefix("    fn ")
             .or(line.strip_prefix("    const "))?
             .split(['(', ':', '<'])

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 
-use kernels::{Operation, Signed, Value};
+use kernels::{Operation, Value};
 
 use crate::Kernel;
 
@@ -100,29 +100,25 @@ pub trait Integer:
 
 pub(crate) use sealed::Sealed;
 mod sealed {
-    pub trait Sealed: Sized {
+    use alloc::vec::Vec;
+
+    pub trait Sealed: bytemuck::Pod {
         /// The unsigned type of the same size.
-        type Unsigned: kernels::Value;
+        type Unsigned: kernels::Value + bytemuck::Pod;
 
         /// Truncates `bits` to this type.
         fn wrap(bits: u64) -> Self;
 
-        /// The same slice, if this type is unsigned.
-        fn unsigned(values: &[Self]) -> Option<&[Self::Unsigned]>;
-
-        /// Reinterprets the slice as unsigned, in two's complement.
-        fn bits_mut(values: &mut [Self]) -> &mut [Self::Unsigned];
-
         /// The same vector, if this type is `u32`.
         #[inline(always)]
-        fn narrow_vec(_: &mut alloc::vec::Vec<Self>) -> Option<&mut alloc::vec::Vec<u32>> {
+        fn narrow_vec(_: &mut Vec<Self>) -> Option<&mut Vec<u32>> {
             None
         }
     }
 }
 
 macro_rules! integer {
-    ($type:ty, $name:ident, $unsigned:ty, $values:ident => $same:expr, $bits:expr $(, $more:item)?) => {
+    ($type:ty, $name:ident, $unsigned:ty $(, $more:item)?) => {
         impl Integer for $type {
             const TYPE: Type = Type::$name;
         }
@@ -135,30 +131,35 @@ macro_rules! integer {
                 bits as Self
             }
 
-            #[inline(always)]
-            fn unsigned($values: &[Self]) -> Option<&[$unsigned]> {
-                Some($same).filter(|_| !Self::TYPE.is_signed())
-            }
-
-            #[inline(always)]
-            fn bits_mut($values: &mut [Self]) -> &mut [$unsigned] {
-                $bits
-            }
-
             $($more)?
         }
     };
 }
 
-integer!(u32, U32, u32, values => values, values,
+integer!(
+    u32,
+    U32,
+    u32,
     #[inline(always)]
     fn narrow_vec(values: &mut Vec<u32>) -> Option<&mut Vec<u32>> {
         Some(values)
     }
 );
-integer!(u64, U64, u64, values => values, values);
-integer!(i32, I32, u32, values => Self::as_unsigned(values), Self::as_unsigned_mut(values));
-integer!(i64, I64, u64, values => Self::as_unsigned(values), Self::as_unsigned_mut(values));
+integer!(u64, U64, u64);
+integer!(i32, I32, u32);
+integer!(i64, I64, u64);
+
+/// The same slice, if `T` is unsigned.
+#[inline(always)]
+pub(crate) fn if_unsigned<T: Integer>(values: &[T]) -> Option<&[T::Unsigned]> {
+    (!T::TYPE.is_signed()).then(|| bytemuck::cast_slice(values))
+}
+
+/// The same slice, if `T` is `u32`.
+#[inline(always)]
+pub(crate) fn if_u32<T: Integer>(values: &[T]) -> Option<&[u32]> {
+    if_unsigned(values).and_then(Value::narrow)
+}
 
 /// A value in two's complement.
 #[inline(always)]
@@ -221,7 +222,7 @@ pub(crate) fn combine<T: Integer>(
     // The kernels take unsigned values. Flipping the sign bit maps signed values to unsigned ones
     // in the same order.
     let min = T::TYPE.min_value() as u64;
-    let result = match T::unsigned(a).zip(T::unsigned(b)) {
+    let result = match if_unsigned(a).zip(if_unsigned(b)) {
         Some((a, b)) => operation.apply(kernel, a, b, scratch),
         None => {
             let to_unsigned = |values: &[T]| {

@@ -172,7 +172,7 @@ impl<'a> Blocks<'a> {
         out: &mut [T],
     ) -> Result<(), Error> {
         if T::TYPE == self.header.value_type {
-            return self.read_bits(bytes, at, T::bits_mut(out));
+            return self.read_bits(bytes, at, bytemuck::cast_slice_mut::<T, T::Unsigned>(out));
         }
         if self.header.value_type.bits() == 32 {
             self.convert::<u32, T>(bytes, at, out)

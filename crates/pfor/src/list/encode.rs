@@ -2,11 +2,9 @@
 
 use alloc::vec::Vec;
 
-use kernels::Value;
-
 use crate::error::{check_order, check_width, unsorted_error};
 use crate::header::Coding;
-use crate::integer::Order;
+use crate::integer::{Order, if_u32};
 use crate::{Error, Integer, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
 
 const REFUSES_NOTHING: &str = "the default options refuse nothing";
@@ -122,7 +120,7 @@ impl Options {
     /// As for [`Options::encode_compact`]. `out` is then unchanged.
     pub fn append_compact<T: Integer>(&self, values: &[T], out: &mut Vec<u8>) -> Result<(), Error> {
         let coding = Coding::of(self.mode);
-        if let Some(short) = T::unsigned(values).and_then(Value::narrow)
+        if let Some(short) = if_u32(values)
             && (1..MAX_BLOCK_LEN).contains(&short.len())
         {
             return compact::encode_short(self.kernel, coding, short, out);

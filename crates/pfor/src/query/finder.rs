@@ -3,9 +3,9 @@
 
 use alloc::vec::Vec;
 
-use kernels::{LookUp, Operation, Value};
+use kernels::{LookUp, Operation};
 
-use crate::integer::{Order, combine};
+use crate::integer::{Order, combine, if_u32};
 use crate::{Error, Integer, List, ListCursor};
 
 /// Searches a list in a single forward pass. The *wanted* values, which are those looked up, must
@@ -103,8 +103,7 @@ impl<'a, T: Integer> Finder<'a, T> {
     /// be faster, or if it does not support the type or the kernel.
     #[inline(always)]
     fn look_up(&mut self, wanted: &[T], offset: usize, out: &mut Vec<T>) -> Option<usize> {
-        let narrow = |values| T::unsigned(values).and_then(Value::narrow);
-        let (wanted, searched) = (narrow(wanted)?, narrow(self.cursor.unread())?);
+        let (wanted, searched) = (if_u32(wanted)?, if_u32(self.cursor.unread())?);
         (self.indexes.is_some() || LookUp::beats_merge(wanted, searched.len())).then_some(())?;
         let mut scratch = LookUp::new();
         let found = scratch.run(self.cursor.list().kernel, wanted, searched)?;
