@@ -2,8 +2,9 @@ use alloc::vec::Vec;
 use core::fmt::Debug;
 use core::hash::Hash;
 
-use crate::merge::Merge;
-use crate::{Kernel, Operation, Output};
+use crate::cpu::Kernel;
+use crate::sorted::{Merge, Operation};
+use crate::uninit::Output;
 
 /// The integer types that the codecs take and return: `u32` and `u64`. This trait is sealed.
 pub trait Value:

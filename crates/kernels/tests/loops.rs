@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use kernels::cpu::{Kernel, Vector};
 use kernels::simd::prelude::*;
-use kernels::{Kernel, Operation, Value, Vector, dispatch};
+use kernels::sorted::Operation;
+use kernels::{Value, dispatch};
 use quickcheck::{Gen, QuickCheck, Testable};
 
 const OPERATIONS: [Operation; 4] = [
@@ -80,7 +82,7 @@ fn prefix_sums_wrap_as_a_scalar_loop_does() {
         for kernel in Kernel::available() {
             let mut values = gaps.clone();
             assert_eq!(
-                dispatch!(kernel, simd: V => kernels::running_sums::<_, V>(simd, &mut values, last, step)),
+                dispatch!(kernel, simd: V => kernels::cpu::running_sums::<_, V>(simd, &mut values, last, step)),
                 sum
             );
             assert_eq!(values, expected);
@@ -94,7 +96,7 @@ fn a_high_index_swizzles_in_zero() {
     assert_eq!(Kernel::available().last(), Some(Kernel::default()));
     for kernel in Kernel::available().skip(1) {
         let picked = dispatch!(kernel, simd: V => {
-            kernels::swizzle(V::splat(simd, 0x0403_0201), V::splat(simd, 0x8001_ff9f)).reduce_or_u32()
+            kernels::cpu::swizzle(V::splat(simd, 0x0403_0201), V::splat(simd, 0x8001_ff9f)).reduce_or_u32()
         });
         assert_eq!(picked, 0x0002_0000, "{kernel}");
     }
@@ -107,7 +109,7 @@ fn swizzle_and_permute_are_the_same_on_every_kernel_and_byte_order() {
         dispatch!(kernel, simd: V => {
             let values = V::from_fn(simd, |at| u32::from_ne_bytes([1, 2, 3, 4 + at as u8]));
             let indexes = V::splat(simd, u32::from_ne_bytes([0x80, 7, 0xff, 0x9f]));
-            let swizzled = kernels::swizzle(values, indexes);
+            let swizzled = kernels::cpu::swizzle(values, indexes);
             let permuted = values.permute_u32(V::from_fn(simd, |at| 0x1234_5670 | (3 * at as u32 + 1) & 7));
             for at in 0..V::LEN {
                 let block = at / 4 * 4;
@@ -121,7 +123,7 @@ fn swizzle_and_permute_are_the_same_on_every_kernel_and_byte_order() {
 /// Every item of `Vector` must end in `_u32`, for the reason that the trait's docs give.
 #[test]
 fn no_name_in_the_vector_trait_can_collide_with_fearless_simd() {
-    let source = include_str!("../src/vector.rs");
+    let source = include_str!("../src/cpu/vector.rs");
     let (_, body) = source.split_once("pub trait Vector").unwrap();
     let (body, _) = body.split_once("\nimpl").unwrap();
     let items = body.lines().filter_map(|line| {
@@ -153,7 +155,7 @@ fn look_ups_agree_with_a_binary_search() {
             wanted.iter().copied().filter(|value| sorted.binary_search(value).is_ok()),
         );
         for kernel in Kernel::available() {
-            if let Some(found) = kernels::LookUp::new().run(kernel, &wanted, &sorted) {
+            if let Some(found) = kernels::sorted::LookUp::new().run(kernel, &wanted, &sorted) {
                 let last = sorted.last().unwrap();
                 assert_eq!(found.answered, wanted.partition_point(|value| value <= last));
                 assert_eq!(found.values, expected);
@@ -231,7 +233,7 @@ fn set_operations_agree_on_bursts_of_values() {
 fn an_output_gives_only_what_was_written() {
     let mut values = Vec::with_capacity(14);
     values.extend([9, 9, 9]);
-    kernels::Output::replace(&mut values, |out| {
+    kernels::uninit::Output::replace(&mut values, |out| {
         assert_eq!(out.push_slice(2), [9, 9]);
         assert_eq!(out.push_slice(2), [0, 0]);
         out.truncate(1);
@@ -244,7 +246,7 @@ fn an_output_gives_only_what_was_written() {
     });
     assert_eq!(values, [9, 1, 2, 10, 10, 11, 20, 20, 20, 20, 21, 21, 21]);
 
-    let mut buffer = kernels::Buffer::<u8, 4>::uninit();
+    let mut buffer = kernels::uninit::Buffer::<u8, 4>::uninit();
     let mut out = buffer.output();
     out.extend(1..);
     assert_eq!(out.into_written(), [1, 2, 3, 4]);

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 
-use kernels::{Operation, Value};
+use kernels::Value;
+use kernels::sorted::Operation;
 
 use crate::Kernel;
 

@@ -21,7 +21,7 @@ pub use bits::Owner;
 pub use compact::PLAIN_BLOCKS_READ;
 pub use error::Error;
 pub use integer::{Integer, Type};
-pub use kernels::Kernel;
+pub use kernels::cpu::Kernel;
 pub use list::decode::{
     decode, decode_as, decode_as_into, decode_into, decode_to_slice, decoded_len,
 };

@@ -92,7 +92,7 @@ impl Entry {
 
 /// The peers that have no fast prefix sum of their own get ours.
 fn add_up(last: u32, gaps: &mut [u32]) {
-    kernels::dispatch!(kernels::Kernel::default(), simd: V => kernels::running_sums::<_, V>(simd, gaps, last, 0));
+    kernels::dispatch!(kernels::cpu::Kernel::default(), simd: V => kernels::cpu::running_sums::<_, V>(simd, gaps, last, 0));
 }
 
 pub fn fast_pfor(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {

@@ -1,7 +1,7 @@
 //! The rest of the set operations, decoding to slices and to other types, and ways of skipping.
 
 use bitpacking::{BitPacker, BitPacker4x};
-use kernels::Operation::{self, Difference, Intersection, SymmetricDifference, Union};
+use kernels::sorted::Operation::{self, Difference, Intersection, SymmetricDifference, Union};
 use pfor::{List, Mode};
 
 use crate::by_hand::{merge, sum};

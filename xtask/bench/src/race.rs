@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use kernels::Kernel;
+use kernels::cpu::Kernel;
 use serde_json::json;
 
 #[derive(Clone, Copy, PartialEq)]

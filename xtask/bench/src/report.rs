@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use kernels::Kernel;
+use kernels::cpu::Kernel;
 
 use crate::chart::{self, Panel};
 use crate::headline;

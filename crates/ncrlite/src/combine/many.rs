@@ -11,7 +11,7 @@
 use alloc::{borrow::Cow, collections::BinaryHeap, vec::Vec};
 use core::cmp::Reverse;
 
-use kernels::Operation;
+use kernels::sorted::Operation;
 
 use crate::combine::merge::KERNEL_SLACK;
 use crate::error::reserve_total;

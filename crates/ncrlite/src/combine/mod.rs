@@ -16,7 +16,7 @@ pub(crate) mod update;
 
 use alloc::vec::Vec;
 
-use kernels::Operation;
+use kernels::sorted::Operation;
 
 use crate::combine::merge::{Merge, Sink};
 use crate::combine::update::Outcome;

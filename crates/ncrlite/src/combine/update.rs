@@ -9,7 +9,7 @@ use alloc::{boxed::Box, vec::Vec};
 
 use bits::{Lsb, Writer, varint};
 use huffman::Code;
-use kernels::Operation;
+use kernels::sorted::Operation;
 
 use crate::combine::operand::Operand;
 use crate::layout::code::{CLASSES, Lengths, class};

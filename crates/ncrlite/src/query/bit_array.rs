@@ -41,7 +41,7 @@ impl BitArray {
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, at: usize) {
-        kernels::prefetch(
+        kernels::cpu::prefetch(
             self.bytes.as_ptr().wrapping_add(at.wrapping_mul(self.width as usize) / 8),
         );
     }

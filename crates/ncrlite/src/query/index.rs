@@ -7,7 +7,7 @@
 
 use alloc::vec::Vec;
 
-use kernels::prefetch;
+use kernels::cpu::prefetch;
 
 use crate::query::bit_array::BitArray;
 use crate::read::gaps::Cursor;

@@ -3,7 +3,7 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::iter::FusedIterator;
 
-use kernels::Operation;
+use kernels::sorted::Operation;
 
 use crate::combine::merge::{Merge, Pair, Sink};
 use crate::layout::header::Body;

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::RangeBounds;
 
-use kernels::prefetch;
+use kernels::cpu::prefetch;
 
 use crate::View;
 use crate::bounds::inclusive;

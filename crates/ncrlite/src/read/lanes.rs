@@ -24,7 +24,7 @@
 use alloc::{boxed::Box, vec::Vec};
 
 use bits::{Lsb, Reader};
-use kernels::prefetch;
+use kernels::cpu::prefetch;
 
 use crate::error::reserve_total;
 use crate::read::gaps::{Codebook, Cursor, FRACTION_BITS, bits_taken, open_window, with_group_len};

@@ -8,8 +8,9 @@
 //!     out[i] = last
 //! ```
 
+use kernels::cpu::{Vector, running_sums};
+use kernels::dispatch;
 use kernels::simd::Simd;
-use kernels::{Vector, dispatch, running_sums};
 
 use crate::read::table::Shifts;
 use crate::{Kernel, Value};

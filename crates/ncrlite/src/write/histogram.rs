@@ -1,8 +1,9 @@
 //! The encoder's first pass, which checks that the values are sorted and counts the gaps in each
 //! class.
 
+use kernels::cpu::Vector;
+use kernels::dispatch;
 use kernels::simd::prelude::*;
-use kernels::{Vector, dispatch};
 
 use crate::layout::code::{CLASSES, class};
 use crate::{Error, Kernel, Value};

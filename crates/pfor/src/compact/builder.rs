@@ -7,7 +7,7 @@
 
 use alloc::vec::Vec;
 
-use kernels::Output;
+use kernels::uninit::Output;
 
 use super::write::{self, Preamble};
 use super::write_block::BlockWriter;

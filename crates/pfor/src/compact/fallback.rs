@@ -2,7 +2,8 @@
 //! follows FORMAT.md one pass at a time: unpack the low bits, apply the patches, and turn the
 //! numbers into values.
 
-use kernels::{Output, Value, dispatch};
+use kernels::uninit::Output;
+use kernels::{Value, dispatch};
 
 use super::block::Block;
 use super::read::Blocks;

@@ -3,7 +3,9 @@
 
 use alloc::vec::Vec;
 
-use kernels::{Output, Token, Value, Vector, dispatch, prefetch, prefetch_ahead};
+use kernels::cpu::{Token, Vector, prefetch, prefetch_ahead};
+use kernels::uninit::Output;
+use kernels::{Value, dispatch};
 
 use super::block::{Block, MALFORMED};
 use super::{LEN, Planes, fallback, short, vector};

@@ -3,7 +3,8 @@
 
 use alloc::vec::Vec;
 
-use kernels::{Output, dispatch};
+use kernels::dispatch;
+use kernels::uninit::Output;
 
 use super::block::Block;
 use super::vector::{self, LastStep};

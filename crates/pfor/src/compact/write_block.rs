@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use bits::varint;
+use kernels::cpu::{Vector, prefetch_ahead};
+use kernels::dispatch;
 use kernels::simd::Simd;
-use kernels::{Vector, dispatch, prefetch_ahead};
 
 use super::block::positions_size;
 use super::width::{self, Choice, bit_length};

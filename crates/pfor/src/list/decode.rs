@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
-use kernels::{Output, Value, prefetch_ahead};
+use kernels::Value;
+use kernels::cpu::prefetch_ahead;
+use kernels::uninit::Output;
 
 use crate::compact::Blocks;
 use crate::error::{check_len, cold};

@@ -1,7 +1,7 @@
 //! Random access to one value of a version 1 list. The list must have been validated, and must not
 //! be in delta mode.
 
-use kernels::prefetch;
+use kernels::cpu::prefetch;
 
 use super::block::{Block, read_base};
 use crate::header::Header;

@@ -1,6 +1,6 @@
 //! Parallel packing of whole blocks at one width.
 
-use kernels::Vector;
+use kernels::cpu::Vector;
 use kernels::simd::SimdBase;
 
 use super::Options;

@@ -2,8 +2,8 @@
 //! in FORMAT.md, which depends on the eighth largest value, but it is made without sorting.
 
 use bits::varint;
+use kernels::cpu::{Token, Vector};
 use kernels::simd::prelude::*;
-use kernels::{Token, Vector};
 
 use super::block::{MAX_PATCHES, WIDTH_32};
 use crate::packing::bitmap::Bitmap;

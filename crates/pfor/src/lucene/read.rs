@@ -1,6 +1,6 @@
 //! Decodes Lucene's blocks. Error offsets are relative to the start of the `bytes` argument.
 
-use kernels::{Token, Vector, prefetch_ahead, running_sums};
+use kernels::cpu::{Token, Vector, prefetch_ahead, running_sums};
 
 use super::block::{Block, read_base};
 use crate::error::{OVERFLOW, cold};

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use bits::varint;
-use kernels::{Token, Vector, prefetch_ahead};
+use kernels::cpu::{Token, Vector, prefetch_ahead};
 
 use super::plan::{BlockPlan, bits_needed};
 use crate::error::{check_width, output_prefix};

@@ -1,6 +1,6 @@
 //! A bitmap with one bit for each value of a block, which records the values that have a patch.
 
-use kernels::Vector;
+use kernels::cpu::Vector;
 use kernels::simd::prelude::*;
 
 use crate::MAX_BLOCK_LEN as LEN;

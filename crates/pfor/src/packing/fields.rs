@@ -2,9 +2,10 @@
 
 use core::ops::BitOrAssign;
 
+use kernels::cpu::swizzle;
 use kernels::simd::prelude::*;
 use kernels::simd::{SimdIntElement, u8x16, u8x32, u16x8, u16x16, u32x4, u32x8};
-use kernels::{Output, swizzle};
+use kernels::uninit::Output;
 
 /// The type of a vector's lanes: `u16` or `u32`.
 pub(crate) trait Lane:

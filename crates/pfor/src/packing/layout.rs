@@ -1,7 +1,7 @@
 //! The parameters of a parallel packing, and the macros that generate code for each width. See the
 //! [parent module](super) for the terms.
 
-use kernels::Vector;
+use kernels::cpu::Vector;
 use kernels::simd::Simd;
 
 /// The block length and the word size of a variant, as compile-time constants.

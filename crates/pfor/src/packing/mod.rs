@@ -43,7 +43,7 @@ mod registers;
 mod rows;
 mod runs;
 
-use kernels::{Kernel, Token, Vector};
+use kernels::cpu::{Kernel, Token, Vector};
 
 use self::layout::is_direct;
 pub(crate) use self::layout::{Layout, Lucene, Packed};

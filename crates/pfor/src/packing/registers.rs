@@ -20,7 +20,7 @@
 //! split over that many words. So it first *merges* the spare bits of neighbouring words, until
 //! three terms are enough.
 
-use kernels::Vector;
+use kernels::cpu::Vector;
 use kernels::simd::prelude::*;
 use kernels::simd::{u32x4, u32x16};
 

@@ -8,9 +8,9 @@
 
 use core::hint::black_box;
 
+use kernels::cpu::{Vector, shuffle};
 use kernels::simd::prelude::*;
 use kernels::simd::u32x4;
-use kernels::{Vector, shuffle};
 
 use super::layout::{Layout, lane_bits};
 

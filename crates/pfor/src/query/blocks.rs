@@ -2,7 +2,8 @@
 
 use alloc::vec::Vec;
 
-use kernels::{Output, prefetch};
+use kernels::cpu::prefetch;
+use kernels::uninit::Output;
 
 use super::cursor::{BATCH, LONG_BATCH};
 use crate::compact::Blocks;

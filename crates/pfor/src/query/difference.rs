@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use kernels::Operation;
+use kernels::sorted::Operation;
 
 use crate::error::reserve;
 use crate::integer::combine;

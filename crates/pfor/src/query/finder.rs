@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use kernels::{LookUp, Operation};
+use kernels::sorted::{LookUp, Operation};
 
 use crate::integer::{Order, combine, if_u32};
 use crate::{Error, Integer, List, ListCursor};

@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use kernels::Operation;
+use kernels::sorted::Operation;
 
 use super::bit_set::BitSet;
 use crate::error::reserve;

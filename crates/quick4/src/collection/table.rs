@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use bits::varint;
-use kernels::prefetch;
+use kernels::cpu::prefetch;
 
 use super::record;
 use crate::frame::read_le;

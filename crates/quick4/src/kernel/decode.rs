@@ -16,9 +16,10 @@
 //! A group's position is known only once the previous group's size has been loaded. To hide that
 //! latency, [`decode_chunks`] interleaves the groups of several chunks.
 
+use kernels::cpu::{Vector, swizzle};
+use kernels::dispatch;
 use kernels::simd::prelude::*;
 use kernels::simd::{u8x16, u32x4};
-use kernels::{Vector, dispatch, swizzle};
 
 use super::tables::{TABLES, Tables, WIDE};
 use crate::group::MAX_SIZE;

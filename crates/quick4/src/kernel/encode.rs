@@ -14,9 +14,10 @@
 //! registers holds one value from every group. Sorting and subtracting are then lane-wise
 //! operations with no shuffles. A second transpose brings each group's gaps together for writing.
 
+use kernels::cpu::{Vector, swizzle};
+use kernels::dispatch;
 use kernels::simd::prelude::*;
 use kernels::simd::{u8x64, u32x4, u32x16};
-use kernels::{Vector, dispatch, swizzle};
 
 use super::tables::PACK;
 use crate::group::order::{NETWORK, PAIRS, codes};

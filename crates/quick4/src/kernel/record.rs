@@ -6,9 +6,9 @@
 
 use core::ops::Range;
 
+use kernels::cpu::{Vector, swizzle};
 use kernels::simd::prelude::*;
 use kernels::simd::{u32x4, u32x8, u64x4};
-use kernels::{Vector, swizzle};
 
 use super::decode::ErrorFlags;
 use super::tables::{TABLES, UNPACK_WIDE, WIDE};

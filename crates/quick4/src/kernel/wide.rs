@@ -1,9 +1,10 @@
 //! Vector decoding of wide groups. The algorithm is the one in [`decode`](super::decode), but a
 //! group's four `u64` fill two 128-bit blocks, so its gaps are unpacked as two pairs.
 
+use kernels::cpu::{Vector, swizzle};
+use kernels::dispatch;
 use kernels::simd::prelude::*;
 use kernels::simd::{u8x32, u32x4, u32x8, u64x4};
-use kernels::{Vector, dispatch, swizzle};
 
 use super::tables::{Table, UNPACK_WIDE};
 use crate::group::order::decode_order;

@@ -13,9 +13,10 @@
 //! value[i] = value[i - 4] + fours[i]
 //! ```
 
+use kernels::cpu::{Token, swizzle};
 use kernels::simd::prelude::*;
 use kernels::simd::{u8x16, u16x8, u32x4};
-use kernels::{Buffer, Output, Token, swizzle};
+use kernels::uninit::{Buffer, Output};
 
 use super::{GROUP, LEN};
 use crate::compact::Block;

@@ -24,7 +24,9 @@
 mod last_loop;
 mod transposed;
 
-use kernels::{Buffer, Output, Token, Value, Vector};
+use kernels::Value;
+use kernels::cpu::{Token, Vector};
+use kernels::uninit::{Buffer, Output};
 
 pub(super) use self::last_loop::LastStep;
 use self::last_loop::{finish, unpack_highs};

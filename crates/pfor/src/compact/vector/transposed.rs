@@ -15,9 +15,10 @@
 
 use core::hint::black_box;
 
+use kernels::cpu::{Token, Vector, swizzle};
 use kernels::simd::prelude::*;
 use kernels::simd::{u16x16, u32x4, u32x8};
-use kernels::{Buffer, Token, Vector, swizzle};
+use kernels::uninit::Buffer;
 
 use super::LEN;
 

@@ -16,9 +16,9 @@
 
 mod moves;
 
+use kernels::cpu::{Token, Vector};
 use kernels::simd::prelude::*;
 use kernels::simd::u32x4;
-use kernels::{Token, Vector};
 
 use self::moves::move_split;
 use super::layout::{

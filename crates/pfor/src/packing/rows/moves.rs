@@ -19,7 +19,7 @@
 //! and stored by transposing a *square* of words: 4 by 4, or 2 by 2 with 64-bit words. A 256-bit
 //! register holds the rows of two units.
 
-use kernels::Vector;
+use kernels::cpu::Vector;
 use kernels::simd::prelude::*;
 
 use crate::packing::layout::{Layout, in_every_lane, spare_bits, unroll};

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{u32x4, u32x16};
 
-use crate::Vector;
+use crate::cpu::Vector;
 
 /// Replaces gaps by their prefix sum, starting from `last` and adding `step` to every gap. Returns
 /// the final sum. Additions wrap. The scalar algorithm is:
@@ -20,7 +20,8 @@ use crate::Vector;
 /// through only a single addition. With AVX-512 the same is done for 16 lanes.
 ///
 /// ```
-/// use kernels::{Kernel, dispatch, running_sums};
+/// use kernels::cpu::{Kernel, running_sums};
+/// use kernels::dispatch;
 ///
 /// let mut gaps = [0, 2, 0];
 /// let last = dispatch!(Kernel::default(), simd: V => running_sums::<_, V>(simd, &mut gaps, 10, 1));

@@ -15,9 +15,10 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, mask8x32, u32x4, u32x8, u32x16};
 
-use crate::merge::LowHalves;
-use crate::vector::compress_four;
-use crate::{Buffer, Kernel, Output, Vector};
+use super::merge::LowHalves;
+use crate::cpu::compress_four;
+use crate::cpu::{Kernel, Vector};
+use crate::uninit::{Buffer, Output};
 
 /// The number of values in a row.
 const ROW: usize = 16;
@@ -32,7 +33,8 @@ pub(crate) const MAX_WANTED: usize = 2048;
 /// nothing to create.
 ///
 /// ```
-/// use kernels::{Kernel, LookUp};
+/// use kernels::cpu::Kernel;
+/// use kernels::sorted::LookUp;
 ///
 /// let even = Vec::from_iter((0..100).map(|n| 2 * n));
 /// if let Some(found) = LookUp::new().run(Kernel::default(), &[3, 8, 40, 500], &even) {

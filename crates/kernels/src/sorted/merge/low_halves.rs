@@ -13,7 +13,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{u16x16, u32x4, u32x8};
 
 use super::filter::Compare;
-use crate::{Vector, shuffle};
+use crate::cpu::{Vector, shuffle};
 
 /// The method for two groups whose values are all less than 2^16 apart. It returns `None` for others.
 #[derive(Default)]

@@ -17,7 +17,7 @@ use fearless_simd::{SimdIntElement, mask32x8, u8x16, u8x32, u32x8};
 
 use super::Merge;
 use crate::Value;
-use crate::vector::compress_four;
+use crate::cpu::compress_four;
 
 /// A method of comparing a group of `a`, which fits in a `V`, with a group of `M` values of `b`.
 pub(super) trait Compare<S: Simd, V: SimdBase<S>, const M: usize> {

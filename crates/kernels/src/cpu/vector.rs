@@ -16,7 +16,8 @@ pub type Avx2Vector<S> = u32x16<S>;
 /// A SIMD vector of four, eight or sixteen `u32` lanes. Each four lanes (128 bits) form a *block*.
 ///
 /// ```
-/// use kernels::{Kernel, Vector, dispatch};
+/// use kernels::cpu::{Kernel, Vector};
+/// use kernels::dispatch;
 ///
 /// let values = [5; 16];
 /// let bits = dispatch!(Kernel::default(), simd: V => V::load_u32(simd, &values).reduce_or_u32());

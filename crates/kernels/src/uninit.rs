@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::mem::MaybeUninit;
 
 use crate::Value;
-use crate::prefetch::prefetch_from;
+use crate::cpu::prefetch_from;
 
 /// A write cursor over memory that may be uninitialised. It fills from the start, like a `Vec` with
 /// a fixed capacity.
@@ -14,7 +14,7 @@ use crate::prefetch::prefetch_from;
 ///
 /// ```
 /// let mut values = Vec::with_capacity(4);
-/// kernels::Output::replace(&mut values, |out| {
+/// kernels::uninit::Output::replace(&mut values, |out| {
 ///     out.extend_from_slice(&[7, 8]);
 ///     out.extend(1..3);
 /// });
@@ -34,7 +34,7 @@ pub struct Output<'a, T> {
 /// Uninitialised space for `N` values on the stack, aligned to a cache line.
 ///
 /// ```
-/// let mut buffer = kernels::Buffer::<u32, 128>::uninit();
+/// let mut buffer = kernels::uninit::Buffer::<u32, 128>::uninit();
 /// let mut out = buffer.output();
 /// out.extend(0..3);
 /// assert_eq!(out.written(), [0, 1, 2]);
@@ -124,7 +124,7 @@ impl<'a, T: Copy> Output<'a, T> {
     }
 
     /// Prefetches memory for `count` values a fixed distance past the write position, as
-    /// [`prefetch_ahead`](crate::prefetch_ahead) does.
+    /// [`prefetch_ahead`](crate::cpu::prefetch_ahead) does.
     #[inline(always)]
     pub fn prefetch(&self, count: usize) {
         prefetch_from(self.slots.as_ptr().wrapping_add(self.len), count);

@@ -17,7 +17,7 @@ use fearless_simd::{Fallback, Level, Simd};
 /// one is always safe. The default is the fastest one.
 ///
 /// ```
-/// use kernels::Kernel;
+/// use kernels::cpu::Kernel;
 ///
 /// assert_eq!(Kernel::PORTABLE.to_string(), "portable");
 /// assert_eq!(Kernel::available().last(), Some(Kernel::default()));
@@ -70,7 +70,7 @@ impl Token for Neon {}
 /// Compiles an expression once for each instruction set, and evaluates the copy for `kernel`.
 ///
 /// In `dispatch!(kernel, simd: V => body)`, the body can use `simd` as the kernel's [`Token`], and
-/// `V` as its [`Vector`](crate::Vector) type. If `, else fallback` follows the body, the portable
+/// `V` as its [`Vector`](crate::cpu::Vector) type. If `, else fallback` follows the body, the portable
 /// kernel evaluates `fallback` instead.
 ///
 /// For a loop that gains nothing from 512-bit vectors, write `simd: V <= 256 => body`. The AVX-512
@@ -81,7 +81,8 @@ impl Token for Neon {}
 ///
 /// ```
 /// use kernels::simd::prelude::*;
-/// use kernels::{Kernel, dispatch};
+/// use kernels::cpu::Kernel;
+/// use kernels::dispatch;
 ///
 /// let lanes = |kernel: Kernel| dispatch!(kernel, simd: V => V::LEN, else 1);
 /// assert_eq!(lanes(Kernel::PORTABLE), 1);
@@ -97,7 +98,7 @@ macro_rules! dispatch {
     ($kernel:expr, $simd:ident: $V:ident => $body:expr, else $portable:expr) => {
         $crate::dispatch!(
             @match $kernel.backend(), $simd: $V => $body, else $portable,
-            avx2: $crate::Avx2Vector<$crate::simd::Avx2>,
+            avx2: $crate::cpu::Avx2Vector<$crate::simd::Avx2>,
             avx512: token => $crate::dispatch!(
                 @on token, $simd: $V = $crate::simd::u32x16<$crate::simd::Avx512> => $body
             )
@@ -118,20 +119,20 @@ macro_rules! dispatch {
             // This arm is never taken. On targets without a vector kernel, it keeps the body
             // type-checked, and avoids warnings about items that only the body uses.
             #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
-            $crate::Backend::Portable if false => $crate::dispatch!(
+            $crate::cpu::Backend::Portable if false => $crate::dispatch!(
                 @on $crate::simd::Fallback::new(), $simd: $V = $crate::simd::u32x4<$crate::simd::Fallback> => $body
             ),
-            $crate::Backend::Portable => $crate::Kernel::apart(#[inline(always)] || $portable),
+            $crate::cpu::Backend::Portable => $crate::cpu::Kernel::apart(#[inline(always)] || $portable),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::Backend::Sse(token) => {
+            $crate::cpu::Backend::Sse(token) => {
                 $crate::dispatch!(@on token, $simd: $V = $crate::simd::u32x4<$crate::simd::Sse4_2> => $body)
             }
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::Backend::Avx2(token) => $crate::dispatch!(@on token, $simd: $V = $avx2 => $body),
+            $crate::cpu::Backend::Avx2(token) => $crate::dispatch!(@on token, $simd: $V = $avx2 => $body),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::Backend::Avx512($token) => $avx512,
+            $crate::cpu::Backend::Avx512($token) => $avx512,
             #[cfg(target_arch = "aarch64")]
-            $crate::Backend::Neon(token) => {
+            $crate::cpu::Backend::Neon(token) => {
                 $crate::dispatch!(@on token, $simd: $V = $crate::simd::u32x4<$crate::simd::Neon> => $body)
             }
         }

@@ -15,13 +15,16 @@ use fearless_simd::{SimdIntElement, u32x4, u32x8, u32x16, u64x4, u64x8};
 
 use self::filter::WholeValues;
 pub(crate) use self::low_halves::LowHalves;
-use crate::search::MAX_WANTED;
-use crate::{Kernel, LookUp, Value};
+use super::search::MAX_WANTED;
+use crate::Value;
+use crate::cpu::Kernel;
+use crate::sorted::LookUp;
 
 /// A set operation on two sets, `a` and `b`.
 ///
 /// ```
-/// use kernels::{Kernel, Operation};
+/// use kernels::cpu::Kernel;
+/// use kernels::sorted::Operation;
 ///
 /// let mut scratch = Vec::new();
 /// let union = Operation::Union.apply(Kernel::default(), &[1u32, 4], &[2, 4], &mut scratch);
