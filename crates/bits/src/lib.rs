@@ -14,6 +14,7 @@ mod order;
 mod reader;
 pub mod varint;
 mod writer;
+pub mod zigzag;
 
 #[cfg(feature = "std")]
 pub use batch::Batch;

@@ -137,17 +137,6 @@ macro_rules! integers {
 integers!(u8: U8 in u32, i8; u16: U16 in u32, i16; u32: U32 in u32, i32; u64: U64 in u64, i64);
 integers!(i8: I8 in i32, i8; i16: I16 in i32, i16; i32: I32 in i32, i32; i64: I64 in i64, i64);
 
-/// Zigzag encoding, which maps 0, −1, 1, −2, … to 0, 1, 2, 3, …
-#[inline(always)]
-pub(crate) fn zigzag(word: i64) -> u64 {
-    (word << 1 ^ word >> 63) as u64
-}
-
-#[inline(always)]
-pub(crate) fn unzigzag(number: u64) -> i64 {
-    (number >> 1) as i64 ^ (number as i64 & 1).wrapping_neg()
-}
-
 /// The number of bits needed to represent `number`, which is 0 for zero.
 #[inline(always)]
 pub(crate) fn bit_width(number: u64) -> u32 {

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 
+use bits::zigzag;
 use kernels::Value;
 use kernels::sorted::Operation;
 
@@ -63,25 +64,16 @@ impl Type {
         }
     }
 
-    /// Zigzag encodes a value of a signed type, so that 0, −1, 1, −2 become 0, 1, 2, 3. A value of
-    /// an unsigned type is returned unchanged.
+    /// Zigzag encodes a value of a signed type. A value of an unsigned type is returned unchanged.
     #[inline(always)]
     pub(crate) fn zigzag_encode(self, value: i128) -> u64 {
-        if self.is_signed() {
-            ((value as i64) << 1 ^ value as i64 >> 63) as u64
-        } else {
-            value as u64
-        }
+        if self.is_signed() { zigzag::encode(value as i64) } else { value as u64 }
     }
 
     /// The inverse of [`zigzag_encode`](Self::zigzag_encode).
     #[inline(always)]
     pub(crate) fn zigzag_decode(self, number: u64) -> i128 {
-        if self.is_signed() {
-            ((number >> 1) as i64 ^ (number as i64 & 1).wrapping_neg()).into()
-        } else {
-            number.into()
-        }
+        if self.is_signed() { zigzag::decode(number).into() } else { number.into() }
     }
 }
 

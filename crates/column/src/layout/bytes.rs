@@ -2,9 +2,7 @@
 
 use alloc::vec::Vec;
 
-use bits::varint;
-
-use crate::integer::{unzigzag, zigzag};
+use bits::{varint, zigzag};
 
 /// The input that has not been parsed yet. Each method returns `None` if the input is truncated or
 /// malformed.
@@ -27,7 +25,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn signed_varint(&mut self) -> Option<i64> {
-        self.varint().map(unzigzag)
+        self.varint().map(zigzag::decode)
     }
 
     /// Reads a length as a varint, and returns that many bytes.
@@ -47,5 +45,5 @@ pub(crate) fn write_varint(value: u64, out: &mut Vec<u8>) {
 }
 
 pub(crate) fn write_signed_varint(word: i64, out: &mut Vec<u8>) {
-    write_varint(zigzag(word), out);
+    write_varint(zigzag::encode(word), out);
 }

@@ -15,9 +15,10 @@
 
 use alloc::{vec, vec::Vec};
 
+use bits::zigzag;
+
 use super::chunk::Context;
 use super::numbers::{Numbers, Sink};
-use crate::integer::unzigzag;
 use crate::layout::simple::{Escapes, Map, Markers, SEGMENT_LEN, SimpleBody, Storage};
 use crate::layout::table::{Grid, Table};
 use crate::{Error, Integer, Kernel, Type};
@@ -256,7 +257,9 @@ fn to_terms<N: pfor::Integer, T: Integer>(
             map_into(numbers, out, |number| T::wrap(word(number)));
         }
         Map::Offset(grid) => dequantize(grid, numbers, out, word),
-        Map::Centre(grid) => dequantize(grid, numbers, out, |number| unzigzag(word(number) as u64)),
+        Map::Centre(grid) => {
+            dequantize(grid, numbers, out, |number| zigzag::decode(word(number) as u64))
+        }
         Map::Dictionary(table) => {
             (min_max(numbers).1.into() < table.len as i128).then_some(())?;
             let Some(last) = simple.entries.len().checked_sub(1) else {

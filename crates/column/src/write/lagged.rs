@@ -3,12 +3,14 @@
 
 use alloc::vec::Vec;
 
+use bits::zigzag;
+
 use super::chunk::Encoded;
 use super::cost::{self, Store};
 use super::sample::sample_positions;
 use super::simple;
 use super::terms::difference;
-use crate::integer::{Sealed, zigzag};
+use crate::integer::Sealed;
 use crate::layout::body::Body;
 use crate::{Goal, Integer, Kernel, Options};
 
@@ -49,7 +51,7 @@ fn best_lag<T: Integer>(
         cost::of_numbers(
             kernel,
             store,
-            &Vec::from_iter(positions.iter().map(|&at| zigzag(term(at)))),
+            &Vec::from_iter(positions.iter().map(|&at| zigzag::encode(term(at)))),
         )
     };
     let lagged = |lag: usize, at: usize| {

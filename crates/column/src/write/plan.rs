@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
+use bits::zigzag;
+
 use super::cost::{self, BIT, Store};
 use super::sample::{Factor, Sample};
-use crate::integer::zigzag;
 use crate::layout::table::Grid;
 use crate::{Integer, Kernel};
 
@@ -61,7 +62,7 @@ impl Quantizer {
     pub(super) fn quantize(&self, term: i64) -> u64 {
         let distance = term.wrapping_sub(self.grid.base);
         if self.grid.factor == 1 {
-            return if self.is_centred { zigzag(distance) } else { distance as u64 };
+            return if self.is_centred { zigzag::encode(distance) } else { distance as u64 };
         }
         let steps = distance.unsigned_abs().wrapping_mul(self.inverse).rotate_right(self.shift);
         let is_below = u64::from(distance < 0);

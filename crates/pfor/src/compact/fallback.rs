@@ -12,7 +12,7 @@ use crate::error::OVERFLOW;
 use crate::header::Coding;
 use crate::integer::Order;
 use crate::packing::{self, linear};
-use crate::{Error, Kernel, Type};
+use crate::{Error, Kernel};
 
 #[cfg(all(debug_assertions, feature = "std"))]
 std::thread_local! {
@@ -54,7 +54,7 @@ pub(super) fn read<T: Value>(
             }
             let headroom = (header.value_type.max_value() - block.base) as u64;
             if header.coding == Coding::Plain && header.value_type.is_signed() {
-                replace_each(numbers, |number| Type::I64.zigzag_decode(number) as u64);
+                replace_each(numbers, |number| bits::zigzag::decode(number) as u64);
             } else if headroom < bits::mask(block.bits())
                 && numbers.iter().any(|&value| value.into().wrapping_sub(base) & T::MAX > headroom)
             {

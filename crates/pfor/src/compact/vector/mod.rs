@@ -24,6 +24,7 @@
 mod last_loop;
 mod transposed;
 
+use bits::zigzag;
 use kernels::Value;
 use kernels::cpu::{Token, Vector};
 use kernels::uninit::{Buffer, Output};
@@ -80,7 +81,7 @@ pub(super) fn read<S: Token, V: Vector<S>, T: Value>(
         let values =
             read_32::<S, V, true>(simd, kernel, block, last_step(origin as u32), scratch, out)?;
         if is_zigzag {
-            values.iter_mut().for_each(|value| *value = zigzag_decode(*value) as u32);
+            values.iter_mut().for_each(|value| *value = zigzag::decode((*value).into()) as u32);
         }
         return values.last().map(|last| last.wrapping_sub(origin as u32));
     }
@@ -90,7 +91,7 @@ pub(super) fn read<S: Token, V: Vector<S>, T: Value>(
     let offsets =
         &read_32::<S, V, false>(simd, kernel, block, last_step(0), scratch, buffer)?[..block.len];
     if is_zigzag {
-        widen(offsets, out, |number| zigzag_decode(number) as u64);
+        widen(offsets, out, |number| zigzag::decode(number.into()) as u64);
     } else {
         widen(offsets, out, |offset| origin.wrapping_add(offset.into()));
     }
@@ -114,11 +115,6 @@ fn widen<T: Value>(offsets: &[u32], out: &mut Output<'_, T>, value: impl Fn(u32)
         },
     );
     rest.iter().for_each(|&offset| out.push_first(1, [T::truncate(value(offset))]));
-}
-
-#[inline(always)]
-fn zigzag_decode(number: u32) -> i32 {
-    (number >> 1) as i32 ^ (number as i32 & 1).wrapping_neg()
 }
 
 /// Unpacks and patches a block's numbers, applies `last_step`, and returns the results. They are
