@@ -105,3 +105,34 @@ impl<T: Copy> Batch<T> {
         state
     }
 }
+
+/// Implements `Iterator` for a streaming decoder. The arguments are the generic parameters in
+/// brackets, which must name the type of the values `T`, and then the decoder's type.
+///
+/// The decoder must have a field `batch`, which is a [`Batch`], and a field `source`, whose method
+/// `refill` is the batch's refill function.
+#[macro_export]
+macro_rules! decoder_iterator {
+    ([$($generics:tt)*] $type:ty) => {
+        /// The iterator ends after its first error. `nth`, `skip` and `step_by` return that error
+        /// even if it occurs among the values that they skip.
+        impl<$($generics)*> Iterator for $type {
+            type Item = std::io::Result<T>;
+
+            #[inline]
+            fn next(&mut self) -> Option<Self::Item> {
+                self.batch.next(|values| self.source.refill(values))
+            }
+
+            #[inline]
+            fn nth(&mut self, n: usize) -> Option<Self::Item> {
+                self.batch.nth(n, |values| self.source.refill(values))
+            }
+
+            #[inline]
+            fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, state: B, visit: F) -> B {
+                self.batch.fold(|values| self.source.refill(values), state, visit)
+            }
+        }
+    };
+}

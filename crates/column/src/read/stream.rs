@@ -2,6 +2,8 @@
 
 use std::io::{self, Read};
 
+use bits::Batch;
+
 use super::chunk::{ALL, Context, OpenChunk};
 use super::simple::ChunkCache;
 use crate::layout::checksum::Tally;
@@ -23,10 +25,17 @@ use crate::{Error, Integer, Meaning, Options, Type};
 /// ```
 #[derive(Debug)]
 pub struct Decoder<R, T> {
+    source: Source<R>,
+    shape: Option<Vec<u64>>,
+    /// The values of the current chunk.
+    batch: Batch<T>,
+}
+
+#[derive(Debug)]
+struct Source<R> {
     reader: R,
     options: Options,
     header: Header,
-    shape: Option<Vec<u64>>,
     /// Bytes that have been read but not decoded yet.
     buffer: Vec<u8>,
     /// The offset in the column of the first byte of `buffer`. It is the start of a chunk or the
@@ -36,11 +45,6 @@ pub struct Decoder<R, T> {
     tally: Tally,
     /// Whether the last chunk has been decoded.
     has_ended: bool,
-    /// The values of the current chunk. The first `taken` of them have been returned.
-    batch: Vec<T>,
-    taken: usize,
-    /// Whether the iterator has returned an error, after which it ends.
-    has_failed: bool,
 }
 
 impl Options {
@@ -55,19 +59,16 @@ impl Options {
         fill(&mut reader, &mut buffer, max_size)?;
         let ParsedHeader { header, shape } = Header::read_with_shape(&buffer)?;
         buffer.drain(..header.size);
-        Ok(Decoder {
+        let source = Source {
             reader,
             options: *self,
             header,
-            shape,
             buffer,
             offset: header.size as u64,
             tally: Tally::default(),
             has_ended: false,
-            batch: Vec::new(),
-            taken: 0,
-            has_failed: false,
-        })
+        };
+        Ok(Decoder { source, shape, batch: Batch::default() })
     }
 }
 
@@ -88,12 +89,12 @@ impl<R: Read, T: Integer> Decoder<R, T> {
 
     /// The type that the column records.
     pub fn stored_type(&self) -> Type {
-        self.header.kind
+        self.source.header.kind
     }
 
     /// What the values stand for, as recorded in the column's header.
     pub fn meaning(&self) -> Meaning {
-        self.header.meaning
+        self.source.header.meaning
     }
 
     /// The shape that the column records. It is checked against the values when the column ends.
@@ -107,40 +108,40 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     /// The reader fails, in which case the call can be retried. Or the data is corrupt, has extra
     /// bytes after the column, or has a value that does not fit in `T`.
     pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
-        self.refill()?;
-        let from = core::mem::replace(&mut self.taken, self.batch.len());
-        Ok(Some(&self.batch[from..]).filter(|batch| !batch.is_empty()))
+        self.batch.take(usize::MAX, |values| self.source.refill(values))
     }
+}
 
-    /// Decodes the next chunk if the current batch is used up. The batch is left empty at the end
-    /// of the column and after an error.
-    fn refill(&mut self) -> io::Result<()> {
-        while self.taken == self.batch.len() {
-            self.taken = 0;
-            if self.has_ended {
-                self.batch.clear();
-                fill(&mut self.reader, &mut self.buffer, 1)?;
-                let trailing = Error::Trailing { offset: self.offset };
-                return if self.buffer.is_empty() { Ok(()) } else { Err(trailing.into()) };
+impl<R: Read> Source<R> {
+    /// Replaces `values` with those of the next chunk. At the end of the column, it leaves `values`
+    /// empty and checks that the input ends there too.
+    fn refill<T: Integer>(&mut self, values: &mut Vec<T>) -> io::Result<()> {
+        // Only the last chunk can be empty.
+        while !self.has_ended {
+            self.decode_chunk(values)?;
+            if !values.is_empty() {
+                return Ok(());
             }
-            self.decode_chunk().inspect_err(|_| self.batch.clear())?;
         }
-        Ok(())
+        values.clear();
+        fill(&mut self.reader, &mut self.buffer, 1)?;
+        let trailing = Error::Trailing { offset: self.offset };
+        if self.buffer.is_empty() { Ok(()) } else { Err(trailing.into()) }
     }
 
-    fn decode_chunk(&mut self) -> io::Result<()> {
+    fn decode_chunk<T: Integer>(&mut self, values: &mut Vec<T>) -> io::Result<()> {
         fill(&mut self.reader, &mut self.buffer, ChunkHeader::MAX_SIZE)?;
         let chunk_header = ChunkHeader::read(&self.header, &self.buffer, self.offset)?;
         let size = chunk_header.size_with_total(&self.header);
         fill(&mut self.reader, &mut self.buffer, size)?;
         let tally = chunk_header.add_to(self.tally, &self.header, &self.buffer)?;
-        self.batch.resize(chunk_header.len, T::default());
+        values.resize(chunk_header.len, T::default());
         if chunk_header.len > 0 {
             chunk_header.check(&self.header, self.tally.chunks, &self.buffer)?;
             let body = chunk_header.body(&self.buffer);
             let context = Context::new(&self.options, &self.header, chunk_header, ALL);
             OpenChunk::new(context, body, self.tally.len, ChunkCache::default())?
-                .read(0, &mut self.batch)?;
+                .read(0, values)?;
         }
         self.buffer.drain(..size);
         self.offset += size as u64;
@@ -150,29 +151,4 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     }
 }
 
-/// The iterator ends after its first error. `nth`, `skip` and `step_by` return that error even if
-/// it occurs among the values that they skip.
-impl<R: Read, T: Integer> Iterator for Decoder<R, T> {
-    type Item = io::Result<T>;
-
-    #[inline]
-    fn next(&mut self) -> Option<io::Result<T>> {
-        self.nth(0)
-    }
-
-    #[inline]
-    fn nth(&mut self, mut n: usize) -> Option<io::Result<T>> {
-        while let Some(beyond) = n.checked_sub(self.batch.len() - self.taken) {
-            n = beyond;
-            self.taken = self.batch.len();
-            (!self.has_failed).then_some(())?;
-            if let Err(error) = self.refill() {
-                self.has_failed = true;
-                return Some(Err(error));
-            }
-            self.batch.first()?;
-        }
-        self.taken += n + 1;
-        Some(Ok(self.batch[self.taken - 1]))
-    }
-}
+bits::decoder_iterator!([R: Read, T: Integer] Decoder<R, T>);

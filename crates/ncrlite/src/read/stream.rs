@@ -112,23 +112,4 @@ impl<R: Read> Source<R> {
     }
 }
 
-/// The iterator ends after its first error. `nth`, `skip` and `step_by` return an error among the
-/// skipped values, and do not discard it.
-impl<R: Read, T: Value> Iterator for Decoder<R, T> {
-    type Item = io::Result<T>;
-
-    #[inline]
-    fn next(&mut self) -> Option<io::Result<T>> {
-        self.batch.next(|batch| self.source.refill(batch))
-    }
-
-    #[inline]
-    fn nth(&mut self, n: usize) -> Option<io::Result<T>> {
-        self.batch.nth(n, |batch| self.source.refill(batch))
-    }
-
-    #[inline]
-    fn fold<B, F: FnMut(B, io::Result<T>) -> B>(mut self, state: B, visit: F) -> B {
-        self.batch.fold(|batch| self.source.refill(batch), state, visit)
-    }
-}
+bits::decoder_iterator!([R: Read, T: Value] Decoder<R, T>);

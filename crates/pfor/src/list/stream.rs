@@ -134,23 +134,4 @@ impl<R: Read> Source<R> {
     }
 }
 
-/// The iterator ends after its first error. `nth`, `skip` and `step_by` return that error, and
-/// never skip it.
-impl<R: Read, T: Integer> Iterator for Decoder<R, T> {
-    type Item = io::Result<T>;
-
-    #[inline]
-    fn next(&mut self) -> Option<io::Result<T>> {
-        self.batch.next(|values| self.source.refill(values))
-    }
-
-    #[inline]
-    fn nth(&mut self, n: usize) -> Option<io::Result<T>> {
-        self.batch.nth(n, |values| self.source.refill(values))
-    }
-
-    #[inline]
-    fn fold<B, F: FnMut(B, io::Result<T>) -> B>(mut self, state: B, visit: F) -> B {
-        self.batch.fold(|values| self.source.refill(values), state, visit)
-    }
-}
+bits::decoder_iterator!([R: Read, T: Integer] Decoder<R, T>);
