@@ -13,6 +13,7 @@ mod error;
 mod order;
 mod reader;
 pub mod varint;
+mod view_ref;
 mod writer;
 pub mod zigzag;
 
@@ -24,6 +25,7 @@ pub use bytes::{Bytes, Owner};
 pub use error::Error;
 pub use order::{Lsb, Msb, Order};
 pub use reader::Reader;
+pub use view_ref::ViewRef;
 pub use writer::Writer;
 #[cfg(feature = "serde")]
 #[doc(hidden)]

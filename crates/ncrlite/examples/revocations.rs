@@ -163,7 +163,7 @@ fn text_updates_revoke_and_expire() {
     let updates = ["# Monday\n9\n3\n", "expire 4\n\n7\n9"].map(|text| parse_update(text).unwrap());
     let list = build_list(&updates).unwrap();
     assert_eq!(answer(&list, "3").unwrap(), "not on the list");
-    assert!(list.into_values().eq([7, 9]));
+    assert!(list.into_iter().eq([7, 9]));
 }
 
 #[test]

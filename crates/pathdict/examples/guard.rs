@@ -82,7 +82,7 @@ fn list(file: &Path) -> Result<pathdict::Iter<'static>> {
     if set.len() > MAX_LISTED {
         return Err(format!("{} has more than {MAX_LISTED} paths", file.display()).into());
     }
-    Ok(set.into_paths())
+    Ok(set.into_iter())
 }
 
 /// Prints a verdict for each request, and then the totals.

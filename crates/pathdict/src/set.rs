@@ -134,22 +134,6 @@ impl PathSet {
         Iter::new(Cow::Borrowed(&self.graph))
     }
 
-    /// Like [`iter`](Self::iter), but the iterator owns the set, so a function can open a payload and
-    /// return its paths.
-    ///
-    /// ```
-    /// fn open(payload: &[u8]) -> Result<pathdict::Iter<'static>, pathdict::Error> {
-    ///     Ok(pathdict::PathSet::new(payload)?.into_paths())
-    /// }
-    /// assert!(open(&pathdict::encode(["/b", "/a"])?)?.eq(["/a", "/b"]));
-    /// # Ok::<(), pathdict::Error>(())
-    /// ```
-    // `IntoIterator for PathSet` would make existing calls of `set.into_iter()` move the set.
-    #[doc(alias = "into_iter")]
-    pub fn into_paths(self) -> Iter<'static> {
-        Iter::new(Cow::Owned(self.graph))
-    }
-
     /// The edges that can be reached from the root, each once.
     pub fn edges(&self) -> impl Iterator<Item = Edge<'_>> {
         let mut nodes = vec![ROOT];
@@ -202,5 +186,23 @@ impl<'a> IntoIterator for &'a PathSet {
 
     fn into_iter(self) -> Iter<'a> {
         self.iter()
+    }
+}
+
+/// The iterator owns the set, so a function can open a payload and return its paths.
+///
+/// ```
+/// fn open(payload: &[u8]) -> Result<pathdict::Iter<'static>, pathdict::Error> {
+///     Ok(pathdict::PathSet::new(payload)?.into_iter())
+/// }
+/// assert!(open(&pathdict::encode(["/b", "/a"])?)?.eq(["/a", "/b"]));
+/// # Ok::<(), pathdict::Error>(())
+/// ```
+impl IntoIterator for PathSet {
+    type Item = String;
+    type IntoIter = Iter<'static>;
+
+    fn into_iter(self) -> Iter<'static> {
+        Iter::new(Cow::Owned(self.graph))
     }
 }

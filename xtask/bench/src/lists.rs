@@ -183,10 +183,10 @@ pub fn calls<T: Value>(bench: &Bench, values: &[T]) {
         || decode().div_ceil(4),
     );
     bench.same(
-        "quick4-into-values: opening a `View` and summing `into_values` in a loop",
+        "quick4-into-values: opening a `View` and summing `into_iter` in a loop",
         "our decode to a new vector, and the same loop",
         len,
-        || sum_by_loop(options.view::<T>(&bytes).unwrap().into_values()),
+        || sum_by_loop(options.view::<T>(&bytes).unwrap().into_iter()),
         || sum_by_loop(options.decode::<T>(&bytes).unwrap()),
     );
     bench.same(

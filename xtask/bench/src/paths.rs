@@ -129,7 +129,7 @@ fn calls(bench: &Bench, bytes: &[u8], paths: &[&str], requests: &[String]) {
         "pathdict-into-paths: all paths, from a clone of the set",
         peer,
         len,
-        || set.clone().into_paths().map(black_box).count(),
+        || set.clone().into_iter().map(black_box).count(),
         || plain.clone().into_iter().map(black_box).count(),
     );
     let directories =

@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
+use bits::ViewRef;
+
 use super::source::Source;
 use crate::layout::simple::SEGMENT_LEN;
 use crate::{Error, Integer, View};
@@ -14,7 +16,7 @@ const BATCH: usize = 4 * SEGMENT_LEN;
 impl<'a, T: Integer> View<'a, T> {
     /// Returns a cursor that starts at the first value.
     pub fn cursor(&self) -> Cursor<'_, T> {
-        Cursor::new(Source::borrowing(self))
+        Cursor::new(ViewRef::Borrowed(self))
     }
 
     /// Iterates over the values in order. This is the same as [`cursor`](Self::cursor).
@@ -38,9 +40,8 @@ impl<'a, T: Integer> View<'a, T> {
     /// assert_eq!(open(column::encode(&[5, -2, 7]))?.nth(1), Some(Ok(-2)));
     /// # Ok::<(), column::Error>(())
     /// ```
-    #[doc(alias = "into_iter")]
     pub fn into_cursor(self) -> Cursor<'a, T> {
-        Cursor::new(Source::owning(self))
+        Cursor::new(ViewRef::Owned(self.into()))
     }
 }
 
@@ -50,6 +51,15 @@ impl<'v, T: Integer> IntoIterator for &'v View<'_, T> {
 
     fn into_iter(self) -> Cursor<'v, T> {
         self.cursor()
+    }
+}
+
+impl<'a, T: Integer> IntoIterator for View<'a, T> {
+    type Item = Result<T, Error>;
+    type IntoIter = Cursor<'a, T>;
+
+    fn into_iter(self) -> Cursor<'a, T> {
+        self.into_cursor()
     }
 }
 
@@ -78,8 +88,8 @@ pub struct Cursor<'a, T> {
 }
 
 impl<'a, T: Integer> Cursor<'a, T> {
-    fn new(source: Source<'a, T>) -> Self {
-        Self { source, batch: Vec::new(), taken: 0, index: 0 }
+    fn new(view: ViewRef<'a, View<'a, T>>) -> Self {
+        Self { source: Source::new(view), batch: Vec::new(), taken: 0, index: 0 }
     }
 
     /// Returns the next batch of values, which is never empty, or `None` at the end of the column.
@@ -98,8 +108,8 @@ impl<'a, T: Integer> Cursor<'a, T> {
     /// batch is left empty at the end of the column and after an error.
     fn refill(&mut self, max_len: usize) -> Result<(), Error> {
         self.taken = 0;
-        let index = core::mem::replace(&mut self.index, self.source.len());
-        if index == self.source.len() {
+        let index = core::mem::replace(&mut self.index, self.source.view.len());
+        if index == self.source.view.len() {
             self.batch.clear();
             return Ok(());
         }
@@ -129,7 +139,7 @@ impl<T: Integer> Iterator for Cursor<'_, T> {
         match n.checked_sub(self.batch.len() - self.taken) {
             None => self.taken += n,
             Some(beyond) => {
-                self.index = self.index.saturating_add(beyond as u64).min(self.source.len());
+                self.index = self.index.saturating_add(beyond as u64).min(self.source.view.len());
                 // Another jump may follow, so decode only to the end of the segment that this one
                 // lands in.
                 if let Err(error) = self.refill(SEGMENT_LEN) {
@@ -153,7 +163,7 @@ impl<T: Integer> Iterator for Cursor<'_, T> {
 
     fn size_hint(&self) -> (usize, Option<usize>) {
         let ready = self.batch.len() - self.taken;
-        (ready, usize::try_from(self.source.len() - self.index + ready as u64).ok())
+        (ready, usize::try_from(self.source.view.len() - self.index + ready as u64).ok())
     }
 }
 

@@ -3,41 +3,27 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use bits::ViewRef;
+
 use super::chunk::{ALL, OpenChunk};
 use super::simple::ChunkCache;
 use crate::{Error, Integer, View};
 
-/// A cursor's view. To avoid opening a chunk again for each batch, both variants cache the chunk
-/// that was read last, together with the range of column indexes that it covers.
+/// A cursor's view. To avoid opening a chunk again for each batch, it keeps the chunk that was read
+/// last, together with the range of column indexes that it covers.
 #[derive(Clone, Debug)]
-#[allow(clippy::large_enum_variant, reason = "a box would cost an allocation for each chunk")]
-pub(super) enum Source<'a, T> {
-    Borrowed {
-        view: &'a View<'a, T>,
-        last: Option<(OpenChunk<'a>, Range<u64>)>,
-    },
-    /// An open chunk would borrow from `view`, which would make this type self-referential. So only
-    /// the chunk's decoded data is cached, and its body is parsed again for each batch.
-    Owned {
-        view: View<'a, T>,
-        last: Option<(ChunkCache, Range<u64>)>,
-    },
+pub(super) struct Source<'a, T> {
+    pub(super) view: ViewRef<'a, View<'a, T>>,
+    /// The last chunk, if the view is borrowed.
+    open: Option<(OpenChunk<'a>, Range<u64>)>,
+    /// An open chunk cannot borrow from an owned view, as this type would then refer to itself. So
+    /// only the chunk's decoded data is kept, and its body is parsed again for each batch.
+    closed: Option<(ChunkCache, Range<u64>)>,
 }
 
 impl<'a, T: Integer> Source<'a, T> {
-    pub(super) fn borrowing(view: &'a View<'a, T>) -> Self {
-        Self::Borrowed { view, last: None }
-    }
-
-    pub(super) fn owning(view: View<'a, T>) -> Self {
-        Self::Owned { view, last: None }
-    }
-
-    pub(super) fn len(&self) -> u64 {
-        match self {
-            Self::Borrowed { view, .. } => view.len(),
-            Self::Owned { view, .. } => view.len(),
-        }
+    pub(super) fn new(view: ViewRef<'a, View<'a, T>>) -> Self {
+        Self { view, open: None, closed: None }
     }
 
     /// Replaces `batch` with the values from `index` on. It stops at the next multiple of `max_len`
@@ -56,22 +42,20 @@ impl<'a, T: Integer> Source<'a, T> {
             batch.resize(len, T::default());
             chunk.read(position, batch)
         };
-        match self {
-            Self::Borrowed { view, last } => {
-                if !last.as_ref().is_some_and(|(_, indexes)| indexes.contains(&index)) {
-                    *last = None;
-                }
-                let (chunk, indexes) = match last {
+        match &self.view {
+            &ViewRef::Borrowed(view) => {
+                self.open.take_if(|(_, indexes)| !indexes.contains(&index));
+                let (chunk, indexes) = match &mut self.open {
                     Some(same) => same,
-                    None => last.insert(open(view, index, ChunkCache::default())?),
+                    none => none.insert(open(view, index, ChunkCache::default())?),
                 };
                 read(chunk, indexes, chunk.is_sequential())
             }
-            Self::Owned { view, last } => {
-                let same = last.take().filter(|(_, indexes)| indexes.contains(&index));
+            ViewRef::Owned(view) => {
+                let same = self.closed.take().filter(|(_, indexes)| indexes.contains(&index));
                 let (chunk, indexes) = open(view, index, same.unwrap_or_default().0)?;
                 read(&chunk, &indexes, !chunk.is_simple())?;
-                *last = Some((chunk.close(), indexes));
+                self.closed = Some((chunk.close(), indexes));
                 Ok(())
             }
         }

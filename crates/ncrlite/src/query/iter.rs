@@ -1,9 +1,10 @@
 //! Iteration over a view.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 use core::iter::FusedIterator;
 use core::mem::{replace, take};
-use core::ops::Deref;
+
+use bits::ViewRef;
 
 use crate::View;
 use crate::read::lanes::ROUND_LEN;
@@ -17,42 +18,14 @@ const FIRST_BATCH: usize = 12;
 /// [`advance_to`](Self::advance_to) use the index to skip long distances without decoding.
 #[derive(Clone, Debug)]
 pub struct Iter<'a> {
-    view: ViewRef<'a>,
+    view: ViewRef<'a, View<'a>>,
     reader: SetReader,
     batch: Vec<u64>,
     taken: usize,
 }
 
-/// The view that an iterator reads. An owned view is boxed, so that a reference to it does not
-/// point into the iterator, which would stop the compiler from keeping the iterator in registers.
-#[derive(Clone, Debug)]
-enum ViewRef<'a> {
-    Borrowed(&'a View<'a>),
-    Owned(Box<View<'a>>),
-}
-
-impl<'a> Deref for ViewRef<'a> {
-    type Target = View<'a>;
-
-    #[inline(always)]
-    fn deref(&self) -> &View<'a> {
-        match self {
-            Self::Borrowed(view) => view,
-            Self::Owned(view) => view,
-        }
-    }
-}
-
 impl<'a> Iter<'a> {
-    pub(crate) fn borrowing(view: &'a View<'a>, rank: u64) -> Self {
-        Self::new(ViewRef::Borrowed(view), rank)
-    }
-
-    pub(crate) fn owning(view: View<'a>) -> Self {
-        Self::new(ViewRef::Owned(Box::new(view)), 0)
-    }
-
-    fn new(view: ViewRef<'a>, rank: u64) -> Self {
+    pub(crate) fn new(view: ViewRef<'a, View<'a>>, rank: u64) -> Self {
         let reader = SetReader::new(view.cursor_at(rank), &view.options);
         Self { view, reader, batch: Vec::new(), taken: 0 }
     }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use bits::Bytes;
+use bits::{Bytes, ViewRef};
 
 use crate::layout::header::{Body, Header};
 use crate::query::index::Index;
@@ -128,28 +128,12 @@ impl<'a> View<'a> {
 
     /// The values in ascending order.
     pub fn iter(&self) -> Iter<'_> {
-        Iter::borrowing(self, 0)
-    }
-
-    /// Like [`iter`](Self::iter), but the iterator owns the view, so a function can open a set and
-    /// return its values.
-    ///
-    /// ```
-    /// fn open(bytes: Vec<u8>) -> Result<ncrlite::Iter<'static>, ncrlite::Error> {
-    ///     Ok(ncrlite::View::from_owner(bytes)?.into_values())
-    /// }
-    /// assert!(open(ncrlite::encode(&[2, 3, 5])?)?.eq([2, 3, 5]));
-    /// # Ok::<(), ncrlite::Error>(())
-    /// ```
-    // `IntoIterator for View` would make existing calls of `view.into_iter()` move the view.
-    #[doc(alias = "into_iter")]
-    pub fn into_values(self) -> Iter<'a> {
-        Iter::owning(self)
+        Iter::new(ViewRef::Borrowed(self), 0)
     }
 
     /// The values that are at least `value`, in ascending order.
     pub fn iter_from(&self, value: u64) -> Iter<'_> {
-        Iter::borrowing(self, self.rank(value))
+        Iter::new(ViewRef::Borrowed(self), self.rank(value))
     }
 
     /// Estimates the cost of one lookup, as the number of values that bulk decoding handles in that
@@ -186,5 +170,23 @@ impl<'v> IntoIterator for &'v View<'_> {
 
     fn into_iter(self) -> Iter<'v> {
         self.iter()
+    }
+}
+
+/// The iterator owns the view, so a function can open a set and return its values.
+///
+/// ```
+/// fn open(bytes: Vec<u8>) -> Result<ncrlite::Iter<'static>, ncrlite::Error> {
+///     Ok(ncrlite::View::from_owner(bytes)?.into_iter())
+/// }
+/// assert!(open(ncrlite::encode(&[2u64, 3, 5])?)?.eq([2, 3, 5]));
+/// # Ok::<(), ncrlite::Error>(())
+/// ```
+impl<'a> IntoIterator for View<'a> {
+    type Item = u64;
+    type IntoIter = Iter<'a>;
+
+    fn into_iter(self) -> Iter<'a> {
+        Iter::new(ViewRef::Owned(self.into()), 0)
     }
 }

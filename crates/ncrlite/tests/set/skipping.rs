@@ -8,7 +8,7 @@ use crate::{Set, check, run};
 fn advancing_agrees_with_a_slice() {
     fn property(Set(values): Set, moves: Vec<(u8, u8)>, interval: u8) {
         let options = Options::default().density(Density::every(interval.into()));
-        let mut iter = options.owned_view(ncrlite::encode(&values).unwrap()).unwrap().into_values();
+        let mut iter = options.owned_view(ncrlite::encode(&values).unwrap()).unwrap().into_iter();
         let mut at = 0;
         for (distance, kind) in moves {
             let index = (at + usize::from(distance >> (kind % 8))).saturating_sub(2);
@@ -31,7 +31,7 @@ fn advancing_agrees_with_a_slice() {
 #[test]
 fn advancing_through_a_huge_range_jumps() {
     let bytes = run(1 << 62);
-    let mut iter = View::new(&bytes).unwrap().into_values();
+    let mut iter = View::new(&bytes).unwrap().into_iter();
     assert_eq!(iter.advance_to(1 << 61), Some(1 << 61));
     assert_eq!(iter.nth(1), Some((1 << 61) + 1));
     assert_eq!(iter.advance_to(u64::MAX), None);

@@ -2,7 +2,8 @@
 
 use alloc::{boxed::Box, vec::Vec};
 use core::iter::FusedIterator;
-use core::ops::Deref;
+
+use bits::ViewRef;
 
 use crate::{Error, Integer, List, MAX_BLOCK_LEN};
 
@@ -15,7 +16,13 @@ impl<'a, T: Integer> List<'a, T> {
     /// A cursor before the first value.
     #[inline]
     pub fn cursor(&self) -> ListCursor<'_, T> {
-        ListCursor::new(Holder::Borrowed(self))
+        ListCursor::new(ViewRef::Borrowed(self))
+    }
+
+    /// Iterates over the values in order. This is the same as [`cursor`](Self::cursor).
+    #[inline]
+    pub fn iter(&self) -> ListCursor<'_, T> {
+        self.cursor()
     }
 
     /// A cursor that owns the list, and so borrows only the encoded bytes.
@@ -31,26 +38,27 @@ impl<'a, T: Integer> List<'a, T> {
     /// ```
     #[inline]
     pub fn into_cursor(self) -> ListCursor<'a, T> {
-        ListCursor::new(Holder::Owned(Box::new(self)))
+        ListCursor::new(ViewRef::Owned(Box::new(self)))
     }
 }
 
-/// A list that a cursor either borrows or owns.
-#[derive(Clone, Debug)]
-enum Holder<'a, T> {
-    Borrowed(&'a List<'a, T>),
-    Owned(Box<List<'a, T>>),
+impl<'l, T: Integer> IntoIterator for &'l List<'_, T> {
+    type Item = Result<T, Error>;
+    type IntoIter = ListCursor<'l, T>;
+
+    #[inline]
+    fn into_iter(self) -> ListCursor<'l, T> {
+        self.cursor()
+    }
 }
 
-impl<'a, T> Deref for Holder<'a, T> {
-    type Target = List<'a, T>;
+impl<'a, T: Integer> IntoIterator for List<'a, T> {
+    type Item = Result<T, Error>;
+    type IntoIter = ListCursor<'a, T>;
 
-    #[inline(always)]
-    fn deref(&self) -> &List<'a, T> {
-        match self {
-            Self::Borrowed(list) => list,
-            Self::Owned(list) => list,
-        }
+    #[inline]
+    fn into_iter(self) -> ListCursor<'a, T> {
+        self.into_cursor()
     }
 }
 
@@ -73,7 +81,7 @@ impl<'a, T> Deref for Holder<'a, T> {
 /// ```
 #[derive(Clone, Debug)]
 pub struct ListCursor<'a, T = u32> {
-    list: Holder<'a, T>,
+    list: ViewRef<'a, List<'a, T>>,
     /// The decode buffer. `values[start..]` is the batch decoded last, and `values[at..]` is its
     /// unread part. The items before `start` only align the batch to a cache line.
     values: Vec<T>,
@@ -99,7 +107,7 @@ pub struct BlockEnd<T = u32> {
 
 impl<'a, T: Integer> ListCursor<'a, T> {
     #[inline]
-    fn new(list: Holder<'a, T>) -> Self {
+    fn new(list: ViewRef<'a, List<'a, T>>) -> Self {
         let is_ascending = list.is_ascending();
         Self {
             list,

@@ -69,7 +69,7 @@ fn a_cursor_follows_any_moves() {
                 assert_eq!(cursor.index(), at);
             }
             assert!(
-                View::from_owner(bytes.clone()).unwrap().into_values().eq(values.iter().copied())
+                View::from_owner(bytes.clone()).unwrap().into_iter().eq(values.iter().copied())
             );
             let mut owned = View::new(&bytes).unwrap().into_cursor().unwrap();
             assert_eq!(owned.advance_to(0), values.first().copied());

@@ -6,26 +6,28 @@ use core::iter::FusedIterator;
 use crate::list::decode::BATCH;
 use crate::{CHUNK, Value, View};
 
-// `View` does not implement `IntoIterator`, because callers rely on `view.into_iter()` borrowing it.
-impl<'a, T: Value> View<'a, T> {
-    /// Turns the view into an iterator over its values, which a function can return.
-    ///
-    /// ```
-    /// use quick4::{Error, View};
-    ///
-    /// fn even_ids(bytes: &[u8]) -> Result<impl Iterator<Item = u32>, Error> {
-    ///     Ok(View::new(bytes)?.into_values().filter(|id| id % 2 == 0))
-    /// }
-    ///
-    /// assert!(even_ids(&quick4::encode(&[8, 3, 6]))?.eq([8, 6]));
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn into_values(self) -> IntoValues<'a, T> {
+/// The iterator owns the view, so a function can open a list and return its values.
+///
+/// ```
+/// use quick4::{Error, View};
+///
+/// fn even_ids(bytes: &[u8]) -> Result<impl Iterator<Item = u32>, Error> {
+///     Ok(View::<u32>::new(bytes)?.into_iter().filter(|id| id % 2 == 0))
+/// }
+///
+/// assert!(even_ids(&quick4::encode(&[8u32, 3, 6]))?.eq([8, 6]));
+/// # Ok::<(), Error>(())
+/// ```
+impl<'a, T: Value> IntoIterator for View<'a, T> {
+    type Item = T;
+    type IntoIter = IntoValues<'a, T>;
+
+    fn into_iter(self) -> IntoValues<'a, T> {
         IntoValues { view: self, start: 0, batch: Vec::new(), taken: 0 }
     }
 }
 
-/// The values of a [`View`] in order, from [`View::into_values`].
+/// An iterator that owns a [`View`], and returns its values in order.
 ///
 /// It allocates one buffer and decodes a batch of values at a time. [`nth`](Iterator::nth) skips
 /// whole chunks without decoding them.

@@ -129,8 +129,7 @@ impl<T: Value> View<'_, T> {
         self.iter().nth(index)
     }
 
-    /// Returns an iterator over the values. For one that owns the view, use
-    /// [`into_values`](Self::into_values).
+    /// Returns an iterator over the values.
     #[inline]
     pub fn iter(&self) -> Iter<'_, T> {
         Iter::of_groups(self.groups(), &[])
