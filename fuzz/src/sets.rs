@@ -36,7 +36,10 @@ pub fn read(bytes: &[u8]) -> Option<Vec<u64>> {
     if matches!(decoded, Err(Error::Limit { .. })) {
         return None;
     }
-    assert_eq!(drain!(ncrlite::Decoder::new(Pieces(bytes))).as_ref(), decoded.as_ref().ok());
+    assert_eq!(
+        drain!(ncrlite::Decoder::<_, u64>::new(Pieces(bytes))).as_ref(),
+        decoded.as_ref().ok()
+    );
     assert_eq!(view.is_ok(), decoded.is_ok());
     let values = decoded.ok()?;
     let view = view.ok()?;

@@ -78,7 +78,7 @@ fn blocks_and_groups_use_the_callers_memory() {
 
 #[test]
 fn short_sets_and_lists_are_read_without_allocating() {
-    let (set, mut out) = (ncrlite::encode(&[5, 900, 70_000]).unwrap(), vec![0u64; 3]);
+    let (set, mut out) = (ncrlite::encode(&[5u64, 900, 70_000]).unwrap(), vec![0u64; 3]);
     let lists = quick4::Lists::from_iter([vec![7u32, 9], (0..99).map(|n| n * n * n).collect()]);
     let requested = bytes_requested(|| {
         ncrlite::decode_into(&set, &mut out).unwrap();
@@ -91,7 +91,7 @@ fn short_sets_and_lists_are_read_without_allocating() {
 fn a_huge_run_allocates_little() {
     let run = [0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x40, 0x00, 0xa0, 0x0a];
     let requested = bytes_requested(|| {
-        assert!(matches!(ncrlite::decode(&run), Err(ncrlite::Error::Limit { .. })));
+        assert!(matches!(ncrlite::decode::<u64>(&run), Err(ncrlite::Error::Limit { .. })));
         let view = ncrlite::View::new(&run).unwrap();
         assert_eq!(view.len(), 1 << 62);
         assert_eq!(view.rank(1 << 61), 1 << 61);

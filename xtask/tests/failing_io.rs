@@ -113,7 +113,7 @@ fn the_column_encoder_loses_nothing() {
 #[test]
 fn the_set_encoder_loses_nothing() {
     let values = values();
-    let expected = ncrlite::Options::default().encode(&values).unwrap();
+    let expected = ncrlite::encode(&values).unwrap();
     check_writer(&expected, |output| vec![ncrlite::encode_to(values.iter().copied(), output)]);
     check_writer(&expected, |output| {
         let buffered = BufWriter::with_capacity(2 * expected.len(), output);
@@ -164,9 +164,9 @@ macro_rules! decoder_test {
 decoder_test!(the_column_decoder_resumes, column::encode, column::Decoder::<_, u32>::new);
 decoder_test!(the_pfor_decoder_resumes, pfor::encode, pfor::Decoder::new);
 decoder_test!(the_pfor_decoder_resumes_a_compact_list, pfor::encode_compact, pfor::Decoder::new);
-decoder_test!(the_quick4_decoder_resumes, quick4::encode, quick4::Decoder::new);
+decoder_test!(the_quick4_decoder_resumes, quick4::encode, quick4::Decoder::<_, u32>::new);
 decoder_test!(
     the_set_decoder_resumes,
-    |values| ncrlite::Options::default().encode(values).unwrap(),
-    |input| ncrlite::Options::default().decoder::<_, u32>(input)
+    |values| ncrlite::encode(values).unwrap(),
+    ncrlite::Decoder::new
 );

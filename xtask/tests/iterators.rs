@@ -140,8 +140,14 @@ fn ncrlite_iterators() {
             assert!(view.select_each(&ranks).into_iter().flatten().eq(some));
         }
         let bytes = damage(bytes, flip);
-        if ncrlite::Decoder::new(&bytes[..]).is_ok_and(|decoder| decoder.total() < 1 << 20) {
-            ends_after_an_error(|| ncrlite::Decoder::new(&bytes[..]).unwrap(), false, &steps);
+        if ncrlite::Decoder::<_, u64>::new(&bytes[..])
+            .is_ok_and(|decoder| decoder.total() < 1 << 20)
+        {
+            ends_after_an_error(
+                || ncrlite::Decoder::<_, u64>::new(&bytes[..]).unwrap(),
+                false,
+                &steps,
+            );
         }
     }
     check(property as fn(_, _, _, _));
@@ -209,7 +215,7 @@ fn quick4_iterators() {
     fn property(Values(mut values): Values, steps: Steps, flip: Option<u32>, pushed: u8) {
         values.reverse();
         let bytes = quick4::encode(&values);
-        assert_matches_model(quick4::View::new(&bytes).unwrap().iter(), &values, &steps);
+        assert_matches_model(quick4::View::<u32>::new(&bytes).unwrap().iter(), &values, &steps);
         let (first, rest) = values.split_at(values.len().saturating_sub(pushed.into()));
         let mut vector = quick4::Vector::from(first);
         rest.iter().for_each(|&value| vector.push(value));
@@ -225,8 +231,12 @@ fn quick4_iterators() {
         let backwards = Vec::from_iter(model.iter().rev().cloned());
         assert_matches_model(Collected((&lists).into_iter().rev()), &backwards, &steps);
         let bytes = damage(bytes, flip);
-        if quick4::Decoder::new(&bytes[..]).is_ok() {
-            ends_after_an_error(|| quick4::Decoder::new(&bytes[..]).unwrap(), false, &steps);
+        if quick4::Decoder::<_, u32>::new(&bytes[..]).is_ok() {
+            ends_after_an_error(
+                || quick4::Decoder::<_, u32>::new(&bytes[..]).unwrap(),
+                false,
+                &steps,
+            );
         }
     }
     check(property as fn(_, _, _, _));

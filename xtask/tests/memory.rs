@@ -43,7 +43,7 @@ fn values() -> Vec<u32> {
 #[test]
 fn running_out_of_memory_is_not_reported_as_corruption() {
     let values = values();
-    let set = ncrlite::Options::default().encode(&values).unwrap();
+    let set = ncrlite::encode(&values).unwrap();
     let compact = pfor::encode_compact(&values);
     let list = &pfor::List::<u32>::new(&compact).unwrap();
     let groups = quick4::encode(&values);
@@ -52,9 +52,9 @@ fn running_out_of_memory_is_not_reported_as_corruption() {
     let errors = within_a_megabyte(|| {
         let combined = [pfor::union(&[list, list]), pfor::intersection(&[list, list])];
         (
-            ncrlite::decode(&set).err(),
+            ncrlite::decode::<u64>(&set).err(),
             [pfor::decode(&compact).err(), combined[0].clone().err(), combined[1].clone().err()],
-            quick4::decode(&groups).err(),
+            quick4::decode::<u32>(&groups).err(),
             pathdict::decode(&paths).err(),
             column::decode::<u32>(&steady).err(),
         )
@@ -84,7 +84,7 @@ fn a_slice_is_filled_in_place() {
     let all = values();
     for len in [0, 1, 2, 5, 128, 131, 601, all.len()] {
         let values = &all[..len];
-        fills!(ncrlite, ncrlite::Options::default().encode(values).unwrap(), values);
+        fills!(ncrlite, ncrlite::encode(values).unwrap(), values);
         fills!(pfor, pfor::encode(values), values);
         fills!(pfor, pfor::encode_compact(values), values);
         fills!(quick4, quick4::encode(values), values);

@@ -23,7 +23,7 @@ fn owned_types_load_what_they_save() {
     round_trip(pfor::View::from_owner(bytes.clone()).unwrap(), &bytes);
     round_trip(pfor::List::<i64>::from_owner(bytes.clone()).unwrap(), &bytes);
     let bytes = quick4::encode(&values);
-    round_trip(quick4::View::from_owner(bytes.clone()).unwrap(), &bytes);
+    round_trip(quick4::View::<u32>::from_owner(bytes.clone()).unwrap(), &bytes);
     round_trip(quick4::Vector::from(&values[..]), &bytes);
     let lists = quick4::Lists::from_iter(values.chunks(9));
     round_trip(lists.clone(), lists.as_bytes());

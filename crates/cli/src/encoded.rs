@@ -34,7 +34,7 @@ impl<R: Read> Decoder<R> {
     pub(crate) fn new(format: Format, reader: R) -> Result<Self> {
         Ok(match format {
             Format::Ncrlite => Self::Ncrlite(ncrlite::Decoder::new(reader)?.into()),
-            Format::Quick4 => Self::Quick4(quick4::Options::default().decoder(reader)?),
+            Format::Quick4 => Self::Quick4(quick4::Decoder::new(reader)?),
             Format::Pfor => Self::pfor(reader)?,
             Format::Column => Self::column(reader)?,
             Format::Pathdict => bail!("it holds paths, which `crimp match` looks up"),

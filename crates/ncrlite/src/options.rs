@@ -60,7 +60,7 @@ pub enum Limit {
 /// use ncrlite::{Error, Limit, Limits, Options};
 ///
 /// let options = Options::default().limits(Limits::default().with(Limit::Values, 2));
-/// let bytes = ncrlite::encode(&[2, 3, 5])?;
+/// let bytes = ncrlite::encode(&[2u64, 3, 5])?;
 /// assert_eq!(options.decode::<u64>(&bytes), Err(Error::Limit { count: 3, limit: 2 }));
 /// # Ok::<(), Error>(())
 /// ```

@@ -40,7 +40,7 @@ pub fn ncrlite_options(limit: u64) -> ncrlite::Options {
 pub fn ncrlite_encode(py: Python<'_>, values: Array) -> Encoded<'_> {
     let bytes = with_type!(values, [u64, u32], T => {
         let values = values.as_slice::<T>()?;
-        run_native(py, values.len(), || Ok(ncrlite::Options::default().encode(values)?))
+        run_native(py, values.len(), || Ok(ncrlite::encode(values)?))
     })?;
     to_bytes(py, &bytes)
 }

@@ -46,10 +46,9 @@ impl View {
     #[staticmethod]
     fn quick4(py: Python<'_>, data: &Source) -> PyResult<(Self, bool)> {
         run_native(py, data.len(), || {
-            let options = quick4::Options::default();
-            Ok(match options.owned_view::<u32>(data.clone()) {
+            Ok(match quick4::View::<u32>::from_owner(data.clone()) {
                 Ok(narrow) => (Self::of(narrow, data), false),
-                Err(_) => (Self::of(options.owned_view::<u64>(data.clone())?, data), true),
+                Err(_) => (Self::of(quick4::View::<u64>::from_owner(data.clone())?, data), true),
             })
         })
     }

@@ -4,7 +4,7 @@
 /// corrupt.
 ///
 /// ```
-/// assert_eq!(quick4::decode(&[0x20, 0]), Err(quick4::Error::Version(0x20)));
+/// assert_eq!(quick4::decode::<u32>(&[0x20, 0]), Err(quick4::Error::Version(0x20)));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]

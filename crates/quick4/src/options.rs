@@ -12,7 +12,7 @@ use crate::Kernel;
 /// use quick4::{Options, Variant};
 ///
 /// let bytes = Options::default().variant(Variant::QuickCompression).encode(&[9u32, 2, 5]);
-/// assert_eq!(quick4::decode(&bytes)?, [9, 2, 5]);
+/// assert_eq!(quick4::decode::<u32>(&bytes)?, [9, 2, 5]);
 /// # Ok::<(), quick4::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

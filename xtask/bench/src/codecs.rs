@@ -31,7 +31,7 @@ pub const CODECS: [(&str, Codec); 13] = [
     ("ncrlite", |sets| {
         each(
             sets,
-            |set| ncrlite::Options::default().encode(set).unwrap(),
+            |set| ncrlite::encode(set).unwrap(),
             |bytes, out| ncrlite::decode_into(bytes, out).unwrap(),
         )
     }),

@@ -186,7 +186,7 @@ pub fn calls<T: Value>(bench: &Bench, values: &[T]) {
         "quick4-into-values: opening a `View` and summing `into_iter` in a loop",
         "our decode to a new vector, and the same loop",
         len,
-        || sum_by_loop(options.view::<T>(&bytes).unwrap().into_iter()),
+        || sum_by_loop(options.view::<T>(&bytes).unwrap()),
         || sum_by_loop(options.decode::<T>(&bytes).unwrap()),
     );
     bench.same(

@@ -187,7 +187,7 @@ fn ncrlite_operations(bench: &Bench, sets: &[Vec<u32>; 2]) {
 
 fn quick4_steps(bench: &Bench, values: &[u32]) {
     let bytes = quick4::encode(values);
-    let view = quick4::View::new(&bytes).unwrap();
+    let view = quick4::View::<u32>::new(&bytes).unwrap();
     let mut all = Vec::<u32>::new();
     let theirs = || {
         quick4::decode_into(&bytes, &mut all).unwrap();

@@ -25,9 +25,9 @@ pub fn run(bench: &Bench, found: &Found) {
     std::fs::write(directory.path().join("set.ncrlite"), &bytes[0]).unwrap();
     let certificate = found.corpus.iter().map(|corpus| corpus.join("certificates/redhat-907.pem"));
     let sides: [Side<()>; 4] = [
-        &mut |(): &mut ()| _ = black_box(ncrlite::decode(&bytes[0])),
+        &mut |(): &mut ()| _ = black_box(ncrlite::decode::<u64>(&bytes[0])),
         &mut |(): &mut ()| _ = black_box(pfor::decode(&bytes[1])),
-        &mut |(): &mut ()| _ = black_box(quick4::decode(&bytes[2])),
+        &mut |(): &mut ()| _ = black_box(quick4::decode::<u32>(&bytes[2])),
         &mut |(): &mut ()| _ = black_box(column::decode::<u32>(&bytes[3])),
     ];
     let mut in_rust =

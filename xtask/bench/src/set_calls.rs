@@ -229,7 +229,7 @@ fn ranges(bench: &Bench, set: &[u32], bytes: &[u8]) {
         "ncrlite-into-values: opening A and summing an iterator that owns it",
         "`roaring`, from bytes",
         set.len(),
-        || sum(options.view(bytes).unwrap().into_iter()),
+        || sum(options.view(bytes).unwrap()),
         || sum(load().into_iter().map(u64::from)),
     );
 }

@@ -177,7 +177,7 @@ fn large(bench: &Bench, small: &[u64]) {
     let repeats = large.len() / small.len();
     let sets = [&large[..], small];
     let bytes = sets.map(|set| ncrlite::encode(set).unwrap());
-    let mut outs = bytes.each_ref().map(|bytes| ncrlite::decode(bytes).unwrap());
+    let mut outs = bytes.each_ref().map(|bytes| ncrlite::decode::<u64>(bytes).unwrap());
     assert!(outs == sets);
     let race = |case: &str, work: &mut dyn FnMut(usize)| {
         bench.race(
@@ -195,7 +195,8 @@ fn large(bench: &Bench, small: &[u64]) {
     race(cases[2], &mut |side| _ = std::hint::black_box(View::new(&bytes[side])));
 
     let (_, view, opening) = heap::measure(|| View::new(&bytes[0]).unwrap());
-    let (_, _, streaming) = heap::measure(|| ncrlite::Decoder::new(&bytes[0][..]).unwrap().count());
+    let (_, _, streaming) =
+        heap::measure(|| ncrlite::Decoder::<_, u64>::new(&bytes[0][..]).unwrap().count());
     let (_, _, union) = heap::measure(|| ncrlite::union(&bytes[0], &bytes[1]).unwrap());
     let [file, view, opening, streaming, union] =
         [bytes[0].len(), view, opening, streaming, union].map(|bytes| bytes as f64 / 1e6);

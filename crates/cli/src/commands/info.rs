@@ -80,7 +80,7 @@ fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
         }
         Format::Quick4 if foreign::is_collection(bytes) => return describe_collection(bytes),
         Format::Quick4 => {
-            let view = quick4::Options::default().view::<u64>(bytes)?;
+            let view = quick4::View::<u64>::new(bytes)?;
             let stats = view.stats();
             let facts = vec![
                 ("variant", json!(name_of(format::QUICK4, view.variant()))),

@@ -124,7 +124,7 @@ fn input_gives_its_values_or_the_expected_error() {
         match case["error_names"].as_str() {
             Some(word) => outcome.fails(word),
             None => assert_eq!(
-                Value::from(ncrlite::decode(&outcome.with_notice("")).unwrap()),
+                Value::from(ncrlite::decode::<u64>(&outcome.with_notice("")).unwrap()),
                 case["values"],
                 "{case}"
             ),

@@ -12,7 +12,7 @@ fn files_are_the_librarys_bytes() {
     let theirs = quick4::Options::default().variant(quick4::Variant::QuickCompression);
     dir.write("in", lines(&values));
     for (name, options, bytes) in [
-        ("a.ncrlite", "", ncrlite::Options::default().encode(&values).unwrap()),
+        ("a.ncrlite", "", ncrlite::encode(&values).unwrap()),
         ("a.quick4", "", quick4::encode(&values)),
         ("b.quick4", " --variant quick-compression", theirs.encode(&values)),
         ("a.pfor", "", pfor::encode(&values)),

@@ -14,10 +14,7 @@ fn info_accounts_for_every_bit() {
     values[7] = 1100;
     dir.write("a.ncrlite", set(&[5, 15, 35, 150, 500, 1500]))
         .write("a.pfor", pfor::encode(&values));
-    dir.write(
-        "a.quick4",
-        quick4::Options::default().encode(&[&[1; 128][..], &[1u64 << 32]].concat()),
-    );
+    dir.write("a.quick4", quick4::encode(&[&[1; 128][..], &[1u64 << 32]].concat()));
     dir.write("a.pathdict", pathdict::encode(["/a/b", "/a/c"]).unwrap());
     for (format, count, part, bits) in [
         ("ncrlite", 6, "fields", 32),

@@ -27,8 +27,8 @@ const MAX_DECODED: u64 = 1 << 20;
 /// It holds the encoded partial results, and about 16 MB of decoded values at most.
 ///
 /// ```
-/// let days = [ncrlite::encode(&[1, 5])?, ncrlite::encode(&[2])?, ncrlite::encode(&[5, 9])?];
-/// assert_eq!(ncrlite::decode(&ncrlite::union_many(&days)?)?, [1, 2, 5, 9]);
+/// let days = [ncrlite::encode(&[1u64, 5])?, ncrlite::encode(&[2u64])?, ncrlite::encode(&[5u64, 9])?];
+/// assert_eq!(ncrlite::decode::<u64>(&ncrlite::union_many(&days)?)?, [1, 2, 5, 9]);
 /// # Ok::<(), ncrlite::Error>(())
 /// ```
 ///

@@ -35,12 +35,12 @@ const TOO_MANY: Error = Error::Limit { count: u64::MAX, limit: u64::MAX };
 /// Returns the encoded set of the values that are in `a` or in `b`.
 ///
 /// ```
-/// let a = ncrlite::encode(&[1, 2, 3])?;
-/// let b = ncrlite::encode(&[3, 4])?;
-/// assert_eq!(ncrlite::decode(&ncrlite::union(&a, &b)?)?, [1, 2, 3, 4]);
-/// assert_eq!(ncrlite::decode(&ncrlite::intersection(&a, &b)?)?, [3]);
-/// assert_eq!(ncrlite::decode(&ncrlite::difference(&a, &b)?)?, [1, 2]);
-/// assert_eq!(ncrlite::decode(&ncrlite::symmetric_difference(&a, &b)?)?, [1, 2, 4]);
+/// let a = ncrlite::encode(&[1u64, 2, 3])?;
+/// let b = ncrlite::encode(&[3u64, 4])?;
+/// assert_eq!(ncrlite::decode::<u64>(&ncrlite::union(&a, &b)?)?, [1, 2, 3, 4]);
+/// assert_eq!(ncrlite::decode::<u64>(&ncrlite::intersection(&a, &b)?)?, [3]);
+/// assert_eq!(ncrlite::decode::<u64>(&ncrlite::difference(&a, &b)?)?, [1, 2]);
+/// assert_eq!(ncrlite::decode::<u64>(&ncrlite::symmetric_difference(&a, &b)?)?, [1, 2, 4]);
 /// # Ok::<(), ncrlite::Error>(())
 /// ```
 ///

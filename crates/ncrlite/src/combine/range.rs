@@ -13,9 +13,9 @@ use crate::{Error, Options};
 /// Returns the set without the values in `range`. The time does not depend on the range's length.
 ///
 /// ```
-/// let set = ncrlite::encode(&[3, 10, 19, 20])?;
+/// let set = ncrlite::encode(&[3u64, 10, 19, 20])?;
 /// let rest = ncrlite::remove_range(&set, 10..20)?;
-/// assert_eq!(ncrlite::decode(&rest)?, [3, 20]);
+/// assert_eq!(ncrlite::decode::<u64>(&rest)?, [3, 20]);
 /// # Ok::<(), ncrlite::Error>(())
 /// ```
 ///

@@ -17,8 +17,8 @@ impl View<'_> {
     /// decoded.
     ///
     /// ```
-    /// let a = ncrlite::View::from_owner(ncrlite::encode(&[1, 2, 3])?)?;
-    /// let b = ncrlite::View::from_owner(ncrlite::encode(&[2, 3, 4])?)?;
+    /// let a = ncrlite::View::from_owner(ncrlite::encode(&[1u64, 2, 3])?)?;
+    /// let b = ncrlite::View::from_owner(ncrlite::encode(&[2u64, 3, 4])?)?;
     /// assert!(a.intersection(&b).eq([2, 3]));
     /// assert_eq!(a.intersection_len(&b), 2);
     /// assert!(!a.is_subset(&b));

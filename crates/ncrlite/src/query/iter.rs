@@ -34,7 +34,7 @@ impl<'a> Iter<'a> {
     /// never moves back.
     ///
     /// ```
-    /// let set = ncrlite::View::from_owner(ncrlite::encode(&[3, 10, 19])?)?;
+    /// let set = ncrlite::View::from_owner(ncrlite::encode(&[3u64, 10, 19])?)?;
     /// let mut values = set.iter();
     /// assert_eq!(values.advance_to(4), Some(10));
     /// assert_eq!(values.advance_to(0), Some(10));

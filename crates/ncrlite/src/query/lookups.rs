@@ -47,7 +47,7 @@ impl View<'_> {
     /// Counts the values of the set that are in `range`. It takes two lookups, however long the range is.
     ///
     /// ```
-    /// let set = ncrlite::View::from_owner(ncrlite::encode(&[3, 10, 19, 20])?)?;
+    /// let set = ncrlite::View::from_owner(ncrlite::encode(&[3u64, 10, 19, 20])?)?;
     /// assert_eq!(set.range_len(10..20), 2);
     /// assert_eq!(set.range_len(10..), 3);
     /// # Ok::<(), ncrlite::Error>(())
@@ -72,7 +72,7 @@ impl View<'_> {
     /// is faster than a loop.
     ///
     /// ```
-    /// let set = ncrlite::View::from_owner(ncrlite::encode(&[3, 10, 19])?)?;
+    /// let set = ncrlite::View::from_owner(ncrlite::encode(&[3u64, 10, 19])?)?;
     /// assert_eq!(set.contains_each(&[19, 4, 3]), [true, false, true]);
     /// # Ok::<(), ncrlite::Error>(())
     /// ```

@@ -17,7 +17,7 @@ use crate::{Error, Iter, Options};
 /// The set `0..n` opens and answers queries in constant time and memory.
 ///
 /// ```
-/// let bytes = ncrlite::encode(&[3, 10, 19])?;
+/// let bytes = ncrlite::encode(&[3u64, 10, 19])?;
 /// let set = ncrlite::View::new(&bytes)?;
 /// assert!(set.contains(10));
 /// assert_eq!(set.successor(11), Some(19));

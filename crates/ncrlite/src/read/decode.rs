@@ -9,26 +9,25 @@ use crate::read::reader::SetReader;
 use crate::read::short;
 use crate::{Error, Limit, Options, Value};
 
-/// Decodes a set, and returns its values in ascending order.
+/// Decodes a set, and returns its values in ascending order, as `u32` or `u64`.
 ///
 /// ```
 /// let bytes = [0x05, 0x42, 0xe0, 0xc4, 0xa9, 0x02];
-/// assert_eq!(ncrlite::decode(&bytes)?, [0, 1, 3, 4, 9]);
+/// assert_eq!(ncrlite::decode::<u64>(&bytes)?, [0, 1, 3, 4, 9]);
 /// # Ok::<(), ncrlite::Error>(())
 /// ```
 ///
 /// # Errors
-/// The data is corrupt, other bytes follow the set, memory runs out, or the set has more values
-/// than the default [`Limits`](crate::Limits) allow.
-pub fn decode(bytes: &[u8]) -> Result<Vec<u64>, Error> {
+/// The data is corrupt, other bytes follow the set, a value does not fit in `T`, memory runs out, or
+/// the set has more values than the default [`Limits`](crate::Limits) allow.
+pub fn decode<T: Value>(bytes: &[u8]) -> Result<Vec<T>, Error> {
     Options::default().decode(bytes)
 }
 
-/// Like [`decode`], but decodes to `u32` or `u64`, and replaces the contents of `out`, reusing its
-/// allocation.
+/// Like [`decode`], but replaces the contents of `out`, reusing its allocation.
 ///
 /// # Errors
-/// As for [`decode`], or a value does not fit in `T`. `out` is then empty.
+/// As for [`decode`]. `out` is then empty.
 pub fn decode_into<T: Value>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
     Options::default().decode_into(bytes, out)
 }
@@ -36,7 +35,7 @@ pub fn decode_into<T: Value>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error
 /// Like [`decode_into`], but allows other data after the set. Returns the set's length in bytes.
 ///
 /// ```
-/// let mut bytes = ncrlite::encode(&[2, 3, 5])?;
+/// let mut bytes = ncrlite::encode(&[2u64, 3, 5])?;
 /// bytes.extend(b"more");
 /// let mut values = Vec::<u32>::new();
 /// let len = ncrlite::decode_prefix(&bytes, &mut values)?;
@@ -65,7 +64,7 @@ pub fn decoded_len(bytes: &[u8]) -> Result<usize, Error> {
 /// Like [`decode_into`], but writes to a slice, which must have exactly [`decoded_len`] elements.
 ///
 /// ```
-/// let bytes = ncrlite::encode(&[2, 3, 5])?;
+/// let bytes = ncrlite::encode(&[2u64, 3, 5])?;
 /// let mut values = vec![0u32; ncrlite::decoded_len(&bytes)?];
 /// ncrlite::decode_to_slice(&bytes, &mut values)?;
 /// assert_eq!(values, [2, 3, 5]);
@@ -80,10 +79,10 @@ pub fn decode_to_slice<T: Value>(bytes: &[u8], out: &mut [T]) -> Result<(), Erro
 }
 
 impl Options {
-    /// [`decode`] with these options, to `u32` or `u64`.
+    /// [`decode`] with these options.
     ///
     /// # Errors
-    /// As for [`decode_into`].
+    /// As for [`decode`].
     pub fn decode<T: Value>(&self, bytes: &[u8]) -> Result<Vec<T>, Error> {
         let mut out = Vec::new();
         self.decode_into(bytes, &mut out).map(|()| out)

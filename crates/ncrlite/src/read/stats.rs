@@ -35,7 +35,7 @@ pub struct Stats {
 /// Validates a set and describes it, in constant memory.
 ///
 /// ```
-/// let stats = ncrlite::inspect(&ncrlite::encode(&[0, 1, 3, 4, 9])?)?;
+/// let stats = ncrlite::inspect(&ncrlite::encode(&[0u64, 1, 3, 4, 9])?)?;
 /// assert_eq!(stats.count, 5);
 /// assert_eq!(stats.largest, Some(9));
 /// assert_eq!(stats.total_bits(), 48);

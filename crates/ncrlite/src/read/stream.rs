@@ -45,8 +45,8 @@ fn release<R: Read>(input: &mut Buffer<R>, position: &mut u64) {
 /// last call has succeeded. Corrupt data gives an `InvalidData` error that holds an [`Error`].
 ///
 /// ```
-/// let file = ncrlite::encode(&[2, 3, 5])?;
-/// let decoder = ncrlite::Decoder::new(&file[..])?;
+/// let file = ncrlite::encode(&[2u64, 3, 5])?;
+/// let decoder = ncrlite::Decoder::<_, u64>::new(&file[..])?;
 /// assert_eq!(decoder.collect::<Result<Vec<_>, _>>()?, [2, 3, 5]);
 /// # Ok::<(), std::io::Error>(())
 /// ```
@@ -65,17 +65,15 @@ struct Source<R> {
     reader: SetReader,
 }
 
-impl<R: Read> Decoder<R> {
-    /// Reads the header. [`Options::decoder`] makes a decoder for `u32`.
+impl<R: Read, T: Value> Decoder<R, T> {
+    /// Reads the header.
     ///
     /// # Errors
     /// The reader fails, or the header is corrupt.
     pub fn new(reader: R) -> io::Result<Self> {
         Options::default().decoder(reader)
     }
-}
 
-impl<R: Read, T: Value> Decoder<R, T> {
     /// The number of values that the header claims.
     pub fn total(&self) -> u64 {
         self.source.header.count

@@ -11,23 +11,22 @@ use crate::layout::header::{END_MARKER, write_lengths};
 use crate::write::histogram::Histogram;
 use crate::{Error, Kernel, Options, Value};
 
-/// Encodes a set, given as strictly ascending values.
+/// Encodes a set, given as strictly ascending `u32` or `u64`. The type does not affect the bytes.
 ///
 /// ```
-/// let bytes = ncrlite::encode(&[0, 1, 3, 4, 9])?;
+/// let bytes = ncrlite::encode(&[0u64, 1, 3, 4, 9])?;
 /// assert_eq!(bytes.len(), 6);
-/// assert!(ncrlite::encode(&[3, 1]).is_err());
+/// assert!(ncrlite::encode(&[3u64, 1]).is_err());
 /// # Ok::<(), ncrlite::Error>(())
 /// ```
 ///
 /// # Errors
 /// A value is not above the one before it, or memory runs out. [`encode_unsorted`] takes any input.
-pub fn encode(values: &[u64]) -> Result<Vec<u8>, Error> {
+pub fn encode<T: Value>(values: &[T]) -> Result<Vec<u8>, Error> {
     Options::default().encode(values)
 }
 
-/// Like [`encode`], but takes `u32` or `u64` values, and replaces the contents of `out`, reusing
-/// its allocation.
+/// Like [`encode`], but replaces the contents of `out`, reusing its allocation.
 ///
 /// # Errors
 /// As for [`encode`]. `out` is then empty.
@@ -39,7 +38,7 @@ pub fn encode_into<T: Value>(values: &[T], out: &mut Vec<u8>) -> Result<(), Erro
 ///
 /// ```
 /// let bytes = ncrlite::encode_unsorted([9u32, 2, 9]);
-/// assert_eq!(ncrlite::decode(&bytes)?, [2, 9]);
+/// assert_eq!(ncrlite::decode::<u64>(&bytes)?, [2, 9]);
 /// # Ok::<(), ncrlite::Error>(())
 /// ```
 ///
@@ -49,11 +48,11 @@ pub fn encode_unsorted<T: Value>(values: impl IntoIterator<Item = T>) -> Vec<u8>
     let mut values: Vec<T> = values.into_iter().collect();
     values.sort_unstable();
     values.dedup();
-    Options::default().encode(&values).expect("the values ascend, so only memory can be lacking")
+    encode(&values).expect("the values ascend, so only memory can be lacking")
 }
 
 impl Options {
-    /// [`encode`] with these options, from `u32` or `u64`.
+    /// [`encode`] with these options.
     ///
     /// # Errors
     /// As for [`encode`].

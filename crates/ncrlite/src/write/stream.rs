@@ -15,7 +15,7 @@ const BATCH: usize = 16_000;
 /// ```
 /// let mut file = Vec::new();
 /// ncrlite::encode_to((1..4u64).map(|n| n * 10), &mut file)?;
-/// assert_eq!(ncrlite::decode(&file)?, [10, 20, 30]);
+/// assert_eq!(ncrlite::decode::<u64>(&file)?, [10, 20, 30]);
 /// # Ok::<(), std::io::Error>(())
 /// ```
 ///

@@ -89,7 +89,7 @@ fn a_range_combines_with_any_set() {
     check(200, property as fn(_, _, _));
     let (huge, few) = (
         View::from_owner(run(1 << 62)).unwrap(),
-        View::from_owner(encode(&[5, 1 << 63]).unwrap()).unwrap(),
+        View::from_owner(encode(&[5u64, 1 << 63]).unwrap()).unwrap(),
     );
     assert_eq!(huge.intersection_len(&huge), 1 << 62);
     assert_eq!(Vec::from_iter(huge.intersection(&few)), vec![5]);
@@ -98,13 +98,13 @@ fn a_range_combines_with_any_set() {
 #[test]
 fn an_update_reports_corruption_in_either_set() {
     let (large, few) =
-        (encode(&set_of(1, 40_000, |_, r| 1 + r % 9)).unwrap(), encode(&[3, 900, 901]).unwrap());
+        (encode(&set_of(1, 40_000, |_, r| 1 + r % 9)).unwrap(), encode(&[3u64, 900, 901]).unwrap());
     for (a, b) in [
         (&large[..large.len() - 9], &few[..]),
         (&large[..], &few[..few.len() - 1]),
         (&[&large[..], &[0]].concat(), &few[..]),
     ] {
-        let error: Error = ncrlite::decode(a).and(ncrlite::decode(b)).unwrap_err();
+        let error: Error = ncrlite::decode::<u64>(a).and(ncrlite::decode::<u64>(b)).unwrap_err();
         assert_eq!(ncrlite::union(a, b), Err(error));
         assert_eq!(ncrlite::union(b, a), Err(error));
         assert_eq!(ncrlite::difference(a, b), Err(error));
@@ -162,10 +162,10 @@ fn short_sets_decode_and_fail_as_streams_do() {
         let mut bytes = encode(&values).unwrap();
         let at = at % bytes.len();
         bytes[at] ^= change;
-        let streamed = ncrlite::Decoder::new(&bytes[..])
+        let streamed = ncrlite::Decoder::<_, u64>::new(&bytes[..])
             .and_then(|decoder| decoder.take(1000).collect::<Result<Vec<u64>, _>>());
         if streamed.as_ref().map_or(true, |values| values.len() < 1000) {
-            assert_eq!(ncrlite::decode(&bytes).ok(), streamed.ok());
+            assert_eq!(ncrlite::decode::<u64>(&bytes).ok(), streamed.ok());
         }
     }
     check(2000, property as fn(_, _, _));

@@ -33,7 +33,7 @@ fn every_kernel_round_trips_to_the_same_bytes() {
 
 #[test]
 fn unsorted_input_is_reported_or_sorted() {
-    assert_eq!(encode(&[1, 5, 4]), Err(Error::Unsorted { index: 2, value: 4 }));
+    assert_eq!(encode(&[1u64, 5, 4]), Err(Error::Unsorted { index: 2, value: 4 }));
     assert_eq!(encode(&[u64::MAX, u64::MAX]), Err(Error::Repeated { index: 1, value: u64::MAX }));
     assert_eq!(encode_unsorted([1500u32, 5, 35, 15, 5, 500, 150]), EXAMPLE);
 }
@@ -56,17 +56,20 @@ fn a_prefix_reports_its_length() {
 
 #[test]
 fn each_kind_of_corruption_has_its_own_error() {
-    assert_eq!(decode(&EXAMPLE[..2]), Err(Error::TruncatedHeader));
-    assert_eq!(decode(&EXAMPLE[..13]), Err(Error::Truncated { index: 6 }));
-    assert_eq!(decode(&[&EXAMPLE[..13], &[0x6a]].concat()), Err(Error::EndMarker));
-    assert_eq!(decode(&[&[100], &EXAMPLE[1..]].concat()), Err(Error::Count));
-    assert_eq!(decode(&[0x02, 0x42, 0x30, 0xaa]), Err(Error::Codebook));
+    assert_eq!(decode::<u64>(&EXAMPLE[..2]), Err(Error::TruncatedHeader));
+    assert_eq!(decode::<u64>(&EXAMPLE[..13]), Err(Error::Truncated { index: 6 }));
+    assert_eq!(decode::<u64>(&[&EXAMPLE[..13], &[0x6a]].concat()), Err(Error::EndMarker));
+    assert_eq!(decode::<u64>(&[&[100], &EXAMPLE[1..]].concat()), Err(Error::Count));
+    assert_eq!(decode::<u64>(&[0x02, 0x42, 0x30, 0xaa]), Err(Error::Codebook));
 }
 
 #[test]
 fn limits_refuse_at_once() {
-    assert_eq!(decode(&run(4)), Ok(vec![0, 1, 2, 3]));
-    assert_eq!(decode(&run(1 << 62)), Err(Error::Limit { count: 1 << 62, limit: 100_000_000 }));
+    assert_eq!(decode::<u64>(&run(4)), Ok(vec![0, 1, 2, 3]));
+    assert_eq!(
+        decode::<u64>(&run(1 << 62)),
+        Err(Error::Limit { count: 1 << 62, limit: 100_000_000 })
+    );
     assert_eq!(Limits::default().get(Limit::Values), 100_000_000);
     let limited = |values| Options::default().limits(Limits::default().with(Limit::Values, values));
     assert_eq!(limited(5).decode::<u64>(&EXAMPLE), Err(Error::Limit { count: 6, limit: 5 }));
@@ -106,7 +109,7 @@ fn stats_at_the_edges() {
     assert_eq!(ncrlite::View::new(&EXAMPLE).unwrap().stats(), example);
     assert_eq!(example.highest_class(), Some(9));
     assert_eq!(example.field_bits, 2 + 3 + 4 + 6 + 8 + 9);
-    for bytes in [encode(&[]).unwrap(), encode(&[0]).unwrap(), run(u64::MAX)] {
+    for bytes in [encode(&[0u64; 0]).unwrap(), encode(&[0u64]).unwrap(), run(u64::MAX)] {
         let stats = inspect(&bytes).unwrap();
         assert_eq!(stats.bound_bits(), 0.0);
         assert_eq!(stats.overhead(), None);

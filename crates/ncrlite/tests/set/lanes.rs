@@ -34,7 +34,7 @@ fn assert_lanes_agree(bytes: &[u8]) {
 fn lanes_decode_long_sets() {
     for values in sets() {
         let bytes = encode(&values).unwrap();
-        assert!(ncrlite::decode(&bytes).unwrap() == values);
+        assert!(ncrlite::decode::<u64>(&bytes).unwrap() == values);
         assert_lanes_agree(&bytes);
     }
 }

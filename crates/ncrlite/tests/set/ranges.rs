@@ -41,7 +41,7 @@ fn a_huge_range_is_never_enumerated() {
     let all = run(1 << 62);
     assert_eq!(View::new(&all).unwrap().range_len(5..), (1 << 62) - 5);
     assert_eq!(remove_range(&all, 1 << 61..), Ok(run(1 << 61)));
-    assert_eq!(remove_range(&all, 1..(1 << 62) - 1), encode(&[0, (1 << 62) - 1]));
+    assert_eq!(remove_range(&all, 1..(1 << 62) - 1), encode(&[0u64, (1 << 62) - 1]));
     assert!(matches!(remove_range(&all, 5..9), Err(Error::Limit { .. })));
 }
 

@@ -37,10 +37,3 @@ fn advancing_through_a_huge_range_jumps() {
     assert_eq!(iter.advance_to(u64::MAX), None);
     assert_eq!(iter.advance_to(0), None);
 }
-
-#[test]
-#[allow(clippy::into_iter_on_ref)]
-fn into_iter_does_not_move_a_view() {
-    let view = View::from_owner(run(3)).unwrap();
-    assert_eq!(view.into_iter().count() as u64, view.len());
-}

@@ -1,7 +1,7 @@
 use std::cell::Cell;
 use std::io::{self, ErrorKind, Read};
 
-use ncrlite::{Decoder, Error, Options, encode, encode_to};
+use ncrlite::{Decoder, Error, encode, encode_to};
 
 use crate::{Set, check, run, set_of};
 
@@ -32,7 +32,8 @@ fn round_trips(Set(values): Set) {
     encode_to(values.iter().copied(), &mut bytes).unwrap();
     assert!(bytes == encode(&values).unwrap());
     let decoder =
-        Decoder::new(Flaky { bytes: &bytes, calls: 20, kind: ErrorKind::Interrupted }).unwrap();
+        Decoder::<_, u64>::new(Flaky { bytes: &bytes, calls: 20, kind: ErrorKind::Interrupted })
+            .unwrap();
     assert_eq!(decoder.total(), values.len() as u64);
     assert!(decoder.map(Result::unwrap).eq(values));
 }
@@ -49,7 +50,7 @@ fn a_failed_read_can_be_repeated() {
     let values = set_of(1, 100_000, |_, r| 1 + r % 12);
     let (bytes, mut out) = (encode(&values).unwrap(), Vec::new());
     let reader = Flaky { bytes: &bytes, calls: 0, kind: ErrorKind::WouldBlock };
-    let mut decoder = Options::default().decoder::<_, u32>(reader).unwrap();
+    let mut decoder = Decoder::<_, u32>::new(reader).unwrap();
     loop {
         match decoder.next_batch() {
             Ok(Some(batch)) => out.extend(batch.iter().map(|&value| u64::from(value))),
@@ -65,10 +66,10 @@ fn errors_come_after_the_valid_values_and_end_the_iterator() {
     let values = set_of(1, 100_000, |_, r| 1 + r % 12);
     let bytes = encode(&values).unwrap();
     for corrupt in [&bytes[..bytes.len() - 100], &[&bytes[..], &[0]].concat()] {
-        let mut items: Vec<_> = Decoder::new(corrupt).unwrap().collect();
+        let mut items: Vec<_> = Decoder::<_, u64>::new(corrupt).unwrap().collect();
         assert_eq!(
             crate_error(items.pop().unwrap().unwrap_err()),
-            ncrlite::decode(corrupt).unwrap_err()
+            ncrlite::decode::<u64>(corrupt).unwrap_err()
         );
         assert!(items.len() > 99_000);
         assert!(items.into_iter().zip(&values).all(|(a, b)| a.unwrap() == *b));
@@ -78,7 +79,9 @@ fn errors_come_after_the_valid_values_and_end_the_iterator() {
 #[test]
 fn a_huge_run_streams() {
     let bytes = run(1 << 62);
-    assert!(Decoder::new(&bytes[..]).unwrap().map(Result::unwrap).take(40_000).eq(0..40_000));
+    assert!(
+        Decoder::<_, u64>::new(&bytes[..]).unwrap().map(Result::unwrap).take(40_000).eq(0..40_000)
+    );
 }
 
 #[test]

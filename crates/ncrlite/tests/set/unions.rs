@@ -29,7 +29,7 @@ fn a_union_agrees_with_sorting_and_respects_the_limit() {
 
 #[test]
 fn a_huge_range_is_never_enumerated() {
-    let mut sets = vec![run(1 << 61), encode(&[7, 1 << 62]).unwrap(), run(1 << 62), run(9)];
+    let mut sets = vec![run(1 << 61), encode(&[7u64, 1 << 62]).unwrap(), run(1 << 62), run(9)];
     assert_eq!(union_many(&sets), Ok(run((1 << 62) + 1)));
     sets.push(encode(&[u64::MAX]).unwrap());
     assert!(matches!(union_many(&sets), Err(Error::Limit { .. })));
@@ -42,7 +42,7 @@ fn damage_in_any_set_is_reported() {
             let at = at % bytes.len();
             bytes[at] ^= flip;
             let error = View::new(&bytes).err();
-            let other = encode(&[1, 5, 9]).unwrap();
+            let other = encode(&[1u64, 5, 9]).unwrap();
             let result = union_many(&[&other, &bytes, &run(900), &other, &other]);
             if error.is_some() {
                 assert_eq!(result.err(), error);

@@ -9,29 +9,28 @@ use crate::{CHUNK, Error, Options, Value, group};
 /// The number of values that the kernel decodes in one call.
 pub(crate) const BATCH: usize = INTERLEAVED_CHUNKS * CHUNK;
 
-/// Decodes a list of `u32`.
+/// Decodes a list to `u32` or `u64`.
 ///
 /// It allocates at most two values for every three bytes of input, so a corrupt count cannot cause
 /// a huge allocation.
 ///
 /// ```
-/// let bytes = quick4::encode(&[300, 7, 70_000]);
-/// assert_eq!(quick4::decode(&bytes)?, [300, 7, 70_000]);
-/// assert!(quick4::decode(&bytes[..4]).is_err());
+/// let bytes = quick4::encode(&[300u32, 7, 70_000]);
+/// assert_eq!(quick4::decode::<u32>(&bytes)?, [300, 7, 70_000]);
+/// assert!(quick4::decode::<u32>(&bytes[..4]).is_err());
 /// # Ok::<(), quick4::Error>(())
 /// ```
 ///
 /// # Errors
-/// The bytes are not exactly one valid list, or the list has a wide group.
-pub fn decode(bytes: &[u8]) -> Result<Vec<u32>, Error> {
+/// The bytes are not exactly one valid list, or the list has a wide group and `T` is `u32`.
+pub fn decode<T: Value>(bytes: &[u8]) -> Result<Vec<T>, Error> {
     Options::default().decode(bytes)
 }
 
-/// Decodes a list of `u32` or `u64` into `out`, replacing its contents and reusing its memory.
+/// Like [`decode`], but replaces the contents of `out` and reuses its memory.
 ///
 /// # Errors
-/// The bytes are not exactly one valid list, or the list has a wide group and `T` is `u32`. After
-/// an error, `out` is empty.
+/// As for [`decode`]. `out` is then empty.
 pub fn decode_into<T: Value>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
     Options::default().decode_into(bytes, out)
 }
@@ -48,7 +47,7 @@ pub fn decoded_len(bytes: &[u8]) -> Result<usize, Error> {
 /// Decodes a list into a slice, which must have exactly [`decoded_len`] values.
 ///
 /// ```
-/// let bytes = quick4::encode(&[300, 7, 70_000]);
+/// let bytes = quick4::encode(&[300u32, 7, 70_000]);
 /// let mut values = vec![0u32; quick4::decoded_len(&bytes)?];
 /// quick4::decode_to_slice(&bytes, &mut values)?;
 /// assert_eq!(values, [300, 7, 70_000]);
@@ -63,10 +62,10 @@ pub fn decode_to_slice<T: Value>(bytes: &[u8], out: &mut [T]) -> Result<(), Erro
 }
 
 impl Options {
-    /// Like [`decode`], but uses these options and decodes to `u32` or `u64`.
+    /// Like [`decode`], but uses these options.
     ///
     /// # Errors
-    /// As for [`decode_into`].
+    /// As for [`decode`].
     pub fn decode<T: Value>(&self, bytes: &[u8]) -> Result<Vec<T>, Error> {
         let mut out = Vec::new();
         self.decode_into(bytes, &mut out).map(|()| out)

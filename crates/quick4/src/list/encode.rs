@@ -8,27 +8,27 @@ use crate::kernel::{self, CHUNK_CAPACITY};
 use crate::list::header::Header;
 use crate::{CHUNK, Options, Value, group};
 
-/// Encodes a list of `u32`. The values may be in any order, and may repeat.
+/// Encodes a list of `u32` or `u64`. The values may be in any order, and may repeat. Values that fit
+/// in 32 bits give the same bytes from either type.
 ///
 /// ```
-/// let ids = [70_412, 70_390, 70_455, 70_401];
+/// let ids = [70_412u32, 70_390, 70_455, 70_401];
 /// let bytes = quick4::encode(&ids);
 /// assert!(bytes.len() < size_of_val(&ids));
-/// assert_eq!(quick4::decode(&bytes)?, ids);
+/// assert_eq!(quick4::decode::<u32>(&bytes)?, ids);
 /// # Ok::<(), quick4::Error>(())
 /// ```
-pub fn encode(values: &[u32]) -> Vec<u8> {
+pub fn encode<T: Value>(values: &[T]) -> Vec<u8> {
     Options::default().encode(values)
 }
 
-/// Encodes a list of `u32` or `u64` into `out`, replacing its contents and reusing its memory.
-/// Values that fit in 32 bits give the same bytes from either type.
+/// Like [`encode`], but replaces the contents of `out` and reuses its memory.
 pub fn encode_into<T: Value>(values: &[T], out: &mut Vec<u8>) {
     Options::default().encode_into(values, out);
 }
 
 impl Options {
-    /// Like [`encode`], but uses these options and takes `u32` or `u64`.
+    /// Like [`encode`], but uses these options.
     pub fn encode<T: Value>(&self, values: &[T]) -> Vec<u8> {
         let mut out = Vec::new();
         self.encode_into(values, &mut out);

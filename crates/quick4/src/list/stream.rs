@@ -18,8 +18,8 @@ use crate::{Options, Value};
 /// [`Error`](crate::Error).
 ///
 /// ```
-/// let bytes = quick4::encode(&[300, 7, 70_000]);
-/// let mut decoder = quick4::Decoder::new(&bytes[..])?;
+/// let bytes = quick4::encode(&[300u32, 7, 70_000]);
+/// let mut decoder = quick4::Decoder::<_, u32>::new(&bytes[..])?;
 /// let mut values = Vec::new();
 /// while let Some(batch) = decoder.next_batch()? {
 ///     values.extend_from_slice(batch);
@@ -43,7 +43,7 @@ struct Source<R> {
 }
 
 impl Options {
-    /// Like [`Decoder::new`], but uses these options and decodes to `u32` or `u64`.
+    /// Like [`Decoder::new`], but uses these options.
     ///
     /// # Errors
     /// As for [`Decoder::new`].
@@ -56,17 +56,15 @@ impl Options {
     }
 }
 
-impl<R: Read> Decoder<R> {
-    /// Creates a decoder of `u32`, and reads the list's header. Use [`Options::decoder`] for `u64`.
+impl<R: Read, T: Value> Decoder<R, T> {
+    /// Creates a decoder, and reads the list's header.
     ///
     /// # Errors
     /// The reader fails, or the header is invalid.
     pub fn new(reader: R) -> io::Result<Self> {
         Options::default().decoder(reader)
     }
-}
 
-impl<R: Read, T: Value> Decoder<R, T> {
     /// Returns the number of values according to the header. The data may turn out not to match it.
     pub fn total(&self) -> u64 {
         self.total

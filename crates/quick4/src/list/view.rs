@@ -17,8 +17,8 @@ use crate::{CHUNK, Error, Iter, Options, Value, Variant};
 /// every 128 values, and so nothing for a shorter list.
 ///
 /// ```
-/// let bytes = quick4::encode(&[300, 7, 70_000]);
-/// let view = quick4::View::new(&bytes)?;
+/// let bytes = quick4::encode(&[300u32, 7, 70_000]);
+/// let view = quick4::View::<u32>::new(&bytes)?;
 /// assert_eq!(view.get(2), Some(70_000));
 /// assert_eq!(view.iter().min(), Some(7));
 /// # Ok::<(), quick4::Error>(())
@@ -34,18 +34,18 @@ pub struct View<'a, T = u32> {
 }
 
 impl Options {
-    /// Like [`View::new`], but uses these options and reads `u32` or `u64`.
+    /// Like [`View::new`], but uses these options.
     ///
     /// # Errors
-    /// The bytes are not exactly one valid list, or the list has a wide group and `T` is `u32`.
+    /// As for [`View::new`].
     pub fn view<'a, T: Value>(&self, bytes: &'a [u8]) -> Result<View<'a, T>, Error> {
         self.open(Bytes::Borrowed(bytes))
     }
 
-    /// Like [`View::from_owner`], but uses these options and reads `u32` or `u64`.
+    /// Like [`View::from_owner`], but uses these options.
     ///
     /// # Errors
-    /// As for [`Options::view`].
+    /// As for [`View::new`].
     #[cfg(target_has_atomic = "ptr")]
     pub fn owned_view<T: Value>(
         &self,
@@ -82,7 +82,7 @@ impl Options {
 }
 
 #[cfg(target_has_atomic = "ptr")]
-impl View<'static> {
+impl<T: Value> View<'static, T> {
     /// Like [`new`](Self::new), but takes ownership of the bytes, which can be a `Vec<u8>`, an
     /// `Arc<[u8]>` or a mapped file. Clones of the view share them.
     ///
@@ -94,19 +94,17 @@ impl View<'static> {
 }
 
 #[cfg(feature = "serde")]
-bits::serde_as_bytes!([T: Value] View<'_, T>, |view| view.as_bytes(), |bytes| Options::default().owned_view(bytes));
+bits::serde_as_bytes!([T: Value] View<'_, T>, |view| view.as_bytes(), |bytes| View::from_owner(bytes));
 
-impl<'a> View<'a> {
-    /// Opens a list of `u32`. [`Options::view`] opens one of `u64`.
+impl<'a, T: Value> View<'a, T> {
+    /// Opens a list.
     ///
     /// # Errors
-    /// The bytes are not exactly one valid list, or the list has a wide group.
+    /// The bytes are not exactly one valid list, or the list has a wide group and `T` is `u32`.
     pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
         Options::default().view(bytes)
     }
-}
 
-impl<T: Value> View<'_, T> {
     /// The number of values.
     pub fn len(&self) -> usize {
         self.header.count as usize

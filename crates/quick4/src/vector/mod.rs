@@ -15,7 +15,7 @@ pub use self::traits::IntoIter;
 use crate::frame::Bounds;
 use crate::iter::groups::Groups;
 use crate::list::header::Header;
-use crate::{CHUNK, Error, Iter, Options, Value, Variant};
+use crate::{CHUNK, Error, Iter, Options, Value, Variant, View};
 
 /// A growable list of `u32` or `u64` that stays compressed in memory.
 ///
@@ -79,7 +79,7 @@ impl<T: Value> Vector<T> {
     /// # Errors
     /// The bytes are not exactly one valid list, or the list has a wide group and `T` is `u32`.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let view = Options::default().view(bytes)?;
+        let view = View::new(bytes)?;
         if view.len() < CHUNK || view.variant() != Variant::Standard {
             return Ok(view.iter().collect());
         }

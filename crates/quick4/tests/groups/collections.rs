@@ -58,7 +58,7 @@ fn grows_and_shrinks<T: Value>(steps: Vec<(u8, usize, Near)>) {
         assert_eq!(state.hash_one(&vector), state.hash_one(&twin));
         assert!(vector.clone().into_iter().eq(model.iter().copied()));
         assert_eq!(vector.clone().into_iter().skip(3).max(), model.iter().copied().skip(3).max());
-        assert_eq!(vector.to_bytes(), Options::default().encode(&model));
+        assert_eq!(vector.to_bytes(), quick4::encode(&model));
         if model.len() < 128 {
             assert!(twin.heap_size() < vector.to_bytes().len());
         }
@@ -86,7 +86,7 @@ fn a_loaded_vector_is_saved_in_canonical_form() {
     let chunk = [0x02, 0x01, 5, 0, 0, 0, 0].repeat(32);
     let vector =
         Vector::<u32>::from_bytes(&[&[0x10, 0x80, 0x01, 224, 0], &chunk[..]].concat()).unwrap();
-    assert_eq!(vector.to_bytes(), quick4::encode(&[5; 128]));
+    assert_eq!(vector.to_bytes(), quick4::encode(&[5u32; 128]));
     assert_eq!(vector, Vector::from([5; 128]));
 }
 
@@ -124,7 +124,10 @@ fn holds_its_lists<T: Value>(lists: Vec<Result<Near, Values>>, indexes: Vec<usiz
 fn lists_agree_with_vecs() {
     check(60, holds_its_lists::<u32> as fn(_, _));
     check(60, holds_its_lists::<u64> as fn(_, _));
-    assert_eq!(Lists::<u32>::from_bytes(quick4::encode(&[1])), Err(Error::CollectionVersion(0x10)));
+    assert_eq!(
+        Lists::<u32>::from_bytes(quick4::encode(&[1u32])),
+        Err(Error::CollectionVersion(0x10))
+    );
 }
 
 #[test]
@@ -138,7 +141,7 @@ fn kernels_agree_on_long_lists_of_wide_groups() {
                 .enumerate()
                 .map(|(n, value)| value | u64::from(n % 90 > 7) << 40),
         );
-        let mut bytes = Options::default().encode(&values);
+        let mut bytes = quick4::encode(&values);
         assert!(
             Options::default()
                 .decoder::<_, u64>(&bytes[..])
@@ -158,6 +161,6 @@ fn kernels_agree_on_long_lists_of_wide_groups() {
 
 #[test]
 fn a_view_can_own_its_bytes() {
-    let view = View::from_owner(quick4::encode(&Vec::from_iter(0..300))).unwrap();
+    let view = View::<u32>::from_owner(quick4::encode(&Vec::from_iter(0..300u32))).unwrap();
     assert_eq!(std::thread::spawn(move || view.get(299)).join().unwrap(), Some(299));
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use quick4::{Error, Lists, ListsBuilder, Options, Value, View};
+use quick4::{Error, Lists, ListsBuilder, Options, Value};
 
 use crate::{Values, check};
 
@@ -99,12 +99,6 @@ fn callers_need_not_name_the_type_of_the_bytes() {
     lists = Lists::from_iter([[1u32]]);
     let collected: Lists<_> = [[1u32]].into_iter().collect();
     assert_eq!(collected, Lists::from_bytes(lists.as_bytes()).unwrap());
-}
-
-#[test]
-fn into_iter_borrows_a_view() {
-    let view = View::from_owner(quick4::encode(&[4, 2])).unwrap();
-    assert!(view.iter().eq(view.iter()));
 }
 
 #[test]

@@ -95,10 +95,10 @@ fn corruption_inside_a_long_list_is_found() {
 
 #[test]
 fn headers_are_small() {
-    assert_eq!(encode(&[]), [0x10, 0]);
-    assert_eq!(encode(&[1, 2, 3]), [0x10, 3, 0x02, 0x00, 1, 1, 1, 0]);
-    assert_eq!(decode(&[0x10, 2, 0x02, 0x00, 1, 1, 1, 0]), Err(Error::Count));
-    assert_eq!(decode(&[0x12, 0]), Err(Error::Version(0x12)));
+    assert_eq!(encode(&[0u32; 0]), [0x10, 0]);
+    assert_eq!(encode(&[1u32, 2, 3]), [0x10, 3, 0x02, 0x00, 1, 1, 1, 0]);
+    assert_eq!(decode::<u32>(&[0x10, 2, 0x02, 0x00, 1, 1, 1, 0]), Err(Error::Count));
+    assert_eq!(decode::<u32>(&[0x12, 0]), Err(Error::Version(0x12)));
     // The length prefixes add the most, in proportion, when the groups are smallest.
-    assert!(encode(&[0; 65_536]).len() < 65_536 / 4 * 6 * 102 / 100);
+    assert!(encode(&[0u32; 65_536]).len() < 65_536 / 4 * 6 * 102 / 100);
 }

@@ -1,4 +1,4 @@
-use quick4::{Options, Value, Vector};
+use quick4::{Value, Vector};
 
 use crate::{Values, check};
 
@@ -33,7 +33,7 @@ fn agrees_with_vec<T: Value>(steps: Vec<(u8, usize, Values)>) {
         );
         assert_eq!(vector.iter().skip(index).max(), model.iter().copied().skip(index).max());
         assert_eq!(vector.to_vec(), model);
-        assert_eq!(vector.to_bytes(), Options::default().encode(&model));
+        assert_eq!(vector.to_bytes(), quick4::encode(&model));
         assert_eq!(vector, Vector::from(&model[..]));
     }
     vector.clear();
