@@ -7,12 +7,12 @@ extern crate alloc;
 
 mod compact;
 mod error;
-mod header;
 mod integer;
 mod list;
 pub mod lucene;
 mod options;
 mod packing;
+mod parse;
 mod query;
 
 pub use bits::Owner;

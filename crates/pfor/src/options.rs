@@ -106,6 +106,29 @@ pub enum Mode {
     Delta,
 }
 
+/// The mode of an encoded list: any [`Mode`] except `Smallest`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Coding {
+    Plain,
+    Frame,
+    Delta,
+}
+
+impl Coding {
+    /// All codings, ordered as the format numbers them. When two give the same size, the earlier
+    /// one is preferred.
+    pub(crate) const ALL: [Self; 3] = [Self::Plain, Self::Frame, Self::Delta];
+
+    pub(crate) fn mode(self) -> Mode {
+        [Mode::Plain, Mode::Frame, Mode::Delta][self as usize]
+    }
+
+    /// The coding for `mode`, or `None` for [`Mode::Smallest`].
+    pub(crate) fn of(mode: Mode) -> Option<Self> {
+        Self::ALL.into_iter().find(|coding| coding.mode() == mode)
+    }
+}
+
 /// Which values an encoder accepts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -1,10 +1,12 @@
 //! Parses the header of a compact block, and computes the offsets of the block's parts.
 
 use super::LEN;
+use super::header::Header;
 use crate::error::{OVERFLOW, TRUNCATED};
-use crate::header::{Coding, Header, read_value};
+use crate::options::Coding;
 use crate::packing::bitmap::Bitmap;
 use crate::packing::linear;
+use crate::parse::read_value;
 use crate::{Error, Variant, packing};
 
 pub(super) const MALFORMED: Error = Error::Malformed { offset: 0 };

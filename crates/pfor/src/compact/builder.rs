@@ -9,11 +9,13 @@ use alloc::vec::Vec;
 
 use kernels::uninit::Output;
 
+use super::header::Header;
 use super::write::{self, Preamble};
 use super::write_block::BlockWriter;
 use super::{Blocks, LEN};
-use crate::header::{Coding, Header, Position};
 use crate::integer::Order;
+use crate::options::Coding;
+use crate::parse::Position;
 use crate::{Kernel, Type};
 
 const UNSORTED_CODINGS: [Coding; 2] = [Coding::Plain, Coding::Frame];

@@ -9,8 +9,8 @@ use super::block::Block;
 use super::read::Blocks;
 use super::{LEN, Layout, Planes};
 use crate::error::OVERFLOW;
-use crate::header::Coding;
 use crate::integer::Order;
+use crate::options::Coding;
 use crate::packing::{self, linear};
 use crate::{Error, Kernel};
 

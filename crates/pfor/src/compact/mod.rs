@@ -17,6 +17,7 @@
 mod block;
 mod builder;
 mod fallback;
+pub(crate) mod header;
 mod read;
 mod short;
 mod vector;

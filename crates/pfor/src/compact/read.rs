@@ -8,10 +8,12 @@ use kernels::uninit::Output;
 use kernels::{Value, dispatch};
 
 use super::block::{Block, MALFORMED};
+use super::header::Header;
 use super::{LEN, Planes, fallback, short, vector};
 use crate::error::{OVERFLOW, cold};
-use crate::header::{Coding, Header, Position, check_end};
 use crate::integer::Order;
+use crate::options::Coding;
+use crate::parse::{Position, check_end};
 use crate::{Error, Kernel, Type, Variant};
 
 /// The context needed to decode a list's blocks.

@@ -7,10 +7,11 @@ use kernels::dispatch;
 use kernels::uninit::Output;
 
 use super::block::Block;
+use super::header::Header;
 use super::vector::{self, LastStep};
 use crate::Kernel;
-use crate::header::{Coding, Header};
 use crate::integer::Order;
+use crate::options::Coding;
 
 /// Replaces the contents of `out` with the list. Returns `None` for any list that needs the general
 /// loop, which includes all corrupt ones. The contents of `out` are then unspecified.

@@ -5,10 +5,11 @@ use alloc::vec::Vec;
 use bits::{Msb, Writer};
 
 use super::LEN;
+use super::header::{Header, Skips};
 use super::width::bit_length;
 use super::write_block::BlockWriter;
-use crate::header::{Coding, Header, Skips};
 use crate::integer::Order;
+use crate::options::Coding;
 use crate::{Integer, Kernel, Type, Variant};
 
 /// Appends `values` to `out` as a compact list. `order` must be their actual order, and `coding`

@@ -8,10 +8,11 @@ use kernels::dispatch;
 use kernels::simd::Simd;
 
 use super::block::positions_size;
+use super::header::Header;
 use super::width::{self, Choice, bit_length};
 use super::{LEN, Layout};
-use crate::header::{Coding, Header};
 use crate::integer::{Order, bits_of};
+use crate::options::Coding;
 use crate::packing::bitmap::Bitmap;
 use crate::packing::linear;
 use crate::packing::{self, Scratch};

@@ -11,9 +11,10 @@ use bits::varint;
 
 use super::LEN;
 use super::block::positions_size;
+use super::header::Header;
 use super::width::{self, Counts, bit_length};
-use crate::header::{Coding, Header};
 use crate::integer::Order;
+use crate::options::Coding;
 use crate::{Error, Kernel, Type};
 
 /// What one number adds to the [`Counts`], indexed by its bit length: 1 for each narrower width.

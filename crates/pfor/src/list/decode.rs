@@ -7,8 +7,9 @@ use kernels::cpu::prefetch_ahead;
 use kernels::uninit::Output;
 
 use crate::compact::Blocks;
+use crate::compact::header::Header;
 use crate::error::{check_len, cold};
-use crate::header::{Header, Position, check_end};
+use crate::parse::{Position, check_end};
 use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
 
 /// Decodes a compact list or a list of Lucene's blocks to `u32`. It allocates at most 512 bytes for

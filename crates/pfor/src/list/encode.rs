@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::error::{check_order, check_width, unsorted_error};
-use crate::header::Coding;
 use crate::integer::{Order, if_u32};
+use crate::options::Coding;
 use crate::{Error, Integer, MAX_BLOCK_LEN, Options, Variant, compact, lucene};
 
 const REFUSES_NOTHING: &str = "the default options refuse nothing";

@@ -1,7 +1,7 @@
 //! The public functions that encode and decode whole lists of either version.
 //!
 //! [`encode`] and [`decode`] work on slices, [`push`] builds a list value by value, and `stream`
-//! decodes from a reader. They leave the format's details to [`header`](crate::header),
+//! decodes from a reader. They leave the format's details to [`header`](crate::compact::header),
 //! [`lucene`](crate::lucene) and [`compact`](crate::compact).
 
 pub(crate) mod decode;

@@ -2,8 +2,9 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use crate::header::{Coding, Header};
+use crate::compact::header::Header;
 use crate::lucene::{self, Sizes};
+use crate::options::Coding;
 use crate::{Error, MAX_BLOCK_LEN, Options, Type, Variant, compact};
 
 /// The number of values that are buffered before encoding. It is a multiple of every variant's

@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use bits::{Batch, Buffer};
 
 use crate::compact::Blocks;
-use crate::header::{Header, Position, check_end};
+use crate::compact::header::Header;
+use crate::parse::{Position, check_end};
 use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options};
 
 /// The most values that are decoded at once.

@@ -1,8 +1,9 @@
 //! The parts of a patched block, as Lucene's `PForUtil` writes it.
 
 use crate::error::{OVERFLOW, TRUNCATED, cold};
-use crate::header::{Coding, read_value};
+use crate::options::Coding;
 use crate::packing::Packed;
+use crate::parse::read_value;
 use crate::{Error, Type};
 
 pub(super) const MAX_PATCHES: usize = 7;

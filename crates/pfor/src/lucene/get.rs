@@ -4,7 +4,7 @@
 use kernels::cpu::prefetch;
 
 use super::block::{Block, read_base};
-use crate::header::Header;
+use crate::compact::header::Header;
 use crate::packing;
 use crate::packing::linear;
 

@@ -3,9 +3,11 @@
 use kernels::cpu::{Token, Vector, prefetch_ahead, running_sums};
 
 use super::block::{Block, read_base};
+use crate::compact::header::Header;
 use crate::error::{OVERFLOW, cold};
-use crate::header::{Coding, Header, is_padded};
+use crate::options::Coding;
 use crate::packing::{self, Layout, Scratch, dispatch};
+use crate::parse::is_padded;
 use crate::{Error, Kernel, Options, Variant};
 
 /// Fills `out` from the blocks at the start of `bytes`, and returns the number of bytes read.

@@ -2,10 +2,11 @@
 
 use alloc::vec::Vec;
 
+use crate::compact::header::Header;
 use crate::error::check_order;
-use crate::header::{Coding, Header};
 use crate::integer::Order;
 use crate::lucene::{self, Block, read_base};
+use crate::options::Coding;
 use crate::{Error, Kernel, MAX_BLOCK_LEN, Variant};
 
 /// The number of blocks that share one full-width offset. Each block stores a 16-bit offset

@@ -6,9 +6,10 @@ use bits::varint;
 use kernels::cpu::{Token, Vector, prefetch_ahead};
 
 use super::plan::{BlockPlan, bits_needed};
+use crate::compact::header::Header;
 use crate::error::{check_width, output_prefix};
-use crate::header::{Coding, Header};
 use crate::integer::Order;
+use crate::options::Coding;
 use crate::packing::linear;
 use crate::packing::{Layout, Scratch, dispatch};
 use crate::{Error, MAX_BLOCK_LEN, Options, Type};

@@ -7,8 +7,9 @@ use kernels::uninit::Output;
 
 use super::cursor::{BATCH, LONG_BATCH};
 use crate::compact::Blocks;
+use crate::compact::header::Header;
 use crate::error::cold;
-use crate::header::{Header, Position};
+use crate::parse::Position;
 use crate::{Error, Integer, List, Variant};
 
 impl<T: Integer> List<'_, T> {

@@ -5,9 +5,11 @@ use core::marker::PhantomData;
 
 use bits::Bytes;
 
-use crate::header::{Coding, Header, check_end};
+use crate::compact::header::Header;
 use crate::integer::Order;
 use crate::lucene::skips::Index;
+use crate::options::Coding;
+use crate::parse::check_end;
 use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Mode, Options, Type, Variant, compact, lucene};
 
 /// A view of an encoded list that decodes only the blocks that each query needs, which suits a

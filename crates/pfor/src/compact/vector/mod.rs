@@ -35,8 +35,8 @@ use super::block::Block;
 use super::fallback::unpack_plane;
 use super::read::Blocks;
 use super::{LEN, Layout, Planes};
-use crate::header::Coding;
 use crate::integer::Order;
+use crate::options::Coding;
 use crate::packing::fields::unpack_linear;
 use crate::{Kernel, packing};
 

@@ -4,36 +4,15 @@ use alloc::vec::Vec;
 
 use bits::{Msb, Reader, varint};
 
-use crate::error::{OVERFLOW, TRUNCATED};
+use crate::error::TRUNCATED;
 use crate::integer::Order;
-use crate::{Error, MAX_BLOCK_LEN, Mode, Type, Variant};
+use crate::options::Coding;
+use crate::parse::{Position, is_padded, read_value, read_varint};
+use crate::{Error, MAX_BLOCK_LEN, Type, Variant};
 
 const LUCENE_VERSION: u8 = 1;
 const COMPACT_VERSION: u8 = 2;
 const VARIANTS: [Variant; 3] = [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104];
-
-/// The mode of an encoded list: any [`Mode`] except `Smallest`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Coding {
-    Plain,
-    Frame,
-    Delta,
-}
-
-impl Coding {
-    /// All codings, ordered as the format numbers them. When two give the same size, the earlier
-    /// one is preferred.
-    pub(crate) const ALL: [Self; 3] = [Self::Plain, Self::Frame, Self::Delta];
-
-    pub(crate) fn mode(self) -> Mode {
-        [Mode::Plain, Mode::Frame, Mode::Delta][self as usize]
-    }
-
-    /// The coding for `mode`, or `None` for [`Mode::Smallest`].
-    pub(crate) fn of(mode: Mode) -> Option<Self> {
-        Self::ALL.into_iter().find(|coding| coding.mode() == mode)
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header {
@@ -99,17 +78,6 @@ impl Skips {
     pub(crate) fn entry_bits(&self) -> u64 {
         (self.end_bits + self.last_bits).into()
     }
-}
-
-/// A decoder's position at a block boundary.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Position {
-    /// In bytes from the start of the list.
-    pub(crate) offset: u64,
-    /// The number of values before this position.
-    pub(crate) index: u64,
-    /// The previous value, if there is one.
-    pub(crate) last: i128,
 }
 
 impl Type {
@@ -332,35 +300,4 @@ impl Header {
     pub(crate) fn first_position(&self) -> Position {
         Position { offset: self.start as u64, index: 0, last: 0 }
     }
-}
-
-/// The varint at the start of `bytes`, and its length.
-#[inline(always)]
-pub(crate) fn read_varint(bytes: &[u8]) -> Result<(u64, usize), Error> {
-    varint::read(bytes)
-        .map_err(|error| if error == bits::Error::Truncated { TRUNCATED } else { OVERFLOW })
-}
-
-/// Like [`read_varint`], but checks that the result fits in `value_type`, and zigzag decodes it if
-/// that is signed.
-#[inline(always)]
-pub(crate) fn read_value(value_type: Type, bytes: &[u8]) -> Result<(i128, usize), Error> {
-    let (number, size) = read_varint(bytes)?;
-    if number > bits::mask(value_type.bits()) {
-        Err(OVERFLOW)
-    } else {
-        Ok((value_type.zigzag_decode(number), size))
-    }
-}
-
-/// Whether only zeros follow the first `used` bits of `bytes`, up to the end of a byte.
-#[inline(always)]
-pub(crate) fn is_padded(bytes: &[u8], used: u64) -> bool {
-    used.is_multiple_of(8) || bytes[(used / 8) as usize] << (used % 8) == 0
-}
-
-/// Checks that no bytes follow a list that ends at `offset`.
-#[inline]
-pub(crate) fn check_end(bytes: &[u8], offset: u64) -> Result<(), Error> {
-    if offset < bytes.len() as u64 { Err(Error::Trailing { offset }) } else { Ok(()) }
 }
