@@ -76,7 +76,7 @@ pub fn round_trip<T: Integer, L: pfor::Integer + From<T>>(
         }
         bytes.len()
     });
-    let compact = pfor::encode_compact(&Vec::from_iter(values.iter().map(|&v| L::from(v)))).len();
+    let compact = pfor::encode(&Vec::from_iter(values.iter().map(|&v| L::from(v)))).len();
     assert!(small <= fast);
     assert!(fast <= compact + compact / 100 + 32);
 }

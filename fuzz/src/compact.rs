@@ -1,4 +1,4 @@
-//! pfor's typed calls.
+//! pfor's compact list.
 
 use pfor::{Integer, List, Mode, Options};
 
@@ -7,8 +7,8 @@ use crate::{Pieces, drain, on_every_kernel, probes};
 /// No query on any bytes panics, and on a valid list each agrees with the decoder.
 pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {
     let decoded =
-        on_every_kernel(|kernel| Options::default().kernel(kernel).decode_as::<T>(bytes)).ok();
-    assert_eq!(drain!(Options::default().decoder_as::<_, T>(Pieces(bytes))), decoded);
+        on_every_kernel(|kernel| Options::default().kernel(kernel).decode::<T>(bytes)).ok();
+    assert_eq!(drain!(pfor::Decoder::<_, T>::new(Pieces(bytes))), decoded);
     let list = List::<T>::new(bytes);
     assert_eq!(list.as_ref().is_ok_and(|list| list.check().is_ok()), decoded.is_some());
     let list = list.ok()?;
@@ -41,22 +41,24 @@ pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {
 
 /// Every kernel writes the same bytes, which read back as the values and are no longer than in any mode.
 pub fn round_trip<T: Integer>(values: &[T]) {
-    let bytes =
-        on_every_kernel(|kernel| Options::default().kernel(kernel).encode_compact(values).unwrap());
+    let bytes = on_every_kernel(|kernel| Options::default().kernel(kernel).encode(values).unwrap());
     assert_eq!(read(&bytes).as_deref(), Some(values));
+    let mut encoder = pfor::Encoder::new();
+    encoder.extend_from_slice(values).unwrap();
+    assert_eq!(encoder.finish(), bytes);
     unite(values);
     let mode = [Mode::Plain, Mode::Frame, Mode::Delta][values.len() % 3];
-    if let Ok(other) = Options::default().mode(mode).encode_compact(values) {
+    if let Ok(other) = Options::default().mode(mode).encode(values) {
         assert!(bytes.len() <= other.len());
-        assert!(pfor::decode_as(&other).as_deref() == Ok(values));
+        assert!(pfor::decode(&other).as_deref() == Ok(values));
     }
 }
 
 /// Short lists of `u32` have an encoder of their own, whose bytes differ from those of `u64` in one bit.
 pub fn write_as_the_general_encoder(values: &[u32]) {
-    let mut general = pfor::encode_compact(&Vec::from_iter(values.iter().map(|&v| u64::from(v))));
+    let mut general = pfor::encode(&Vec::from_iter(values.iter().map(|&v| u64::from(v))));
     general[0] -= 1;
-    assert_eq!(pfor::encode_compact(values), general);
+    assert_eq!(pfor::encode(values), general);
 }
 
 /// Splits the values among several lists, and checks that their union gives the values back.
@@ -65,7 +67,7 @@ pub fn unite<T: Integer>(values: &[T]) {
     all.sort_unstable();
     let count = values.len() % 13 + 1;
     let hand = |first| Vec::from_iter(all.iter().copied().skip(first).step_by(count));
-    let bytes = Vec::from_iter((0..count).map(|first| pfor::encode_compact(&hand(first))));
+    let bytes = Vec::from_iter((0..count).map(|first| pfor::encode(&hand(first))));
     all.dedup();
     let united = on_every_kernel(|kernel| {
         let options = Options::default().kernel(kernel);

@@ -1,6 +1,7 @@
 //! quick4 and pfor.
 
-use pfor::{Mode, Variant};
+use pfor::Mode;
+use pfor::lucene::{self, Variant};
 
 use crate::{Pieces, drain, on_every_kernel, probes};
 
@@ -77,30 +78,17 @@ pub fn read_group(bytes: &[u8]) {
     }
 }
 
-/// Every way to read a pfor list gives the same values, or none does.
+/// Every way to read a pfor list as `u32` gives the same values, or none does.
 pub fn read_pfor(bytes: &[u8]) -> Option<Vec<u32>> {
-    let decoded = on_every_kernel(|kernel| pfor::Options::default().kernel(kernel).decode(bytes));
-    assert_eq!(drain!(pfor::Decoder::new(Pieces(bytes))).as_ref(), decoded.as_ref().ok());
-    let view = pfor::View::new(bytes);
-    assert_eq!(view.is_ok(), decoded.is_ok());
-    let values = decoded.ok()?;
-    let view = view.ok()?;
-    assert!(view.iter().eq(values.iter().copied()));
-    let mut cursor = view.cursor().ok();
-    // A compact list need not record that it is sorted.
-    assert!(
-        cursor.is_some() == values.is_sorted()
-            || cursor.is_none() && view.variant() == Variant::Compact
-    );
-    for index in probes(values.len()) {
-        assert_eq!(view.get(index), values.get(index).copied());
-        if let (Some(cursor), Some(&value)) = (&mut cursor, values.get(index)) {
-            assert_eq!(cursor.advance_to(value), Some(value));
-            assert_eq!(cursor.index(), values.partition_point(|&below| below < value));
-        }
+    let values = crate::compact::read::<u32>(bytes);
+    let stats = lucene::stats(bytes);
+    let is_lucene = Variant::of(bytes).is_some();
+    assert_eq!(lucene::decode(bytes).ok().as_ref(), values.as_ref().filter(|_| is_lucene));
+    if let Some(values) = values.as_ref().filter(|_| is_lucene) {
+        assert!(stats.is_ok());
+        assert_eq!(pfor::List::<u32>::new(bytes).unwrap().is_ascending(), values.is_sorted());
     }
-    assert!(view.intersection(&view).map_or(true, |both| both.eq(values.iter().copied())));
-    Some(values)
+    values
 }
 
 /// A block, a parallel packing and a linear one read alike on every kernel.
@@ -108,7 +96,7 @@ pub fn read_packings(bytes: &[u8]) {
     let width = bytes.last().map_or(0, |&byte| u32::from(byte) % 34);
     for variant in PFOR {
         let _ = on_every_kernel(|kernel| {
-            let options = pfor::lucene::Options::new(variant).kernel(kernel);
+            let options = lucene::Options::new(variant).kernel(kernel);
             let mut out = vec![0; variant.block_len()];
             let block = options.decode_block(bytes, &mut out).map(|size| (size, out.clone()));
             assert!(
@@ -135,14 +123,13 @@ pub fn round_trip_quick4(values: &[u64]) {
     assert!(narrow.is_none_or(|narrow| options.encode(&narrow) == bytes));
 }
 
-/// As for quick4, and the default mode is no longer than another.
+/// As for quick4, with a list of Lucene's blocks. The default mode is no longer than another.
 pub fn round_trip_pfor(values: &[u32]) {
-    let options = pfor::Options::default().variant(PFOR[values.len() % 3]);
+    let options = lucene::Options::new(PFOR[values.len() % 3]);
     let mode = [Mode::Smallest, Mode::Plain, Mode::Frame, Mode::Delta][values.len() % 4];
     let encoded = on_every_kernel(|kernel| options.mode(mode).kernel(kernel).encode(values));
     assert_eq!(encoded.is_ok(), mode != Mode::Delta || values.is_sorted());
-    let (Ok(bytes), mut encoder) = (encoded, options.mode(mode).encoder()) else { return };
-    values.iter().for_each(|&value| encoder.push(value).unwrap());
-    assert_eq!((&encoder.finish(), read_pfor(&bytes).as_deref()), (&bytes, Some(values)));
+    let Ok(bytes) = encoded else { return };
+    assert_eq!(read_pfor(&bytes).as_deref(), Some(values));
     assert!(options.encode(values).unwrap().len() <= bytes.len());
 }

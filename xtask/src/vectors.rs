@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use pfor::lucene;
 use serde::Deserialize;
 
 #[derive(Debug, Deserialize)]
@@ -118,18 +119,25 @@ impl Vector {
     }
 
     pub fn pfor(&self) -> Result<pfor::Options> {
-        use pfor::Mode::{Delta, Frame, Plain};
-        let mode = choose(&self.mode, &[("plain", Plain), ("frame", Frame), ("delta", Delta)])?;
-        Ok(pfor::Options::default().variant(self.pfor_variant()?).mode(mode))
+        Ok(pfor::Options::default().mode(self.pfor_mode()?))
     }
 
-    /// The options for a bare block. The vectors include blocks of width 32.
-    pub fn lucene(&self) -> Result<pfor::lucene::Options> {
-        Ok(pfor::lucene::Options::new(self.pfor_variant()?).range(pfor::Range::Full))
+    /// The options for Lucene's blocks. The vectors include bare blocks of width 32.
+    pub fn lucene(&self) -> Result<lucene::Options> {
+        let options = lucene::Options::new(self.lucene_variant()?);
+        Ok(options.mode(self.pfor_mode()?).range(lucene::Range::Full))
     }
 
-    pub fn pfor_variant(&self) -> Result<pfor::Variant> {
-        use pfor::Variant::{Lucene84, Lucene101, Lucene104};
+    fn pfor_mode(&self) -> Result<pfor::Mode> {
+        use pfor::Mode::{Delta, Frame, Plain, Smallest};
+        choose(
+            &self.mode,
+            &[("smallest", Smallest), ("plain", Plain), ("frame", Frame), ("delta", Delta)],
+        )
+    }
+
+    pub fn lucene_variant(&self) -> Result<lucene::Variant> {
+        use lucene::Variant::{Lucene84, Lucene101, Lucene104};
         let variants = [("lucene84", Lucene84), ("lucene101", Lucene101), ("lucene104", Lucene104)];
         choose(&self.variant, &variants)
     }
@@ -141,8 +149,9 @@ impl Vector {
     }
 }
 
-fn choose<T: Copy + Default>(name: &Option<String>, choices: &[(&str, T)]) -> Result<T> {
-    let Some(name) = name else { return Ok(T::default()) };
+/// Looks a choice up by its name. The first is the default.
+fn choose<T: Copy>(name: &Option<String>, choices: &[(&str, T)]) -> Result<T> {
+    let Some(name) = name else { return Ok(choices[0].1) };
     let found = choices.iter().find(|(known, _)| known == name);
     found.map(|&(_, choice)| choice).with_context(|| format!("unknown variant or mode `{name}`"))
 }

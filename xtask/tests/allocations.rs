@@ -60,7 +60,7 @@ fn requests_are_matched_on_the_stack() {
 fn blocks_and_groups_use_the_callers_memory() {
     let values: [u32; 256] = std::array::from_fn(|n| if n % 50 == 0 { 70_000 } else { n as u32 });
     for kernel in pfor::Kernel::available() {
-        let blocks = pfor::lucene::Options::new(pfor::Variant::Lucene104).kernel(kernel);
+        let blocks = pfor::lucene::Options::new(pfor::lucene::Variant::Lucene104).kernel(kernel);
         let groups = quick4::Options::default().kernel(kernel);
         let requested = bytes_requested(|| {
             let (mut bytes, mut out) = ([0; 2048], [0; 256]);

@@ -31,11 +31,9 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<String, Strin
             let options = vector.lucene().unwrap().kernel(kernel);
             shown(options.decode_block(bytes, &mut out).map(|size| (size, out)))
         }
-        Format::PforList => shown(pfor().decode(bytes)),
-        Format::PforCompact if vector.signed_values.is_some() => {
-            shown(pfor().decode_as::<i64>(bytes))
-        }
-        Format::PforCompact => shown(pfor().decode_as::<u64>(bytes)),
+        Format::PforList => shown(pfor().decode::<u32>(bytes)),
+        Format::PforCompact if vector.signed_values.is_some() => shown(pfor().decode::<i64>(bytes)),
+        Format::PforCompact => shown(pfor().decode::<u64>(bytes)),
         Format::Column => {
             let options = column::Options::default().kernel(kernel);
             match vector.signed_values {

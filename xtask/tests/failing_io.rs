@@ -162,8 +162,8 @@ macro_rules! decoder_test {
 }
 
 decoder_test!(the_column_decoder_resumes, column::encode, column::Decoder::<_, u32>::new);
-decoder_test!(the_pfor_decoder_resumes, pfor::encode, pfor::Decoder::new);
-decoder_test!(the_pfor_decoder_resumes_a_compact_list, pfor::encode_compact, pfor::Decoder::new);
+decoder_test!(the_pfor_decoder_resumes, pfor::lucene::encode, pfor::Decoder::<_, u32>::new);
+decoder_test!(the_pfor_decoder_resumes_a_compact_list, pfor::encode, pfor::Decoder::<_, u32>::new);
 decoder_test!(the_quick4_decoder_resumes, quick4::encode, quick4::Decoder::<_, u32>::new);
 decoder_test!(
     the_set_decoder_resumes,

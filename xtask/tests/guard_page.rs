@@ -2,7 +2,8 @@
 //! segmentation fault.
 #![cfg(unix)]
 
-use pfor::{Kernel, Linear, Mode, Variant};
+use pfor::lucene::{self, Range, Variant};
+use pfor::{Kernel, Linear, Mode};
 
 /// A megabyte of memory, followed by a range that cannot be read or written.
 struct Guarded(&'static mut [u8]);
@@ -81,7 +82,10 @@ fn pfor_lists_and_linear_packing() {
     each_case(&LENS, |first, second, kernel, width, values| {
         let options = pfor::Options::default().kernel(kernel).mode(Mode::Frame);
         let bytes = second.bytes(&options.encode(first.values(&values)).unwrap());
-        assert_eq!(options.decode(bytes).unwrap(), values);
+        assert_eq!(options.decode::<u32>(bytes).unwrap(), values);
+        let blocks = lucene::Options::new(Variant::Lucene84).kernel(kernel).mode(Mode::Frame);
+        let bytes = second.bytes(&blocks.encode(first.values(&values)).unwrap());
+        assert_eq!(options.decode::<u32>(bytes).unwrap(), values);
         let bytes = second.bytes(&Linear::pack(&values, width).unwrap());
         let out = first.values(&vec![0; values.len()]);
         options.linear(bytes, width, out.len()).unwrap().unpack(out).unwrap();
@@ -93,8 +97,7 @@ fn pfor_lists_and_linear_packing() {
 fn pfor_blocks_and_parallel_packing() {
     each_case(&[256], |first, second, kernel, width, values| {
         for variant in [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104] {
-            let options =
-                pfor::lucene::Options::new(variant).range(pfor::Range::Full).kernel(kernel);
+            let options = lucene::Options::new(variant).range(Range::Full).kernel(kernel);
             let block = &values[..variant.block_len()];
             let bytes = second.bytes(&vec![0; options.block_size(block).unwrap()]);
             options.encode_block(first.values(block), bytes).unwrap();

@@ -156,14 +156,17 @@ fn ncrlite_iterators() {
 #[test]
 fn pfor_iterators() {
     fn property(Values(values): Values, steps: Steps, flip: Option<u32>, choice: u8) {
-        use pfor::{Mode, Variant};
-        let variant = [Variant::Compact, Variant::Lucene84][usize::from(choice % 2)];
+        use pfor::{Mode, lucene};
         let mode = [Mode::Delta, Mode::Frame, Mode::Plain][usize::from(choice / 2 % 3)];
-        let bytes = pfor::Options::default().variant(variant).mode(mode).encode(&values).unwrap();
-        let view = pfor::View::new(&bytes).unwrap();
-        assert_matches_model(view.iter(), &values, &steps);
-        assert_matches_model(view.cursor().unwrap(), &values, &steps);
-        assert_matches_model(view.intersection(&view).unwrap(), &values, &steps);
+        let bytes = match choice % 2 {
+            0 => pfor::Options::default().mode(mode).encode(&values),
+            _ => lucene::Options::new(lucene::Variant::Lucene84).mode(mode).encode(&values),
+        };
+        let bytes = bytes.unwrap();
+        let list = pfor::List::<u32>::new(&bytes).unwrap();
+        let model = Vec::from_iter(values.iter().copied().map(Ok));
+        assert_matches_model(list.iter(), &model, &steps);
+        assert_matches_model(list.into_iter(), &model, &steps);
         let packed = pfor::Linear::pack(&values, 31).unwrap();
         assert_matches_model(
             pfor::Linear::new(&packed, 31, values.len()).unwrap().iter(),
@@ -174,8 +177,12 @@ fn pfor_iterators() {
         if let Ok(list) = pfor::List::<u32>::new(&bytes) {
             ends_after_an_error(|| list.cursor(), true, &steps);
         }
-        if pfor::Decoder::new(&bytes[..]).is_ok() {
-            ends_after_an_error(|| pfor::Decoder::new(&bytes[..]).unwrap(), false, &steps);
+        if pfor::Decoder::<_, u32>::new(&bytes[..]).is_ok() {
+            ends_after_an_error(
+                || pfor::Decoder::<_, u32>::new(&bytes[..]).unwrap(),
+                false,
+                &steps,
+            );
         }
     }
     check(property as fn(_, _, _, _));
@@ -190,7 +197,9 @@ fn column_iterators() {
         let goal = [column::Goal::Fast, column::Goal::Small][usize::from(choice / 8 % 2)];
         let bytes = column::Options::default().goal(goal).encode(&values);
         let model = Vec::from_iter(values.into_iter().map(Ok));
-        assert_matches_model(column::View::<u32>::new(&bytes).unwrap().cursor(), &model, &steps);
+        let view = column::View::<u32>::new(&bytes).unwrap();
+        assert_matches_model(view.iter(), &model, &steps);
+        assert_matches_model(view.into_iter(), &model, &steps);
         let bytes = damage(bytes, flip);
         if let Ok(view) = column::View::<u32>::new(&bytes) {
             ends_after_an_error(|| view.cursor(), true, &steps);
@@ -205,7 +214,7 @@ fn column_iterators() {
 
 #[test]
 fn stepping_ends_after_a_value_that_does_not_fit() {
-    let bytes = pfor::encode_compact(&[-1i32]);
+    let bytes = pfor::encode(&[-1i32]);
     let list = pfor::List::<u32>::new(&bytes).unwrap();
     assert!(matches!(Vec::from_iter(list.cursor().step_by(2).take(5))[..], [Err(_)]));
 }
@@ -270,6 +279,7 @@ fn pathdict_iterators() {
         paths.dedup();
         let set = pathdict::PathSet::new(&pathdict::encode(&paths).unwrap()).unwrap();
         assert_matches_model(set.iter(), &paths, &steps);
+        assert_matches_model(set.into_iter(), &paths, &steps);
     }
     check(property as fn(_, _));
 }

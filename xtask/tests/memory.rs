@@ -44,7 +44,7 @@ fn values() -> Vec<u32> {
 fn running_out_of_memory_is_not_reported_as_corruption() {
     let values = values();
     let set = ncrlite::encode(&values).unwrap();
-    let compact = pfor::encode_compact(&values);
+    let compact = pfor::encode(&values);
     let list = &pfor::List::<u32>::new(&compact).unwrap();
     let groups = quick4::encode(&values);
     let steady = column::encode(&values);
@@ -53,7 +53,11 @@ fn running_out_of_memory_is_not_reported_as_corruption() {
         let combined = [pfor::union(&[list, list]), pfor::intersection(&[list, list])];
         (
             ncrlite::decode::<u64>(&set).err(),
-            [pfor::decode(&compact).err(), combined[0].clone().err(), combined[1].clone().err()],
+            [
+                pfor::decode::<u32>(&compact).err(),
+                combined[0].clone().err(),
+                combined[1].clone().err(),
+            ],
             quick4::decode::<u32>(&groups).err(),
             pathdict::decode(&paths).err(),
             column::decode::<u32>(&steady).err(),
@@ -64,6 +68,19 @@ fn running_out_of_memory_is_not_reported_as_corruption() {
     assert_eq!(errors.2, Some(quick4::Error::OutOfMemory));
     assert_eq!(errors.3, Some(pathdict::Error::OutOfMemory));
     assert_eq!(errors.4, Some(column::Error::OutOfMemory));
+}
+
+#[test]
+fn converting_lucenes_blocks_reports_running_out_of_memory() {
+    // Lucene's blocks can hold a constant in a few bytes. In plain mode, compact blocks cannot.
+    let options = pfor::lucene::Options::new(pfor::lucene::Variant::Lucene84);
+    let bytes = options.mode(pfor::Mode::Plain).encode(&[u32::MAX; 500_000]).unwrap();
+    let error = within_a_megabyte(|| pfor::List::<u32>::new(&bytes).err());
+    assert_eq!(error, Some(pfor::Error::OutOfMemory));
+
+    let bytes = pfor::lucene::encode(&values());
+    let last = within_a_megabyte(|| pfor::List::<u32>::new(&bytes)?.get(500_002));
+    assert_eq!(last, Ok(values().pop()));
 }
 
 #[test]
@@ -85,8 +102,8 @@ fn a_slice_is_filled_in_place() {
     for len in [0, 1, 2, 5, 128, 131, 601, all.len()] {
         let values = &all[..len];
         fills!(ncrlite, ncrlite::encode(values).unwrap(), values);
+        fills!(pfor, pfor::lucene::encode(values), values);
         fills!(pfor, pfor::encode(values), values);
-        fills!(pfor, pfor::encode_compact(values), values);
         fills!(quick4, quick4::encode(values), values);
         fills!(column, column::encode(values), values);
     }

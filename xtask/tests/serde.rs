@@ -19,8 +19,7 @@ fn owned_types_load_what_they_save() {
     let values = Vec::from_iter((0..700u32).map(|n| n * n));
     let bytes = ncrlite::encode_unsorted(values.clone());
     round_trip(ncrlite::View::from_owner(bytes.clone()).unwrap(), &bytes);
-    let bytes = pfor::encode_compact(&values);
-    round_trip(pfor::View::from_owner(bytes.clone()).unwrap(), &bytes);
+    let bytes = pfor::encode(&values);
     round_trip(pfor::List::<i64>::from_owner(bytes.clone()).unwrap(), &bytes);
     let bytes = quick4::encode(&values);
     round_trip(quick4::View::<u32>::from_owner(bytes.clone()).unwrap(), &bytes);
@@ -31,4 +30,11 @@ fn owned_types_load_what_they_save() {
     round_trip(pathdict::PathSet::new(&bytes).unwrap(), &bytes);
     let der = include_bytes!("../../crates/pathdict/tests/data/entitlement.der");
     round_trip(pathdict::Entitlement::from_certificate(der).unwrap(), der);
+}
+
+#[test]
+fn a_saved_list_of_lucenes_blocks_loads_as_a_list() {
+    let json = serde_json::to_string(&pfor::lucene::encode(&[3, 8, 20])).unwrap();
+    let list: pfor::List<'_> = serde_json::from_str(&json).unwrap();
+    assert_eq!(list.to_vec(), Ok(vec![3, 8, 20]));
 }

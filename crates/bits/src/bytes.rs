@@ -1,3 +1,4 @@
+use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Deref;
 use core::panic::RefUnwindSafe;
@@ -17,6 +18,18 @@ pub enum Bytes<'a> {
     /// Bytes that the view owns and shares with its clones.
     #[cfg(target_has_atomic = "ptr")]
     Shared(alloc::sync::Arc<dyn Owner>),
+    /// Bytes that the view owns, on a processor that has no `Arc`. Only here does a clone copy them.
+    #[cfg(not(target_has_atomic = "ptr"))]
+    Unshared(Vec<u8>),
+}
+
+impl From<Vec<u8>> for Bytes<'static> {
+    fn from(bytes: Vec<u8>) -> Self {
+        #[cfg(target_has_atomic = "ptr")]
+        return Self::shared(bytes);
+        #[cfg(not(target_has_atomic = "ptr"))]
+        return Self::Unshared(bytes);
+    }
 }
 
 #[cfg(target_has_atomic = "ptr")]
@@ -36,6 +49,8 @@ impl Deref for Bytes<'_> {
             Self::Borrowed(bytes) => bytes,
             #[cfg(target_has_atomic = "ptr")]
             Self::Shared(owner) => (**owner).as_ref(),
+            #[cfg(not(target_has_atomic = "ptr"))]
+            Self::Unshared(bytes) => bytes,
         }
     }
 }

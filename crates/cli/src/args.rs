@@ -83,9 +83,9 @@ pub(crate) struct Encode {
     pub(crate) input: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) format_arg: FormatArg,
-    /// The variant of the format. quick4: standard, quick-compression. pfor: lucene84, lucene101,
-    /// lucene104, compact. column: fast, small. pathdict: standard, candlepin [default: the first
-    /// listed, but compact for pfor with negative or 64-bit values]
+    /// The variant of the format. quick4: standard, quick-compression. pfor: compact, lucene84,
+    /// lucene101, lucene104. column: fast, small. pathdict: standard, candlepin [default: the first
+    /// listed]
     #[arg(long, value_name = "V")]
     pub(crate) variant: Option<String>,
     /// What pfor's blocks store: plain (the values), frame (offsets from a base), delta

@@ -49,11 +49,10 @@ impl<R: Read> Decoder<R> {
             pfor::Type::I64 => Element::I64,
             _ => Element::U64,
         };
-        let options = pfor::Options::default();
         Ok(if element.is_signed {
-            Self::SignedPfor(options.decoder_as(reader)?.into(), element)
+            Self::SignedPfor(pfor::Decoder::new(reader)?.into(), element)
         } else {
-            Self::Pfor(options.decoder_as(reader)?.into(), element)
+            Self::Pfor(pfor::Decoder::new(reader)?.into(), element)
         })
     }
 

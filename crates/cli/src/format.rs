@@ -27,11 +27,12 @@ pub(crate) const QUICK4: Names<quick4::Variant> = &[
     ("standard", quick4::Variant::Standard),
     ("quick-compression", quick4::Variant::QuickCompression),
 ];
-pub(crate) const PFOR: Names<pfor::Variant> = &[
-    ("lucene84", pfor::Variant::Lucene84),
-    ("lucene101", pfor::Variant::Lucene101),
-    ("lucene104", pfor::Variant::Lucene104),
-    ("compact", pfor::Variant::Compact),
+/// The compact list is `None`, since it is not made of Lucene's blocks.
+pub(crate) const PFOR: Names<Option<pfor::lucene::Variant>> = &[
+    ("compact", None),
+    ("lucene84", Some(pfor::lucene::Variant::Lucene84)),
+    ("lucene101", Some(pfor::lucene::Variant::Lucene101)),
+    ("lucene104", Some(pfor::lucene::Variant::Lucene104)),
 ];
 pub(crate) const PFOR_MODES: Names<pfor::Mode> = &[
     ("smallest", pfor::Mode::Smallest),

@@ -83,7 +83,7 @@ impl Index {
         for (word, mut lists) in postings {
             lists[1].push(lists[2].len() as u32);
             offsets.insert(word, bytes.len());
-            lists.iter().for_each(|list| pfor::append_compact(list, &mut bytes));
+            lists.iter().for_each(|list| pfor::append(list, &mut bytes));
         }
         let mut file = tempfile::tempfile()?;
         file.write_all(&bytes)?;

@@ -1,4 +1,4 @@
-use alloc::vec::Vec;
+use alloc::{format, string::String, vec::Vec};
 
 use crate::Type;
 
@@ -6,8 +6,9 @@ use crate::Type;
 /// to the start of the corrupt block.
 ///
 /// ```
-/// let bytes = pfor::encode_compact(&[7i32, -1]);
-/// assert_eq!(pfor::decode(&bytes), Err(pfor::Error::DoesNotFit { index: 1, to: pfor::Type::U32 }));
+/// let bytes = pfor::encode(&[7i32, -1]);
+/// let error = pfor::Error::DoesNotFit { index: 1, to: pfor::Type::U32 };
+/// assert_eq!(pfor::decode::<u32>(&bytes), Err(error));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -21,6 +22,9 @@ pub enum Error {
     /// The list's first byte has a version, a mode or a variant that this release does not know.
     #[error("the first byte, {0:#04x}, is not that of a pfor list of version 1 or 2")]
     Version(u8),
+    /// A function of [`lucene`](crate::lucene) was given a compact list.
+    #[error("this is a compact list, and not a list of Lucene's blocks")]
+    NotLucene,
     /// The count in the header overflows 64 bits, or is more than the data can hold. This is also
     /// the error for a version 1 header that gives a width for a partial block when there is none.
     #[error("the count in the header does not fit the data")]
@@ -43,15 +47,14 @@ pub enum Error {
         /// The first byte that holds more than the list.
         offset: u64,
     },
-    /// Delta mode or a cursor was requested, but the values are not sorted.
-    #[error("the values are not ascending: {value} at index {index} is below the value before it")]
+    /// Delta mode, a seek by value or a set operation needs sorted values, and these are not.
+    #[error("the values are not ascending{}", first_unsorted(*index))]
     Unsorted {
-        /// The index of the value.
-        index: u64,
-        /// The value.
-        value: u32,
+        /// The index of the first value that is below the one before it. An encoder gives it. A query
+        /// does not, because it reads the order from the list's header.
+        index: Option<u64>,
     },
-    /// A value is wider than the width asked for, or than [`Range::Lucene`](crate::Range) allows.
+    /// A value is wider than the width asked for, or than [`Range::Lucene`](crate::lucene::Range) allows.
     #[error("{value} at index {index} does not fit in {width} bits")]
     TooWide {
         /// The index of the value.
@@ -93,17 +96,6 @@ pub enum Error {
         /// The type asked for.
         to: Type,
     },
-    /// Delta mode was requested from `encode_compact` or a related function, but the values are not
-    /// sorted. Unlike [`Unsorted`](Self::Unsorted), it omits the value, which may be of any type.
-    #[error("the values are not ascending: the one at index {index} is below the value before it")]
-    Descends {
-        /// The index of the value.
-        index: u64,
-    },
-    /// A seek by value or a set operation was attempted on a compact list that is not marked as
-    /// sorted.
-    #[error("the list's values are not ascending")]
-    NotAscending,
     /// Memory for the result could not be allocated. This does not mean that the data is corrupt.
     #[error("there is not enough memory for the result")]
     OutOfMemory,
@@ -150,19 +142,6 @@ pub(crate) fn check_width(values: &[u32], width: u32) -> Result<(), Error> {
     wide.map_or(Ok(()), |(&value, index)| Err(Error::TooWide { index, value, width }))
 }
 
-/// Checks that `values` are sorted and not below `last`. `index` is the index of `values[0]` in the
-/// list, for the error.
-pub(crate) fn check_order(values: &[u32], last: u32, index: u64) -> Result<(), Error> {
-    let Some(&first) = values.first() else { return Ok(()) };
-    if last <= first && values.is_sorted() {
-        return Ok(());
-    }
-    let mut pairs = [last].into_iter().chain(values.iter().copied()).zip(values).zip(index..);
-    pairs
-        .find(|&((before, &value), _)| value < before)
-        .map_or(Ok(()), |((_, &value), index)| Err(Error::Unsorted { index, value }))
-}
-
 /// Checks the length of a caller's slice.
 #[inline]
 pub(crate) fn check_len(found: usize, needed: usize) -> Result<(), Error> {
@@ -182,6 +161,14 @@ pub(crate) fn reserve<T>(out: &mut Vec<T>, more: usize) -> Result<(), Error> {
     out.try_reserve(more).map_err(|_| Error::OutOfMemory)
 }
 
+/// Like `Vec::resize`, but returns an error if the allocation fails.
+#[inline]
+pub(crate) fn resize<T: Clone + Default>(out: &mut Vec<T>, len: usize) -> Result<(), Error> {
+    out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
+    out.resize(len, T::default());
+    Ok(())
+}
+
 /// Returns `error` unchanged. The call marks its branch as unlikely, so that a hot loop reserves no
 /// register for building the error.
 #[cold]
@@ -190,9 +177,14 @@ pub(crate) fn cold(error: Error) -> Error {
     error
 }
 
-/// Builds the error for unsorted `values`, with the index of the first one that is out of order.
+/// Builds the error for unsorted `values`, the first of which has the index `start` in its list.
 #[cold]
-pub(crate) fn unsorted_error<T: Ord>(values: &[T]) -> Error {
-    let index = 1 + values.windows(2).take_while(|pair| pair[0] <= pair[1]).count() as u64;
-    Error::Descends { index }
+pub(crate) fn unsorted_error<T: Ord>(values: &[T], start: u64) -> Error {
+    let sorted = 1 + values.windows(2).take_while(|pair| pair[0] <= pair[1]).count() as u64;
+    Error::Unsorted { index: Some(start + sorted) }
+}
+
+fn first_unsorted(index: Option<u64>) -> String {
+    let describe = |index| format!(": the one at index {index} is below the value before it");
+    index.map(describe).unwrap_or_default()
 }

@@ -12,7 +12,7 @@ use crate::Kernel;
 /// The integer type that a list was encoded from. A list of Lucene's blocks always holds `u32`.
 ///
 /// ```
-/// assert_eq!(pfor::Type::of(&pfor::encode_compact(&[-1i64])), Ok(pfor::Type::I64));
+/// assert_eq!(pfor::Type::of(&pfor::encode(&[-1i64])), Ok(pfor::Type::I64));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

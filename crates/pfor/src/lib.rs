@@ -6,6 +6,7 @@
 extern crate alloc;
 
 mod compact;
+mod convert;
 mod error;
 mod integer;
 mod list;
@@ -14,6 +15,7 @@ mod options;
 mod packing;
 mod parse;
 mod query;
+mod stats;
 
 pub use bits::Owner;
 #[cfg(all(debug_assertions, feature = "std"))]
@@ -22,26 +24,23 @@ pub use compact::PLAIN_BLOCKS_READ;
 pub use error::Error;
 pub use integer::{Integer, Type};
 pub use kernels::cpu::Kernel;
-pub use list::decode::{
-    decode, decode_as, decode_as_into, decode_into, decode_to_slice, decoded_len,
-};
-pub use list::encode::{append_compact, encode, encode_compact, encode_compact_into, encode_into};
+pub use list::decode::{decode, decode_into, decode_to_slice, decoded_len};
+pub use list::encode::{append, encode, encode_into};
 pub use list::push::Encoder;
 #[cfg(feature = "std")]
 pub use list::stream::Decoder;
-pub use options::{Mode, Options, Range, Variant};
+pub use options::{Mode, Options};
 pub use packing::linear::Linear;
 pub use query::cursor::{BlockEnd, ListCursor};
 pub use query::difference::{difference, symmetric_difference};
 pub use query::intersection::{intersection, intersection_into, intersection_len};
 pub use query::list::List;
 pub use query::matches::{MatchBatch, Matches};
-pub use query::stats::Stats;
 pub use query::union::{union, union_into, union_len};
-pub use query::view::{Cursor, Intersection, Iter, View};
+pub use stats::Stats;
 
-/// The largest block length of any variant.
-const MAX_BLOCK_LEN: usize = 256;
+/// The number of values in each block of a list, except that the last may have fewer.
+pub const BLOCK_LEN: usize = 256;
 
 #[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]

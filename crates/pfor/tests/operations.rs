@@ -15,7 +15,7 @@ fn agree<T: Integer>(a: &[T], b: &[T]) {
         list.partition_point(|&v| v <= value) - list.partition_point(|&v| v < value)
     };
     let common: usize = a.chunk_by(T::eq).map(|run| run.len().min(count(b, run[0]))).sum();
-    let bytes = [a, b].map(pfor::encode_compact);
+    let bytes = [a, b].map(pfor::encode);
     for kernel in Kernel::available() {
         let [x, y] = &bytes.each_ref().map(|b| Options::default().kernel(kernel).list(b).unwrap());
         assert_eq!(pfor::difference(x, y), Ok(lacking(a, b)));
@@ -75,7 +75,7 @@ fn lists_in_bursts_agree() {
             Vec::from_iter(BTreeSet::from_iter(bursts.into_iter().flat_map(burst)))
         });
         agree(&a, &b);
-        let bytes = [&a, &b].map(|list| pfor::encode(list));
+        let bytes = [&a, &b].map(|list| pfor::lucene::encode(list));
         let [x, y] = bytes.each_ref().map(|bytes| pfor::List::<u32>::new(bytes).unwrap());
         let (mut matches, mut found) = (pfor::Matches::new(&[&x, &y]).unwrap(), Vec::new());
         while let Some(batch) = matches.next_batch().unwrap() {
@@ -94,7 +94,7 @@ fn many_agree<T: Integer>(lists: &[Vec<T>]) {
     let mut any = lists.concat();
     any.sort();
     any.dedup();
-    let bytes = Vec::from_iter(lists.iter().map(|list| pfor::encode_compact(list)));
+    let bytes = Vec::from_iter(lists.iter().map(|list| pfor::encode(list)));
     for kernel in Kernel::available() {
         let open = |bytes| Options::default().kernel(kernel).list::<T>(bytes).unwrap();
         let lists = Vec::from_iter(bytes.iter().map(|bytes| open(bytes)));

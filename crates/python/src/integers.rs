@@ -1,7 +1,8 @@
 //! Encodes and decodes whole arrays in the ncrlite, quick4 and pfor formats.
 
 use bits::varint;
-use pfor::{Mode, Variant};
+use pfor::Mode;
+use pfor::lucene::{self, Variant};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -130,10 +131,10 @@ pub fn quick4_decode(py: Python<'_>, data: &Source, mut out: Array) -> PyResult<
 #[pyfunction]
 pub fn pfor_encode<'py>(py: Python<'py>, values: Array, variant: &str, mode: &str) -> Encoded<'py> {
     let variants = [
-        ("compact", Variant::Compact),
-        ("lucene84", Variant::Lucene84),
-        ("lucene101", Variant::Lucene101),
-        ("lucene104", Variant::Lucene104),
+        ("compact", None),
+        ("lucene84", Some(Variant::Lucene84)),
+        ("lucene101", Some(Variant::Lucene101)),
+        ("lucene104", Some(Variant::Lucene104)),
     ];
     let modes = [
         ("smallest", Mode::Smallest),
@@ -142,13 +143,14 @@ pub fn pfor_encode<'py>(py: Python<'py>, values: Array, variant: &str, mode: &st
         ("delta", Mode::Delta),
     ];
     let variant = parse_choice("variant", &variants, variant)?;
-    let options =
-        pfor::Options::default().variant(variant).mode(parse_choice("mode", &modes, mode)?);
-    if variant != Variant::Compact {
+    let mode = parse_choice("mode", &modes, mode)?;
+    if let Some(variant) = variant {
+        let options = lucene::Options::new(variant).mode(mode);
         return encode(py, values.as_slice()?, |values, out| Ok(options.encode_into(values, out)?));
     }
+    let options = pfor::Options::default().mode(mode);
     with_type!(values, [u32, u64, i32, i64], T => {
-        encode(py, values.as_slice::<T>()?, |values, out| Ok(options.encode_compact_into(values, out)?))
+        encode(py, values.as_slice::<T>()?, |values, out| Ok(options.encode_into(values, out)?))
     })
 }
 

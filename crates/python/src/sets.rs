@@ -179,7 +179,7 @@ fn combine_lists<T: Integer>(
             Operation::SymmetricDifference => pfor::symmetric_difference(a, b),
         }?;
         let mut bytes = try_with_capacity(max_encoded_len(&values))?;
-        pfor::encode_compact_into(&values, &mut bytes);
+        pfor::encode_into(&values, &mut bytes);
         Ok(bytes)
     })
 }

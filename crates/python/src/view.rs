@@ -55,11 +55,8 @@ impl View {
 
     #[staticmethod]
     fn pfor(py: Python<'_>, data: &Source) -> PyResult<Self> {
-        /// An upper bound on the bytes that one of Lucene's blocks takes in the index.
-        const INDEX_ENTRY_BYTES: usize = 24;
         run_native(py, data.len(), || {
             let kind = Type::of(data.as_ref())?;
-            check_memory(pfor::decoded_len(data.as_ref())? / 128 * INDEX_ENTRY_BYTES)?;
             Ok(match (kind.is_signed(), kind.bits()) {
                 (false, 32) => Self::of(List::<u32>::from_owner(data.clone())?, data),
                 (false, _) => Self::of(List::<u64>::from_owner(data.clone())?, data),

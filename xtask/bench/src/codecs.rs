@@ -36,10 +36,10 @@ pub const CODECS: [(&str, Codec); 13] = [
         )
     }),
     ("pfor compact", |sets| {
-        each(sets, pfor::encode_compact, |bytes, out| pfor::decode_into(bytes, out).unwrap())
+        each(sets, pfor::encode, |bytes, out| pfor::decode_into(bytes, out).unwrap())
     }),
     ("pfor lucene84", |sets| {
-        each(sets, pfor::encode, |bytes, out| pfor::decode_into(bytes, out).unwrap())
+        each(sets, pfor::lucene::encode, |bytes, out| pfor::decode_into(bytes, out).unwrap())
     }),
     ("quick4", |sets| {
         each(sets, quick4::encode, |bytes, out| quick4::decode_into(bytes, out).unwrap())

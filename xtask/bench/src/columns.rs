@@ -124,7 +124,7 @@ fn measure<T: Integer + Number, L: pfor::Integer + From<T>>(
         fast.encode(values),
         small.encode(values),
         simple_compress(values, &config).unwrap(),
-        pfor::encode_compact(&listed),
+        pfor::encode(&listed),
     ];
     let mut out = vec![T::default(); values.len()];
     simple_decompress_into(&bytes[2], &mut out).unwrap();
@@ -141,7 +141,7 @@ fn measure<T: Integer + Number, L: pfor::Integer + From<T>>(
             &mut |out| fast.decode_into(&bytes[0], out).unwrap(),
             &mut |out| fast.decode_into(&bytes[1], out).unwrap(),
             &mut |out| _ = simple_decompress_into(&bytes[2], out).unwrap(),
-            &mut |_| lists.decode_as_into(&bytes[3], &mut list_out).unwrap(),
+            &mut |_| lists.decode_into(&bytes[3], &mut list_out).unwrap(),
         ],
     );
     let encode = fastest(
@@ -151,7 +151,7 @@ fn measure<T: Integer + Number, L: pfor::Integer + From<T>>(
             &mut |out| fast.encode_into(values, out),
             &mut |out| small.encode_into(values, out),
             &mut |out| *out = simple_compress(values, &config).unwrap(),
-            &mut |out| lists.encode_compact_into(&listed, out).unwrap(),
+            &mut |out| lists.encode_into(&listed, out).unwrap(),
         ],
     );
     let decode = decode.map(a_value);
@@ -249,7 +249,7 @@ fn scale(bench: &Bench) {
             &mut |out| column::encode_into(&times, out),
             &mut |out| column::encode_into(tenth, out),
             &mut |out| column::encode_into(&noise, out),
-            &mut |out| pfor::encode_compact_into(&noise, out),
+            &mut |out| pfor::encode_into(&noise, out),
         ],
     );
     let mut outs = [Vec::<i64>::new(), Vec::new()];

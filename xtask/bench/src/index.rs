@@ -41,7 +41,7 @@ pub fn run(bench: &Bench, found: &Found) {
     let bits = |size: &dyn Fn(&[u32]) -> usize| {
         8.0 * all.iter().map(|list| size(list)).sum::<usize>() as f64 / data::count(&words) as f64
     };
-    let ours = bits(&|list| pfor::encode_compact(list).len());
+    let ours = bits(&|list| pfor::encode(list).len());
     let theirs = bits(&|list| Engine::new().to_bytes(list).len());
     bench.size("pfor", "The ids of a search index", "tantivy's layout", [ours, theirs]);
     bench.note(format!("index: an id takes {ours:.2} bits, and {theirs:.2} in the engine."));
@@ -141,15 +141,14 @@ pub fn decode(bench: &Bench, case: &str, lists: &[&[u32]]) {
     }
     let options = Options::default().kernel(bench.kernel());
     let engine = Engine::new();
-    let files =
-        [File::new(lists, pfor::encode_compact), File::new(lists, |list| engine.to_bytes(list))];
+    let files = [File::new(lists, pfor::encode), File::new(lists, |list| engine.to_bytes(list))];
     let ours = Vec::from_iter(files[0].lists());
     let theirs = Vec::from_iter(files[1].lists().zip(lists.iter().map(|list| list.len())));
     let mut out = Vec::new();
     for ((list, ours), (theirs, len)) in lists.iter().zip(&ours).zip(&theirs) {
         engine.decode(theirs, *len, &mut out);
         assert!(out == *list);
-        assert!(options.decode(ours).unwrap() == *list);
+        assert!(options.decode::<u32>(ours).unwrap() == *list);
     }
     bench.race(
         case,
@@ -174,9 +173,7 @@ fn encode(bench: &Bench, case: &str, lists: &[&[u32]]) {
         ENGINE,
         lists.iter().map(|list| list.len()).sum(),
         &mut Vec::new(),
-        &mut |out| {
-            lists.iter().for_each(|list| options.encode_compact_into(list, black_box(out)).unwrap())
-        },
+        &mut |out| lists.iter().for_each(|list| options.encode_into(list, black_box(out)).unwrap()),
         &mut |out| lists.iter().for_each(|list| engine.encode(list, packed, black_box(out))),
     );
 }
@@ -201,7 +198,7 @@ pub fn intersect(bench: &Bench, case: &str, words: &[Vec<u32>], pairs: &[Vec<usi
         return;
     }
     let options = Options::default().kernel(bench.kernel());
-    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode_compact(list)));
+    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode(list)));
     let bitmaps = Vec::from_iter(words.iter().map(|list| codecs::roaring(list)));
     let open = |word: usize| RoaringBitmap::deserialize_from(&bitmaps[word][..]).unwrap();
     race(
@@ -224,7 +221,7 @@ pub fn intersect(bench: &Bench, case: &str, words: &[Vec<u32>], pairs: &[Vec<usi
 /// A query opens its lists from bytes.
 fn queries(bench: &Bench, words: &[Vec<u32>]) {
     let options = Options::default().kernel(bench.kernel());
-    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode_compact(list)));
+    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode(list)));
     let mut draw = query_drawer(words);
     let with_lists = |query: &[usize], ask: &mut dyn FnMut(&[&List])| {
         let lists = Vec::from_iter(query.iter().map(|&word| options.list(&stored[word]).unwrap()));
@@ -236,7 +233,7 @@ fn queries(bench: &Bench, words: &[Vec<u32>]) {
     let documents =
         words.iter().flat_map(|ids| ids.last()).max().map_or(0, |&last| last as usize + 1);
     let mut bits = vec![0u64; documents.div_ceil(64)];
-    let mut ids = Vec::new();
+    let mut ids = Vec::<u32>::new();
     let mut mark = |query: &[usize], bits: &mut [u64]| {
         bits.fill(0);
         for &word in query {
@@ -293,7 +290,7 @@ fn calls(bench: &Bench, words: &[Vec<u32>]) {
     let mut scratch = Vec::new();
     let append = |file: &mut Vec<u8>| {
         file.clear();
-        words.iter().for_each(|list| pfor::append_compact(list, file));
+        words.iter().for_each(|list| pfor::append(list, file));
     };
     bench.fill(
         "index-append: every list into one buffer",
@@ -303,12 +300,12 @@ fn calls(bench: &Bench, words: &[Vec<u32>]) {
         |file| {
             file.clear();
             for list in words {
-                pfor::encode_compact_into(list, &mut scratch);
+                pfor::encode_into(list, &mut scratch);
                 file.extend_from_slice(&scratch);
             }
         },
     );
-    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode_compact(list)));
+    let stored = Vec::from_iter(words.iter().map(|list| pfor::encode(list)));
     let file = stored.concat();
     let open_in_turn = || {
         let mut rest = &file[..];
@@ -328,7 +325,7 @@ fn calls(bench: &Bench, words: &[Vec<u32>]) {
     let mut by_len = Vec::from_iter(words);
     by_len.sort_by_key(|list| std::cmp::Reverse(list.len()));
     let [longest, second] = [by_len[0], by_len[1]];
-    let options = Options::default().variant(pfor::Variant::Compact);
+    let options = Options::default();
     let push = || {
         let mut encoder = options.encoder();
         longest.iter().for_each(|&id| encoder.push(id).unwrap());
@@ -339,9 +336,9 @@ fn calls(bench: &Bench, words: &[Vec<u32>]) {
         "our encode",
         longest.len(),
         push,
-        || pfor::encode_compact(longest),
+        || pfor::encode(longest),
     );
-    let [a, b] = [longest, second].map(|list| pfor::encode_compact(list));
+    let [a, b] = [longest, second].map(|list| pfor::encode(list));
     let [a, b] = [&a, &b].map(|bytes| List::<u32>::new(bytes).unwrap());
     for (case, step) in [
         ("index-move-to: every third value of it, by index", 3),

@@ -26,7 +26,7 @@ pub fn run(bench: &Bench, _: &Found) {
 
 fn pfor_operations(bench: &Bench, sets: &[Vec<u32>; 2]) {
     let len = data::count(sets);
-    let bytes = sets.each_ref().map(|set| pfor::encode_compact(set));
+    let bytes = sets.each_ref().map(|set| pfor::encode(set));
     let [p, q] = bytes.each_ref().map(|bytes| List::<u32>::new(bytes).unwrap());
     let mut both = [Vec::new(), Vec::new()];
     let mut scratch = Vec::new();
@@ -47,7 +47,7 @@ fn pfor_operations(bench: &Bench, sets: &[Vec<u32>; 2]) {
     bench.same("pfor-compact-and-len: the size of their intersection", BY_HAND, len, ours, || {
         by_hand(pair, Intersection)
     });
-    let rest = pfor::encode_compact(&pfor::difference(&p, &q).unwrap());
+    let rest = pfor::encode(&pfor::difference(&p, &q).unwrap());
     let part = List::<u32>::new(&rest).unwrap();
     let ours = || part.is_subset(&p).unwrap();
     bench.same("pfor-compact-subset: of a subset", BY_HAND, len, ours, || {
@@ -89,12 +89,12 @@ fn small_numbers(bench: &Bench) {
             }
         }
     };
-    let plain = options.mode(Mode::Plain).encode_compact(&numbers).unwrap();
+    let plain = options.mode(Mode::Plain).encode(&numbers).unwrap();
     let close = Vec::from_iter(numbers.iter().map(|number| number + BASE));
-    let frame = options.mode(Mode::Frame).encode_compact(&close).unwrap();
+    let frame = options.mode(Mode::Frame).encode(&close).unwrap();
     let wide = options
         .mode(Mode::Frame)
-        .encode_compact(&Vec::from_iter(close.iter().map(|&value| i64::from(value))))
+        .encode(&Vec::from_iter(close.iter().map(|&value| i64::from(value))))
         .unwrap();
     let len = numbers.len();
     let case = "pfor-compact-decode-plain: 262,144 `u32` below 3,000";
@@ -118,8 +118,8 @@ fn small_numbers(bench: &Bench) {
         "pfor-compact-decode-frame-64: the same as `i64`",
         "ours as `u32`",
         len,
-        &mut (Vec::<i64>::new(), Vec::new()),
-        &mut |out| options.decode_as_into(&wide, &mut out.0).unwrap(),
+        &mut (Vec::<i64>::new(), Vec::<u32>::new()),
+        &mut |out| options.decode_into(&wide, &mut out.0).unwrap(),
         &mut |out| options.decode_into(&frame, &mut out.1).unwrap(),
     );
 }

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use bitpacking::{BitPacker, BitPacker4x};
 use fastpfor::{AnyLenCodec, FastPForSimd128};
 use pco::standalone::{simple_compress, simple_compress_into, simple_decompress_into};
-use pfor::{Integer, Linear, Mode, Options};
+use pfor::{Integer, Linear, Mode, Options, lucene};
 
 use crate::by_hand::{self, sum, sum_by_loop};
 use crate::codecs::{self, Codec, Entry};
@@ -54,15 +54,14 @@ pub fn lucene(bench: &Bench, sets: &[Vec<u32>; 2]) {
     let options = options(bench);
     let set = &sets[0];
     let len = sets[0].len();
-    let bytes = sets.each_ref().map(|set| pfor::encode(set));
-    let views = bytes.each_ref().map(|bytes| options.view(bytes).unwrap());
+    let blocks = lucene::Options::new(lucene::Variant::Lucene84).kernel(bench.kernel());
     let packer = BitPacker4x::new();
     let mut padded = set.clone();
     padded.resize(len.next_multiple_of(128), set[len - 1]);
     let mut packed = vec![0; 5 * padded.len()];
-    let encode = &mut |out: &mut Vec<u8>| options.encode_into(set, out).unwrap();
+    let encode = &mut |out: &mut Vec<u8>| blocks.encode_into(set, out).unwrap();
     bench.race(
-        "pfor-encode-default: `pfor::encode` of P",
+        "pfor-encode-default: `pfor::lucene::encode` of P",
         "BitPacker4x `compress_sorted`, with its width",
         len,
         &mut Vec::new(),
@@ -78,115 +77,17 @@ pub fn lucene(bench: &Bench, sets: &[Vec<u32>; 2]) {
             });
         },
     );
-    let pushed = |out: &mut Vec<u8>| {
-        let mut encoder = options.encoder();
-        set.iter().for_each(|&value| encoder.push(value).unwrap());
-        *out = encoder.finish();
-    };
-    bench.fill("pfor-push: P through `Encoder::push`", "our encode", len, pushed, |out| {
-        options.encode_into(set, out).unwrap()
-    });
-
-    let mut decoded = [Vec::new(), Vec::new()];
-    let mut scratch = Vec::new();
-    let merged = || {
-        bytes
-            .iter()
-            .zip(&mut decoded)
-            .for_each(|(bytes, out)| options.decode_into(bytes, out).unwrap());
-        sum(by_hand::merge(&decoded, |a, b| a & b, &mut scratch).iter().copied())
-    };
+    let bytes = pfor::lucene::encode(set);
+    let mut out = Vec::<u32>::new();
     bench.same(
-        "pfor-and: P with Q, on open views",
-        "decoding both, a merge",
-        len + sets[1].len(),
-        || sum(views[0].intersection(&views[1]).unwrap()),
-        merged,
-    );
-
-    let bytes = &bytes[0];
-    let view = &views[0];
-    let mut out = Vec::new();
-    let mut decoded_sum =
-        || options.decode_into(bytes, &mut out).map(|()| sum(out.iter().copied())).unwrap();
-    let peer = "our decode, then a sum";
-    bench.worse(
-        "pfor-iter: summing a view of P, by `sum` or `for`, whichever is slower",
-        peer,
+        "pfor-open: a `List` of that, which converts it",
+        "our decode, then our encode",
         len,
-        [&mut || sum(view), &mut || sum_by_loop(view), &mut decoded_sum],
-    );
-    bench.same(
-        "pfor-stream: summing a `Decoder`",
-        peer,
-        len,
-        || sum(options.decoder(&bytes[..]).unwrap().map(Result::unwrap)),
-        &mut decoded_sum,
-    );
-    let mut decode = || options.decode_into(bytes, &mut out).map(|()| out.len()).unwrap();
-    bench.same(
-        "pfor-open: a `View` of P",
-        "our decode",
-        len,
-        || options.view(bytes).unwrap().len(),
-        &mut decode,
-    );
-    bench.same(
-        "pfor-stats: `View::stats`",
-        "our decode",
-        len,
-        || view.stats().blocks,
-        || decode().div_ceil(128),
-    );
-    let targets = Vec::from_iter(set.iter().step_by(50).map(|value| value / 2 * 2));
-    let advanced = || {
-        let mut cursor = view.cursor().unwrap();
-        sum(targets.iter().flat_map(|&target| cursor.advance_to(target)))
-    };
-    let searched = || {
-        options.decode_into(bytes, &mut out).unwrap();
-        sum(targets.iter().map(|&target| out[out.partition_point(|&value| value < target)]))
-    };
-    bench.same(
-        "pfor-advance: a cursor to every 50th value",
-        "our decode, then binary searches",
-        targets.len(),
-        advanced,
-        searched,
-    );
-
-    let framed = options.mode(Mode::Frame).encode(set).unwrap();
-    let width = (set[len - 1] | 1).ilog2() + 1;
-    let frames = options.view(&framed).unwrap();
-    let packed = Linear::pack(set, width).unwrap();
-    let linear = Linear::new(&packed, width, len).unwrap();
-    let indexes = data::queries(len, len as u64 - 1);
-    let get = |get: &dyn Fn(usize) -> Option<u32>| {
-        sum(indexes.iter().flat_map(|&index| get(index as usize)))
-    };
-    let from_linear = || sum(indexes.iter().flat_map(|&index| linear.get(index as usize)));
-    bench.same(
-        "pfor-get: a random `get` in frame mode",
-        "our `Linear::get`",
-        indexes.len(),
-        || get(&|index| frames.get(index)),
-        from_linear,
-    );
-    let blocks = Vec::from_iter(set.chunks(128).map(pfor::encode));
-    let from_block = || {
-        sum(indexes.iter().map(|&index| {
-            options
-                .decode_into(&blocks[index as usize / 128], &mut out)
-                .map(|()| out[index as usize % 128])
-                .unwrap()
-        }))
-    };
-    bench.same(
-        "pfor-get-delta: the same in delta mode",
-        "our decode of its block",
-        indexes.len(),
-        || get(&|index| view.get(index)),
-        from_block,
+        || options.list::<u32>(&bytes).unwrap().as_bytes().len(),
+        || {
+            options.decode_into(&bytes, &mut out).unwrap();
+            options.mode(Mode::Delta).encode(&out).unwrap().len()
+        },
     );
 }
 
@@ -195,7 +96,7 @@ pub fn compact<T: Integer + Into<u64>>(bench: &Bench, sets: &[Vec<T>; 2]) {
     let options = options(bench);
     let set = &sets[0];
     let len = sets[0].len();
-    let bytes = sets.each_ref().map(|set| pfor::encode_compact(set));
+    let bytes = sets.each_ref().map(|set| pfor::encode(set));
     let [p, q] = &bytes.each_ref().map(|bytes| options.list::<T>(bytes).unwrap());
     let mut decoded = [Vec::<T>::new(), Vec::new()];
     let mut scratch = Vec::new();
@@ -205,7 +106,7 @@ pub fn compact<T: Integer + Into<u64>>(bench: &Bench, sets: &[Vec<T>; 2]) {
                 bytes
                     .iter()
                     .zip(&mut decoded)
-                    .for_each(|(bytes, out)| options.decode_as_into(bytes, out).unwrap());
+                    .for_each(|(bytes, out)| options.decode_into(bytes, out).unwrap());
                 by_hand::merge(&decoded, $keeps, &mut scratch).to_vec()
             }
         };
@@ -228,7 +129,7 @@ pub fn compact<T: Integer + Into<u64>>(bench: &Bench, sets: &[Vec<T>; 2]) {
     );
     let mut out = Vec::<T>::new();
     let mut decoded_sum =
-        || options.decode_as_into(&bytes[0], &mut out).map(|()| sum(out.iter().copied())).unwrap();
+        || options.decode_into(&bytes[0], &mut out).map(|()| sum(out.iter().copied())).unwrap();
     let values = || p.cursor().map(Result::unwrap);
     bench.worse(
         "pfor-compact-iter: summing P, by `sum` or `for`, whichever is slower",
@@ -237,23 +138,44 @@ pub fn compact<T: Integer + Into<u64>>(bench: &Bench, sets: &[Vec<T>; 2]) {
         [&mut || sum(values()), &mut || sum_by_loop(values()), &mut decoded_sum],
     );
     bench.same(
+        "pfor-stream: summing a `Decoder`",
+        "our decode, then a sum",
+        len,
+        || sum(options.decoder::<_, T>(&bytes[0][..]).unwrap().map(Result::unwrap)),
+        &mut decoded_sum,
+    );
+    let targets = Vec::from_iter(set.iter().copied().step_by(50));
+    bench.same(
+        "pfor-advance: a cursor to every 50th value",
+        "our decode, then binary searches",
+        targets.len(),
+        || {
+            let mut cursor = p.cursor();
+            sum(targets.iter().flat_map(|&target| cursor.advance_to(target).unwrap()))
+        },
+        || {
+            options.decode_into(&bytes[0], &mut out).unwrap();
+            sum(targets.iter().map(|&target| out[out.partition_point(|&value| value < target)]))
+        },
+    );
+    bench.same(
         "pfor-compact-check: `List::new` and `check`",
         "our decode",
         len,
         || options.list::<T>(&bytes[0]).and_then(|list| list.check()),
-        || options.decode_as_into(&bytes[0], &mut out),
+        || options.decode_into(&bytes[0], &mut out),
     );
-    let blocks = Vec::from_iter(set.chunks(256).map(pfor::encode_compact));
+    let blocks = Vec::from_iter(set.chunks(256).map(pfor::encode));
     let indexes = data::queries(len, len as u64 - 1);
     let mut from_block = || {
         sum(indexes.iter().map(|&index| {
             options
-                .decode_as_into(&blocks[index as usize / 256], &mut out)
+                .decode_into(&blocks[index as usize / 256], &mut out)
                 .map(|()| out[index as usize % 256])
                 .unwrap()
         }))
     };
-    let framed = options.mode(Mode::Frame).encode_compact(set).unwrap();
+    let framed = options.mode(Mode::Frame).encode(set).unwrap();
     for (case, list) in [
         ("pfor-compact-get: a random `get` in frame mode", &options.list(&framed).unwrap()),
         ("pfor-compact-get-delta: the same in delta mode", p),
@@ -269,41 +191,27 @@ pub fn compact<T: Integer + Into<u64>>(bench: &Bench, sets: &[Vec<T>; 2]) {
 }
 
 fn far_apart(bench: &Bench, sets: [&[u32]; 2]) {
+    let case = "pfor-compact-and-cold: 1,000 values with 10 million, opening included";
+    if !bench.wants(case) {
+        return;
+    }
     let options = options(bench);
-    let expected = Vec::from_iter(
-        sets[0].iter().copied().filter(|value| sets[1].binary_search(value).is_ok()),
-    );
-    let race = |case: &str, bytes: &[Vec<u8>; 2], ours: &dyn Fn() -> Vec<u32>| {
-        assert!(ours() == expected);
-        let decode = &mut |outs: &mut [Vec<u32>; 2]| {
-            bytes.iter().zip(outs).for_each(|(bytes, out)| options.decode_into(bytes, out).unwrap())
-        };
-        bench.race(
-            case,
-            "decoding both",
-            sets[0].len(),
-            &mut [Vec::new(), Vec::new()],
-            &mut |_| _ = black_box(ours()),
-            decode,
-        );
+    let bytes = sets.map(pfor::encode);
+    let ours = || {
+        let [few, long] = bytes.each_ref().map(|bytes| options.list::<u32>(bytes).unwrap());
+        pfor::intersection(&[&few, &long]).unwrap()
     };
-    let case = "pfor-intersect: 1,000 values with 10 million, on open views";
-    if bench.wants(case) {
-        let bytes = sets.map(pfor::encode);
-        let views = bytes.each_ref().map(|bytes| options.view(bytes).unwrap());
-        race(case, &bytes, &|| views[0].intersection(&views[1]).unwrap().collect());
-    }
-    let case = "pfor-compact-and-cold: the same from compact bytes, opening included";
-    if bench.wants(case) {
-        let bytes = sets.map(pfor::encode_compact);
-        race(case, &bytes, &|| {
-            pfor::intersection(&[
-                &options.list(&bytes[0]).unwrap(),
-                &options.list(&bytes[1]).unwrap(),
-            ])
-            .unwrap()
-        });
-    }
+    assert!(ours().iter().eq(sets[0].iter().filter(|value| sets[1].binary_search(value).is_ok())));
+    bench.race(
+        case,
+        "decoding both",
+        sets[0].len(),
+        &mut [Vec::<u32>::new(), Vec::new()],
+        &mut |_| _ = black_box(ours()),
+        &mut |outs| {
+            bytes.iter().zip(outs).for_each(|(bytes, out)| options.decode_into(bytes, out).unwrap())
+        },
+    );
 }
 
 pub fn decode(bench: &Bench, case: &str, peer: &str, codec: Codec, sets: Option<&[Vec<u32>]>) {
@@ -311,7 +219,7 @@ pub fn decode(bench: &Bench, case: &str, peer: &str, codec: Codec, sets: Option<
         return bench.skip(case, peer, "no corpus");
     };
     let options = options(bench);
-    let bytes = Vec::from_iter(sets.iter().map(|set| pfor::encode_compact(set)));
+    let bytes = Vec::from_iter(sets.iter().map(|set| pfor::encode(set)));
     let ours = &mut |outs: &mut Vec<Vec<u32>>| {
         bytes.iter().zip(outs).for_each(|(bytes, out)| options.decode_into(bytes, out).unwrap())
     };
@@ -334,7 +242,7 @@ pub fn encode(bench: &Bench, sets: Option<&[Vec<u32>]>) {
         peer,
         data::count(sets),
         &mut Vec::new(),
-        &mut |out| sets.iter().for_each(|set| options.encode_compact_into(set, out).unwrap()),
+        &mut |out| sets.iter().for_each(|set| options.encode_into(set, out).unwrap()),
         &mut |_| {
             for set in sets {
                 gaps.clear();
@@ -361,13 +269,13 @@ fn timestamps(bench: &Bench) {
         Some(*time + rng.i64(900_000..1_100_000)).inspect(|&next| *time = next)
     }));
     let config = pco::ChunkConfig::default();
-    let ours = pfor::encode_compact(&values);
+    let ours = pfor::encode(&values);
     let theirs = simple_compress(&values, &config).unwrap();
     bench.fill(
         decode,
         "`pco`",
         values.len(),
-        |out: &mut Vec<i64>| options.decode_as_into(&ours, out).unwrap(),
+        |out: &mut Vec<i64>| options.decode_into(&ours, out).unwrap(),
         |out| {
             out.resize(values.len(), 0);
             simple_decompress_into(&theirs, out).unwrap();
@@ -378,7 +286,7 @@ fn timestamps(bench: &Bench) {
         "`pco`",
         values.len(),
         &mut Vec::new(),
-        &mut |out| options.encode_compact_into(&values, out).unwrap(),
+        &mut |out| options.encode_into(&values, out).unwrap(),
         &mut |out| {
             out.clear();
             simple_compress_into(&values, &config, out).unwrap();

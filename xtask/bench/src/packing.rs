@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use bitpacking::{BitPacker, BitPacker4x, BitPacker8x};
 use fastpfor::{AnyLenCodec, FastPForSimd128};
-use pfor::{Kernel, Linear, Mode, Options, Range, Variant, lucene};
+use pfor::lucene::{self, Range, Variant};
+use pfor::{Kernel, Linear, Mode, Options};
 
 use crate::race::{Bench, fastest};
 use crate::{Found, data};
@@ -26,7 +27,8 @@ pub fn run(bench: &Bench, found: &Found) {
     }
     let census1881 = data::corpus_sets(found, "census1881");
     let cases = |suffix: &str, variant: Variant, kernel: Kernel| {
-        let options = Options::default().variant(variant).kernel(kernel);
+        let options = lucene::Options::new(variant).kernel(kernel);
+        let reader = Options::default().kernel(kernel);
         let packing = parallel_packing(variant).kernel(kernel);
         let case = |name: &str, work: &str| format!("pfor-{name}{suffix}: {work}");
         unpack(bench, &case("unpack", WIDTHS), "BitPacker4x", packing, BitPacker4x::new());
@@ -36,8 +38,8 @@ pub fn run(bench: &Bench, found: &Found) {
         let decode_sorted = case("decode-sorted", "census1881's sets, back to values");
         match &census1881 {
             Some(sets) => {
-                patched(bench, [&decode, &encode], options.mode(Mode::Plain), sets);
-                sorted(bench, &decode_sorted, options.mode(Mode::Delta), sets);
+                patched(bench, [&decode, &encode], options.mode(Mode::Plain), reader, sets);
+                sorted(bench, &decode_sorted, options.mode(Mode::Delta), reader, sets);
             }
             None => [decode, encode, decode_sorted]
                 .iter()
@@ -163,7 +165,13 @@ fn linear(bench: &Bench, options: Options) {
     );
 }
 
-fn patched(bench: &Bench, [decode, encode]: [&str; 2], options: Options, sets: &[Vec<u32>]) {
+fn patched(
+    bench: &Bench,
+    [decode, encode]: [&str; 2],
+    options: lucene::Options,
+    reader: Options,
+    sets: &[Vec<u32>],
+) {
     if !bench.wants(decode) && !bench.wants(encode) {
         return;
     }
@@ -180,7 +188,7 @@ fn patched(bench: &Bench, [decode, encode]: [&str; 2], options: Options, sets: &
         codec.encode(chunk, &mut words).unwrap();
         codec.decode(&words, &mut back, Some(65_536)).unwrap();
         assert!(back == chunk);
-        assert!(options.decode(&bytes).unwrap() == chunk);
+        assert!(reader.decode::<u32>(&bytes).unwrap() == chunk);
         ours.push(bytes);
         theirs.push(words);
     }
@@ -190,7 +198,7 @@ fn patched(bench: &Bench, [decode, encode]: [&str; 2], options: Options, sets: &
         peer,
         units,
         &mut Vec::new(),
-        &mut |out| ours.iter().for_each(|bytes| options.decode_into(bytes, out).unwrap()),
+        &mut |out| ours.iter().for_each(|bytes| reader.decode_into(bytes, out).unwrap()),
         &mut |out| {
             for words in &theirs {
                 out.clear();
@@ -215,7 +223,7 @@ fn patched(bench: &Bench, [decode, encode]: [&str; 2], options: Options, sets: &
 }
 
 /// The peer's last block is filled up with repeats, which is its fastest way with a partial block.
-fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
+fn sorted(bench: &Bench, case: &str, options: lucene::Options, reader: Options, sets: &[Vec<u32>]) {
     if !bench.wants(case) {
         return;
     }
@@ -250,7 +258,7 @@ fn sorted(bench: &Bench, case: &str, options: Options, sets: &[Vec<u32>]) {
         .collect();
     let mut outs = vec![Vec::new(); sets.len()];
     let ours = &mut |outs: &mut Vec<Vec<u32>>| {
-        encoded.iter().zip(outs).for_each(|(set, out)| options.decode_into(&set.0, out).unwrap())
+        encoded.iter().zip(outs).for_each(|(set, out)| reader.decode_into(&set.0, out).unwrap())
     };
     let theirs = &mut |outs: &mut Vec<Vec<u32>>| {
         encoded.iter().zip(outs).for_each(|(set, out)| their_decode(&set.1, set.2, out))

@@ -18,7 +18,7 @@ pub fn run(bench: &Bench, found: &Found) {
     let directory = tempfile::tempdir().unwrap();
     let bytes = [
         ncrlite::encode(&data::widen(&set)).unwrap(),
-        pfor::encode_compact(&set),
+        pfor::encode(&set),
         quick4::encode(&set),
         column::encode(&set),
     ];
@@ -26,7 +26,7 @@ pub fn run(bench: &Bench, found: &Found) {
     let certificate = found.corpus.iter().map(|corpus| corpus.join("certificates/redhat-907.pem"));
     let sides: [Side<()>; 4] = [
         &mut |(): &mut ()| _ = black_box(ncrlite::decode::<u64>(&bytes[0])),
-        &mut |(): &mut ()| _ = black_box(pfor::decode(&bytes[1])),
+        &mut |(): &mut ()| _ = black_box(pfor::decode::<u32>(&bytes[1])),
         &mut |(): &mut ()| _ = black_box(quick4::decode::<u32>(&bytes[2])),
         &mut |(): &mut ()| _ = black_box(column::decode::<u32>(&bytes[3])),
     ];

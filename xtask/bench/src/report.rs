@@ -46,8 +46,8 @@ const GROUPS: [&str; 11] = [
 ];
 /// The rows of the chart of queries.
 const QUERIES: &str = "index-and index-or-16 ncrlite-contains ncrlite-contains-each ncrlite-select \
-    ncrlite-successor ncrlite-union ncrlite-union-roaring ncrlite-intersection ncrlite-update pfor-and \
-    pfor-intersect pfor-compact-or pfor-compact-and-cold pfor-advance quick4-short-lists \
+    ncrlite-successor ncrlite-union ncrlite-union-roaring ncrlite-intersection ncrlite-update \
+    pfor-compact-or pfor-compact-and-cold pfor-advance quick4-short-lists \
     quick4-short-lists-chained quick4-short-lists-flat quick4-short-lists-batch pathdict-match";
 /// The column at which prose wraps.
 const COLUMNS: usize = 120;

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
+use pfor::lucene::{self, Variant};
 use pfor::{Kernel, Mode};
 use sha2::{Digest, Sha256};
 
@@ -57,19 +58,19 @@ fn every_codec(values: &[u32]) -> Result<()> {
             Ok((options.decode(&bytes)?, bytes))
         })?;
     }
-    for variant in [
-        pfor::Variant::Lucene84,
-        pfor::Variant::Lucene101,
-        pfor::Variant::Lucene104,
-        pfor::Variant::Compact,
-    ] {
-        for mode in
-            [Mode::Plain, Mode::Frame].into_iter().chain(values.is_sorted().then_some(Mode::Delta))
-        {
+    for mode in
+        [Mode::Plain, Mode::Frame].into_iter().chain(values.is_sorted().then_some(Mode::Delta))
+    {
+        let compact = |kernel| pfor::Options::default().mode(mode).kernel(kernel);
+        every_kernel(&format!("pfor {mode:?}"), values, |kernel| {
+            let bytes = compact(kernel).encode(values)?;
+            Ok((compact(kernel).decode(&bytes)?, bytes))
+        })?;
+        for variant in [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104] {
             every_kernel(&format!("pfor {variant:?} {mode:?}"), values, |kernel| {
-                let options = pfor::Options::default().variant(variant).mode(mode).kernel(kernel);
-                let bytes = options.encode(values)?;
-                Ok((options.decode(&bytes)?, bytes))
+                let bytes =
+                    lucene::Options::new(variant).mode(mode).kernel(kernel).encode(values)?;
+                Ok((compact(kernel).decode(&bytes)?, bytes))
             })?;
         }
     }

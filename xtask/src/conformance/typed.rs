@@ -11,34 +11,43 @@ use crate::vectors::{Check, Vector};
 const COLLECTION_VERSION_1: u8 = 0xc1;
 
 pub(super) fn compact(vector: &Vector, kernel: Kernel) -> Result<()> {
-    let options = vector.pfor()?.kernel(kernel);
     match vector.kind.as_deref() {
-        Some("u32") => compact_as::<u32>(vector, options),
-        Some("u64") => compact_as::<u64>(vector, options),
-        Some("i32") => compact_as::<i32>(vector, options),
-        Some("i64") => compact_as::<i64>(vector, options),
+        Some("u32") => compact_as::<u32>(vector, kernel),
+        Some("u64") => compact_as::<u64>(vector, kernel),
+        Some("i32") => compact_as::<i32>(vector, kernel),
+        Some("i64") => compact_as::<i64>(vector, kernel),
         _ => bail!("the vector has no known type"),
     }
 }
 
-fn compact_as<T: Integer + TryFrom<i128>>(vector: &Vector, options: Options) -> Result<()> {
-    let decoded = options.decode_as::<T>(&vector.bytes);
-    let list = options.list::<T>(&vector.bytes).and_then(|list| list.check().map(|()| list));
+fn compact_as<T: Integer + TryFrom<i128>>(vector: &Vector, kernel: Kernel) -> Result<()> {
+    let options = vector.pfor()?.kernel(kernel);
+    let decoded = options.decode::<T>(&vector.bytes);
+    opened::<T>(vector, kernel)?;
     if vector.check == Check::Reject {
         ensure!(decoded.is_err(), "decodes, and should not");
-        ensure!(list.is_err(), "decodes, and should not");
         return Ok(());
     }
     let values = vector.typed_values::<T>()?;
-    let list = list?;
     same("value", &decoded?, &values).context("decoding")?;
-    let each: Result<Vec<_>, _> =
-        (0..list.len()).flat_map(|index| list.get(index).transpose()).collect();
-    same("value", &each?, &values).context("by `get`")?;
     if vector.check == Check::Exact {
-        same("byte", &options.encode_compact(&values)?, &vector.bytes).context("encoding")?;
+        same("byte", &options.encode(&values)?, &vector.bytes).context("encoding")?;
     }
     Ok(())
+}
+
+/// Checks a pfor list of either version through `List`.
+pub(super) fn opened<T: Integer + TryFrom<i128>>(vector: &Vector, kernel: Kernel) -> Result<()> {
+    let list = Options::default().kernel(kernel).list::<T>(&vector.bytes);
+    let list = list.and_then(|list| list.check().map(|()| list));
+    if vector.check == Check::Reject {
+        ensure!(list.is_err(), "opens, and should not");
+        return Ok(());
+    }
+    let list = list?;
+    let each: Result<Vec<_>, _> =
+        (0..list.len()).flat_map(|index| list.get(index).transpose()).collect();
+    same("value", &each?, &vector.typed_values::<T>()?).context("by `get`")
 }
 
 pub(super) fn collection(vector: &Vector) -> Result<()> {

@@ -12,6 +12,9 @@ pub(super) fn check(vector: &Vector) -> Result<()> {
         Format::Pathdict => return paths(vector),
         Format::Quick4Lists => return typed::collection(vector),
         Format::PforCompact => typed::compact,
+        Format::PforList => |vector: &Vector, kernel| {
+            integers(vector, kernel).and_then(|()| typed::opened::<u32>(vector, kernel))
+        },
         Format::Column => columns::vector,
         _ => integers,
     };
@@ -74,7 +77,7 @@ fn decode(vector: &Vector, kernel: Kernel, bytes: &[u8]) -> Result<Result<(Vec<u
                 .map_err(Into::into)
         }
         Format::Pfor => {
-            values.resize(vector.pfor_variant()?.block_len(), 0);
+            values.resize(vector.lucene_variant()?.block_len(), 0);
             vector.lucene()?.kernel(kernel).decode_block(bytes, &mut values).map_err(Into::into)
         }
         Format::PforList => {
@@ -114,7 +117,7 @@ fn encode(vector: &Vector, kernel: Kernel, values: &[u64]) -> Result<Vec<u8>> {
             ensure!(options.skip_block(&bytes)? == bytes.len(), "the size skipped is wrong");
             bytes
         }
-        Format::PforList => vector.pfor()?.kernel(kernel).encode(&narrow(values)?)?,
+        Format::PforList => vector.lucene()?.kernel(kernel).encode(&narrow(values)?)?,
         Format::Pathdict | Format::Quick4Lists | Format::PforCompact | Format::Column => {
             bail!("it is not one list of `u64`")
         }

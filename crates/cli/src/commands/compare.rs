@@ -107,24 +107,23 @@ impl Table {
         } else {
             with_values!(values, values => self.unsigned_codecs(values))?;
         }
+        with_typed!(numbers, values => self.benchmark(
+            ("pfor", Some("compact")),
+            values,
+            |out| Ok(pfor::Options::default().encode_into(values, out)?),
+            |bytes, out| Ok(pfor::decode_into(bytes, out)?),
+        ))?;
         if let Values::Narrow(values) = values {
             for &(name, variant) in format::PFOR {
-                let options = pfor::Options::default().variant(variant);
+                let Some(options) = variant.map(pfor::lucene::Options::new) else { continue };
                 self.benchmark(
                     ("pfor", Some(name)),
                     values,
                     |out| Ok(options.encode_into(values, out)?),
-                    |bytes, out| Ok(options.decode_into(bytes, out)?),
+                    |bytes, out| Ok(pfor::lucene::decode_into(bytes, out)?),
                 )?;
             }
         } else {
-            let options = pfor::Options::default();
-            with_typed!(numbers, values => self.benchmark(
-                ("pfor", Some("compact")),
-                values,
-                |out| Ok(options.encode_compact_into(values, out)?),
-                |bytes, out| Ok(options.decode_as_into(bytes, out)?),
-            ))?;
             self.remarks.push("Lucene's variants of pfor are left out: they hold only u32".into());
         }
         let stored = numbers.stored_element();

@@ -20,7 +20,7 @@ use crate::streams::report;
 enum Codec {
     Ncrlite,
     Quick4(quick4::Options),
-    Pfor(pfor::Options),
+    Pfor(Option<pfor::lucene::Variant>, pfor::Mode),
     Column(column::Goal),
     Pathdict(pathdict::Options),
 }
@@ -41,9 +41,8 @@ fn codec(format: Format, args: &Encode) -> Result<Codec> {
             variant,
         )?)),
         Format::Pfor => Codec::Pfor(
-            pfor::Options::default()
-                .variant(format.choose("variant", format::PFOR, variant)?)
-                .mode(format.choose("mode", format::PFOR_MODES, args.mode.as_deref())?),
+            format.choose("variant", format::PFOR, variant)?,
+            format.choose("mode", format::PFOR_MODES, args.mode.as_deref())?,
         ),
         Format::Column => Codec::Column(format.choose("variant", format::COLUMN, variant)?),
         Format::Pathdict => Codec::Pathdict(args.limit.pathdict().variant(format.choose(
@@ -65,9 +64,9 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
     let notes = &mut Notes::default();
     let mut folded = Vec::new();
     let bounds = match codec {
-        Codec::Pfor(_) if matches!(args.variant.as_deref(), None | Some("compact")) => Bounds::ANY,
-        Codec::Pfor(_) => {
-            Bounds { max: u32::MAX.into(), ..Bounds::unsigned("pfor without --variant compact") }
+        Codec::Pfor(None, _) => Bounds::ANY,
+        Codec::Pfor(Some(_), _) => {
+            Bounds { max: u32::MAX.into(), ..Bounds::unsigned("pfor with a Lucene --variant") }
         }
         Codec::Column(_) => Bounds::COLUMN,
         Codec::Quick4(_) => Bounds::unsigned("quick4"),
@@ -89,16 +88,18 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
         }
         Codec::Quick4(options) => output
             .put(with_values!(&list(input, notes)?.values, values => options.encode(values)))?,
-        Codec::Pfor(options) => {
+        Codec::Pfor(variant, mode) => {
             let numbers = list(input, notes)?;
-            let encoded = match &numbers.values {
-                Values::Narrow(values) => options.encode(values),
-                Values::Wide(_) => with_typed!(numbers, values => options.encode_compact(values)),
+            let compact = pfor::Options::default().mode(mode);
+            // The bounds of Lucene's variants admit only narrow values.
+            let encoded = match (&numbers.values, variant) {
+                (Values::Narrow(values), Some(variant)) => {
+                    pfor::lucene::Options::new(variant).mode(mode).encode(values)
+                }
+                _ => with_typed!(numbers, values => compact.encode(values)),
             };
             output.put(encoded.map_err(|error| match error {
-                pfor::Error::Unsorted { index, .. } | pfor::Error::Descends { index }
-                    if !args.layout.dedup =>
-                {
+                pfor::Error::Unsorted { index: Some(index) } if !args.layout.dedup => {
                     let value = numbers
                         .element()
                         .value(numbers.values.iter().nth(index as usize).unwrap_or_default());

@@ -129,15 +129,16 @@ fn describe_pfor<T: pfor::Integer + Into<Value>>(bytes: &[u8]) -> Result<Descrip
     let largest = list
         .cursor()
         .try_fold(None, |largest, value| value.map(|value| largest.max(Some(value))))?;
-    let stats = list.stats()?;
-    let is_compact = list.variant() == pfor::Variant::Compact;
+    // A `List` converts Lucene's blocks, so its own statistics would not be those of the file.
+    let variant = pfor::lucene::Variant::of(bytes);
+    let stats = if variant.is_some() { pfor::lucene::stats(bytes)? } else { list.stats()? };
     let mut facts = vec![
-        ("variant", json!(name_of(format::PFOR, list.variant()))),
+        ("variant", json!(name_of(format::PFOR, variant))),
         ("mode", json!(name_of(format::PFOR_MODES, list.mode()))),
         ("largest", largest.into()),
         ("blocks", json!(stats.blocks)),
     ];
-    facts.extend(is_compact.then(|| ("type", json!(list.stored_type().to_string()))));
+    facts.extend(variant.is_none().then(|| ("type", json!(list.stored_type().to_string()))));
     let parts = vec![
         ("header", bits(stats.header_bytes)),
         ("block_headers", bits(stats.block_header_bytes)),

@@ -163,7 +163,11 @@ fn a_list_keeps_its_rows_and_gets_its_notice() {
             Some(word) => outcome.fails(word),
             None => {
                 let bytes = outcome.with_notice(case["notice_names"].as_str().unwrap_or(""));
-                assert_eq!(Value::from(pfor::decode(&bytes).unwrap()), case["values"], "{case}");
+                assert_eq!(
+                    Value::from(pfor::decode::<u32>(&bytes).unwrap()),
+                    case["values"],
+                    "{case}"
+                );
             }
         }
     }

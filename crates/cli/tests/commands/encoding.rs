@@ -8,7 +8,7 @@ use crate::{CERTIFICATE, TestDir, lines, set};
 fn files_are_the_librarys_bytes() {
     let (dir, values) = (TestDir::new(), Vec::from_iter((0..700u32).map(|n| n * n)));
     let lucene104 =
-        pfor::Options::default().variant(pfor::Variant::Lucene104).mode(pfor::Mode::Frame);
+        pfor::lucene::Options::new(pfor::lucene::Variant::Lucene104).mode(pfor::Mode::Frame);
     let theirs = quick4::Options::default().variant(quick4::Variant::QuickCompression);
     dir.write("in", lines(&values));
     for (name, options, bytes) in [
@@ -16,6 +16,7 @@ fn files_are_the_librarys_bytes() {
         ("a.quick4", "", quick4::encode(&values)),
         ("b.quick4", " --variant quick-compression", theirs.encode(&values)),
         ("a.pfor", "", pfor::encode(&values)),
+        ("c.pfor", " --variant lucene84", pfor::lucene::encode(&values)),
         ("b.PFOR", " --variant lucene104 --mode frame", lucene104.encode(&values).unwrap()),
     ] {
         assert_eq!(dir.run(&format!("crimp encode in -o {name}{options}")).text(), "");
@@ -95,17 +96,17 @@ fn arrays_go_both_ways() {
         .fails("value 2: 1099511627776 is too large for pfor");
     dir.pipe(&wide[1..], "crimp encode -F pfor --binary u32").fails("not a multiple of 4 bytes");
     let bytes = dir.pipe(&wide, "crimp encode -F pfor --binary u32").bytes();
-    assert_eq!(bytes, pfor::encode(&[0x8b1f, 0, 0, 256]));
+    assert_eq!(bytes, pfor::encode(&[0x8b1fu32, 0, 0, 256]));
     assert_eq!(dir.pipe(bytes, "crimp decode -F pfor --binary u32").bytes(), wide);
 }
 
 #[test]
-fn pfor_turns_compact_for_values_that_need_it() {
+fn pfor_takes_the_type_that_its_values_need() {
     let dir = TestDir::new();
     for (text, kind, bytes) in [
-        ("5\n-7\n", "i32", pfor::encode_compact(&[5i32, -7])),
-        ("5\n-9223372036854775808\n", "i64", pfor::encode_compact(&[5, i64::MIN])),
-        ("5\n18446744073709551615\n", "u64", pfor::encode_compact(&[5, u64::MAX])),
+        ("5\n-7\n", "i32", pfor::encode(&[5i32, -7])),
+        ("5\n-9223372036854775808\n", "i64", pfor::encode(&[5, i64::MIN])),
+        ("5\n18446744073709551615\n", "u64", pfor::encode(&[5, u64::MAX])),
     ] {
         assert_eq!(dir.pipe(text, "crimp encode -F pfor").bytes(), bytes);
         dir.write("a.pfor", &bytes);
@@ -124,16 +125,16 @@ fn pfor_turns_compact_for_values_that_need_it() {
             format!("{last}\tyes\n")
         );
         assert!(dir.pipe(text, "crimp compare").text().contains("pfor compact"));
-        dir.pipe(text, "crimp encode -F pfor --variant lucene104").fails("--variant compact");
+        dir.pipe(text, "crimp encode -F pfor --variant lucene104")
+            .fails("pfor with a Lucene --variant");
     }
     assert_eq!(
         dir.pipe("5\n7\n", "crimp encode -F pfor --variant compact").bytes(),
-        pfor::encode_compact(&[5u32, 7])
+        pfor::encode(&[5u32, 7])
     );
     dir.pipe("5\n-7\n", "crimp encode -F pfor --mode delta").fails("line 2: -7 is below");
     dir.pipe("-1\n18446744073709551615\n", "crimp encode -F pfor").fails("too large for i64");
-    dir.pipe(pfor::encode_compact(&[-1i32]), "crimp decode -F pfor --binary u64")
-        .fails("too small");
+    dir.pipe(pfor::encode(&[-1i32]), "crimp decode -F pfor --binary u64").fails("too small");
 }
 
 #[test]
@@ -152,7 +153,7 @@ fn options_that_do_not_fit_are_refused() {
     for (line, message) in [
         ("encode", "cannot tell the format"),
         ("decode", "cannot tell the format"),
-        ("encode -F pfor --variant standard", "only lucene84, lucene101, lucene104"),
+        ("encode -F pfor --variant standard", "only compact, lucene84, lucene101, lucene104"),
         ("encode -F ncrlite --variant standard", "no variants"),
         ("encode -F quick4 --mode delta", "--mode is for pfor"),
         ("encode -F pfor --mode delta", "line 2: 1 is below the value before it"),

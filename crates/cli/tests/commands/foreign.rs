@@ -26,7 +26,7 @@ fn a_file_of_another_format_is_named() {
             outcome.fails(name);
         }
         let raw = dir.pipe(start, "crimp encode -F pfor --binary u8").with_notice(name);
-        assert_eq!(pfor::decode(&raw).unwrap().len(), start.len());
+        assert_eq!(pfor::decode::<u32>(&raw).unwrap().len(), start.len());
         let info = dir.pipe(start, "crimp info -");
         if start == collection {
             assert!(info.text().contains("collection"));

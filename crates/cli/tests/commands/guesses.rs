@@ -8,7 +8,7 @@ fn encode(text: &str, flags: &str) -> Outcome {
 
 #[track_caller]
 fn reads(text: &str, flags: &str, values: &[u64], notice: &str) {
-    assert_eq!(pfor::decode_as::<u64>(&encode(text, flags).with_notice(notice)).unwrap(), values);
+    assert_eq!(pfor::decode::<u64>(&encode(text, flags).with_notice(notice)).unwrap(), values);
 }
 
 #[test]

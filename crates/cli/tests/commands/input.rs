@@ -147,8 +147,11 @@ fn order_and_repeats_go_with_a_notice() {
         encode("9\n1\n9\n", "ncrlite --dedup").with_notice("dropped 1 repeat"),
         set(&[1, 9])
     );
-    assert_eq!(encode("9\n1\n9\n", "pfor").bytes(), pfor::encode(&[9, 1, 9]));
-    assert_eq!(encode("9\n1\n9\n", "pfor --dedup").with_notice("dropped"), pfor::encode(&[9, 1]));
+    assert_eq!(encode("9\n1\n9\n", "pfor").bytes(), pfor::encode(&[9u32, 1, 9]));
+    assert_eq!(
+        encode("9\n1\n9\n", "pfor --dedup").with_notice("dropped"),
+        pfor::encode(&[9u32, 1])
+    );
 }
 
 #[test]

@@ -13,18 +13,20 @@ fn info_accounts_for_every_bit() {
     let (dir, mut values) = (TestDir::new(), Vec::from_iter((0..300).map(|n| 1000 + n % 2 * 9)));
     values[7] = 1100;
     dir.write("a.ncrlite", set(&[5, 15, 35, 150, 500, 1500]))
-        .write("a.pfor", pfor::encode(&values));
+        .write("a.pfor", pfor::encode::<u32>(&values))
+        .write("b.pfor", pfor::lucene::encode(&values));
     dir.write("a.quick4", quick4::encode(&[&[1; 128][..], &[1u64 << 32]].concat()));
     dir.write("a.pathdict", pathdict::encode(["/a/b", "/a/c"]).unwrap());
-    for (format, count, part, bits) in [
-        ("ncrlite", 6, "fields", 32),
-        ("quick4", 129, "group_headers", 8 * 67),
-        ("pfor", 300, "patches", 16),
-        ("pathdict", 2, "node_count", 8),
+    assert_eq!(dir.run("crimp info b.pfor --json").json()["variant"], "lucene84");
+    for (name, count, part, bits) in [
+        ("a.ncrlite", 6, "fields", 32),
+        ("a.quick4", 129, "group_headers", 8 * 67),
+        ("a.pfor", 300, "patches", 152),
+        ("b.pfor", 300, "patches", 16),
+        ("a.pathdict", 2, "node_count", 8),
     ] {
-        let (name, info) =
-            (format!("a.{format}"), dir.run(&format!("crimp info a.{format} --json")).json());
-        let size = dir.read(&name).len() as u64;
+        let (format, info) = (&name[2..], dir.run(&format!("crimp info {name} --json")).json());
+        let size = dir.read(name).len() as u64;
         assert_eq!(info["format"], json!(format));
         assert_eq!(info["count"], json!(count));
         assert_eq!(info["bytes"], json!(size));
@@ -38,7 +40,7 @@ fn info_accounts_for_every_bit() {
                 .sum::<u64>(),
             8 * size
         );
-        assert_eq!(dir.pipe(dir.read(&name), "crimp info - --json").json(), info);
+        assert_eq!(dir.pipe(dir.read(name), "crimp info - --json").json(), info);
         assert!(dir.run(&format!("crimp info {name}")).text().contains("███"));
     }
     assert!(dir.pipe(CERTIFICATE, "crimp info -").text().contains("not verified"));

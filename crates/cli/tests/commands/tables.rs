@@ -10,7 +10,7 @@ fn encode(text: &str, flags: &str) -> Outcome {
 
 fn values(outcome: &Outcome) -> Vec<u32> {
     assert_eq!(outcome.status, 0, "{}", outcome.stderr);
-    pfor::decode(&outcome.stdout).unwrap()
+    pfor::decode::<u32>(&outcome.stdout).unwrap()
 }
 
 #[test]

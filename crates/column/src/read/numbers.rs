@@ -57,8 +57,10 @@ impl<'a> Numbers<'a> {
             body: &SimpleBody<'a>,
         ) -> Option<List<'a, N>> {
             let list = options.pfor().list(body.list).ok()?;
-            (list.len() == body.chunk_header.len && list.variant() == pfor::Variant::Compact)
-                .then_some(list)
+            (list.len() == body.chunk_header.len).then_some(list)
+        }
+        if pfor::lucene::Variant::of(body.list).is_some() {
+            return None;
         }
         let listed = pfor::Type::of(body.list).ok()?;
         let is_right = match body.map {

@@ -231,7 +231,7 @@ impl Steps<'_> {
         self.options
             .pfor()
             .mode(mode)
-            .encode_compact_into(numbers, list)
+            .encode_into(numbers, list)
             .expect("only delta mode refuses values");
         Storage::Pfor
     }

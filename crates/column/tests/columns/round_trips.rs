@@ -8,7 +8,7 @@ fn comes_back<T: Number>(column: &Column) {
     let values = column.values::<T>();
     let [fast, small] = GOALS.map(|goal| Options::default().goal(goal).encode(&values));
     let listed = Vec::from_iter(values.iter().map(|&value| T::InAList::from(value)));
-    let compact = pfor::encode_compact(&listed).len();
+    let compact = pfor::encode(&listed).len();
     assert!(fast.len() <= compact + compact / 100 + 32, "{} against {compact}", fast.len());
     assert!(small.len() <= fast.len());
     for (goal, bytes) in GOALS.into_iter().zip([fast, small]) {

@@ -7,7 +7,7 @@ use crate::options::Coding;
 use crate::packing::bitmap::Bitmap;
 use crate::packing::linear;
 use crate::parse::read_value;
-use crate::{Error, Variant, packing};
+use crate::{Error, packing};
 
 pub(super) const MALFORMED: Error = Error::Malformed { offset: 0 };
 pub(super) const BAD_POSITION: Error = Error::PatchIndex { offset: 0 };
@@ -152,12 +152,7 @@ impl<'a> Block<'a> {
     pub(crate) fn get(&self, header: &Header, index: usize) -> Result<i128, Error> {
         let plane = |bytes: &[u8], width: u32| match width as usize {
             0 => 0,
-            width => u64::from(packing::get(
-                Variant::Compact,
-                width,
-                bytes[..LEN / 8 * width].as_chunks().0,
-                index,
-            )),
+            width => u64::from(packing::get(width, bytes[..LEN / 8 * width].as_chunks().0, index)),
         };
         let lows = &self.bytes[self.lows..];
         let low = match self.width {

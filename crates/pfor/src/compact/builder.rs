@@ -1,27 +1,28 @@
-//! Builds a compact list of `u32` from batches of values, in little more memory than the output
-//! takes.
+//! Builds a compact list from batches of values, in little more memory than the output takes.
 //!
 //! The best mode is known only after the last value, but the input is not kept. The builder
 //! therefore writes blocks in the mode that suits the first batch, and decodes them whenever it
 //! needs the values again: to measure another mode, to switch to it, and to write the skip data.
+//!
+//! A reader uses it too, to convert Lucene's blocks, so running out of memory is an error. The
+//! builder cannot be used after that.
 
+use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
-
-use kernels::uninit::Output;
 
 use super::header::Header;
 use super::write::{self, Preamble};
 use super::write_block::BlockWriter;
 use super::{Blocks, LEN};
-use crate::integer::Order;
+use crate::integer::{Order, bits_of};
 use crate::options::Coding;
 use crate::parse::Position;
-use crate::{Kernel, Type};
+use crate::{Integer, Kernel};
 
 const UNSORTED_CODINGS: [Coding; 2] = [Coding::Plain, Coding::Frame];
 
 #[derive(Clone, Debug)]
-pub(crate) struct Builder {
+pub(crate) struct Builder<T> {
     kernel: Kernel,
     /// The coding that the caller has named, if any.
     requested: Option<Coding>,
@@ -31,35 +32,48 @@ pub(crate) struct Builder {
     /// The order of the values so far. The header may say less, because only delta mode can record
     /// a strict order.
     order: Order,
+    first: T,
     /// The last value of the first block. With `last`, the latest value, it gives the range that
     /// the skip data must cover.
-    first_last: u32,
-    last: Option<u32>,
+    first_last: T,
+    last: Option<T>,
     /// Lower bounds on the size in bits in plain mode and in frame mode. They are valid only while
     /// the values are sorted.
     min_bits: [u64; 2],
 }
 
-impl Builder {
+impl<T: Integer> Builder<T> {
     pub(crate) fn new(kernel: Kernel, requested: Option<Coding>) -> Self {
         let order = Order::Strict;
-        let header = write::header(requested.unwrap_or(Coding::Delta), Type::U32, 0, order);
+        let header = write::header(requested.unwrap_or(Coding::Delta), 0, order, T::default());
         Self {
             kernel,
             requested,
             blocks: Vec::new(),
             header,
             order,
-            first_last: 0,
+            first: T::default(),
+            first_last: T::default(),
             last: None,
             min_bits: [0; 2],
         }
     }
 
+    /// The number of values so far.
+    pub(crate) fn len(&self) -> u64 {
+        self.header.count
+    }
+
     /// Encodes `values`, which must be whole blocks unless they are the last of the list. If delta
     /// mode was requested, the caller has checked that they are sorted.
-    pub(crate) fn append(&mut self, values: &[u32]) {
-        let Some((&first, &last)) = values.first().zip(values.last()) else { return };
+    #[cold]
+    pub(crate) fn append(&mut self, values: &[T]) -> Result<(), TryReserveError> {
+        let Some((&first, &last)) = values.first().zip(values.last()) else { return Ok(()) };
+        if self.last.is_none() {
+            self.first = first;
+            self.first_last = values[values.len().min(LEN) - 1];
+            self.header = self.header_for(self.header.coding);
+        }
         let across = self.last.map_or(Order::Strict, |last| Order::of(self.kernel, &[last, first]));
         self.order = self.order.min(across).min(Order::of(self.kernel, values));
         if self.header.coding != Coding::Delta {
@@ -73,118 +87,120 @@ impl Builder {
                 Coding::Plain
             } else {
                 Coding::Frame
-            });
+            })?;
         } else if self.order != self.header.order {
-            self.recode(Coding::Delta);
+            self.recode(Coding::Delta)?;
         }
         if self.order != Order::None {
             for (bits, coding) in self.min_bits.iter_mut().zip(UNSORTED_CODINGS) {
                 *bits += write::min_bits(coding, values).sum::<u64>();
             }
         }
-        let mut writer = BlockWriter::new(self.kernel, &self.header, self.last.map(u64::from));
+        let mut writer = BlockWriter::new(self.kernel, &self.header, self.last.map(bits_of));
         for block in values.chunks(LEN) {
-            reserve_block(&mut self.blocks);
+            reserve_block::<T>(&mut self.blocks)?;
             writer.write(block, Some(&mut self.blocks));
-        }
-        if self.last.is_none() {
-            self.first_last = values[values.len().min(LEN) - 1];
         }
         self.last = Some(last);
         self.header.count += values.len() as u64;
+        Ok(())
     }
 
-    /// Switches to the smallest mode if none was requested, and returns the finished list. At least
-    /// one whole block must have been appended.
-    pub(crate) fn finish(mut self) -> Vec<u8> {
+    /// Switches to the smallest mode if none was requested, and returns the finished list.
+    pub(crate) fn finish(mut self) -> Result<Vec<u8>, TryReserveError> {
         let list_size = |coding, size| self.preamble(coding, size).size() + size;
         let mut best = (list_size(self.header.coding, self.blocks.len()), self.header.coding);
         for (other, min_bits) in UNSORTED_CODINGS.into_iter().zip(self.min_bits) {
             let may_win = self.order == Order::None || min_bits / 8 <= best.0 as u64;
             if self.requested.is_none() && other != self.header.coding && may_win {
-                best = best.min((list_size(other, self.write_as(other, None)), other));
+                best = best.min((list_size(other, self.write_as(other, None)?), other));
             }
         }
         if best.1 != self.header.coding {
-            self.recode(best.1);
+            self.recode(best.1)?;
         }
         let mut preamble = self.preamble(best.1, self.blocks.len());
+        preamble.try_reserve()?;
         let mut reader = Reader::new(&self);
         preamble.write_entries(core::iter::from_fn(|| {
             let last = *reader.next_block()?.last()?;
             Some((reader.at.offset, last.into()))
         }));
-        self.blocks.reserve_exact(preamble.size());
+        self.blocks.try_reserve_exact(preamble.size())?;
         preamble.insert(self.blocks.len(), &mut self.blocks);
-        self.blocks
+        Ok(self.blocks)
     }
 
     fn header_for(&self, coding: Coding) -> Header {
-        write::header(coding, Type::U32, self.header.count, self.order)
+        write::header(coding, self.header.count, self.order, self.first)
     }
 
     fn preamble(&self, coding: Coding, size: usize) -> Preamble {
         Preamble::new(
             self.header_for(coding),
             size,
-            (self.first_last.into(), self.last.unwrap_or(0).into()),
+            (self.first_last.into(), self.last.unwrap_or_default().into()),
         )
     }
 
     /// Re-encodes the blocks so far in `coding`, and returns their size in bytes. If `out` is
     /// `None`, it only computes the size.
-    fn write_as(&self, coding: Coding, mut out: Option<&mut Vec<u8>>) -> usize {
+    fn write_as(
+        &self,
+        coding: Coding,
+        mut out: Option<&mut Vec<u8>>,
+    ) -> Result<usize, TryReserveError> {
         let mut writer = BlockWriter::new(self.kernel, &self.header_for(coding), None);
         let mut reader = Reader::new(self);
         let mut size = 0;
         while let Some(values) = reader.next_block() {
             if let Some(out) = &mut out {
-                reserve_block(out);
+                reserve_block::<T>(out)?;
             }
             size += writer.write(values, out.as_deref_mut());
         }
-        size
+        Ok(size)
     }
 
-    fn recode(&mut self, coding: Coding) {
+    fn recode(&mut self, coding: Coding) -> Result<(), TryReserveError> {
         let mut blocks = Vec::new();
-        self.write_as(coding, Some(&mut blocks));
+        self.write_as(coding, Some(&mut blocks))?;
         self.blocks = blocks;
         self.header = self.header_for(coding);
+        Ok(())
     }
 }
 
 /// Reserves capacity for one more block. Growing by an eighth wastes less memory than doubling
 /// does.
-fn reserve_block(blocks: &mut Vec<u8>) {
-    const MAX_SIZE: usize = 5 * LEN;
-    if blocks.capacity() - blocks.len() < MAX_SIZE {
-        blocks.reserve_exact(MAX_SIZE + blocks.len() / 8);
+fn reserve_block<T>(blocks: &mut Vec<u8>) -> Result<(), TryReserveError> {
+    let max_size = (size_of::<T>() + 1) * LEN;
+    if blocks.capacity() - blocks.len() < max_size {
+        blocks.try_reserve_exact(max_size + blocks.len() / 8)?;
     }
+    Ok(())
 }
 
 /// Decodes a builder's blocks.
-struct Reader<'a> {
-    builder: &'a Builder,
+struct Reader<'a, T> {
+    builder: &'a Builder<T>,
     /// The builder's header with its count set to zero, so that the decoder expects no skip data.
     header: Header,
     at: Position,
-    values: [u32; LEN],
+    values: [T; LEN],
 }
 
-impl<'a> Reader<'a> {
-    fn new(builder: &'a Builder) -> Self {
+impl<'a, T: Integer> Reader<'a, T> {
+    fn new(builder: &'a Builder<T>) -> Self {
         let header = Header { count: 0, ..builder.header };
-        Self { builder, header, at: header.first_position(), values: [0; LEN] }
+        Self { builder, header, at: Position::first(header.start), values: [T::default(); LEN] }
     }
 
-    fn next_block(&mut self) -> Option<&[u32]> {
+    fn next_block(&mut self) -> Option<&[T]> {
         let len = (self.builder.header.count - self.at.index).min(LEN as u64) as usize;
         let blocks = Blocks { header: &self.header, kernel: self.builder.kernel, skip_data: &[] };
         let bytes = &self.builder.blocks[self.at.offset as usize..];
-        blocks
-            .read_compact_32(bytes, &mut self.at, len, &mut Output::over(&mut self.values))
-            .expect("the blocks are our own");
+        blocks.read(bytes, &mut self.at, &mut self.values[..len]).expect("the blocks are our own");
         (len > 0).then_some(&self.values[..len])
     }
 }

@@ -1,29 +1,25 @@
-//! The header of a list of either version.
+//! The header of a compact list, and its skip data.
 
 use alloc::vec::Vec;
 
 use bits::{Msb, Reader, varint};
 
+use super::LEN;
 use crate::error::TRUNCATED;
 use crate::integer::Order;
 use crate::options::Coding;
-use crate::parse::{Position, is_padded, read_value, read_varint};
-use crate::{Error, MAX_BLOCK_LEN, Type, Variant};
+use crate::parse::{check_count, is_padded, read_count_field, read_value};
+use crate::{Error, Type};
 
-const LUCENE_VERSION: u8 = 1;
-const COMPACT_VERSION: u8 = 2;
-const VARIANTS: [Variant; 3] = [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104];
+const VERSION: u8 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header {
-    pub(crate) variant: Variant,
     pub(crate) coding: Coding,
     pub(crate) value_type: Type,
     pub(crate) count: u64,
     /// The sort order that the header guarantees. The values may be more ordered than this.
     pub(crate) order: Order,
-    /// In version 1, the width of the partial block, 1 to 32. It is 1 if there is none.
-    pub(crate) last_width: u32,
     /// In delta mode, what the first number is added to.
     pub(crate) origin: i128,
     pub(crate) skips: Skips,
@@ -33,7 +29,7 @@ pub(crate) struct Header {
     pub(crate) start: usize,
 }
 
-/// The layout of a compact list's skip entries. There is one entry per block, with the block's end
+/// The layout of the skip entries. There is one entry per block, with the block's end
 /// offset and, in a sorted list, its last value.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Skips {
@@ -80,31 +76,19 @@ impl Skips {
     }
 }
 
-impl Type {
-    /// The type of the list that starts with these bytes. One byte is enough.
-    ///
-    /// # Errors
-    /// `bytes` is empty, or its first byte is not that of a list.
-    pub fn of(bytes: &[u8]) -> Result<Self, Error> {
-        Header::from_first_byte(bytes).map(|header| header.value_type)
-    }
-}
-
 impl Header {
     /// The maximum size of a header: the first byte, two widths, and three varints.
     #[cfg(feature = "std")]
     pub(crate) const MAX_SIZE: usize = 3 + 3 * varint::MAX_LEN;
 
     #[inline]
-    pub(crate) fn new(variant: Variant, coding: Coding, value_type: Type, count: u64) -> Self {
+    pub(crate) fn new(coding: Coding, value_type: Type, count: u64) -> Self {
         let order = if coding == Coding::Delta { Order::Ascending } else { Order::None };
         Self {
-            variant,
             coding,
             value_type,
             count,
             order,
-            last_width: 1,
             origin: 0,
             skips: Skips::default(),
             size: 0,
@@ -113,12 +97,8 @@ impl Header {
     }
 
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
-        if self.variant != Variant::Compact {
-            out.push(LUCENE_VERSION << 4 | (self.coding as u8) << 2 | self.variant as u8);
-            return out.extend(varint::bytes(self.count << 5 | u64::from(self.last_width - 1)));
-        }
-        out.push(Self::compact_first_byte(self.coding, self.value_type));
-        out.extend(varint::bytes(Self::compact_count(self.coding, self.order, self.count)));
+        out.push(Self::first_byte(self.coding, self.value_type));
+        out.extend(varint::bytes(Self::count_field(self.coding, self.order, self.count)));
         if self.has_origin() {
             out.extend(varint::bytes(self.value_type.zigzag_encode(self.origin)));
         }
@@ -132,22 +112,22 @@ impl Header {
     }
 
     #[inline(always)]
-    pub(crate) fn compact_first_byte(coding: Coding, value_type: Type) -> u8 {
-        COMPACT_VERSION << 4 | (coding as u8 + 1) << 2 | value_type as u8
+    pub(crate) fn first_byte(coding: Coding, value_type: Type) -> u8 {
+        VERSION << 4 | (coding as u8 + 1) << 2 | value_type as u8
     }
 
-    /// The count field of a compact list: `2 * count + flag`. The flag means strictly increasing in
+    /// The count field: `2 * count + flag`. The flag means strictly increasing in
     /// delta mode, and sorted in the other modes.
     #[inline(always)]
-    pub(crate) fn compact_count(coding: Coding, order: Order, count: u64) -> u64 {
+    pub(crate) fn count_field(coding: Coding, order: Order, count: u64) -> u64 {
         let implied = if coding == Coding::Delta { Order::Ascending } else { Order::None };
         count << 1 | u64::from(order > implied)
     }
 
     /// Whether the first byte is that of a compact list of `u32`.
     #[inline(always)]
-    pub(crate) fn starts_compact_u32(bytes: &[u8]) -> bool {
-        bytes.first().is_some_and(|first| first & 0xf3 == COMPACT_VERSION << 4 | Type::U32 as u8)
+    pub(crate) fn starts_u32(bytes: &[u8]) -> bool {
+        bytes.first().is_some_and(|first| first & 0xf3 == VERSION << 4 | Type::U32 as u8)
     }
 
     /// A fast path of [`parse`](Self::parse) for a compact list of 1 to 255 `u32`, with no branch
@@ -160,16 +140,14 @@ impl Header {
             [Order::None, Order::Ascending],
             [Order::Ascending, Order::Strict],
         ];
-        let &[first, low, high] =
-            bytes.first_chunk().filter(|_| Self::starts_compact_u32(bytes))?;
+        let &[first, low, high] = bytes.first_chunk().filter(|_| Self::starts_u32(bytes))?;
         let mode = usize::from(first >> 2 & 3).wrapping_sub(1);
         let is_long = usize::from(low >> 7);
         let count_field = usize::from(low & 0x7f) | ((usize::from(high) << 7) * is_long);
         let order = ORDERS.get(mode)?[count_field & 1];
-        let header =
-            Self::new(Variant::Compact, Coding::ALL[mode], Type::U32, count_field as u64 >> 1);
+        let header = Self::new(Coding::ALL[mode], Type::U32, count_field as u64 >> 1);
         let size = 2 + is_long;
-        (1..MAX_BLOCK_LEN).contains(&(count_field >> 1)).then_some(Self {
+        (1..LEN).contains(&(count_field >> 1)).then_some(Self {
             order,
             size,
             start: size,
@@ -179,16 +157,11 @@ impl Header {
 
     /// Parses the first byte alone. The count of the result is 0.
     #[inline]
-    fn from_first_byte(bytes: &[u8]) -> Result<Self, Error> {
+    pub(crate) fn from_first_byte(bytes: &[u8]) -> Result<Self, Error> {
         let &first = bytes.first().ok_or(TRUNCATED)?;
-        let mode = usize::from(first >> 2 & 3);
-        let low = usize::from(first & 3);
-        match first >> 4 {
-            LUCENE_VERSION if mode < 3 && low < 3 => {
-                Ok(Self::new(VARIANTS[low], Coding::ALL[mode], Type::U32, 0))
-            }
-            COMPACT_VERSION if mode > 0 => {
-                Ok(Self::new(Variant::Compact, Coding::ALL[mode - 1], Type::ALL[low], 0))
+        match (first >> 4, usize::from(first >> 2 & 3)) {
+            (VERSION, mode @ 1..) => {
+                Ok(Self::new(Coding::ALL[mode - 1], Type::ALL[usize::from(first & 3)], 0))
             }
             _ => Err(Error::Version(first)),
         }
@@ -198,27 +171,19 @@ impl Header {
     #[inline(always)]
     pub(crate) fn read(bytes: &[u8]) -> Result<Self, Error> {
         let mut header = Self::from_first_byte(bytes)?;
-        let (count_field, size) = read_varint(&bytes[1..])
-            .map_err(|error| if error == TRUNCATED { error } else { Error::Count })?;
-        header.size = 1 + size;
-        header.start = 1 + size;
-        if header.variant == Variant::Compact {
-            header.count = count_field >> 1;
-            if count_field & 1 == 1 {
-                header.order =
-                    if header.coding == Coding::Delta { Order::Strict } else { Order::Ascending };
-            }
-            return header.read_compact_fields(bytes).map(|()| header);
+        let (count_field, size) = read_count_field(bytes)?;
+        header.size = size;
+        header.count = count_field >> 1;
+        if count_field & 1 == 1 {
+            header.order =
+                if header.coding == Coding::Delta { Order::Strict } else { Order::Ascending };
         }
-        header.count = count_field >> 5;
-        header.last_width = count_field as u32 % 32 + 1;
-        let is_whole = header.count & (header.variant.block_len() as u64 - 1) == 0;
-        if is_whole && header.last_width != 1 { Err(Error::Count) } else { Ok(header) }
+        header.read_other_fields(bytes).map(|()| header)
     }
 
-    /// Reads what follows a compact list's count.
+    /// Reads what follows the count.
     #[inline(always)]
-    fn read_compact_fields(&mut self, bytes: &[u8]) -> Result<(), Error> {
+    fn read_other_fields(&mut self, bytes: &[u8]) -> Result<(), Error> {
         if self.has_origin() {
             self.origin = self.read_field(bytes)?;
         }
@@ -253,12 +218,7 @@ impl Header {
     #[inline(always)]
     pub(crate) fn parse(bytes: &[u8]) -> Result<Self, Error> {
         let header = Self::read(bytes)?;
-        // No whole block takes less than two bytes.
-        let max_blocks = bytes.len().checked_sub(header.start).ok_or(Error::Count)? as u64 / 2;
-        if header.count >> header.block_shift() > max_blocks || header.count > isize::MAX as u64 / 4
-        {
-            return Err(Error::Count);
-        }
+        check_count(header.count, LEN, bytes.len().checked_sub(header.start).ok_or(Error::Count)?)?;
         header.check_skip_padding(header.skip_data(bytes)).map(|()| header)
     }
 
@@ -281,23 +241,12 @@ impl Header {
 
     #[inline]
     pub(crate) fn has_skips(&self) -> bool {
-        self.variant == Variant::Compact && self.count > MAX_BLOCK_LEN as u64
-    }
-
-    #[inline]
-    pub(crate) fn block_shift(&self) -> u32 {
-        self.variant.block_len().trailing_zeros()
+        self.count > LEN as u64
     }
 
     /// The number of blocks, including a partial one.
     #[inline]
     pub(crate) fn block_count(&self) -> u64 {
-        (self.count + (self.variant.block_len() as u64 - 1)) >> self.block_shift()
-    }
-
-    /// The position of the first block.
-    #[inline]
-    pub(crate) fn first_position(&self) -> Position {
-        Position { offset: self.start as u64, index: 0, last: 0 }
+        self.count.div_ceil(LEN as u64)
     }
 }

@@ -5,10 +5,11 @@
 //! strictly increasing and 0 otherwise, and a value's *floor* is the previous value plus the step.
 //! For example, 10, 11, 15 have the floors 0, 11, 12, and are stored as the numbers 10, 0, 3.
 //!
-//! To decode, [`read`] loops over the blocks. For each one, [`block`] parses the header, one of two
-//! readers decodes the values, and `read` checks them against the skip data. The [`vector`] reader
-//! is the fast path. The [`fallback`] reader handles the blocks that it declines, and all blocks on
-//! the portable kernel. [`short`] skips the loop for a list that is shorter than a block.
+//! To decode, [`header`] parses the list's header, and [`read`] loops over the blocks. For each
+//! one, [`block`] parses the block's header, one of two readers decodes the values, and `read`
+//! checks them against the skip data. The [`vector`] reader is the fast path. The [`fallback`]
+//! reader handles the blocks that it declines, and all blocks on the portable kernel. [`short`]
+//! skips the loop for a list that is shorter than a block.
 //!
 //! To encode, [`write`](mod@write) takes a slice and [`builder`] takes a stream of values. Both use
 //! [`write_block`] for each block. [`write_short`] is a fast path for lists of `u32` that are
@@ -17,7 +18,7 @@
 mod block;
 mod builder;
 mod fallback;
-pub(crate) mod header;
+mod header;
 mod read;
 mod short;
 mod vector;
@@ -30,13 +31,14 @@ pub(crate) use self::block::Block;
 pub(crate) use self::builder::Builder;
 #[cfg(all(debug_assertions, feature = "std"))]
 pub use self::fallback::PLAIN_BLOCKS_READ;
+pub(crate) use self::header::Header;
 pub(crate) use self::read::{Blocks, decode};
 pub(crate) use self::write::encode;
 pub(crate) use self::write_short::encode as encode_short;
 
 /// Whole blocks are packed as in `lucene104`.
 type Layout = crate::packing::Lucene<LEN, 1>;
-const LEN: usize = crate::MAX_BLOCK_LEN;
+const LEN: usize = crate::BLOCK_LEN;
 
 /// The readers' scratch space for unpacking a whole block to 32-bit numbers. They keep it in an
 /// `Option`, so that it is zeroed only when it is first needed.

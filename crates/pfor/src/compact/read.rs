@@ -10,11 +10,12 @@ use kernels::{Value, dispatch};
 use super::block::{Block, MALFORMED};
 use super::header::Header;
 use super::{LEN, Planes, fallback, short, vector};
+use crate::convert::read_as;
 use crate::error::{OVERFLOW, cold};
 use crate::integer::Order;
 use crate::options::Coding;
 use crate::parse::{Position, check_end};
-use crate::{Error, Kernel, Type, Variant};
+use crate::{Error, Integer, Kernel, Type};
 
 /// The context needed to decode a list's blocks.
 #[derive(Clone, Copy)]
@@ -32,38 +33,67 @@ pub(crate) fn decode(kernel: Kernel, bytes: &[u8], out: &mut Vec<u32>) -> Result
         let header = &Header::parse(bytes)?;
         let len = header.count as usize;
         out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
-        let mut at = header.first_position();
+        let mut at = Position::first(header.start);
         let blocks = Blocks::of(header, kernel, bytes);
         Output::replace(out, |out| {
-            blocks.read_compact_32(&bytes[header.start..], &mut at, len, out).map_err(cold)
+            blocks.read_32(&bytes[header.start..], &mut at, len, out).map_err(cold)
         })?;
         check_end(bytes, at.offset)
     }
     short::read(kernel, bytes, out).map_or_else(|| decode_any(kernel, bytes, out), Ok)
 }
 
-impl Blocks<'_> {
-    /// [`read_compact`](Self::read_compact) for generic callers. As it is not generic itself, its
+impl<'a> Blocks<'a> {
+    #[inline]
+    pub(crate) fn of(header: &'a Header, kernel: Kernel, list: &'a [u8]) -> Self {
+        Self { header, kernel, skip_data: header.skip_data(list) }
+    }
+
+    /// Decodes blocks until `out` is full. `bytes` must start at the block that `at` points to, and
+    /// `at` is advanced past the decoded blocks. `out` must hold whole blocks, or reach the end of
+    /// the list.
+    #[inline]
+    pub(crate) fn read<T: Integer>(
+        self,
+        bytes: &[u8],
+        at: &mut Position,
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        let Position { offset: start, index: first, .. } = *at;
+        let rest = |at: &Position| &bytes[(at.offset - start) as usize..];
+        let stored = self.header.value_type;
+        if stored.bits() == 32 {
+            read_as(self.kernel, stored, first, out, |out| {
+                self.read_32(rest(at), at, out.len(), &mut Output::over(out))
+            })
+        } else {
+            read_as(self.kernel, stored, first, out, |out| {
+                self.read_64(rest(at), at, out.len(), &mut Output::over(out))
+            })
+        }
+    }
+
+    /// [`read_bits`](Self::read_bits) for generic callers. As it is not generic itself, its
     /// loops are compiled once, and not again in every crate that calls it.
-    pub(crate) fn read_compact_32(
+    pub(crate) fn read_32(
         &self,
         bytes: &[u8],
         at: &mut Position,
         count: usize,
         out: &mut Output<'_, u32>,
     ) -> Result<(), Error> {
-        self.read_compact(bytes, at, count, out)
+        self.read_bits(bytes, at, count, out)
     }
 
     /// The same for a 64-bit type.
-    pub(crate) fn read_compact_64(
+    fn read_64(
         &self,
         bytes: &[u8],
         at: &mut Position,
         count: usize,
         out: &mut Output<'_, u64>,
     ) -> Result<(), Error> {
-        self.read_compact(bytes, at, count, out)
+        self.read_bits(bytes, at, count, out)
     }
 
     /// Decodes `count` values, and appends them to `out` in two's complement. `T` must be as wide as
@@ -71,7 +101,7 @@ impl Blocks<'_> {
     /// past the decoded blocks. `count` must be a multiple of the block length, or reach the end of
     /// the list.
     #[inline(always)]
-    fn read_compact<T: Value>(
+    fn read_bits<T: Value>(
         &self,
         bytes: &[u8],
         at: &mut Position,
@@ -201,7 +231,7 @@ impl Header {
             (_, false) => Type::U64,
             (_, true) => Type::I64,
         };
-        Self { variant: Variant::Compact, coding, value_type, ..*self }
+        Self { coding, value_type, ..*self }
     }
 }
 

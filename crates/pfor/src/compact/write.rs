@@ -1,5 +1,6 @@
 //! Writes a whole list: its blocks, its header and its skip data, in the mode that makes it smallest.
 
+use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 
 use bits::{Msb, Writer};
@@ -10,7 +11,7 @@ use super::width::bit_length;
 use super::write_block::BlockWriter;
 use crate::integer::Order;
 use crate::options::Coding;
-use crate::{Integer, Kernel, Type, Variant};
+use crate::{Integer, Kernel};
 
 /// Appends `values` to `out` as a compact list. `order` must be their actual order, and `coding`
 /// must be able to encode them. If `coding` is `None`, the one that gives the smallest list is
@@ -58,10 +59,12 @@ pub(super) fn min_bits<T: Integer>(coding: Coding, values: &[T]) -> impl Iterato
     })
 }
 
-/// The header of a list whose values have this order, before its skip data is known.
-pub(super) fn header(coding: Coding, value_type: Type, count: u64, order: Order) -> Header {
+/// The header of a list whose values have this order, before its skip data is known. `first` is its
+/// first value, or 0 if it is empty.
+pub(super) fn header<T: Integer>(coding: Coding, count: u64, order: Order, first: T) -> Header {
     let order = if coding == Coding::Delta { order } else { order.min(Order::Ascending) };
-    Header { order, ..Header::new(Variant::Compact, coding, value_type, count) }
+    let origin = if coding == Coding::Delta && T::TYPE.is_signed() { first.into() } else { 0 };
+    Header { order, origin, ..Header::new(coding, T::TYPE, count) }
 }
 
 /// Encodes the list and returns its size in bytes. If `out` is `None`, it only computes the size.
@@ -72,10 +75,8 @@ fn write<T: Integer>(
     order: Order,
     mut out: Option<&mut Vec<u8>>,
 ) -> usize {
-    let mut header = header(coding, T::TYPE, values.len() as u64, order);
-    if coding == Coding::Delta && T::TYPE.is_signed() {
-        header.origin = values.first().map_or(0, |&first| first.into());
-    }
+    let first = values.first().copied().unwrap_or_default();
+    let header = header(coding, values.len() as u64, order, first);
     let mut blocks = BlockWriter::new(kernel, &header, None);
     let mut ends =
         Vec::with_capacity(if header.has_skips() { values.len().div_ceil(LEN) } else { 0 });
@@ -124,6 +125,11 @@ impl Preamble {
     pub(super) fn size(&self) -> usize {
         self.header.size
             + (self.header.block_count() * self.header.skips.entry_bits()).div_ceil(8) as usize
+    }
+
+    /// Reserves the memory for the skip entries, and for the word that their writer stores past them.
+    pub(super) fn try_reserve(&mut self) -> Result<(), TryReserveError> {
+        self.bytes.try_reserve_exact(self.size() + 8 - self.bytes.len())
     }
 
     /// Encodes the skip entries, if the list needs them. Each item is a block's end offset and its

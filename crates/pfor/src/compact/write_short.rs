@@ -40,7 +40,7 @@ pub(crate) fn encode(
         || {
             let plan = Plan::new(coding, values);
             if plan.coding == Coding::Delta && plan.order == Order::None {
-                return Err(crate::error::unsorted_error(values));
+                return Err(crate::error::unsorted_error(values, 0));
             }
             plan.write(values, out);
             Ok(())
@@ -129,10 +129,10 @@ impl Plan {
         out.resize(start + size + SLACK, 0);
         let mut writer = BitWriter { bytes: out, at: start, pending: 0, count: 0 };
         // The header is its first byte and a varint of one or two bytes.
-        let count_field = Header::compact_count(coding, order, values.len() as u64);
+        let count_field = Header::count_field(coding, order, values.len() as u64);
         let is_long = count_field > 0x7f;
         let header_size = 2 + usize::from(is_long);
-        let first = Header::compact_first_byte(coding, Type::U32);
+        let first = Header::first_byte(coding, Type::U32);
         writer.put(
             &[first, count_field as u8 | u8::from(is_long) << 7, (count_field >> 7) as u8],
             header_size,

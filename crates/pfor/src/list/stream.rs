@@ -4,26 +4,27 @@ use std::io::{self, Read};
 
 use bits::{Batch, Buffer};
 
-use crate::compact::Blocks;
-use crate::compact::header::Header;
+use super::header::Header;
+use crate::lucene::{self, Variant};
 use crate::parse::{Position, check_end};
-use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Options};
+use crate::{BLOCK_LEN, Error, Integer, Kernel, Options, compact};
 
 /// The most values that are decoded at once.
-const BATCH: usize = 2 * MAX_BLOCK_LEN;
+const BATCH: usize = 2 * BLOCK_LEN;
 /// An upper bound on a block's size: 8 bytes per value, plus its positions and its header.
-const MAX_BLOCK_SIZE: usize = 9 * MAX_BLOCK_LEN;
+const MAX_BLOCK_SIZE: usize = 9 * BLOCK_LEN;
 
 /// Decodes a list from a reader, block by block or as an iterator. It does its own buffering. It
-/// uses under 70 kB of memory, plus a compact list's skip data, which is about 5 bytes per 256
-/// values.
+/// uses under 70 kB of memory, plus the skip data, which is about 5 bytes per 256 values. Like
+/// [`decode`](crate::decode), it also reads a list of Lucene's blocks.
 ///
 /// Values are returned before the end of the list has been checked, so act on them only after the
-/// last call has succeeded. Corrupt data gives an `InvalidData` error that wraps an [`Error`].
+/// last call has succeeded. Corrupt data, or a value that does not fit in `T`, gives an
+/// `InvalidData` error that wraps an [`Error`].
 ///
 /// ```
-/// let bytes = pfor::encode_compact(&[3u32, 8, 20]);
-/// let sum = pfor::Decoder::new(&bytes[..])?.sum::<std::io::Result<u32>>()?;
+/// let bytes = pfor::encode(&[3u32, 8, 20]);
+/// let sum = pfor::Decoder::<_, u32>::new(&bytes[..])?.sum::<std::io::Result<u32>>()?;
 /// assert_eq!(sum, 31);
 /// # Ok::<(), std::io::Error>(())
 /// ```
@@ -38,6 +39,7 @@ struct Source<R> {
     input: Buffer<R>,
     kernel: Kernel,
     header: Header,
+    block_len: usize,
     skip_data: Vec<u8>,
     at: Position,
 }
@@ -47,22 +49,19 @@ impl Options {
     ///
     /// # Errors
     /// As for [`Decoder::new`].
-    pub fn decoder<R: Read>(&self, reader: R) -> io::Result<Decoder<R>> {
-        self.decoder_as(reader)
-    }
-
-    /// Like [`decoder`](Self::decoder), for any [`Integer`] type that holds the list's values.
-    ///
-    /// # Errors
-    /// As for [`Decoder::new`].
-    pub fn decoder_as<R: Read, T: Integer>(&self, reader: R) -> io::Result<Decoder<R, T>> {
+    pub fn decoder<R: Read, T: Integer>(&self, reader: R) -> io::Result<Decoder<R, T>> {
         let mut input = Buffer::new(reader);
-        let header = Header::read(input.fill(Header::MAX_SIZE)?)?;
-        input.consume(header.size);
+        let first = input.fill(compact::Header::MAX_SIZE)?;
+        let (header, block_len) = match Variant::of(first) {
+            Some(variant) => (Header::Lucene(lucene::Header::read(first)?), variant.block_len()),
+            None => (Header::Compact(compact::Header::read(first)?), BLOCK_LEN),
+        };
+        let skips = header.skip_data();
+        input.consume(skips.start);
         // Grow the buffer only as bytes arrive, so that a corrupt header cannot cause a huge
         // allocation.
         let mut skip_data = Vec::new();
-        while let missing @ 1.. = header.start - header.size - skip_data.len() {
+        while let missing @ 1.. = skips.len() - skip_data.len() {
             let bytes = input.fill(1)?;
             let len = bytes.len().min(missing);
             if len == 0 {
@@ -71,34 +70,27 @@ impl Options {
             skip_data.extend_from_slice(&bytes[..len]);
             input.consume(len);
         }
-        header.check_skip_padding(&skip_data)?;
-        Ok(Decoder {
-            source: Source {
-                input,
-                kernel: self.kernel,
-                header,
-                skip_data,
-                at: header.first_position(),
-            },
-            batch: Batch::default(),
-        })
+        if let Header::Compact(header) = &header {
+            header.check_skip_padding(&skip_data)?;
+        }
+        let at = Position::first(skips.end);
+        let source = Source { input, kernel: self.kernel, header, block_len, skip_data, at };
+        Ok(Decoder { source, batch: Batch::default() })
     }
 }
 
-impl<R: Read> Decoder<R> {
-    /// Reads the header. [`Options::decoder_as`] makes a decoder for other types.
+impl<R: Read, T: Integer> Decoder<R, T> {
+    /// Reads the header.
     ///
     /// # Errors
     /// The reader fails, or the header is corrupt.
     pub fn new(reader: R) -> io::Result<Self> {
         Options::default().decoder(reader)
     }
-}
 
-impl<R: Read, T: Integer> Decoder<R, T> {
     /// The number of values that the header claims.
     pub fn total(&self) -> u64 {
-        self.source.header.count
+        self.source.header.count()
     }
 
     /// The next block's values, or `None` after the last.
@@ -107,28 +99,28 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     /// The reader fails, in which case the call can be retried, or the data is corrupt. Bytes after
     /// the end of the list count as corruption.
     pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
-        self.batch.take(self.source.header.variant.block_len(), |values| self.source.refill(values))
+        self.batch.take(self.source.block_len, |values| self.source.refill(values))
     }
 }
 
 impl<R: Read> Source<R> {
     fn refill<T: Integer>(&mut self, values: &mut Vec<T>) -> io::Result<()> {
         let bytes = self.input.fill(MAX_BLOCK_SIZE)?;
-        let left = self.header.count - self.at.index;
+        let left = self.header.count() - self.at.index;
         if left == 0 {
             values.clear();
             return Ok(check_end(bytes, 0).map_err(|error| error.offset_by(self.at.offset))?);
         }
-        let blocks =
-            Blocks { header: &self.header, kernel: self.kernel, skip_data: &self.skip_data };
         let mut read = |max_len: usize| {
             let mut at = self.at;
             values.resize(left.min(max_len as u64) as usize, T::default());
-            blocks.read(bytes, &mut at, values).map(|()| at)
+            self.header
+                .read_blocks(self.kernel, &self.skip_data, bytes, &mut at, values)
+                .map(|()| at)
         };
         // If a full batch fails, retry with one block. The input buffer is only guaranteed to hold
         // one, and valid blocks that precede a corrupt one must still be returned.
-        let at = read(BATCH).or_else(|_| read(self.header.variant.block_len()))?;
+        let at = read(BATCH).or_else(|_| read(self.block_len))?;
         self.input.consume((at.offset - self.at.offset) as usize);
         self.at = at;
         Ok(())

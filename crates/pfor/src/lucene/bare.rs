@@ -1,19 +1,20 @@
 //! The public methods for *bare* blocks: single Lucene blocks with no list header around them.
 
+use super::Options;
+use super::block::Block;
 use super::read::read_block;
 use super::write::write_block;
-use super::{Block, Options};
 use crate::Error;
 use crate::error::check_len;
 
-/// Single patched blocks, of [`Variant::block_len`](crate::Variant::block_len) values. These
+/// Single patched blocks, of [`Variant::block_len`](super::Variant::block_len) values. These
 /// methods do not allocate, and need no byte beyond the block.
 impl Options {
     /// Encodes one block at the start of `out`, and returns its size in bytes.
     ///
     /// ```
-    /// let options = pfor::lucene::Options::new(pfor::Variant::Lucene84);
-    /// let mut bytes = [0; pfor::Variant::Lucene84.max_block_size()];
+    /// let options = pfor::lucene::Options::new(pfor::lucene::Variant::Lucene84);
+    /// let mut bytes = [0; pfor::lucene::Variant::Lucene84.max_block_size()];
     /// let size = options.encode_block(&[7; 128], &mut bytes)?;
     /// let mut values = [0; 128];
     /// options.decode_block(&bytes[..size], &mut values)?;
@@ -22,8 +23,8 @@ impl Options {
     /// ```
     ///
     /// # Errors
-    /// `values` is not one block, a value is outside the [`Range`](crate::Range), or `out` is too
-    /// short. [`Variant::max_block_size`](crate::Variant::max_block_size) is always enough.
+    /// `values` is not one block, a value is outside the [`Range`](super::Range), or `out` is too
+    /// short. [`Variant::max_block_size`](super::Variant::max_block_size) is always enough.
     #[doc(alias = "PForUtil")]
     pub fn encode_block(&self, values: &[u32], out: &mut [u8]) -> Result<usize, Error> {
         self.write_block(values, Some(out))
@@ -32,7 +33,7 @@ impl Options {
     /// The length that [`encode_block`](Self::encode_block) would return.
     ///
     /// # Errors
-    /// `values` is not one block, or a value is outside the [`Range`](crate::Range).
+    /// `values` is not one block, or a value is outside the [`Range`](super::Range).
     pub fn block_size(&self, values: &[u32]) -> Result<usize, Error> {
         self.write_block(values, None)
     }

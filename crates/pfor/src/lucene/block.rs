@@ -12,19 +12,19 @@ pub(super) const MAX_PATCHES: usize = 7;
 pub(super) const WIDTH_32: [u8; 3] = [0x00, 0x80, 0x00];
 
 #[derive(Clone, Copy)]
-pub(crate) struct Block<'a> {
+pub(super) struct Block<'a> {
     /// The bit width, or 0 if every value is `constant` before patching.
     pub(super) width: usize,
     pub(super) constant: u32,
-    pub(crate) packed: &'a Packed,
+    pub(super) packed: &'a Packed,
     /// Each patch is the index of a value, and then its high bits.
-    pub(crate) patches: &'a [[u8; 2]],
-    pub(crate) size: usize,
+    pub(super) patches: &'a [[u8; 2]],
+    pub(super) size: usize,
 }
 
 impl<'a> Block<'a> {
     #[inline(always)]
-    pub(crate) fn parse(bytes: &'a [u8], len: usize) -> Result<Self, Error> {
+    pub(super) fn parse(bytes: &'a [u8], len: usize) -> Result<Self, Error> {
         let block = Self::locate(bytes, len)?;
         let all = block.patches.iter().fold(0, |all, &patch| all | u16::from_le_bytes(patch));
         block.check(all, len).map(|()| block)
@@ -43,7 +43,7 @@ impl<'a> Block<'a> {
 
     /// Like [`parse`](Self::parse), without checking the patches.
     #[inline(always)]
-    pub(crate) fn locate(bytes: &'a [u8], len: usize) -> Result<Self, Error> {
+    pub(super) fn locate(bytes: &'a [u8], len: usize) -> Result<Self, Error> {
         let BlockHeader { width, constant, size: start } = match *bytes {
             [first, ..] if first % 32 != 0 => {
                 BlockHeader { width: usize::from(first % 32), constant: 0, size: 1 }
@@ -95,7 +95,7 @@ fn read_rare_header(bytes: &[u8]) -> Result<BlockHeader, Error> {
 /// Reads the base that precedes a block in frame mode, and returns it with its size in bytes. In
 /// the other modes both are 0.
 #[inline(always)]
-pub(crate) fn read_base(coding: Coding, bytes: &[u8]) -> Result<(u32, usize), Error> {
+pub(super) fn read_base(coding: Coding, bytes: &[u8]) -> Result<(u32, usize), Error> {
     if coding == Coding::Frame { read_u32(bytes) } else { Ok((0, 0)) }
 }
 

@@ -1,25 +1,33 @@
-//! Apache Lucene's blocks and parallel packing, byte for byte, with no list around them.
+//! Apache Lucene's blocks and parallel packing, byte for byte, and lists of those blocks.
 //!
-//! All the operations are methods of [`Options`]. [The manual](crate#lucenes-blocks) says which of
-//! them reads each part of Lucene's postings formats.
+//! Bare blocks and parallel packing are methods of [`Options`]. [The manual](crate#lucenes-blocks)
+//! says which of them reads each part of Lucene's postings formats.
+//!
+//! [`encode`] and [`decode`] handle a whole list of `u32`, which is those blocks after a short
+//! header. Such a list often decodes faster than the compact list, but it can be several times as
+//! large, and it has no skip data for queries. Lucene itself cannot read it.
 
-// `bare` and `parallel` have the public methods. The other files also serve the version 1 list,
-// which is made of these blocks. `block` parses a block. `read` and `write` decode and encode whole
-// lists, and `plan` chooses each block's width and patches. `get` reads one value. The list stores
-// no skip data, so `skips` builds it on opening.
+// `bare`, `parallel`, `list` and `stats` have the public calls. `header` parses a list's header, and
+// `block` parses a block. `read` and `write` decode and encode blocks, and `plan` chooses each
+// block's width and patches.
 
 mod bare;
 mod block;
-mod get;
+mod header;
+mod list;
 mod options;
 mod parallel;
 mod plan;
 mod read;
-pub(crate) mod skips;
+mod stats;
+mod variant;
 mod write;
 
-pub(crate) use self::block::{Block, read_base};
-pub(crate) use self::get::get;
-pub use self::options::Options;
-pub(crate) use self::read::read;
-pub(crate) use self::write::{Sizes, encode, header, write};
+pub(crate) use self::header::Header;
+pub use self::list::{decode, decode_into, encode, encode_into};
+pub use self::options::{Options, Range};
+pub use self::stats::stats;
+pub use self::variant::Variant;
+
+/// The largest block length of any variant.
+const MAX_BLOCK_LEN: usize = 256;

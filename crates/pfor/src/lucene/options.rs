@@ -1,14 +1,15 @@
-use crate::{Kernel, Range, Variant};
+use super::Variant;
+use crate::{Kernel, Mode};
 
-/// The settings for bare blocks and parallel packing, which are also methods of this type.
+/// The settings for Lucene's blocks. Each operation that they affect is also a method of this type.
 ///
-/// There is no default, because those bytes do not record their [`Variant`], and another variant
-/// would read them as other numbers.
+/// There is no default, because a bare block does not record its [`Variant`], and another variant
+/// would read it as other numbers.
 ///
 /// ```
-/// use pfor::{Range, Variant, lucene};
+/// use pfor::lucene::{Options, Range, Variant};
 ///
-/// let options = lucene::Options::new(Variant::Lucene101);
+/// let options = Options::new(Variant::Lucene101);
 /// assert!(options.block_size(&[1 << 31; 128]).is_err()); // Lucene could not read this block
 /// assert_eq!(options.range(Range::Full).block_size(&[1 << 31; 128]), Ok(515));
 /// ```
@@ -16,17 +17,25 @@ use crate::{Kernel, Range, Variant};
 #[must_use]
 pub struct Options {
     pub(super) variant: Variant,
+    pub(super) mode: Mode,
     pub(super) range: Range,
     pub(super) kernel: Kernel,
 }
 
 impl Options {
-    /// Returns the options for `variant`, which accept only the values that Lucene can read.
+    /// Returns the options for `variant`.
     pub fn new(variant: Variant) -> Self {
-        Self { variant, range: Range::Lucene, kernel: Kernel::default() }
+        Self { variant, mode: Mode::Smallest, range: Range::Lucene, kernel: Kernel::default() }
     }
 
-    /// Sets which values the encoders accept. The decoders read all of `u32` with either range.
+    /// Sets how a list's values are transformed before they are packed. Bare blocks and parallel
+    /// packing always hold the values themselves.
+    pub fn mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Sets which values may go into bare blocks and parallel packing. Lists accept all of `u32`,
+    /// since Lucene cannot read them anyway, and so does every decoder.
     pub fn range(self, range: Range) -> Self {
         Self { range, ..self }
     }
@@ -34,5 +43,26 @@ impl Options {
     /// Sets the instruction set to use. The default is the fastest one available.
     pub fn kernel(self, kernel: Kernel) -> Self {
         Self { kernel, ..self }
+    }
+}
+
+/// Which values the encoders of bare blocks and of parallel packing accept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Range {
+    /// All of `u32`, for bytes that only this crate will read.
+    Full,
+    /// Values below 2^31, which Lucene can read. This is the default.
+    Lucene,
+}
+
+impl Range {
+    /// The bit length of the largest value in the range.
+    #[inline]
+    pub(super) fn max_width(self) -> u32 {
+        match self {
+            Self::Full => 32,
+            Self::Lucene => 31,
+        }
     }
 }

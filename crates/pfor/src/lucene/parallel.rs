@@ -4,9 +4,10 @@ use kernels::cpu::Vector;
 use kernels::simd::SimdBase;
 
 use super::Options;
+use super::variant::dispatch;
 use crate::Error;
 use crate::error::{TRUNCATED, check_len, check_width, output_prefix};
-use crate::packing::{self, Scratch, dispatch};
+use crate::packing::{self, Scratch};
 
 /// The number of values that go through the first step of packing or unpacking before any goes
 /// through the second.
@@ -17,7 +18,7 @@ impl Options {
     /// Returns the number of bytes written, which is `values.len() * width / 8`.
     ///
     /// ```
-    /// let options = pfor::lucene::Options::new(pfor::Variant::Lucene84);
+    /// let options = pfor::lucene::Options::new(pfor::lucene::Variant::Lucene84);
     /// let values = Vec::from_iter(0..128);
     /// let (mut bytes, mut unpacked) = ([0; 112], [0; 128]);
     /// assert_eq!(options.pack_parallel(&values, 7, &mut bytes)?, 112);
@@ -28,7 +29,7 @@ impl Options {
     ///
     /// # Errors
     /// `values` is not a whole number of blocks, `width` is above 32, a value is wider than that
-    /// or is outside the [`Range`](crate::Range), or `out` is too short.
+    /// or is outside the [`Range`](super::Range), or `out` is too short.
     #[doc(alias = "ForUtil")]
     pub fn pack_parallel(
         &self,

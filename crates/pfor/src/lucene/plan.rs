@@ -47,7 +47,7 @@ impl BlockPlan {
         // Patches can remove at most eight bits from the width, so only the top eight bits of each
         // value affect the choice.
         let low = max_width.saturating_sub(PATCH_BITS);
-        let high_bytes = &mut [0u8; crate::MAX_BLOCK_LEN][..L::LEN];
+        let high_bytes = &mut [0u8; super::MAX_BLOCK_LEN][..L::LEN];
         for start in (0..L::LEN).step_by(4 * V::LEN) {
             let mut four = [V::splat(simd, 0); 4];
             for (at, vector) in four.iter_mut().enumerate() {

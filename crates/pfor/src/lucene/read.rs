@@ -1,40 +1,45 @@
-//! Decodes Lucene's blocks. Error offsets are relative to the start of the `bytes` argument.
+//! Decodes Lucene's blocks. In the free functions, error offsets are relative to the start of the
+//! `bytes` argument.
 
 use kernels::cpu::{Token, Vector, prefetch_ahead, running_sums};
 
 use super::block::{Block, read_base};
-use crate::compact::header::Header;
+use super::variant::dispatch;
+use super::{Header, Variant};
 use crate::error::{OVERFLOW, cold};
 use crate::options::Coding;
-use crate::packing::{self, Layout, Scratch, dispatch};
-use crate::parse::is_padded;
-use crate::{Error, Kernel, Options, Variant};
+use crate::packing::{self, Layout, Scratch};
+use crate::parse::{Position, is_padded};
+use crate::{Error, Kernel, Options};
 
-/// Fills `out` from the blocks at the start of `bytes`, and returns the number of bytes read.
-/// `last` is the value that precedes them. If `out` is not a whole number of blocks, the remainder
-/// is read as the list's partial block.
-#[inline]
-pub(crate) fn read(
-    header: &Header,
-    kernel: Kernel,
-    bytes: &[u8],
-    last: u32,
-    out: &mut [u32],
-) -> Result<usize, Error> {
-    let (whole, partial) =
-        out.split_at_mut(out.len() >> header.block_shift() << header.block_shift());
-    let size = if whole.is_empty() {
-        0
-    } else {
-        read_whole(kernel, header.variant, header.coding, bytes, last, whole)?
-    };
-    if partial.is_empty() {
-        return Ok(size);
+impl Header {
+    /// Decodes blocks until `out` is full. `bytes` must start at the block that `at` points to, and
+    /// `at` is advanced past the decoded blocks. `out` must hold whole blocks, or reach the end of
+    /// the list.
+    #[inline]
+    pub(crate) fn read_blocks(
+        &self,
+        kernel: Kernel,
+        bytes: &[u8],
+        at: &mut Position,
+        out: &mut [u32],
+    ) -> Result<(), Error> {
+        let (whole, partial) = out.split_at_mut(out.len() & !(self.variant.block_len() - 1));
+        let (mut size, mut last) = (0, at.last as u32);
+        if !whole.is_empty() {
+            size = read_whole(kernel, self.variant, self.coding, bytes, last, whole)
+                .map_err(|error| error.offset_by(at.offset))?;
+            last = whole[whole.len() - 1];
+        }
+        if !partial.is_empty() {
+            size += read_partial(self, kernel, &bytes[size..], last, partial)
+                .map_err(|error| error.offset_by(at.offset + size as u64))?;
+            last = partial[partial.len() - 1];
+        }
+        let index = at.index + out.len() as u64;
+        *at = Position { offset: at.offset + size as u64, index, last: last.into() };
+        Ok(())
     }
-    let last = whole.last().copied().unwrap_or(last);
-    Ok(size
-        + read_partial(header, kernel, &bytes[size..], last, partial)
-            .map_err(|error| error.offset_by(size as u64))?)
 }
 
 fn read_whole(
@@ -45,7 +50,7 @@ fn read_whole(
     last: u32,
     out: &mut [u32],
 ) -> Result<usize, Error> {
-    dispatch!(kernel, variant, simd: V, L => read_blocks::<_, V, L>(simd, kernel, coding, bytes, last, out))
+    dispatch!(kernel, variant, simd: V, L => read_whole_on::<_, V, L>(simd, kernel, coding, bytes, last, out))
 }
 
 /// Decodes one bare block, and returns its size in bytes.
@@ -58,13 +63,13 @@ pub(super) fn read_block(
     dispatch!(kernel, variant, simd: V, L => {
         // The scratch buffer is created inside the dispatch, so that a kernel that does not use it
         // does not zero it.
-        let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
+        let scratch = &mut Scratch::<{ super::MAX_BLOCK_LEN / 2 }>::new().0;
         unpack::<_, V, L>(simd, bytes, scratch, out).map(|block| block.size)
     })
 }
 
 #[inline(always)]
-fn read_blocks<S: Token, V: Vector<S>, L: Layout>(
+fn read_whole_on<S: Token, V: Vector<S>, L: Layout>(
     simd: S,
     kernel: Kernel,
     coding: Coding,
@@ -74,7 +79,7 @@ fn read_blocks<S: Token, V: Vector<S>, L: Layout>(
 ) -> Result<usize, Error> {
     // Collapsed words take at most 128 `u32`. At the widths where they would take more, they are
     // written straight to the output.
-    let scratch = &mut Scratch::<{ crate::MAX_BLOCK_LEN / 2 }>::new().0;
+    let scratch = &mut Scratch::<{ super::MAX_BLOCK_LEN / 2 }>::new().0;
     let (mut offset, mut blocks) = (0, out.chunks_exact_mut(L::LEN));
     if coding != Coding::Delta {
         for out in blocks {

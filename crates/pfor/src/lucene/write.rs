@@ -6,61 +6,47 @@ use bits::varint;
 use kernels::cpu::{Token, Vector, prefetch_ahead};
 
 use super::plan::{BlockPlan, bits_needed};
-use crate::compact::header::Header;
+use super::variant::dispatch;
+use super::{Header, MAX_BLOCK_LEN, Options};
+use crate::Error;
 use crate::error::{check_width, output_prefix};
 use crate::integer::Order;
 use crate::options::Coding;
-use crate::packing::linear;
-use crate::packing::{Layout, Scratch, dispatch};
-use crate::{Error, MAX_BLOCK_LEN, Options, Type};
+use crate::packing::{Layout, Scratch, linear};
 
-/// Appends `values` to `out` as a list. `coding` must be able to encode them. If it is `None`, the
-/// coding that gives the smallest list is used.
-pub(crate) fn encode(options: &Options, coding: Option<Coding>, values: &[u32], out: &mut Vec<u8>) {
-    let start = out.len();
-    let mut write_list = |coding: Coding| {
-        out.truncate(start);
-        header(options, coding, values.len() as u64, values, 0).write(out);
+/// Replaces the contents of `out` with a list of `values`. The mode must be able to encode them.
+pub(super) fn write_list(options: &Options, values: &[u32], out: &mut Vec<u8>) {
+    let mut write_as = |coding: Coding| {
+        let last_width = Partial::new(options, coding, values, 0).width;
+        let count = values.len() as u64;
+        out.clear();
+        Header { variant: options.variant, coding, count, last_width, size: 0 }.write(out);
         write(options, coding, values, 0, Some(out))
     };
-    if let Some(coding) = coding {
-        write_list(coding);
+    if let Some(coding) = Coding::of(options.mode) {
+        write_as(coding);
         return;
     }
     // The first values usually predict the best coding. Write the list in that coding, only measure
     // the others, and rewrite the list if the prediction was wrong.
     let (first, rest) = values.split_at(values.len().min(MAX_BLOCK_LEN));
-    let mut sizes = Sizes::default();
-    sizes.check_order(options, values, 0);
+    let is_unsorted = Order::of(options.kernel, values) == Order::None;
+    let mut sizes = Sizes { bytes: [0; 3], is_unsorted };
     sizes.add(options, first, 0, None);
     let guess = sizes.smallest();
-    let rest_size = write_list(guess) - sizes.bytes[guess as usize];
+    let rest_size = write_as(guess) - sizes.bytes[guess as usize];
     if let Some(&last) = first.last().filter(|_| !rest.is_empty()) {
         sizes.add(options, rest, last, Some((guess, rest_size)));
     }
     if sizes.smallest() != guess {
-        write_list(sizes.smallest());
+        write_as(sizes.smallest());
     }
-}
-
-/// Builds the header of a list of `count` values. The header records the width of the partial
-/// block, so it needs `values`, the end of the list from some block boundary on, and `last`, the
-/// value before those.
-pub(crate) fn header(
-    options: &Options,
-    coding: Coding,
-    count: u64,
-    values: &[u32],
-    last: u32,
-) -> Header {
-    let last_width = Partial::new(options, coding, values, last).width;
-    Header { last_width, ..Header::new(options.variant, coding, Type::U32, count) }
 }
 
 /// Encodes the blocks of `values` and returns their size in bytes. If `out` is `None`, it only
 /// computes the size. `last` is the value that precedes them. Any values after the last whole block
 /// are written as the list's partial block.
-pub(crate) fn write(
+fn write(
     options: &Options,
     coding: Coding,
     values: &[u32],
@@ -85,7 +71,7 @@ pub(crate) fn write(
 /// Encodes one bare block and returns its size in bytes. If `out` is `None`, it only computes the
 /// size.
 pub(super) fn write_block(
-    options: &super::Options,
+    options: &Options,
     values: &[u32],
     out: Option<&mut [u8]>,
 ) -> Result<usize, Error> {
@@ -188,25 +174,16 @@ impl<'a> Partial<'a> {
 }
 
 /// The size in bytes that a list's blocks would take in each coding.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sizes {
+struct Sizes {
     bytes: [usize; 3],
-    /// Whether any value has been below the previous one, which rules out delta mode.
+    /// Whether any value is below the previous one, which rules out delta mode.
     is_unsorted: bool,
 }
 
 impl Sizes {
-    /// Records whether `values` are sorted and not below `last`. Call it on all values before
-    /// passing them to [`add`](Self::add).
-    pub(crate) fn check_order(&mut self, options: &Options, values: &[u32], last: u32) {
-        self.is_unsorted = self.is_unsorted
-            || values.first().is_some_and(|&first| first < last)
-            || Order::of(options.kernel, values) == Order::None;
-    }
-
     /// Adds the size of the blocks of `values`, which follow the value `last`, in each coding.
     /// `known` gives their size in one coding if the caller has already encoded them.
-    pub(crate) fn add(
+    fn add(
         &mut self,
         options: &Options,
         values: &[u32],
@@ -225,11 +202,11 @@ impl Sizes {
         }
     }
 
-    pub(crate) fn allows(&self, coding: Coding) -> bool {
+    fn allows(&self, coding: Coding) -> bool {
         coding != Coding::Delta || !self.is_unsorted
     }
 
-    pub(crate) fn smallest(&self) -> Coding {
+    fn smallest(&self) -> Coding {
         let allowed = Coding::ALL.into_iter().filter(|&coding| self.allows(coding));
         allowed.min_by_key(|&coding| self.bytes[coding as usize]).unwrap_or(Coding::Plain)
     }

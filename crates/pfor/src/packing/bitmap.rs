@@ -3,7 +3,7 @@
 use kernels::cpu::Vector;
 use kernels::simd::prelude::*;
 
-use crate::MAX_BLOCK_LEN as LEN;
+use crate::BLOCK_LEN as LEN;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bitmap(pub(crate) [u64; LEN / 64]);

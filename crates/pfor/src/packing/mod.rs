@@ -49,27 +49,9 @@ use self::layout::is_direct;
 pub(crate) use self::layout::{Layout, Lucene, Packed};
 pub(crate) use self::one::get;
 
-/// Like `kernels::dispatch!`, with `$L` as the variant's [`Layout`].
-macro_rules! dispatch {
-    ($kernel:expr, $variant:expr, $simd:ident: $V:ident, $L:ident => $body:expr) => {
-        match $variant {
-            $crate::Variant::Lucene84 => dispatch!(@with $kernel, $simd, $V, $L = <128, 2> => $body),
-            $crate::Variant::Lucene101 => dispatch!(@with $kernel, $simd, $V, $L = <128, 1> => $body),
-            $crate::Variant::Lucene104 | $crate::Variant::Compact => {
-                dispatch!(@with $kernel, $simd, $V, $L = <256, 1> => $body)
-            }
-        }
-    };
-    (@with $kernel:expr, $simd:ident, $V:ident, $L:ident = <$len:literal, $word:literal> => $body:expr) => {{
-        type $L = $crate::packing::Lucene<$len, $word>;
-        kernels::dispatch!($kernel, $simd: $V => $body)
-    }};
-}
-pub(crate) use dispatch;
-
 /// A scratch buffer, aligned to a cache line so that no vector load or store straddles two lines.
 #[repr(align(64))]
-pub(crate) struct Scratch<const DWORDS: usize = { crate::MAX_BLOCK_LEN }>(pub(crate) [u32; DWORDS]);
+pub(crate) struct Scratch<const DWORDS: usize = { crate::BLOCK_LEN }>(pub(crate) [u32; DWORDS]);
 
 impl<const DWORDS: usize> Scratch<DWORDS> {
     #[inline(always)]

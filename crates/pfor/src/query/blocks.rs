@@ -6,11 +6,10 @@ use kernels::cpu::prefetch;
 use kernels::uninit::Output;
 
 use super::cursor::{BATCH, LONG_BATCH};
-use crate::compact::Blocks;
-use crate::compact::header::Header;
+use crate::compact::{Blocks, Header};
 use crate::error::cold;
 use crate::parse::Position;
-use crate::{Error, Integer, List, Variant};
+use crate::{BLOCK_LEN, Error, Integer, List};
 
 impl<T: Integer> List<'_, T> {
     /// Decodes the whole list one `buffer` at a time, and calls `visit` on each batch. `buffer`
@@ -20,7 +19,7 @@ impl<T: Integer> List<'_, T> {
         buffer: &mut [T],
         mut visit: impl FnMut(&[T]),
     ) -> Result<(), Error> {
-        let blocks = buffer.len().div_ceil(self.variant().block_len());
+        let blocks = buffer.len().div_ceil(BLOCK_LEN);
         for block in (0..self.block_count()).step_by(blocks.max(1)) {
             let values = &mut buffer[..self.values_in(block, blocks)];
             self.read(block, values)?;
@@ -43,7 +42,7 @@ impl<T: Integer> List<'_, T> {
     /// blocks at a time, and stops at the first few that can hold no target.
     pub(super) fn blocks_needed(&self, first: usize, targets: &[T]) -> usize {
         const STRIDE: usize = 3;
-        let limit = self.block_count().min(first + (LONG_BATCH >> self.header.block_shift()));
+        let limit = self.block_count().min(first + LONG_BATCH / BLOCK_LEN);
         if first + 1 >= limit {
             return 1;
         }
@@ -71,17 +70,13 @@ impl<T: Integer> List<'_, T> {
     /// How many values there are in `count` blocks from `block` on.
     #[inline]
     pub(crate) fn values_in(&self, block: usize, count: usize) -> usize {
-        let shift = self.header.block_shift();
-        self.len().saturating_sub(block << shift).min(count << shift)
+        self.len().saturating_sub(block * BLOCK_LEN).min(count * BLOCK_LEN)
     }
 
     /// The byte offset of a block. It fails if the skip data points outside the list.
     #[inline(always)]
     pub(crate) fn start(&self, block: usize) -> Result<usize, Error> {
         let Some(before) = block.checked_sub(1) else { return Ok(self.header.start) };
-        if self.header.variant != Variant::Compact {
-            return Ok(self.index.start(block));
-        }
         let end = self.header.skips.entry(self.header.skip_data(&self.bytes), before).end;
         let is_inside = end <= (self.bytes.len() - self.header.start) as u64;
         if is_inside {
@@ -94,19 +89,10 @@ impl<T: Integer> List<'_, T> {
     /// A block's last value, in a sorted list with skip data.
     #[inline(always)]
     fn last(&self, block: usize) -> i128 {
-        match self.index.lasts.get(block) {
-            Some(&last) => last.into(),
-            None => self.header.skips.entry(self.header.skip_data(&self.bytes), block).last,
-        }
+        self.header.skips.entry(self.header.skip_data(&self.bytes), block).last
     }
 
-    /// Whether the last value of each block is known without decoding it.
-    #[inline]
-    pub(super) fn has_block_ends(&self) -> bool {
-        self.header.variant != Variant::Compact || self.header.has_skips()
-    }
-
-    /// A block's last value, in a sorted list that [`has_block_ends`](Self::has_block_ends).
+    /// A block's last value, in a sorted list that has skip data.
     #[inline]
     pub(super) fn block_last(&self, block: usize) -> Result<T, Error> {
         Self::fit(self.last(block), self.values_in(0, block + 1) - 1)
@@ -116,7 +102,7 @@ impl<T: Integer> List<'_, T> {
     /// and then bisects, so the time is logarithmic in the distance. Without skip data, it returns
     /// `from`.
     pub(crate) fn block_of(&self, from: usize, target: T) -> usize {
-        if !self.has_block_ends() {
+        if !self.header.has_skips() {
             return from;
         }
         let is_below = |block: usize| self.last(block) < target.into();
@@ -161,10 +147,10 @@ impl<T: Integer> List<'_, T> {
         let padding = buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
         let mut at = self.position(block)?;
         let bytes = &self.bytes[at.offset as usize..];
-        match T::narrow_vec(buffer).filter(|_| Header::starts_compact_u32(&self.bytes)) {
+        match T::narrow_vec(buffer).filter(|_| Header::starts_u32(&self.bytes)) {
             Some(buffer) => Output::replace(buffer, |out| {
                 out.push_slice(padding);
-                self.blocks().read_compact_32(bytes, &mut at, len, out).map_err(cold)
+                self.blocks().read_32(bytes, &mut at, len, out).map_err(cold)
             })?,
             None => {
                 buffer.resize(padding + len, T::default());
@@ -184,7 +170,7 @@ impl<T: Integer> List<'_, T> {
     fn position(&self, block: usize) -> Result<Position, Error> {
         Ok(Position {
             offset: self.start(block)? as u64,
-            index: (block as u64) << self.header.block_shift(),
+            index: (block * BLOCK_LEN) as u64,
             last: block.checked_sub(1).map_or(0, |before| self.last(before)),
         })
     }

@@ -5,12 +5,12 @@ use core::iter::FusedIterator;
 
 use bits::ViewRef;
 
-use crate::{Error, Integer, List, MAX_BLOCK_LEN};
+use crate::{BLOCK_LEN, Error, Integer, List};
 
 /// The most values that are decoded at once while iterating.
-pub(super) const BATCH: usize = 4 * MAX_BLOCK_LEN;
+pub(super) const BATCH: usize = 4 * BLOCK_LEN;
 /// The same for an intersection or a difference, where each batch has a higher fixed cost.
-pub(super) const LONG_BATCH: usize = 32 * MAX_BLOCK_LEN;
+pub(super) const LONG_BATCH: usize = 32 * BLOCK_LEN;
 
 impl<'a, T: Integer> List<'a, T> {
     /// A cursor before the first value.
@@ -33,7 +33,7 @@ impl<'a, T: Integer> List<'a, T> {
     /// fn postings(bytes: &[u8]) -> Result<ListCursor<'_>, Error> {
     ///     Ok(List::new(bytes)?.into_cursor())
     /// }
-    /// assert_eq!(postings(&pfor::encode_compact(&[3u32, 8, 20]))?.advance_to(5)?, Some(8));
+    /// assert_eq!(postings(&pfor::encode(&[3u32, 8, 20]))?.advance_to(5)?, Some(8));
     /// # Ok::<(), Error>(())
     /// ```
     #[inline]
@@ -70,7 +70,7 @@ impl<'a, T: Integer> IntoIterator for List<'a, T> {
 /// ```
 /// use pfor::List;
 ///
-/// let (ids, frequencies) = (pfor::encode_compact(&[3u32, 8, 20]), pfor::encode_compact(&[1u32, 5, 2]));
+/// let (ids, frequencies) = (pfor::encode(&[3u32, 8, 20]), pfor::encode(&[1u32, 5, 2]));
 /// let mut ids = List::<u32>::new(&ids)?.into_cursor();
 /// let mut frequencies = List::<u32>::new(&frequencies)?.into_cursor();
 ///
@@ -98,8 +98,7 @@ pub struct ListCursor<'a, T = u32> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BlockEnd<T = u32> {
-    /// The block's number, counted from 0. Each block but the last has
-    /// [`Variant::block_len`](crate::Variant::block_len) values, which is 256 in a compact list.
+    /// The block's number, counted from 0. Each block but the last has [`BLOCK_LEN`] values.
     pub number: usize,
     /// The block's last value.
     pub last: T,
@@ -182,8 +181,8 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     #[inline(never)]
     fn move_to_other_block(&mut self, index: usize) -> Result<Option<T>, Error> {
         if index < self.list.len() {
-            self.load(index >> self.list.header.block_shift(), 1)?;
-            self.at += index & (self.list.variant().block_len() - 1);
+            self.load(index / BLOCK_LEN, 1)?;
+            self.at += index % BLOCK_LEN;
         } else {
             self.move_to_end();
         }
@@ -194,10 +193,10 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// reach the end. The cursor does not move.
     ///
     /// The answer comes from the skip data without decoding a block, which is what block-max WAND
-    /// needs. The exception is a compact list of a single block, which has no skip data.
+    /// needs. The exception is a list of a single block, which has no skip data.
     ///
     /// ```
-    /// let bytes = pfor::encode_compact(&Vec::from_iter((0..1000u32).map(|n| 10 * n)));
+    /// let bytes = pfor::encode(&Vec::from_iter((0..1000u32).map(|n| 10 * n)));
     /// let block = pfor::List::<u32>::new(&bytes)?.cursor().block_of(3000)?.unwrap();
     /// assert_eq!(block.number, 1);
     /// assert_eq!(block.last, 5110);
@@ -210,11 +209,11 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     #[inline]
     pub fn block_of(&mut self, target: T) -> Result<Option<BlockEnd<T>>, Error> {
         self.list.check_ascending()?;
-        if !self.list.has_block_ends() {
+        if !self.list.header.has_skips() {
             let last = self.peek_batch()?.last().filter(|&&last| last >= target);
             return Ok(last.map(|&last| BlockEnd { number: 0, last }));
         }
-        let number = self.list.block_of(self.index() >> self.list.header.block_shift(), target);
+        let number = self.list.block_of(self.index() / BLOCK_LEN, target);
         if number >= self.list.block_count() || self.index() == self.list.len() {
             return Ok(None);
         }
@@ -346,7 +345,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     #[inline]
     pub(super) fn next_long_batch(&mut self, len: usize) -> Result<Option<&[T]>, Error> {
         if self.unread().is_empty() {
-            self.load(self.next_block, len >> self.list.header.block_shift())?;
+            self.load(self.next_block, len / BLOCK_LEN)?;
         }
         self.next_batch()
     }
@@ -355,10 +354,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// values, because a caller that has just started or jumped may want only a few.
     #[inline(always)]
     fn load_next(&mut self) -> Result<(), Error> {
-        self.load(
-            self.next_block,
-            1 + (self.decoded().len().min(BATCH - 1) >> self.list.header.block_shift()),
-        )
+        self.load(self.next_block, 1 + self.decoded().len().min(BATCH - 1) / BLOCK_LEN)
     }
 }
 

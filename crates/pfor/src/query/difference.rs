@@ -14,9 +14,9 @@ use crate::{Error, Integer, List};
 /// repeats in the result. Only the blocks of `b` near the values of `a` are read.
 ///
 /// ```
-/// use pfor::{List, encode_compact};
+/// use pfor::{List, encode};
 ///
-/// let (a, b) = (encode_compact(&[3u32, 8, 20]), encode_compact(&[8u32, 9]));
+/// let (a, b) = (encode(&[3u32, 8, 20]), encode(&[8u32, 9]));
 /// let (a, b) = (List::<u32>::new(&a)?, List::new(&b)?);
 /// assert_eq!(pfor::difference(&a, &b)?, [3, 20]);
 /// assert_eq!(pfor::symmetric_difference(&a, &b)?, [3, 9, 20]);

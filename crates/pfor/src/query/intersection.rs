@@ -18,9 +18,9 @@ use crate::{Error, Integer, List, ListCursor};
 /// between them.
 ///
 /// ```
-/// use pfor::{List, encode_compact};
+/// use pfor::{List, encode};
 ///
-/// let (a, b) = (encode_compact(&[3u32, 8, 20]), encode_compact(&[8u32, 9, 20]));
+/// let (a, b) = (encode(&[3u32, 8, 20]), encode(&[8u32, 9, 20]));
 /// assert_eq!(pfor::intersection(&[&List::<u32>::new(&a)?, &List::new(&b)?])?, [8, 20]);
 /// # Ok::<(), pfor::Error>(())
 /// ```
@@ -117,20 +117,20 @@ fn intersect<T: Integer>(
 /// The intersection of the two shortest lists. Each lets the other skip blocks: the longer is read
 /// only where the shorter has values, and the shorter skips ahead to the longer's next value.
 #[derive(Clone, Debug)]
-pub(crate) struct Pair<'a, T: Integer> {
+pub(super) struct Pair<'a, T: Integer> {
     pub(super) short: ListCursor<'a, T>,
     pub(super) long: Finder<'a, T>,
 }
 
 impl<'a, T: Integer> Pair<'a, T> {
-    pub(crate) fn new(a: &'a List<'a, T>, b: &'a List<'a, T>) -> Self {
+    pub(super) fn new(a: &'a List<'a, T>, b: &'a List<'a, T>) -> Self {
         let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
         Self { short: short.cursor(), long: Finder::new(long) }
     }
 
     /// Appends the matches among the next `len` values of the shorter list. Returns `false` once either
     /// list is exhausted. A caller that may stop early should ask for a short batch.
-    pub(crate) fn append_next(&mut self, len: usize, out: &mut Vec<T>) -> Result<bool, Error> {
+    pub(super) fn append_next(&mut self, len: usize, out: &mut Vec<T>) -> Result<bool, Error> {
         if self.long.is_exhausted() {
             return Ok(false);
         }

@@ -5,25 +5,29 @@ use core::marker::PhantomData;
 
 use bits::Bytes;
 
-use crate::compact::header::Header;
+use crate::compact::{Block, Header};
 use crate::integer::Order;
-use crate::lucene::skips::Index;
+use crate::list::upgrade::to_compact;
+use crate::lucene::Variant;
 use crate::options::Coding;
 use crate::parse::check_end;
-use crate::{Error, Integer, Kernel, MAX_BLOCK_LEN, Mode, Options, Type, Variant, compact, lucene};
+use crate::{BLOCK_LEN, Error, Integer, Kernel, Mode, Options, Stats, Type};
 
 /// A view of an encoded list that decodes only the blocks that each query needs, which suits a
 /// memory-mapped file.
 ///
 /// Opening a compact list takes constant time and validates little more than its header. A query
-/// may therefore find corrupt data, and returns a `Result`. A list of Lucene's blocks can be opened
-/// too, but that takes a full pass, because it stores no skip data.
+/// may therefore find corrupt data, and returns a `Result`.
+///
+/// A list of [Lucene's blocks](crate::lucene) has no skip data, so opening one converts it to a
+/// compact list in memory. That takes about as long as encoding it. To convert it only once, store
+/// the result of [`as_bytes`](Self::as_bytes).
 ///
 /// `T` need not be the type that the list was encoded from. Reading a value that does not fit in
 /// `T` is an error.
 ///
 /// ```
-/// let bytes = pfor::encode_compact(&[3u32, 8, 20]);
+/// let bytes = pfor::encode(&[3u32, 8, 20]);
 /// let list = pfor::List::<u32>::new(&bytes)?;
 /// assert_eq!(list.len(), 3);
 /// assert_eq!(list.get(2)?, Some(20));
@@ -36,8 +40,6 @@ pub struct List<'a, T = u32> {
     pub(crate) bytes: Bytes<'a>,
     pub(crate) kernel: Kernel,
     pub(crate) header: Header,
-    /// The skip data built on opening a list of Lucene's blocks. It is empty for a compact list.
-    pub(crate) index: Index,
     values: PhantomData<T>,
 }
 
@@ -59,18 +61,14 @@ impl Options {
         &self,
         bytes: &'a [u8],
     ) -> Result<(List<'a, T>, &'a [u8]), Error> {
-        let ParsedList { header, index, size } = parse_list(self.kernel, bytes)?;
-        let (bytes, rest) = bytes.split_at(size);
-        Ok((
-            List {
-                bytes: Bytes::Borrowed(bytes),
-                kernel: self.kernel,
-                header,
-                index,
-                values: PhantomData,
-            },
-            rest,
-        ))
+        if Variant::of(bytes).is_some() {
+            let (list, size) = List::convert(self.kernel, bytes)?;
+            return Ok((list, &bytes[size..]));
+        }
+        let header = Header::parse(bytes)?;
+        let (bytes, rest) = bytes.split_at(list_size(&header, bytes)?);
+        let bytes = Bytes::Borrowed(bytes);
+        Ok((List { bytes, kernel: self.kernel, header, values: PhantomData }, rest))
     }
 
     /// [`List::from_owner`] with these options.
@@ -107,7 +105,8 @@ impl<'a, T: Integer> List<'a, T> {
     /// Opens a list.
     ///
     /// # Errors
-    /// The header is corrupt, or the bytes are not as long as it says.
+    /// The header is corrupt, or the bytes are not as long as it says. For a list of Lucene's blocks,
+    /// any block is corrupt, or memory runs out.
     pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
         Options::default().list(bytes)
     }
@@ -117,8 +116,8 @@ impl<'a, T: Integer> List<'a, T> {
     ///
     /// ```
     /// let mut file = Vec::new();
-    /// pfor::append_compact(&[3u32, 8, 20], &mut file);
-    /// pfor::append_compact(&[1u32, 5, 2], &mut file);
+    /// pfor::append(&[3u32, 8, 20], &mut file);
+    /// pfor::append(&[1u32, 5, 2], &mut file);
     ///
     /// let (ids, rest) = pfor::List::<u32>::from_prefix(&file)?;
     /// let (frequencies, rest) = pfor::List::<u32>::from_prefix(rest)?;
@@ -129,16 +128,28 @@ impl<'a, T: Integer> List<'a, T> {
     /// ```
     ///
     /// # Errors
-    /// The header is corrupt, or the bytes are shorter than it says.
+    /// As for [`new`](Self::new), except that other bytes may follow.
     #[inline]
     pub fn from_prefix(bytes: &'a [u8]) -> Result<(Self, &'a [u8]), Error> {
         Options::default().list_from_prefix(bytes)
     }
 
     fn open(kernel: Kernel, bytes: Bytes<'a>) -> Result<Self, Error> {
-        let ParsedList { header, index, size } = parse_list(kernel, &bytes)?;
-        check_end(&bytes, size as u64)?;
-        Ok(Self { bytes, kernel, header, index, values: PhantomData })
+        if Variant::of(&bytes).is_some() {
+            let (list, size) = Self::convert(kernel, &bytes)?;
+            return check_end(&bytes, size as u64).map(|()| list);
+        }
+        let header = Header::parse(&bytes)?;
+        check_end(&bytes, list_size(&header, &bytes)? as u64)?;
+        Ok(Self { bytes, kernel, header, values: PhantomData })
+    }
+
+    /// Opens the list of Lucene's blocks at the start of `bytes`, and also returns its size.
+    #[cold]
+    fn convert(kernel: Kernel, bytes: &[u8]) -> Result<(Self, usize), Error> {
+        let (compact, size) = to_compact(kernel, bytes)?;
+        let header = Header::parse(&compact)?;
+        Ok((Self { bytes: compact.into(), kernel, header, values: PhantomData }, size))
     }
 
     /// The number of values.
@@ -151,7 +162,7 @@ impl<'a, T: Integer> List<'a, T> {
         self.header.count == 0
     }
 
-    /// The encoded list.
+    /// The encoded compact list.
     pub fn as_bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -161,24 +172,16 @@ impl<'a, T: Integer> List<'a, T> {
         self.header.value_type
     }
 
-    /// The layout of the list's blocks.
-    pub fn variant(&self) -> Variant {
-        self.header.variant
-    }
-
     /// The list's mode, which is never [`Mode::Smallest`].
     pub fn mode(&self) -> Mode {
         self.header.coding.mode()
     }
 
     /// Whether the values are sorted, which seeking and set operations require. Duplicates are
-    /// allowed. For a compact list, this is what the header claims.
+    /// allowed. This is what the header claims.
     #[doc(alias = "is_sorted")]
     pub fn is_ascending(&self) -> bool {
-        match self.header.variant {
-            Variant::Compact => self.header.order != Order::None,
-            _ => self.index.unsorted_error.is_none(),
-        }
+        self.header.order != Order::None
     }
 
     /// The value at `index`, or `None` past the end. In delta mode this decodes one block, and in
@@ -191,21 +194,19 @@ impl<'a, T: Integer> List<'a, T> {
         if index >= self.len() {
             return Ok(None);
         }
-        let block = index >> self.header.block_shift();
+        let (block, within) = (index / BLOCK_LEN, index % BLOCK_LEN);
         let value = if self.header.coding == Coding::Delta {
-            self.get_from_gaps(block, index & (self.header.variant.block_len() - 1))?
-        } else if self.header.variant == Variant::Compact {
-            self.get_from_compact(block, index % MAX_BLOCK_LEN)?
+            self.get_from_gaps(block, within)?
         } else {
-            lucene::get(&self.header, &self.bytes[self.index.start(block)..], index).into()
+            self.get_in_place(block, within)?
         };
         Self::fit(value, index).map(Some)
     }
 
     #[inline(never)]
-    fn get_from_compact(&self, block: usize, within: usize) -> Result<i128, Error> {
+    fn get_in_place(&self, block: usize, within: usize) -> Result<i128, Error> {
         let offset = self.start(block)?;
-        compact::Block::parse(&self.header, &self.bytes[offset..], self.values_in(block, 1))
+        Block::parse(&self.header, &self.bytes[offset..], self.values_in(block, 1))
             .and_then(|block| block.get(&self.header, within))
             .map_err(|error| error.offset_by(offset as u64))
     }
@@ -223,35 +224,48 @@ impl<'a, T: Integer> List<'a, T> {
     }
 
     fn get_as<U: Integer>(&self, block: usize, within: usize) -> Result<i128, Error> {
-        let values = &mut [U::default(); MAX_BLOCK_LEN][..self.values_in(block, 1)];
+        let values = &mut [U::default(); BLOCK_LEN][..self.values_in(block, 1)];
         self.read(block, values).map(|()| values[within].into())
     }
 
     /// All the values.
     ///
     /// # Errors
-    /// As for [`decode_as`](crate::decode_as).
+    /// As for [`decode`](crate::decode).
     pub fn to_vec(&self) -> Result<Vec<T>, Error> {
-        Options::on(self.kernel).decode_as(&self.bytes)
+        Options::on(self.kernel).decode(&self.bytes)
     }
 
     /// Validates the whole list, in constant memory. If it succeeds, no later query can find
     /// corrupt data.
     ///
     /// # Errors
-    /// As for [`decode_as`](crate::decode_as).
+    /// As for [`decode`](crate::decode).
     #[doc(alias = "validate")]
     pub fn check(&self) -> Result<(), Error> {
         self.for_each_batch(&mut vec![T::default(); self.values_in(0, 8)], |_| ())
     }
 
+    /// Computes a breakdown of the list's size, in one pass over the blocks' headers.
+    ///
+    /// # Errors
+    /// A block's header is corrupt.
+    pub fn stats(&self) -> Result<Stats, Error> {
+        let mut stats = Stats { header_bytes: self.header.start, ..Stats::default() };
+        let mut offset = self.header.start;
+        for len in (0..self.block_count()).map(|block| self.values_in(block, 1)) {
+            let Block { size, lows, positions, .. } =
+                Block::parse(&self.header, &self.bytes[offset..], len)
+                    .map_err(|error| error.offset_by(offset as u64))?;
+            stats.add_block(size, positions - lows, size - positions);
+            offset += size;
+        }
+        Ok(stats)
+    }
+
     #[inline]
     pub(crate) fn check_ascending(&self) -> Result<(), Error> {
-        if self.is_ascending() {
-            Ok(())
-        } else {
-            Err(self.index.unsorted_error.unwrap_or(Error::NotAscending))
-        }
+        if self.is_ascending() { Ok(()) } else { Err(Error::Unsorted { index: None }) }
     }
 
     /// Tells whether `values`, which are taken in order from this sorted list, have duplicates. It
@@ -275,30 +289,10 @@ impl<'a, T: Integer> List<'a, T> {
     }
 }
 
-/// The result of [`parse_list`].
-struct ParsedList {
-    header: Header,
-    index: Index,
-    /// The size of the list in bytes.
-    size: usize,
-}
-
-/// Parses the header of the list at the start of `bytes`, builds its index if it needs one, and
-/// finds where it ends.
-#[inline]
-fn parse_list(kernel: Kernel, bytes: &[u8]) -> Result<ParsedList, Error> {
-    let header = Header::parse(bytes)?;
-    let (index, size) = match header.variant {
-        Variant::Compact => (Index::default(), compact_size(&header, bytes)?),
-        _ => Index::build(&header, kernel, bytes)?,
-    };
-    Ok(ParsedList { header, index, size })
-}
-
 /// The size in bytes of the compact list at the start of `bytes`. It fails if `bytes` is shorter
 /// than that.
 #[inline]
-fn compact_size(header: &Header, bytes: &[u8]) -> Result<usize, Error> {
+fn list_size(header: &Header, bytes: &[u8]) -> Result<usize, Error> {
     let start = header.start as u64;
     let size = match header.count as usize {
         0 => 0,
@@ -306,7 +300,7 @@ fn compact_size(header: &Header, bytes: &[u8]) -> Result<usize, Error> {
             header.skips.entry(header.skip_data(bytes), header.block_count() as usize - 1).end
         }
         len => {
-            compact::Block::parse(header, &bytes[header.start..], len)
+            Block::parse(header, &bytes[header.start..], len)
                 .map_err(|error| error.offset_by(start))?
                 .size as u64
         }

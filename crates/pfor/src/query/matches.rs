@@ -14,7 +14,7 @@ use crate::{Error, Integer, List};
 /// ```
 /// use pfor::{List, Matches};
 ///
-/// let (a, b) = (pfor::encode_compact(&[3u32, 8, 20, 31]), pfor::encode_compact(&[8u32, 9, 31]));
+/// let (a, b) = (pfor::encode(&[3u32, 8, 20, 31]), pfor::encode(&[8u32, 9, 31]));
 /// let (a, b) = (List::<u32>::new(&a)?, List::new(&b)?);
 ///
 /// let mut matches = Matches::new(&[&a, &b])?;

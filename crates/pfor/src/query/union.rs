@@ -12,7 +12,7 @@ use kernels::sorted::Operation;
 use super::bit_set::BitSet;
 use crate::error::reserve;
 use crate::integer::{Order, combine};
-use crate::{Error, Integer, Kernel, List, MAX_BLOCK_LEN, Options};
+use crate::{BLOCK_LEN, Error, Integer, Kernel, List, Options};
 
 /// A bit set of up to this many words, which is 128 kB, is allowed whatever the size of the result.
 const FREE_WORDS: u64 = 1 << 14;
@@ -22,9 +22,9 @@ const WORDS_PER_VALUE: u64 = 2;
 /// Returns the values that are in any of the sorted `lists`, in order and without duplicates.
 ///
 /// ```
-/// use pfor::{List, encode_compact};
+/// use pfor::{List, encode};
 ///
-/// let (a, b) = (encode_compact(&[3u32, 8, 20]), encode_compact(&[8u32, 9]));
+/// let (a, b) = (encode(&[3u32, 8, 20]), encode(&[8u32, 9]));
 /// assert_eq!(pfor::union(&[&List::<u32>::new(&a)?, &List::new(&b)?])?, [3, 8, 9, 20]);
 /// # Ok::<(), pfor::Error>(())
 /// ```
@@ -86,8 +86,8 @@ fn compute_union<T: Integer>(
     let mut set = BitSet::new(&summary.range)?;
     set.insert(kernel, &merged);
     set.insert(kernel, &summary.short_list_values);
-    let mut batch = alloc::vec![T::default(); 8 * MAX_BLOCK_LEN];
-    for list in lists[done..].iter().filter(|list| list.len() > MAX_BLOCK_LEN) {
+    let mut batch = alloc::vec![T::default(); 8 * BLOCK_LEN];
+    for list in lists[done..].iter().filter(|list| list.len() > BLOCK_LEN) {
         list.for_each_batch(&mut batch, |values| set.insert(kernel, values))?;
     }
     Ok(Some(set))
@@ -117,8 +117,8 @@ impl<T: Integer> InputSummary<T> {
         let mut short_list_values = Vec::new();
         let mut block = Vec::new();
         for list in lists.iter().filter(|list| !list.is_empty()) {
-            let (first, last) = if list.len() <= MAX_BLOCK_LEN {
-                Options::on(list.kernel).decode_as_into(&list.bytes, &mut block)?;
+            let (first, last) = if list.len() <= BLOCK_LEN {
+                Options::on(list.kernel).decode_into(&list.bytes, &mut block)?;
                 reserve(&mut short_list_values, block.len())?;
                 short_list_values.extend_from_slice(&block);
                 (block[0], block[block.len() - 1])
@@ -170,7 +170,7 @@ fn merge_all<T: Integer>(lists: &[&List<'_, T>], out: &mut Vec<T>) -> Result<(),
 
 /// Decodes a sorted list into `out`, and removes duplicates.
 pub(super) fn distinct_into<T: Integer>(list: &List<'_, T>, out: &mut Vec<T>) -> Result<(), Error> {
-    Options::on(list.kernel).decode_as_into(&list.bytes, out)?;
+    Options::on(list.kernel).decode_into(&list.bytes, out)?;
     if list.order_of(out) != Order::Strict {
         out.dedup();
     }

@@ -1,9 +1,10 @@
 //! Checks bare blocks and both kinds of packing against the reference encoder in `model`.
 
-use pfor::{Error, Kernel, Linear, Options, Range, Variant, lucene};
+use pfor::lucene::{self, Range, Variant};
+use pfor::{Error, Kernel, Linear, Options};
 use quickcheck::{Arbitrary, Gen};
 
-use crate::{VARIANTS, every_setup, model, random};
+use crate::{VARIANTS, model, random};
 
 /// The options for bare blocks of each variant on each kernel, accepting all of `u32`.
 fn every_bare_setup() -> impl Iterator<Item = (Variant, lucene::Options)> {
@@ -21,7 +22,7 @@ fn linear_packing_matches_the_model() {
         let values = random(g, len, width);
         let bytes = Linear::pack(&values, width).unwrap();
         assert_eq!(bytes, model::linear(&values, width as usize));
-        for (_, options) in every_setup() {
+        for options in Kernel::available().map(|kernel| Options::default().kernel(kernel)) {
             let (packed, mut out) = (options.linear(&bytes, width, len).unwrap(), vec![9; len]);
             packed.unpack(&mut out).unwrap();
             assert_eq!(out, values);
@@ -130,8 +131,7 @@ fn lucene_gets_only_what_it_can_hold() {
         assert_eq!(options.decode_block(&bytes, &mut back), Ok(bytes.len()));
         assert_eq!(back, values);
     }
-    let (options, values) = (Options::default().range(Range::Lucene), [0, 0, 0, 0, 0, 1 << 31]);
-    assert_eq!(options.encode(&values), Err(refusal));
-    let mut encoder = options.encoder();
-    assert_eq!(values.iter().try_for_each(|&value| encoder.push(value)), Err(refusal));
+    // Only this crate reads a list, so it takes all of `u32`.
+    let list = lucene::Options::new(Variant::Lucene84).encode(&[u32::MAX; 128]).unwrap();
+    assert_eq!(lucene::decode(&list), Ok(vec![u32::MAX; 128]));
 }

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bits::varint;
-use pfor::{Error, Integer, Kernel, List, Mode, Options, Type, Variant, View};
+use pfor::lucene::Variant;
+use pfor::{Error, Integer, Kernel, List, Mode, Options, Type};
 use quickcheck::{Arbitrary, Gen};
 
-use crate::{check, model};
+use crate::{check, model, random};
 
 const MODES: [Mode; 3] = [Mode::Plain, Mode::Frame, Mode::Delta];
 
@@ -162,11 +163,11 @@ fn agrees_with_the_model<T: Number>(words: &[u64], is_raised: bool) {
     let expected = MODES.map(|mode| model_list(&values, mode));
     let smallest = expected.iter().flatten().min_by_key(|bytes| bytes.len());
     for options in Kernel::available().map(|kernel| Options::default().kernel(kernel)) {
-        assert_eq!(options.encode_compact(&values).ok().as_ref(), smallest);
+        assert_eq!(options.encode(&values).ok().as_ref(), smallest);
         for (mode, expected) in MODES.into_iter().zip(&expected) {
-            assert_eq!(&options.mode(mode).encode_compact(&values).ok(), expected);
+            assert_eq!(&options.mode(mode).encode(&values).ok(), expected);
             let Some(bytes) = expected else { continue };
-            assert_eq!(options.decode_as(bytes).as_ref(), Ok(&values));
+            assert_eq!(options.decode(bytes).as_ref(), Ok(&values));
             let list = options.list::<T>(bytes).unwrap();
             assert_eq!(list.stored_type(), T::TYPE);
             assert_eq!(list.mode(), mode);
@@ -177,7 +178,7 @@ fn agrees_with_the_model<T: Number>(words: &[u64], is_raised: bool) {
             }
         }
     }
-    let streamed = Options::default().decoder_as::<_, T>(&smallest.unwrap()[..]).unwrap();
+    let streamed = pfor::Decoder::<_, T>::new(&smallest.unwrap()[..]).unwrap();
     assert!(streamed.map(Result::unwrap).eq(values));
 }
 
@@ -204,13 +205,26 @@ fn every_width_agrees_with_the_model() {
     }
 }
 
+#[test]
+fn get_finds_every_value_at_every_width() {
+    let g = &mut Gen::from_size_and_seed(1000, 5);
+    for width in 0..=32 {
+        let mut values = random(g, 600, width);
+        values.iter_mut().step_by(37).for_each(|value| *value = value.saturating_mul(9) | 2);
+        let bytes = Options::default().mode(Mode::Plain).encode(&values).unwrap();
+        let list = List::<u32>::new(&bytes).unwrap();
+        let found = Vec::from_iter((0..).map_while(|index| list.get(index).unwrap()));
+        assert_eq!(found, values, "width {width}");
+    }
+}
+
 fn sets_combine<T: Number>(words: [&Words; 3], mode: Mode) {
     let shared = &words[0].words[..words[0].words.len() / 2];
     let sets = words.map(|own| {
         BTreeSet::from_iter(typed::<T>(&[shared, &own.words].concat(), words[0].is_raised))
     });
     let bytes = sets.each_ref().map(|set| {
-        Options::default().mode(mode).encode_compact(&Vec::from_iter(set.iter().copied())).unwrap()
+        Options::default().mode(mode).encode(&Vec::from_iter(set.iter().copied())).unwrap()
     });
     for kernel in Kernel::available() {
         let [a, b, c] = &bytes
@@ -238,33 +252,26 @@ fn queries_agree_with_btree_sets() {
 
 #[test]
 fn a_type_that_cannot_hold_a_value_is_an_error() {
-    let bytes = pfor::encode_compact(&[7i64, 1 << 31, -1]);
-    assert_eq!(pfor::decode(&bytes), Err(Error::DoesNotFit { index: 2, to: Type::U32 }));
-    assert_eq!(pfor::decode_as::<i32>(&bytes), Err(Error::DoesNotFit { index: 1, to: Type::I32 }));
+    let bytes = pfor::encode(&[7i64, 1 << 31, -1]);
+    assert_eq!(pfor::decode::<u32>(&bytes), Err(Error::DoesNotFit { index: 2, to: Type::U32 }));
+    assert_eq!(pfor::decode::<i32>(&bytes), Err(Error::DoesNotFit { index: 1, to: Type::I32 }));
     assert_eq!(List::<u32>::new(&bytes).unwrap().get(1), Ok(Some(1 << 31)));
-    assert_eq!(pfor::decode_as::<i64>(&pfor::encode(&[u32::MAX])), Ok(vec![u32::MAX.into()]));
+    assert_eq!(pfor::decode::<i64>(&pfor::lucene::encode(&[u32::MAX])), Ok(vec![u32::MAX.into()]));
 }
 
 #[test]
-fn the_calls_for_u32_take_compact_lists() {
-    let values = Vec::from_iter((0..3000).map(|n| n * n));
-    let bytes: Arc<[u8]> = pfor::encode_compact(&values).into();
-    let mut encoder = Options::default().variant(Variant::Compact).encoder();
-    values.iter().for_each(|&value| encoder.push(value).unwrap());
-    assert_eq!(encoder.finish(), *bytes);
-    assert!(pfor::Decoder::new(&bytes[..]).unwrap().map(Result::unwrap).eq(values.iter().copied()));
-    let (view, other) = (
-        View::from_owner(bytes).unwrap(),
-        View::from_owner(pfor::encode(&[3, 4, 2999 * 2999])).unwrap(),
-    );
-    assert!(view.iter().eq(values));
-    assert!(view.intersection(&other).unwrap().eq([4, 2999 * 2999]));
+fn a_list_can_share_its_bytes_and_meet_one_of_lucenes_blocks() {
+    let bytes: Arc<[u8]> = pfor::encode(&Vec::from_iter((0..3000u32).map(|n| n * n))).into();
+    let list = List::<u32>::from_owner(bytes.clone()).unwrap();
+    assert!(std::ptr::eq(list.as_bytes(), &*bytes));
+    let other = List::from_owner(pfor::lucene::encode(&[3, 4, 2999 * 2999])).unwrap();
+    assert_eq!(pfor::intersection(&[&list, &other]), Ok(vec![4, 2999 * 2999]));
 }
 
 #[test]
 fn a_query_reads_only_its_own_blocks_and_reports_damage() {
     let values = Vec::from_iter((0..2000u32).map(|n| n * n));
-    let valid = pfor::encode_compact(&values);
+    let valid = pfor::encode(&values);
     let mut bytes = valid.clone();
     bytes[valid.len() / 2] ^= 0x10;
     let list = List::<u32>::new(&bytes).unwrap();
@@ -294,7 +301,7 @@ fn sums_may_reach_the_largest_value_but_not_pass_it() {
         bytes[0] -= 1;
         let narrow: Option<Vec<_>> = all().map(|value| Narrow::try_from(value).ok()).collect();
         for kernel in Kernel::available() {
-            assert_eq!(Options::default().kernel(kernel).decode_as(&bytes).ok(), narrow);
+            assert_eq!(Options::default().kernel(kernel).decode(&bytes).ok(), narrow);
         }
     }
     for gap in [0, 1, 1000, 5_000_000] {
@@ -321,9 +328,9 @@ fn skip_entries_of_any_width_are_read_and_checked() {
     };
     for (end_bits, last_bits) in [(9, 11), (56, 56), (57, 11), (9, 57), (64, 64)] {
         let expected = (1..=1024).map(|number| 2 * number).collect();
-        assert_eq!(pfor::decode(&list(end_bits, last_bits, 0, 0)), Ok(expected));
+        assert_eq!(pfor::decode::<u32>(&list(end_bits, last_bits, 0, 0)), Ok(expected));
         for (end, last) in [(1, 0), (0, 1), (1 << (end_bits - 1), 0), (0, 1 << (last_bits - 1))] {
-            let decoded = pfor::decode(&list(end_bits, last_bits, end, last));
+            let decoded = pfor::decode::<u32>(&list(end_bits, last_bits, end, last));
             assert!(matches!(decoded, Err(Error::SkipData { .. })), "{end_bits}, {last_bits}");
         }
     }
@@ -333,19 +340,15 @@ fn skip_entries_of_any_width_are_read_and_checked() {
 /// against it.
 fn damage_has_one_result<T: Number>(words: &Words, mode: Mode, damage: &[(usize, u8)]) {
     let values = typed::<T>(&words.words, words.is_raised);
-    let Ok(bytes) = Options::default().mode(mode).encode_compact(&values) else { return };
+    let Ok(bytes) = Options::default().mode(mode).encode(&values) else { return };
     for &(at, bit) in damage.iter().take(12) {
         let mut bytes = bytes.clone();
         // Half of the damage goes to the headers at the start.
         let reach = if bit < 128 { bytes.len() } else { bytes.len().min(24) };
         bytes[at % reach] ^= 1 << (bit % 8);
-        let expected = Options::default().kernel(Kernel::PORTABLE).decode_as::<T>(&bytes);
+        let expected = Options::default().kernel(Kernel::PORTABLE).decode::<T>(&bytes);
         for kernel in Kernel::available() {
-            assert_eq!(
-                Options::default().kernel(kernel).decode_as::<T>(&bytes),
-                expected,
-                "{kernel}"
-            );
+            assert_eq!(Options::default().kernel(kernel).decode::<T>(&bytes), expected, "{kernel}");
         }
     }
 }

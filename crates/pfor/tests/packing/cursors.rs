@@ -1,12 +1,10 @@
 //! Tests what a search engine needs: cursors that seek, matches with their indexes, many lists in
 //! one buffer, and a streaming encoder.
 
-use pfor::{Kernel, List, Matches, Mode, Options, Variant, View};
+use pfor::{BLOCK_LEN, Error, Integer, Kernel, List, Matches, Mode, Options};
 use quickcheck::{Arbitrary, Gen};
 
 use crate::check;
-
-const VARIANTS: [Variant; 2] = [Variant::Compact, Variant::Lucene84];
 
 /// Ascending values, which may repeat.
 #[derive(Clone, Debug)]
@@ -27,8 +25,7 @@ impl Arbitrary for Sorted {
 #[test]
 fn a_cursor_follows_any_moves() {
     fn property(Sorted(values): Sorted, moves: Vec<(u8, usize)>) {
-        for variant in VARIANTS {
-            let bytes = Options::default().variant(variant).encode(&values).unwrap();
+        for bytes in [pfor::encode(&values), pfor::lucene::encode(&values)] {
             let mut cursor = List::<u32>::new(&bytes).unwrap().into_cursor();
             let mut at = 0;
             for &(kind, number) in moves.iter().take(60) {
@@ -49,8 +46,8 @@ fn a_cursor_follows_any_moves() {
                             .block_of(target)
                             .unwrap()
                             .map(|block| (block.number, block.last));
-                        let number = reached / variant.block_len();
-                        let end = ((number + 1) * variant.block_len()).min(values.len());
+                        let number = reached / BLOCK_LEN;
+                        let end = ((number + 1) * BLOCK_LEN).min(values.len());
                         assert_eq!(
                             block,
                             (reached < values.len()).then(|| (number, values[end - 1]))
@@ -68,11 +65,8 @@ fn a_cursor_follows_any_moves() {
                 }
                 assert_eq!(cursor.index(), at);
             }
-            assert!(
-                View::from_owner(bytes.clone()).unwrap().into_iter().eq(values.iter().copied())
-            );
-            let mut owned = View::new(&bytes).unwrap().into_cursor().unwrap();
-            assert_eq!(owned.advance_to(0), values.first().copied());
+            let owned = List::<u32>::from_owner(bytes.clone()).unwrap();
+            assert!(owned.into_iter().eq(values.iter().copied().map(Ok)));
         }
     }
     check(200, property as fn(_, _));
@@ -82,7 +76,7 @@ fn a_cursor_follows_any_moves() {
 fn matches_give_the_intersection_with_its_indexes() {
     fn property(a: Sorted, b: Sorted, c: Sorted, d: Sorted, count: usize) {
         let all = &[a.0, b.0, c.0, d.0][..count % 5];
-        let bytes = Vec::from_iter(all.iter().map(|values| pfor::encode_compact(values)));
+        let bytes = Vec::from_iter(all.iter().map(|values| pfor::encode(values)));
         for options in Kernel::available().map(|kernel| Options::default().kernel(kernel)) {
             let lists =
                 Vec::from_iter(bytes.iter().map(|bytes| options.list::<u32>(bytes).unwrap()));
@@ -113,35 +107,29 @@ fn matches_give_the_intersection_with_its_indexes() {
 #[test]
 fn lists_in_one_buffer_come_apart_again() {
     fn property(a: Sorted, b: Vec<u32>, c: Vec<i64>) {
-        for options in VARIANTS.map(|variant| Options::default().variant(variant)) {
-            let mut file = vec![0xee];
-            options.append(&a.0, &mut file).unwrap();
-            options.append(&b, &mut file).unwrap();
-            assert!(options.mode(Mode::Delta).append(&[2, 1], &mut file).is_err());
-            pfor::append_compact(&c, &mut file);
-            let parts = [
-                options.encode(&a.0).unwrap(),
-                options.encode(&b).unwrap(),
-                pfor::encode_compact(&c),
-            ];
-            assert_eq!(file[1..], parts.concat());
+        let parts = [pfor::encode(&a.0), pfor::lucene::encode(&b), pfor::encode(&c)];
+        let mut file = vec![0xee];
+        pfor::append(&a.0, &mut file);
+        file.extend(&parts[1]);
+        assert!(Options::default().mode(Mode::Delta).append(&[2u32, 1], &mut file).is_err());
+        pfor::append(&c, &mut file);
+        assert_eq!(file[1..], parts.concat());
 
-            let mut rest = &file[1..];
-            for part in &parts {
-                assert!(List::<i64>::from_prefix(&rest[..part.len() - 1]).is_err());
-                let (list, after) = List::<i64>::from_prefix(rest).unwrap();
-                assert_eq!(list.as_bytes(), part);
-                assert_eq!(list.to_vec(), pfor::decode_as(part));
-                rest = after;
-            }
-            assert!(rest.is_empty());
+        let mut rest = &file[1..];
+        for part in &parts {
+            assert!(List::<i64>::from_prefix(&rest[..part.len() - 1]).is_err());
+            let (list, after) = List::<i64>::from_prefix(rest).unwrap();
+            assert_eq!(list.as_bytes(), List::<i64>::new(part).unwrap().as_bytes());
+            assert_eq!(list.to_vec(), pfor::decode(part));
+            rest = after;
         }
+        assert!(rest.is_empty());
     }
     check(60, property as fn(_, _, _));
 }
 
 #[test]
-fn the_compact_encoder_writes_the_same_bytes_when_the_order_changes() {
+fn the_encoder_writes_the_same_bytes_when_the_order_changes() {
     fn property(a: Sorted, b: Sorted, base: u32, shift: u8, noise: Vec<u32>) {
         let start = if shift < 128 { a.0.last().copied().unwrap_or(0) } else { 0 };
         let later = b.0.iter().map(|value| start + value);
@@ -162,13 +150,39 @@ fn the_compact_encoder_writes_the_same_bytes_when_the_order_changes() {
             &Vec::from_iter(values.iter().rev().copied()),
             &vec![u32::from(shift % 2); values.len()],
         ] {
-            for mode in [Mode::Smallest, Mode::Plain, Mode::Frame, Mode::Delta] {
-                let options = Options::default().variant(Variant::Compact).mode(mode);
-                let mut encoder = options.encoder();
-                let pushed = values.iter().try_for_each(|&value| encoder.push(value));
-                assert_eq!(pushed.map(|()| encoder.finish()), options.encode(values));
-            }
+            pushes_like_encode(values.iter().copied());
+            pushes_like_encode(values.iter().map(|&value| u64::from(value) << (shift % 33)));
+            pushes_like_encode(values.iter().map(|&value| (value ^ 1 << 31) as i32));
+            pushes_like_encode(
+                values.iter().map(|&value| (i64::from(value) - 999) << (shift % 31)),
+            );
         }
     }
-    check(150, property as fn(_, _, _, _, _));
+    check(100, property as fn(_, _, _, _, _));
+}
+
+fn pushes_like_encode<T: Integer>(values: impl Iterator<Item = T>) {
+    let values = Vec::from_iter(values);
+    for mode in [Mode::Smallest, Mode::Plain, Mode::Frame, Mode::Delta] {
+        let options = Options::default().mode(mode);
+        let expected = options.encode(&values);
+        let mut encoder = options.encoder();
+        let pushed = values.iter().try_for_each(|&value| encoder.push(value));
+        assert_eq!(pushed.map(|()| encoder.finish()), expected);
+        let mut encoder = options.encoder();
+        let extended = values.chunks(700).try_for_each(|piece| encoder.extend_from_slice(piece));
+        assert_eq!(extended.map(|()| encoder.finish()), expected);
+    }
+}
+
+#[test]
+fn the_encoder_goes_on_after_values_out_of_order() {
+    let options = Options::default().mode(Mode::Delta);
+    let mut encoder = options.encoder::<i32>();
+    encoder.extend_from_slice(&[i32::MIN, -5]).unwrap();
+    assert_eq!(encoder.push(-6), Err(Error::Unsorted { index: Some(2) }));
+    assert_eq!(encoder.extend_from_slice(&[-6, 0]), Err(Error::Unsorted { index: Some(2) }));
+    assert_eq!(encoder.extend_from_slice(&[9, 8]), Err(Error::Unsorted { index: Some(3) }));
+    encoder.push(-5).unwrap();
+    assert_eq!(Ok(encoder.finish()), options.encode(&[i32::MIN, -5, -5]));
 }

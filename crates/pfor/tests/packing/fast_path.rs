@@ -7,9 +7,9 @@ use pfor::{Integer, Kernel, List, Mode, Options, PLAIN_BLOCKS_READ};
 
 fn blocks_read<T: Integer>(kernel: Kernel, mode: Mode, values: &[T]) -> usize {
     let options = Options::default().kernel(kernel).mode(mode);
-    let bytes = options.encode_compact(values).unwrap();
+    let bytes = options.encode(values).unwrap();
     PLAIN_BLOCKS_READ.set(0);
-    assert_eq!(options.decode_as::<T>(&bytes).unwrap(), values);
+    assert_eq!(options.decode::<T>(&bytes).unwrap(), values);
     let list: List<'_, T> = options.list(&bytes).unwrap();
     assert_eq!(list.cursor().count(), values.len());
     PLAIN_BLOCKS_READ.get()
@@ -51,11 +51,11 @@ fn ordinary_lists_never_need_the_fallback_reader() {
 #[test]
 fn an_intersection_skips_the_blocks_between_bursts() {
     let options = Options::default().kernel(Kernel::PORTABLE);
-    let long = pfor::encode_compact(&Vec::from_iter(0..100 * 256u32));
+    let long = pfor::encode(&Vec::from_iter(0..100 * 256u32));
     let bursts = Vec::from_iter(
         [0, 30, 60, 90].into_iter().flat_map(|block| 256 * block..256 * block + 200u32),
     );
-    let short = pfor::encode_compact(&bursts);
+    let short = pfor::encode(&bursts);
     let [long, short] = [&long, &short].map(|bytes| options.list::<u32>(bytes).unwrap());
     PLAIN_BLOCKS_READ.set(0);
     assert_eq!(pfor::intersection(&[&long, &short]).unwrap(), bursts);

@@ -1,6 +1,7 @@
-//! Checks whole lists of Lucene's blocks through every encoder, decoder and view.
+//! Checks whole lists of Lucene's blocks through every encoder and decoder, and through `List`.
 
-use pfor::{Decoder, Error, Mode, Options, View, decode, encode};
+use pfor::lucene::{self, Variant, decode, encode};
+use pfor::{Decoder, Error, List, Mode, Options};
 use quickcheck::{Arbitrary, Gen};
 
 use crate::{check, every_setup, random};
@@ -37,7 +38,8 @@ impl Arbitrary for Values {
 
 fn streamed(bytes: &[u8]) -> Result<Vec<u32>, Error> {
     let data_error = |error: std::io::Error| error.downcast::<Error>().unwrap();
-    let (mut decoder, mut values) = (Decoder::new(bytes).map_err(data_error)?, Vec::new());
+    let (mut decoder, mut values) =
+        (Decoder::<_, u32>::new(bytes).map_err(data_error)?, Vec::new());
     while let Some(block) = decoder.next_batch().map_err(data_error)? {
         values.extend(block);
     }
@@ -47,28 +49,23 @@ fn streamed(bytes: &[u8]) -> Result<Vec<u32>, Error> {
 #[test]
 fn every_way_in_and_out_agrees() {
     fn property(Values(values): Values) {
-        for (variant, options) in every_setup() {
+        for (variant, writer, reader) in every_setup() {
             let mut sizes = Vec::new();
             for mode in [Mode::Plain, Mode::Frame, Mode::Delta, Mode::Smallest] {
-                let (options, mut encoder) = (options.mode(mode), options.mode(mode).encoder());
-                let pushed = values
-                    .iter()
-                    .try_for_each(|&value| encoder.push(value))
-                    .map(|()| encoder.finish());
-                assert_eq!(pushed, options.encode(&values));
-                assert_eq!(pushed.is_ok(), mode != Mode::Delta || values.is_sorted());
-                let Ok(bytes) = pushed else { continue };
-                assert_eq!(options.decode(&bytes).unwrap(), values);
+                let encoded = writer.mode(mode).encode(&values);
+                assert_eq!(encoded.is_ok(), mode != Mode::Delta || values.is_sorted());
+                let Ok(bytes) = encoded else { continue };
+                assert_eq!(Variant::of(&bytes), Some(variant));
+                assert_eq!(decode(&bytes).unwrap(), values);
+                assert_eq!(reader.decode::<u32>(&bytes).unwrap(), values);
                 assert_eq!(streamed(&bytes).unwrap(), values);
-                let view = options.view(&bytes).unwrap();
-                assert_eq!(view.len(), values.len());
-                assert_eq!(view.variant(), variant);
-                assert_eq!(view.cursor().is_ok(), values.is_sorted());
-                assert!(view.iter().eq(values.iter().copied()));
-                assert!(view.iter().step_by(100).eq(values.iter().copied().step_by(100)));
-                for index in (0..values.len() + 300).step_by(37) {
-                    assert_eq!(view.get(index), values.get(index).copied(), "index {index}");
-                }
+                let wide = reader.decode::<i64>(&bytes).unwrap();
+                assert!(wide.into_iter().eq(values.iter().map(|&value| value.into())));
+
+                let stats = lucene::stats(&bytes).unwrap();
+                assert_eq!(stats.blocks, values.len().div_ceil(variant.block_len()));
+                let blocks = stats.block_header_bytes + stats.packed_bytes + stats.patch_bytes;
+                assert_eq!(stats.header_bytes + blocks, bytes.len());
                 sizes.push(bytes.len());
             }
             assert_eq!(sizes.pop(), sizes.into_iter().min());
@@ -78,44 +75,43 @@ fn every_way_in_and_out_agrees() {
 }
 
 #[test]
-fn get_finds_every_value_at_every_width() {
-    let g = &mut Gen::from_size_and_seed(1000, 5);
-    for width in 0..=32 {
-        let mut values = random(g, 600, width);
-        values.iter_mut().step_by(37).for_each(|value| *value = value.saturating_mul(9) | 2);
-        for (variant, options) in every_setup() {
-            let view =
-                View::from_owner(options.mode(Mode::Plain).encode(&values).unwrap()).unwrap();
-            let found = Vec::from_iter((0..).map_while(|index| view.get(index)));
-            assert_eq!(found, values, "{variant:?} at width {width}");
+fn opening_converts_to_the_compact_list_of_the_same_mode() {
+    fn property(Values(values): Values, repeats: u8) {
+        let values =
+            Vec::from_iter(values.iter().flat_map(|&v| vec![v; 1 + usize::from(repeats % 4)]));
+        for (_, writer, reader) in every_setup() {
+            for mode in [Mode::Plain, Mode::Frame, Mode::Delta] {
+                let Ok(bytes) = writer.mode(mode).encode(&values) else { continue };
+                let list = reader.list::<u32>(&bytes).unwrap();
+                assert_eq!(list.as_bytes(), reader.mode(mode).encode(&values).unwrap());
+                assert_eq!(list.is_ascending(), values.is_sorted());
+            }
         }
     }
+    check(60, property as fn(_, _));
 }
 
 #[test]
-fn cursors_and_intersections_agree_with_slices() {
-    fn property(Values(mut a): Values, Values(mut b): Values) {
-        b.extend(a.iter().step_by(7));
-        a.sort();
-        b.sort();
-        for (_, options) in every_setup() {
-            let (x, y) = (options.encode(&a).unwrap(), encode(&b));
-            let (x, y) = (options.view(&x).unwrap(), View::new(&y).unwrap());
-            let (mut cursor, mut index) = (x.cursor().unwrap(), 0);
-            for &target in b.iter().step_by(23).chain(&[0, u32::MAX]) {
-                index = index.max(a.partition_point(|&value| value < target));
-                assert_eq!(cursor.advance_to(target), a.get(index).copied());
-                assert_eq!(cursor.index(), index);
-            }
-            let mut rest = b.clone();
-            let common = a
-                .iter()
-                .copied()
-                .filter(|value| rest.binary_search(value).map(|at| rest.remove(at)).is_ok());
-            assert!(x.intersection(&y).unwrap().eq(common));
-        }
+fn the_calls_for_lucenes_blocks_name_a_compact_list() {
+    let compact = pfor::encode(&[5u32, 1, 7]);
+    assert_eq!(decode(&compact), Err(Error::NotLucene));
+    assert_eq!(lucene::stats(&compact), Err(Error::NotLucene));
+    assert_eq!(decode(&[]), Err(Error::Truncated { offset: 0 }));
+}
+
+#[test]
+fn unsorted_values_have_one_error() {
+    let values = [3, 8, 8, 7, 9];
+    let refusal = Err(Error::Unsorted { index: Some(3) });
+    assert_eq!(lucene::Options::new(Variant::Lucene84).mode(Mode::Delta).encode(&values), refusal);
+    let options = Options::default().mode(Mode::Delta);
+    assert_eq!(options.encode(&values), refusal);
+    assert_eq!(options.encode(&values.map(i64::from)), refusal);
+    for bytes in [encode(&values), pfor::encode(&values)] {
+        let list = List::<u32>::new(&bytes).unwrap();
+        assert_eq!(list.cursor().advance_to(8), Err(Error::Unsorted { index: None }));
+        assert_eq!(pfor::union(&[&list]), Err(Error::Unsorted { index: None }));
     }
-    check(200, property as fn(_, _));
 }
 
 #[test]
@@ -130,10 +126,14 @@ fn errors_are_the_same_everywhere() {
             Err(Error::Trailing { offset: bytes.len() as u64 })
         );
         bytes[at] ^= change;
-        let expected = decode(&bytes);
-        for (_, options) in every_setup() {
-            assert_eq!(options.decode(&bytes), expected);
-            assert_eq!(options.view(&bytes).map(|view| view.iter().collect()), expected);
+        let expected = pfor::decode(&bytes);
+        if Variant::of(&bytes).is_some() {
+            assert_eq!(decode(&bytes), expected);
+            assert!(lucene::stats(&bytes).is_ok() || expected.is_err());
+        }
+        for (_, _, reader) in every_setup() {
+            assert_eq!(reader.decode(&bytes), expected);
+            assert_eq!(reader.list(&bytes).and_then(|list| list.iter().collect()), expected);
         }
         // A stream does not know its own length, so it cannot reject a count in advance.
         if expected != Err(Error::Count) {
@@ -151,11 +151,11 @@ fn sums_above_u32_are_errors() {
     for (gap, len) in
         [(1 << 14, 1 << 18), ((1 << 24) - 1, 512), (1 << 25, 128), (1 << 31, 2), (u32::MAX, 256)]
     {
-        for (_, options) in every_setup() {
-            let mut bytes = options.mode(Mode::Plain).encode(&vec![gap; len]).unwrap();
+        for (_, writer, reader) in every_setup() {
+            let mut bytes = writer.mode(Mode::Plain).encode(&vec![gap; len]).unwrap();
             bytes[0] |= 2 << 2;
             assert!(
-                matches!(options.decode(&bytes), Err(Error::Overflow { .. })),
+                matches!(reader.decode::<u32>(&bytes), Err(Error::Overflow { .. })),
                 "{gap} times {len}"
             );
         }
@@ -172,15 +172,4 @@ fn short_lists_pay_two_header_bytes() {
     assert_eq!(encode(&[u32::MAX, 0, u32::MAX]).len(), 2 + 12);
     assert_eq!(decode(&[0x20, 0x00]), Err(Error::Version(0x20)));
     assert_eq!(decode(&[0x10, 0x80, 0x80, 0x80, 0x80, 0x80, 0x01]), Err(Error::Count));
-}
-
-#[test]
-fn skip_data_costs_under_half_a_bit() {
-    let values = random(&mut Gen::from_size_and_seed(1, 4), 100_000, 32);
-    for (_, options) in every_setup() {
-        let bytes = options.mode(Mode::Frame).encode(&values).unwrap();
-        let view = Options::default().view(&bytes).unwrap();
-        assert!(view.index_size() * 8 < values.len() * 2 / 5);
-        assert!(view.iter().eq(values.iter().copied()));
-    }
 }

@@ -9,7 +9,8 @@ mod model;
 mod readers;
 mod short;
 
-use pfor::{Kernel, Options, Variant};
+use pfor::lucene::{self, Variant};
+use pfor::{Kernel, Options};
 use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};
 
 const VARIANTS: [Variant; 3] = [Variant::Lucene84, Variant::Lucene101, Variant::Lucene104];
@@ -18,9 +19,16 @@ fn check(tests: u64, property: impl Testable) {
     QuickCheck::new().rng(Gen::from_size_and_seed(1000, 5)).tests(tests).quickcheck(property);
 }
 
-fn every_setup() -> impl Iterator<Item = (Variant, Options)> {
-    VARIANTS.into_iter().flat_map(|v| {
-        Kernel::available().map(move |kernel| (v, Options::default().variant(v).kernel(kernel)))
+/// Each variant on each kernel: the options that write Lucene's blocks, and those that read a list.
+fn every_setup() -> impl Iterator<Item = (Variant, lucene::Options, Options)> {
+    VARIANTS.into_iter().flat_map(|variant| {
+        Kernel::available().map(move |kernel| {
+            (
+                variant,
+                lucene::Options::new(variant).kernel(kernel),
+                Options::default().kernel(kernel),
+            )
+        })
     })
 }
 

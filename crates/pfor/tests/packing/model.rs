@@ -1,6 +1,6 @@
 //! A slow reference encoder that follows FORMAT.md bit by bit.
 
-use pfor::Variant;
+use pfor::lucene::Variant;
 
 fn bits_of(values: &[u32], width: usize) -> Vec<bool> {
     values.iter().flat_map(|value| (0..width).rev().map(move |bit| value >> bit & 1 == 1)).collect()

@@ -78,10 +78,10 @@ fn kernels_agree(bytes: &[u8]) -> bool {
     let decode = |kernel| -> Result<Vec<i128>, Error> {
         let options = Options::default().kernel(kernel);
         Ok(match bytes[0] % 4 {
-            0 => options.decode(bytes)?.into_iter().map(i128::from).collect(),
-            1 => options.decode_as::<u64>(bytes)?.into_iter().map(i128::from).collect(),
-            2 => options.decode_as::<i32>(bytes)?.into_iter().map(i128::from).collect(),
-            _ => options.decode_as::<i64>(bytes)?.into_iter().map(i128::from).collect(),
+            0 => options.decode::<u32>(bytes)?.into_iter().map(i128::from).collect(),
+            1 => options.decode::<u64>(bytes)?.into_iter().map(i128::from).collect(),
+            2 => options.decode::<i32>(bytes)?.into_iter().map(i128::from).collect(),
+            _ => options.decode::<i64>(bytes)?.into_iter().map(i128::from).collect(),
         })
     };
     let expected = decode(Kernel::PORTABLE);

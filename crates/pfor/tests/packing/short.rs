@@ -42,11 +42,11 @@ fn they_are_written_as_by_the_general_encoder() {
     fn property(Short(values): Short) {
         let wide = Vec::from_iter(values.iter().map(|&value| u64::from(value)));
         for mode in MODES {
-            let mut expected = Options::default().mode(mode).encode_compact(&wide);
+            let mut expected = Options::default().mode(mode).encode(&wide);
             // The first byte's lowest bit says that the type has 64 bits.
             expected.iter_mut().for_each(|bytes| bytes[0] -= 1);
             for options in every_kernel() {
-                assert_eq!(options.mode(mode).encode_compact(&values), expected);
+                assert_eq!(options.mode(mode).encode(&values), expected);
                 assert!(expected.iter().all(|bytes| options.decode(bytes) == Ok(values.clone())));
             }
         }
@@ -57,7 +57,7 @@ fn they_are_written_as_by_the_general_encoder() {
 #[test]
 fn damage_has_the_result_of_the_general_decoder() {
     fn property(Short(values): Short, mode: usize) {
-        let Ok(valid) = Options::default().mode(MODES[mode % 4]).encode_compact(&values) else {
+        let Ok(valid) = Options::default().mode(MODES[mode % 4]).encode(&values) else {
             return;
         };
         // Corrupt the first and the last bytes, which hold the header, the patches and the padding.
@@ -70,9 +70,9 @@ fn damage_has_the_result_of_the_general_decoder() {
         let resized = [valid[..valid.len() - 1].to_vec(), [&valid[..], &[0]].concat()];
         let is_narrow = |bytes: &Vec<u8>| pfor::Type::of(bytes) == Ok(pfor::Type::U32);
         for bytes in flipped.chain(resized).filter(is_narrow) {
-            let expected = Options::default().kernel(Kernel::PORTABLE).decode_as::<u64>(&bytes);
+            let expected = Options::default().kernel(Kernel::PORTABLE).decode::<u64>(&bytes);
             for options in every_kernel() {
-                let found = options.decode(&bytes);
+                let found = options.decode::<u32>(&bytes);
                 let found = found.map(|values| values.into_iter().map(u64::from).collect());
                 assert_eq!(found, expected, "{bytes:02x?}");
             }
@@ -84,7 +84,7 @@ fn damage_has_the_result_of_the_general_decoder() {
 #[test]
 fn a_vector_that_just_fits_a_short_list_is_not_regrown() {
     let values = Vec::from_iter((0..40u32).map(|n| n * n));
-    let bytes = pfor::encode_compact(&values);
+    let bytes = pfor::encode(&values);
     for options in every_kernel() {
         let mut out = Vec::with_capacity(values.len());
         let capacity = out.capacity();

@@ -46,7 +46,7 @@ class View(SetView):
     has it, and `-` as many times as the left list has it. `<=`, `<`, `>=` and `>` ignore duplicates.
 
     Opening a compact list does not decode it, and a lookup reads only the blocks that it needs. Any lookup can
-    therefore find corrupt data and raise `crimp.Error`.
+    therefore find corrupt data and raise `crimp.Error`. Opening one of Lucene's variants converts it to a compact list.
     """
 
     _takes_negatives = True

@@ -9,7 +9,7 @@ use super::Index;
 use super::queries::{Cursor, END, Layout, Occurrences, Scorer, Visitor};
 use super::text::Word;
 
-const BLOCK: usize = pfor::Variant::Compact.block_len();
+const BLOCK: usize = pfor::BLOCK_LEN;
 
 /// How many ids share a bound on their scores. The peer's blocks have the same length.
 const HALF: usize = BLOCK / 2;
@@ -60,17 +60,17 @@ impl Layout for Compact {
     type Cursor<'a> = Postings<'a>;
 
     fn write(word: &Word, scorer: &Scorer, out: &mut Vec<u8>) {
-        pfor::append_compact(&word.ids, out);
+        pfor::append(&word.ids, out);
         let blocks = word.ids.chunks(HALF).zip(word.frequencies.chunks(HALF));
         out.extend(blocks.map(|(ids, frequencies)| scorer.bound(ids, frequencies)));
-        pfor::append_compact(&word.frequencies, out);
+        pfor::append(&word.frequencies, out);
         let mut starts = vec![0];
         for block in word.frequencies.chunks(BLOCK) {
             starts.push(starts[starts.len() - 1] + block.iter().sum::<u32>());
         }
         starts.pop();
-        pfor::append_compact(&starts, out);
-        pfor::append_compact(&word.positions, out);
+        pfor::append(&starts, out);
+        pfor::append(&word.positions, out);
     }
 
     fn open(bytes: &[u8], _: usize) -> Postings<'_> {

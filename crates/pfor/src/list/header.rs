@@ -1,0 +1,73 @@
+//! The header of a list of either version, for the decoders that read both.
+
+use crate::compact::{self, Blocks};
+use crate::convert::read_as;
+use crate::lucene::{self, Variant};
+use crate::parse::Position;
+use crate::{Error, Integer, Kernel, Type};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Header {
+    Compact(compact::Header),
+    Lucene(lucene::Header),
+}
+
+impl Type {
+    /// The type of the list that starts with these bytes. One byte is enough.
+    ///
+    /// # Errors
+    /// `bytes` is empty, or its first byte is not that of a list.
+    pub fn of(bytes: &[u8]) -> Result<Self, Error> {
+        match Variant::of(bytes) {
+            Some(_) => Ok(Self::U32),
+            None => compact::Header::from_first_byte(bytes).map(|header| header.value_type),
+        }
+    }
+}
+
+impl Header {
+    /// Reads the header of the list `bytes`, and checks its count against their length.
+    #[inline(always)]
+    pub(super) fn parse(bytes: &[u8]) -> Result<Self, Error> {
+        match Variant::of(bytes) {
+            Some(_) => lucene::Header::parse(bytes).map(Self::Lucene),
+            None => compact::Header::parse(bytes).map(Self::Compact),
+        }
+    }
+
+    #[inline]
+    pub(super) fn count(&self) -> u64 {
+        match self {
+            Self::Compact(header) => header.count,
+            Self::Lucene(header) => header.count,
+        }
+    }
+
+    /// The offsets of the skip data, which ends where the first block starts.
+    #[inline]
+    pub(super) fn skip_data(&self) -> core::ops::Range<usize> {
+        match self {
+            Self::Compact(header) => header.size..header.start,
+            Self::Lucene(header) => header.size..header.size,
+        }
+    }
+
+    /// Decodes blocks until `out` is full, as [`Blocks::read`] does.
+    #[inline]
+    pub(super) fn read_blocks<T: Integer>(
+        &self,
+        kernel: Kernel,
+        skip_data: &[u8],
+        bytes: &[u8],
+        at: &mut Position,
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        let start = at.offset;
+        match self {
+            Self::Compact(header) => Blocks { header, kernel, skip_data }.read(bytes, at, out),
+            Self::Lucene(header) => read_as(kernel, Type::U32, at.index, out, |out| {
+                header.read_blocks(kernel, &bytes[(at.offset - start) as usize..], at, out)
+            }),
+        }
+    }
+}
