@@ -1,3 +1,5 @@
+use alloc::vec::Vec;
+
 use crate::Type;
 
 /// An error from reading a column, or from encoding an array with the wrong shape. An `offset`
@@ -94,4 +96,11 @@ impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         Self::new(std::io::ErrorKind::InvalidData, error)
     }
+}
+
+/// Like `Vec::resize`, but returns an error instead of aborting when memory runs out.
+pub(crate) fn resize<T: Clone + Default>(values: &mut Vec<T>, len: usize) -> Result<(), Error> {
+    values.try_reserve_exact(len.saturating_sub(values.len())).map_err(|_| Error::OutOfMemory)?;
+    values.resize(len, T::default());
+    Ok(())
 }

@@ -20,15 +20,15 @@ pub use meaning::{Meaning, Unit};
 pub use options::{Goal, Limit, Limits, Options};
 pub use pfor::{Kernel, Owner};
 pub use read::cursor::Cursor;
+pub use read::decode::{decode, decode_into, decode_to_slice, decoded_len};
 pub use read::header::shape;
 pub use read::stats::ChunkStats;
 #[cfg(feature = "std")]
 pub use read::stream::Decoder;
 pub use read::view::View;
-pub use read::{decode, decode_into, decode_to_slice, decoded_len};
+pub use write::encode::{encode, encode_into};
 #[cfg(feature = "std")]
 pub use write::stream::Encoder;
-pub use write::{encode, encode_into};
 
 #[cfg(any(doc, doctest))]
 #[doc = include_str!("../FORMAT.md")]

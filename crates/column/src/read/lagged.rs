@@ -10,7 +10,7 @@
 
 use alloc::vec;
 
-use super::chunk::{ALL, Context};
+use super::context::{ALL, Context};
 use super::simple::{ChunkCache, Simple};
 use crate::{Error, Integer, Kernel};
 

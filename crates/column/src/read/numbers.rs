@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use pfor::List;
 
-use super::resize;
+use crate::error::resize;
 use crate::layout::simple::{Map, SEGMENT_LEN, SimpleBody, Storage};
 use crate::{Error, Kernel, Options, Type};
 

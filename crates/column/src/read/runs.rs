@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use super::chunk::Context;
+use super::context::Context;
 use super::simple::{ChunkCache, Simple};
 use crate::layout::simple::SEGMENT_LEN;
 use crate::{Error, Integer, Kernel, Type};

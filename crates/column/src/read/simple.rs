@@ -17,7 +17,7 @@ use alloc::{vec, vec::Vec};
 
 use bits::zigzag;
 
-use super::chunk::Context;
+use super::context::Context;
 use super::numbers::{Numbers, Sink};
 use crate::layout::simple::{Escapes, Map, Markers, SEGMENT_LEN, SimpleBody, Storage};
 use crate::layout::table::{Grid, Table};

@@ -5,7 +5,8 @@ use core::ops::Range;
 
 use bits::ViewRef;
 
-use super::chunk::{ALL, OpenChunk};
+use super::chunk::OpenChunk;
+use super::context::ALL;
 use super::simple::ChunkCache;
 use crate::{Error, Integer, View};
 

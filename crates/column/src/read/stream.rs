@@ -4,7 +4,8 @@ use std::io::{self, Read};
 
 use bits::Batch;
 
-use super::chunk::{ALL, Context, OpenChunk};
+use super::chunk::OpenChunk;
+use super::context::{ALL, Context};
 use super::simple::ChunkCache;
 use crate::layout::checksum::Tally;
 use crate::layout::{ChunkHeader, Header, ParsedHeader};

@@ -8,9 +8,10 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use bits::Bytes;
 
-use super::chunk::{Context, OpenChunk, read_once};
-use super::resize;
+use super::chunk::{OpenChunk, read_once};
+use super::context::Context;
 use super::simple::ChunkCache;
+use crate::error::resize;
 use crate::layout::{ChunkHeader, Header, for_each_chunk};
 use crate::{Error, Integer, Meaning, Options, Type};
 

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 
 use bits::zigzag;
 
-use super::chunk::Encoded;
 use super::cost::{self, Store};
+use super::encoded::Encoded;
 use super::sample::sample_positions;
 use super::simple;
 use super::terms::difference;

@@ -3,7 +3,8 @@
 
 use alloc::vec::Vec;
 
-use super::chunk::{self, Encoded};
+use super::choice::unmasked_body;
+use super::encoded::Encoded;
 use super::sample::sample_positions;
 use super::simple::FoundMarker;
 use super::terms::{difference, without_marker};
@@ -21,9 +22,9 @@ pub(super) fn body<T: Integer>(
     let is_significant = 32 * count >= simple_len || 64 * count >= values.len();
     (count >= 8 && is_significant).then_some(())?;
     let mask = Vec::from_iter(values.iter().map(|value| u8::from(value.word() == marker)));
-    let mask = chunk::unmasked_body(options, &mask);
+    let mask = unmasked_body(options, &mask);
     let (_, filled) = without_marker(values, marker, slope(values, marker));
-    let filled = chunk::unmasked_body(options, &filled);
+    let filled = unmasked_body(options, &filled);
     let body = Body::Masked { marker, mask: &mask.bytes, values: &filled.bytes };
     Some(Encoded::around(body, &[&mask, &filled]))
 }

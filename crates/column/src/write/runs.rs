@@ -3,7 +3,7 @@
 
 use alloc::vec;
 
-use super::chunk::Encoded;
+use super::encoded::Encoded;
 use super::simple;
 use crate::layout::body::Body;
 use crate::{Integer, Kernel, Options};

@@ -4,9 +4,9 @@
 use alloc::vec::Vec;
 use core::cell::OnceCell;
 
-use super::chunk::Encoded;
 use super::cost::{BIT, Store};
 use super::dictionary::Dictionary;
+use super::encoded::Encoded;
 use super::plan::{self, Plan, Quantizer, Ranks};
 use super::sample::{Sample, cycle_len};
 use super::steps::{Quantized, Steps};
