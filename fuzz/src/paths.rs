@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use pathdict::pulp::{self, Answer};
 use pathdict::{Clock, Entitlement, Limit, Limits, Options, PathSet, Rules, Variant};
 
 /// The defaults allow more memory than the fuzzer has.
@@ -88,7 +89,8 @@ pub fn query_entitlement(entitlement: Entitlement) {
         let rhsm_allows = |request: String| entitlement.allows_with(&request, Rules::Prefix);
         assert!(has_dots || rhsm_allows(format!("{path}/file")), "{path}");
         assert!(!rhsm_allows(path.clone() + &"/..".repeat(path.len())));
-        assert!(entitlement.allows(path) || !entitlement.allows_in_place_of_pulp(path));
+        let answer = pulp::check_path(&options(), entitlement.as_der(), path).unwrap();
+        assert!(entitlement.allows(path) || answer == Answer::Denied);
         assert_eq!(entitlement.allowed_by(path, Rules::Strict).is_some(), entitlement.allows(path));
     }
 }

@@ -20,7 +20,7 @@ mod words;
 
 pub use builder::{Builder, Encoded, Fold};
 #[cfg(feature = "x509")]
-pub use certificate::{Clock, Entitlement};
+pub use certificate::{Clock, Entitlement, pulp};
 pub use decode::{decode, decode_into};
 pub use encode::{encode, encode_into};
 pub use error::Error;

@@ -1,6 +1,7 @@
 //! Headers of each kind of proxy, and DER that holds PEM's markers.
 
-use pathdict::{Clock, Entitlement, Rules};
+use pathdict::pulp::{self, Answer};
+use pathdict::{Clock, Entitlement, Options, Rules};
 
 const ENVOY: &str = include_str!("data/envoy.txt");
 const RFC_9440: &str = include_str!("data/rfc9440.txt");
@@ -147,8 +148,14 @@ fn traefiks_chain_is_blamed_on_the_intermediate() {
 }
 
 #[test]
-fn a_malformed_extension_is_not_a_common_one() {
-    let malformed = Entitlement::from_certificate(include_bytes!("data/v1-bad-extension.pem"));
-    assert!(!malformed.unwrap().has_only_common_extensions());
-    assert!(Entitlement::from_header(RFC_9440).unwrap().has_only_common_extensions());
+fn pulps_answer_depends_on_cryptography_only_for_an_unusual_extension() {
+    let answer = |pem: &[u8]| {
+        let path = Entitlement::from_certificate(pem).unwrap().iter().next().unwrap();
+        pulp::check_path(&Options::default(), pem, &path).unwrap()
+    };
+    assert_eq!(answer(include_bytes!("data/free.pem")), Answer::Allowed);
+    let malformed = include_bytes!("data/v1-bad-extension.pem");
+    let der = Entitlement::from_certificate(malformed).unwrap().as_der().into();
+    assert_eq!(answer(malformed), Answer::AllowedIfParsed { der });
+    assert!(pulp::check_path(&Options::default(), b"not a certificate", "/free").is_err());
 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use pathdict::pulp::{self, Answer};
 use pathdict::{Clock, Entitlement, Limit, Limits, Options, PathSet, Rules, Variant};
 use pyo3::exceptions::{PyException, PyImportError, PyTypeError};
 use pyo3::prelude::*;
@@ -144,15 +145,11 @@ pub fn check_path(
     let py = data.py();
     let data = Source::new(data)?;
     let options = options(limits)?;
-    let allowing = run_native(py, data.len(), || {
-        let opened = options.open_in_place_of_pulp(data.as_ref())?;
-        let allowing = opened.filter(|entitlement| entitlement.allows_in_place_of_pulp(request));
-        Ok(allowing.map(|entitlement| (entitlement.has_only_common_extensions(), entitlement)))
-    })?;
-    match allowing {
-        None => Ok(false),
-        Some((true, _)) => Ok(true),
-        Some((false, entitlement)) => cryptography_parses(py, entitlement.as_der()),
+    let check = || Ok(pulp::check_path(&options, data.as_ref(), request)?);
+    match run_native(py, data.len(), check)? {
+        Answer::Denied => Ok(false),
+        Answer::Allowed => Ok(true),
+        Answer::AllowedIfParsed { der } => cryptography_parses(py, &der),
     }
 }
 

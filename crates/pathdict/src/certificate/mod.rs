@@ -12,7 +12,7 @@ mod common;
 mod extensions;
 mod header;
 mod pem;
-mod pulp;
+pub mod pulp;
 mod urls;
 mod validity;
 

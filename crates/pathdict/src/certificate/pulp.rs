@@ -1,11 +1,13 @@
-//! The logic behind the Python package's `check_path`, which replaces Pulp's function of that name.
+//! A replacement for Pulp's `check_path`, on which the Python package's function of that name is
+//! built. It needs the `x509` feature.
 //!
-//! It must never allow a request that Pulp denies. Where Pulp raises an error, it may allow the
-//! request only if rhsm does. It therefore applies [`Rules::Strict`], and in addition denies
-//! requests under certificates that Pulp and rhsm interpret differently from this crate. "Other
-//! readers" in FORMAT.md lists the cases.
+//! It never allows a request that Pulp denies. Where Pulp raises an error, it allows the request
+//! only if rhsm does. It therefore applies [`Rules::Strict`], and in addition denies requests under
+//! certificates that Pulp and rhsm interpret differently from this crate.
+//! "Other readers" in FORMAT.md lists those cases.
 //!
-//! It ignores the validity period, because Pulp checks that before it calls `check_path`.
+//! **It ignores the validity period**, because Pulp checks that before it calls `check_path`. Any
+//! other server should use an [`Entitlement`].
 
 use super::extensions::{self, Extensions, Parts};
 use super::urls::Urls;
@@ -16,48 +18,72 @@ use crate::{Error, Limit, Limits, Options, PathSet, Rules, Variant};
 /// Python's limit of 1,000 stack frames also has to cover the server's own.
 const MAX_DEPTH: usize = 256;
 
-impl Options {
-    /// Opens PEM or DER for the Python package's `check_path`. A certificate whose extensions do not
-    /// open as an entitlement within the limits gives `None`, since it allows nothing.
-    ///
-    /// # Errors
-    /// The bytes are not a certificate, or memory runs out.
-    #[doc(hidden)]
-    pub fn open_in_place_of_pulp(&self, bytes: &[u8]) -> Result<Option<Entitlement>, Error> {
-        let der = if pem::is_der(bytes) { bytes.into() } else { pem::from_file(bytes)? };
-        match self.open_der(&der) {
-            Ok(entitlement) => Ok(Some(entitlement)),
-            Err(Error::OutOfMemory) => Err(Error::OutOfMemory),
-            Err(_) => Parts::read(&der).map(|_| None),
-        }
-    }
+/// The result of [`check_path`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Answer {
+    /// The request is denied.
+    Denied,
+    /// The request is allowed.
+    Allowed,
+    /// The paths allow the request, but the certificate has an unusual extension. Pulp raises an
+    /// error unless the Python package `cryptography` can parse every extension, so allow the
+    /// request only if it can.
+    AllowedIfParsed {
+        /// The certificate, for `cryptography` to parse.
+        der: Box<[u8]>,
+    },
 }
 
-impl Entitlement {
-    /// Whether `cryptography` is certain to parse every extension. If not, `check_path` must ask it.
-    #[doc(hidden)]
-    pub fn has_only_common_extensions(&self) -> bool {
-        common::has_only_common_extensions(&self.der)
-    }
+/// Checks a request against a certificate in PEM or DER. A certificate that does not open as an
+/// entitlement within the limits of `options` allows nothing.
+///
+/// ```
+/// use pathdict::Options;
+/// use pathdict::pulp::{Answer, check_path};
+///
+/// # let pem = include_bytes!("../../tests/data/expired.pem");
+/// // This certificate is for `/free`.
+/// assert_eq!(check_path(&Options::default(), pem, "/free/x")?, Answer::Allowed);
+/// assert_eq!(check_path(&Options::default(), pem, "/free/../paid")?, Answer::Denied);
+/// # Ok::<(), pathdict::Error>(())
+/// ```
+///
+/// # Errors
+/// The bytes are not a certificate, or memory runs out.
+pub fn check_path(options: &Options, certificate: &[u8], request: &str) -> Result<Answer, Error> {
+    let is_der = pem::is_der(certificate);
+    let der = if is_der { certificate.into() } else { pem::from_file(certificate)? };
+    let entitlement = match options.open_der(&der) {
+        Ok(entitlement) => entitlement,
+        Err(Error::OutOfMemory) => return Err(Error::OutOfMemory),
+        Err(_) => return Parts::read(&der).map(|_| Answer::Denied),
+    };
+    Ok(if !allows(&entitlement, request) {
+        Answer::Denied
+    } else if common::has_only_common_extensions(&der) {
+        Answer::Allowed
+    } else {
+        Answer::AllowedIfParsed { der: entitlement.der }
+    })
+}
 
-    /// The answer of the Python package's `check_path`, if `cryptography` can parse the extensions.
-    #[doc(hidden)]
-    pub fn allows_in_place_of_pulp(&self, request: &str) -> bool {
-        if !self.paths.allows_with(request, Rules::Strict) {
-            return false;
-        }
-        let Ok(extensions) = Extensions::read(&self.der) else {
-            return false;
-        };
-        // Pulp and rhsm both treat a certificate that states no version as version 1.
-        let Some(version) = extensions.version.map_or(Some("1.0"), text_as_pulp_reads_it) else {
-            return false;
-        };
-        match &self.paths {
-            Paths::Urls(_) => extensions.has_order_name && urls_allow(&extensions.urls, request),
-            Paths::Payload(set) => {
-                extensions.version.is_some() && pulp_or_rhsm_reads_payload(set, version, request)
-            }
+/// Whether the request is allowed, given that `cryptography` can parse the extensions.
+fn allows(entitlement: &Entitlement, request: &str) -> bool {
+    if !entitlement.paths.allows_with(request, Rules::Strict) {
+        return false;
+    }
+    let Ok(extensions) = Extensions::read(&entitlement.der) else {
+        return false;
+    };
+    // Pulp and rhsm both treat a certificate that states no version as version 1.
+    let Some(version) = extensions.version.map_or(Some("1.0"), text_as_pulp_reads_it) else {
+        return false;
+    };
+    match &entitlement.paths {
+        Paths::Urls(_) => extensions.has_order_name && urls_allow(&extensions.urls, request),
+        Paths::Payload(set) => {
+            extensions.version.is_some() && pulp_or_rhsm_reads_payload(set, version, request)
         }
     }
 }
