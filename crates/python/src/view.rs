@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use crate::array::Array;
 use crate::call::{check_memory, error, run_native};
-use crate::data::Source;
+use crate::data::{Source, to_bytes};
 use crate::query_set::QuerySet;
 use crate::sequence::{Outcome, Sequence, scan};
 
@@ -16,6 +16,9 @@ use crate::sequence::{Outcome, Sequence, scan};
 pub struct View {
     values: Box<dyn Sequence>,
     source: Source,
+    /// The bytes that `values` reads. They differ from `source` only for a list of Lucene's blocks,
+    /// which is converted once, so that each set operation need not do it again.
+    opened: Source,
 }
 
 /// One lookup takes about as long as decoding this many values. See [`run_native`].
@@ -55,6 +58,11 @@ impl View {
 
     #[staticmethod]
     fn pfor(py: Python<'_>, data: &Source) -> PyResult<Self> {
+        if pfor::lucene::Variant::of(data.as_ref()).is_some() {
+            let list = run_native(py, data.len(), || Ok(List::<u32>::new(data.as_ref())?))?;
+            let compact = Source::new(to_bytes(py, list.as_bytes())?.as_any())?;
+            return Ok(Self { source: data.clone(), ..Self::pfor(py, &compact)? });
+        }
         run_native(py, data.len(), || {
             let kind = Type::of(data.as_ref())?;
             Ok(match (kind.is_signed(), kind.bits()) {
@@ -78,6 +86,10 @@ impl View {
 
     fn source(&self) -> Source {
         self.source.clone()
+    }
+
+    fn opened(&self) -> Source {
+        self.opened.clone()
     }
 
     fn len(&self) -> u64 {
@@ -184,7 +196,7 @@ impl View {
 
 impl View {
     fn of(values: impl Sequence + 'static, source: &Source) -> Self {
-        Self { values: Box::new(values), source: source.clone() }
+        Self { values: Box::new(values), source: source.clone(), opened: source.clone() }
     }
 
     pub fn set(&self) -> PyResult<&ncrlite::View<'static>> {

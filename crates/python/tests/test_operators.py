@@ -109,3 +109,11 @@ def test_paths_have_the_same_operators():
     assert not a.isdisjoint(b)
     with pytest.raises(TypeError):
         a | np.array(["/c"], object)
+
+
+def test_a_view_of_lucenes_blocks_keeps_its_bytes_and_has_the_operators():
+    data = pfor.encode(range(0, 3000, 3), variant="lucene104")
+    view = pfor.View(data)
+    assert bytes(view) == data
+    assert list(view & pfor.View(pfor.encode([5, 6, 2997]))) == [6, 2997]
+    assert view <= view | view

@@ -4,6 +4,7 @@ use bitpacking::{BitPacker, BitPacker4x, BitPacker8x};
 use bits::varint;
 use fastlanes::BitPacking;
 use fastpfor::{AnyLenCodec, FastPForSimd128};
+use kernels::cpu::{Kernel, running_sums};
 use roaring::RoaringBitmap;
 use streamvbyte64::{Coder, Coder1234};
 
@@ -92,7 +93,7 @@ impl Entry {
 
 /// The peers that have no fast prefix sum of their own get ours.
 fn add_up(last: u32, gaps: &mut [u32]) {
-    kernels::dispatch!(kernels::cpu::Kernel::default(), simd: V => kernels::cpu::running_sums::<_, V>(simd, gaps, last, 0));
+    kernels::dispatch!(Kernel::default(), simd: V => running_sums::<_, V>(simd, gaps, last, 0));
 }
 
 pub fn fast_pfor(sets: &[Vec<u32>]) -> Vec<(usize, Decode)> {

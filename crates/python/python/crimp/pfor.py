@@ -80,10 +80,9 @@ class View(SetView):
         return bool(limits.min <= self[0] and self[-1] <= limits.max)
 
     def _clipped_source(self, dtype: np.dtype[Any]) -> Source:
-        """Returns the encoded list without the values that are outside the range of `dtype`."""
-        return (
-            self._view.source() if self._fits(dtype) else self._from_sorted(clip(self.to_numpy(), dtype))._view.source()
-        )
+        """Returns the compact list without the values that are outside the range of `dtype`."""
+        clipped = self if self._fits(dtype) else self._from_sorted(clip(self.to_numpy(), dtype))
+        return clipped._view.opened()
 
     def _result_type(self, operation: Operation, other: Self) -> np.dtype[Any]:
         if operation == "-":
