@@ -54,7 +54,7 @@ pub enum Error {
         /// does not, because it reads the order from the list's header.
         index: Option<u64>,
     },
-    /// A value is wider than the width asked for, or than [`Range::Lucene`](crate::lucene::Range) allows.
+    /// A value is wider than the width asked for, or than the [`Range`](crate::lucene::Range) allows.
     #[error("{value} at index {index} does not fit in {width} bits")]
     TooWide {
         /// The index of the value.

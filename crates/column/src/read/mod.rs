@@ -1,6 +1,6 @@
 //! The decoder.
 //!
-//! From the bottom up, so that each file uses only those listed before it:
+//! From the bottom up:
 //!
 //! - A [`context`] describes the chunk that is being opened.
 //! - [`numbers`] decodes the list of a simple body in batches, and [`simple`] turns each batch into

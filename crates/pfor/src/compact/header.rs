@@ -29,8 +29,8 @@ pub(crate) struct Header {
     pub(crate) start: usize,
 }
 
-/// The layout of the skip entries. There is one entry per block, with the block's end
-/// offset and, in a sorted list, its last value.
+/// The layout of the skip entries. There is one entry per block, with the block's end offset and,
+/// in a sorted list, its last value.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Skips {
     /// The bit width of an end offset, or 0 if there is no skip data.
@@ -116,8 +116,8 @@ impl Header {
         VERSION << 4 | (coding as u8 + 1) << 2 | value_type as u8
     }
 
-    /// The count field: `2 * count + flag`. The flag means strictly increasing in
-    /// delta mode, and sorted in the other modes.
+    /// The count field: `2 * count + flag`. The flag means strictly increasing in delta mode, and
+    /// sorted in the other modes.
     #[inline(always)]
     pub(crate) fn count_field(coding: Coding, order: Order, count: u64) -> u64 {
         let implied = if coding == Coding::Delta { Order::Ascending } else { Order::None };

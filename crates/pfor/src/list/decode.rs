@@ -10,7 +10,7 @@ use crate::{Error, Integer, Options, compact};
 /// Decodes a list. `T` can be the type that was encoded, or any other that holds all the values. It
 /// allocates at most 128 values for each byte of input, plus one block.
 ///
-/// The list may also be one of [Lucene's blocks](crate::lucene).
+/// It reads both a compact list and a list of [Lucene's blocks](crate::lucene).
 ///
 /// ```
 /// let bytes = pfor::encode(&[-40i64, 7]);

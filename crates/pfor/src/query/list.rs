@@ -105,8 +105,8 @@ impl<'a, T: Integer> List<'a, T> {
     /// Opens a list.
     ///
     /// # Errors
-    /// The header is corrupt, or the bytes are not as long as it says. For a list of Lucene's blocks,
-    /// any block is corrupt, or memory runs out.
+    /// The header is corrupt, or the bytes are not as long as it says. Converting a list of Lucene's
+    /// blocks also fails if any block is corrupt, or if memory runs out.
     pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
         Options::default().list(bytes)
     }
