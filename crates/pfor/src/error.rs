@@ -161,14 +161,6 @@ pub(crate) fn reserve<T>(out: &mut Vec<T>, more: usize) -> Result<(), Error> {
     out.try_reserve(more).map_err(|_| Error::OutOfMemory)
 }
 
-/// Like `Vec::resize`, but returns an error if the allocation fails.
-#[inline]
-pub(crate) fn resize<T: Clone + Default>(out: &mut Vec<T>, len: usize) -> Result<(), Error> {
-    out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
-    out.resize(len, T::default());
-    Ok(())
-}
-
 /// Returns `error` unchanged. The call marks its branch as unlikely, so that a hot loop reserves no
 /// register for building the error.
 #[cold]

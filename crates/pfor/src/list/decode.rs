@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::header::Header;
-use crate::error::{check_len, cold, resize};
+use crate::error::{check_len, cold};
 use crate::parse::{Position, check_end};
 use crate::{Error, Integer, Options, compact};
 
@@ -89,7 +89,9 @@ impl Options {
     #[inline(never)]
     fn decode_any<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
         let header = Header::parse(bytes)?;
-        resize(out, header.count() as usize)?;
+        let len = header.count() as usize;
+        out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
+        out.resize(len, T::default());
         self.read_all(&header, bytes, out)
     }
 

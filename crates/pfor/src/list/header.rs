@@ -26,6 +26,15 @@ impl Type {
 }
 
 impl Header {
+    /// Reads the header at the start of `bytes`, which need not hold the rest of the list.
+    #[cfg(feature = "std")]
+    pub(super) fn read(bytes: &[u8]) -> Result<Self, Error> {
+        match Variant::of(bytes) {
+            Some(_) => lucene::Header::read(bytes).map(Self::Lucene),
+            None => compact::Header::read(bytes).map(Self::Compact),
+        }
+    }
+
     /// Reads the header of the list `bytes`, and checks its count against their length.
     #[inline(always)]
     pub(super) fn parse(bytes: &[u8]) -> Result<Self, Error> {
@@ -40,6 +49,15 @@ impl Header {
         match self {
             Self::Compact(header) => header.count,
             Self::Lucene(header) => header.count,
+        }
+    }
+
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(super) fn block_len(&self) -> usize {
+        match self {
+            Self::Compact(_) => crate::BLOCK_LEN,
+            Self::Lucene(header) => header.variant.block_len(),
         }
     }
 

@@ -112,6 +112,7 @@ impl<T: Integer> Encoder<T> {
     pub fn finish(mut self) -> Vec<u8> {
         let pending = &self.pending[..self.len];
         if self.builder.len() == 0 {
+            // Borrowing the field itself would keep the whole encoder out of registers.
             let options = self.options;
             return options.encode(pending).expect("each value has been checked");
         }

@@ -5,7 +5,6 @@ use std::io::{self, Read};
 use bits::{Batch, Buffer};
 
 use super::header::Header;
-use crate::lucene::{self, Variant};
 use crate::parse::{Position, check_end};
 use crate::{BLOCK_LEN, Error, Integer, Kernel, Options, compact};
 
@@ -39,7 +38,6 @@ struct Source<R> {
     input: Buffer<R>,
     kernel: Kernel,
     header: Header,
-    block_len: usize,
     skip_data: Vec<u8>,
     at: Position,
 }
@@ -51,11 +49,7 @@ impl Options {
     /// As for [`Decoder::new`].
     pub fn decoder<R: Read, T: Integer>(&self, reader: R) -> io::Result<Decoder<R, T>> {
         let mut input = Buffer::new(reader);
-        let first = input.fill(compact::Header::MAX_SIZE)?;
-        let (header, block_len) = match Variant::of(first) {
-            Some(variant) => (Header::Lucene(lucene::Header::read(first)?), variant.block_len()),
-            None => (Header::Compact(compact::Header::read(first)?), BLOCK_LEN),
-        };
+        let header = Header::read(input.fill(compact::Header::MAX_SIZE)?)?;
         let skips = header.skip_data();
         input.consume(skips.start);
         // Grow the buffer only as bytes arrive, so that a corrupt header cannot cause a huge
@@ -74,7 +68,7 @@ impl Options {
             header.check_skip_padding(&skip_data)?;
         }
         let at = Position::first(skips.end);
-        let source = Source { input, kernel: self.kernel, header, block_len, skip_data, at };
+        let source = Source { input, kernel: self.kernel, header, skip_data, at };
         Ok(Decoder { source, batch: Batch::default() })
     }
 }
@@ -99,7 +93,7 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     /// The reader fails, in which case the call can be retried, or the data is corrupt. Bytes after
     /// the end of the list count as corruption.
     pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
-        self.batch.take(self.source.block_len, |values| self.source.refill(values))
+        self.batch.take(self.source.header.block_len(), |values| self.source.refill(values))
     }
 }
 
@@ -120,7 +114,7 @@ impl<R: Read> Source<R> {
         };
         // If a full batch fails, retry with one block. The input buffer is only guaranteed to hold
         // one, and valid blocks that precede a corrupt one must still be returned.
-        let at = read(BATCH).or_else(|_| read(self.block_len))?;
+        let at = read(BATCH).or_else(|_| read(self.header.block_len()))?;
         self.input.consume((at.offset - self.at.offset) as usize);
         self.at = at;
         Ok(())

@@ -4,10 +4,9 @@ use alloc::vec::Vec;
 
 use super::write::write_list;
 use super::{Header, Options, Variant};
-use crate::error::{resize, unsorted_error};
+use crate::error::unsorted_error;
 use crate::integer::Order;
-use crate::parse::{Position, check_end};
-use crate::{Error, Kernel, Mode};
+use crate::{Error, Mode};
 
 /// Encodes values as a list of [`Lucene84`](Variant::Lucene84) blocks, in the mode that makes it
 /// smallest. They need not be sorted.
@@ -44,13 +43,8 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<u32>, Error> {
 /// # Errors
 /// As for [`decode`]. `out` is then empty.
 pub fn decode_into(bytes: &[u8], out: &mut Vec<u32>) -> Result<(), Error> {
-    let decoded = Header::parse(bytes).and_then(|header| {
-        resize(out, header.count as usize)?;
-        let mut at = Position::first(header.size);
-        header.read_blocks(Kernel::default(), &bytes[header.size..], &mut at, out)?;
-        check_end(bytes, at.offset)
-    });
-    decoded.inspect_err(|_| out.clear())
+    Header::read(bytes).inspect_err(|_| out.clear())?;
+    crate::decode_into(bytes, out)
 }
 
 /// Whole lists.

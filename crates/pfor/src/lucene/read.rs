@@ -50,7 +50,7 @@ fn read_whole(
     last: u32,
     out: &mut [u32],
 ) -> Result<usize, Error> {
-    dispatch!(kernel, variant, simd: V, L => read_whole_on::<_, V, L>(simd, kernel, coding, bytes, last, out))
+    dispatch!(kernel, variant, simd: V, L => read_whole_blocks::<_, V, L>(simd, kernel, coding, bytes, last, out))
 }
 
 /// Decodes one bare block, and returns its size in bytes.
@@ -69,7 +69,7 @@ pub(super) fn read_block(
 }
 
 #[inline(always)]
-fn read_whole_on<S: Token, V: Vector<S>, L: Layout>(
+fn read_whole_blocks<S: Token, V: Vector<S>, L: Layout>(
     simd: S,
     kernel: Kernel,
     coding: Coding,
