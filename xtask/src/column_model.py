@@ -49,7 +49,8 @@ def valid(
     meaning = bytes([boolean])
     fields: dict[str, object] = {"boolean": True} if boolean else {}
     for what, (multiple, unit) in time.items():
-        meaning = bytes([{"time": 0x10, "duration": 0x20}[what] + UNITS.index(unit)]) + varint(multiple)
+        code = {"time": 0x10, "duration": 0x20, "utc_time": 0x30}[what]
+        meaning = bytes([code + UNITS.index(unit)]) + varint(multiple)
         fields[what] = f"{multiple}{unit}"
     values = [value for chunk in chunks for value in chunk.values(kind)]
     if shape is not None:
@@ -408,6 +409,14 @@ def faulty_checksums() -> Iterator[Vector]:
     return (vector(name, "reject", "u8", data) for name, data in columns.items())
 
 
+def of_utc_times() -> Iterator[Vector]:
+    late = Simple([0] * 6, "centre", "none", base=60, anchors=[1000], escapes={3: 67, 4: 53})
+    yield valid("v2-utc-times", "i64", late, version=2, utc_time=(1, "s"))
+    yield valid("v2-utc-times-with-a-shape", "i64", late, shape=[3, 2], version=2, utc_time=(10, "ms"))
+    for name, meaning in {"v2-no-such-meaning": b"\x46\x01", "v2-utc-times-of-no-such-unit": b"\x3e\x01"}.items():
+        yield vector(name, "reject", "i64", version_2(header("i64", 8, meaning), [b"\0"], 0))
+
+
 # The lines of the file are frozen, so new groups go at the end.
 GROUPS = [
     of_every_type,
@@ -424,6 +433,7 @@ GROUPS = [
     faulty_shapes,
     of_version_2,
     faulty_checksums,
+    of_utc_times,
 ]
 
 if __name__ == "__main__":

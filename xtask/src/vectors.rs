@@ -22,8 +22,9 @@ pub struct Vector {
     pub signed_values: Option<Vec<i64>>,
     #[serde(rename = "type")]
     pub kind: Option<String>,
-    /// The unit, for a column of times or of durations.
+    /// The unit, for a column of times, of times in UTC or of durations.
     pub time: Option<String>,
+    pub utc_time: Option<String>,
     pub duration: Option<String>,
     /// Whether a column says that its values are booleans.
     #[serde(default)]

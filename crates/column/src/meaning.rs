@@ -21,8 +21,11 @@ pub enum Meaning {
     /// Plain integers, with no further meaning.
     #[default]
     Number,
-    /// Timestamps, counted in a unit from the start of 1970, like NumPy's `datetime64`.
+    /// Timestamps with no time zone, counted in a unit from the start of 1970, like NumPy's
+    /// `datetime64`.
     Time(Unit),
+    /// Timestamps that are known to be in UTC, counted in the same way.
+    UtcTime(Unit),
     /// Durations, counted in a unit, like NumPy's `timedelta64`.
     Duration(Unit),
     /// False and true, stored as the `u8` values 0 and 1. The codec does not check that they are.

@@ -60,7 +60,7 @@ pub fn column_header(data: &Source, limit: u64) -> PyResult<(String, usize)> {
     let read = || -> Outcome<_> {
         let kind = Type::of(data.as_ref())?;
         let code = match Meaning::of(data.as_ref())? {
-            Meaning::Time(unit) => format!("M8[{unit}]"),
+            Meaning::Time(unit) | Meaning::UtcTime(unit) => format!("M8[{unit}]"),
             Meaning::Duration(unit) => format!("m8[{unit}]"),
             Meaning::Boolean => "?".into(),
             _ => format!("{}{}", if kind.is_signed() { 'i' } else { 'u' }, kind.bits() / 8),

@@ -55,6 +55,8 @@ def test_vectors(vector):
     assert values.shape == tuple(vector.get("shape", [len(view)]))
     counts = values.view("i8") if values.dtype.kind in "Mm" else values
     assert counts.ravel().tolist() == vector.get("signed_values", vector.get("values"))
+    if "utc_time" in vector:
+        assert values.dtype == f"M8[{vector['utc_time']}]"
     # Version 1 and a shape of one dimension are valid, but the encoder writes neither.
     if vector["check"] == "exact" and data[0] != 0xD1 and len(vector.get("shape", [])) != 1:
         assert column.encode(values) == data

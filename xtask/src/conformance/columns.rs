@@ -12,9 +12,10 @@ const VERSION_1: u8 = 0xd1;
 
 pub(super) fn vector(vector: &Vector, kernel: Kernel) -> Result<()> {
     let unit = |name: &str| Unit::named(name).context("the vector has no known unit");
-    let meaning = match (&vector.time, &vector.duration) {
-        (Some(name), _) => Meaning::Time(unit(name)?),
-        (_, Some(name)) => Meaning::Duration(unit(name)?),
+    let meaning = match (&vector.time, &vector.utc_time, &vector.duration) {
+        (Some(name), _, _) => Meaning::Time(unit(name)?),
+        (_, Some(name), _) => Meaning::UtcTime(unit(name)?),
+        (_, _, Some(name)) => Meaning::Duration(unit(name)?),
         _ if vector.boolean => Meaning::Boolean,
         _ => Meaning::Number,
     };

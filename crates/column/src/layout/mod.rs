@@ -90,6 +90,7 @@ impl Header {
             1 => Some(Meaning::Boolean),
             0x10..0x20 => unit().map(Meaning::Time),
             0x20..0x30 => unit().map(Meaning::Duration),
+            0x30..0x40 if bytes[0] == VERSION_2 => unit().map(Meaning::UtcTime),
             _ => None,
         };
         let shape =
@@ -128,6 +129,7 @@ impl Header {
             Meaning::Boolean => (1, None),
             Meaning::Time(unit) => (0x10 | unit.symbol, Some(unit)),
             Meaning::Duration(unit) => (0x20 | unit.symbol, Some(unit)),
+            Meaning::UtcTime(unit) => (0x30 | unit.symbol, Some(unit)),
         };
         let has_shape = if shape.is_some() { HAS_SHAPE } else { 0 };
         out.clear();

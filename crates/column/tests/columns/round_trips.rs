@@ -85,7 +85,8 @@ fn a_meaning_is_kept() {
     for name in ["Y", "D", "15m", "s", "ns", "4294967295as", "generic"] {
         let unit = Unit::named(name).unwrap();
         assert_eq!(unit.to_string(), name);
-        for meaning in [Meaning::Number, Meaning::Time(unit), Meaning::Duration(unit)] {
+        let timed = [Meaning::Time, Meaning::UtcTime, Meaning::Duration].map(|kind| kind(unit));
+        for meaning in timed.into_iter().chain([Meaning::Number]) {
             let bytes = Options::default().meaning(meaning).encode(&[3i64, i64::MIN]);
             assert_eq!(View::<i64>::new(&bytes).unwrap().meaning(), meaning);
             assert_eq!(column::decode(&bytes), Ok(vec![3, i64::MIN]));
