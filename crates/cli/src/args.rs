@@ -11,6 +11,7 @@ use crate::settings::{Layout, Limit, Representation};
 #[derive(Parser)]
 #[command(
     name = "crimp",
+    bin_name = "crimp",
     version,
     after_help = "\
 Examples:
@@ -36,7 +37,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   crimp decode ids.ncrlite -o ids.txt
-  crimp decode times.column --iso
+  crimp decode times.column -o times.npy
   crimp decode -F quick4 --binary u64 < list > list.bin
   crimp decode entitlement.pem --dot | dot -Tsvg > paths.svg")]
     Decode(Decode),
@@ -109,8 +110,11 @@ pub(crate) struct Decode {
     pub(crate) format_arg: FormatArg,
     #[command(flatten)]
     pub(crate) repr: Representation,
-    /// Print a column of times as ISO 8601 text instead of integers
-    #[arg(long, conflicts_with_all = ["binary", "null", "hex", "dot"])]
+    /// Print times as their counts of units since 1970, instead of in ISO 8601
+    #[arg(long, conflicts_with_all = ["binary", "null", "dot"])]
+    pub(crate) counts: bool,
+    /// Fail unless the file is a column of times, which are printed in ISO 8601
+    #[arg(long, conflicts_with_all = ["binary", "null", "hex", "dot", "counts"])]
     pub(crate) iso: bool,
     /// Draw a set of paths as a graph for Graphviz
     #[arg(long, conflicts_with_all = ["binary", "null", "hex"])]
@@ -229,7 +233,8 @@ pub(crate) struct FormatArg {
 
 #[derive(Args)]
 pub(crate) struct Destination {
-    /// Write to this file instead of standard output
+    /// Write to this file instead of standard output. `decode` writes a NumPy file if the name ends
+    /// in .npy, and compresses it if the name ends in .gz
     #[arg(short, long, value_name = "OUT")]
     pub(crate) output: Option<PathBuf>,
     /// Replace the file if it exists

@@ -9,8 +9,9 @@ use anyhow::{Context, Result};
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction};
 
+use crate::encoded::inspect_set;
 use crate::format::Format;
-use crate::print;
+use crate::print::{self, Style};
 use crate::read::{self, Bounds, Notes};
 use crate::settings::{Layout, Limit, Representation};
 use crate::streams::input::{Input, named};
@@ -21,6 +22,7 @@ use crate::streams::report;
 #[derive(clap::Parser)]
 #[command(
     name = "ncrlite",
+    bin_name = "ncrlite",
     version,
     args_override_self = true,
     mut_args = accept_go_syntax,
@@ -73,6 +75,10 @@ pub(crate) struct Args {
 }
 
 impl Args {
+    fn style(&self) -> Style {
+        if self.hex { Style::Hex } else { Style::Decimal }
+    }
+
     fn layout(&self) -> Layout {
         let repr = Representation { hex: self.hex, ..Representation::default() };
         Layout {
@@ -108,7 +114,7 @@ pub(crate) fn run(args: &Args) -> ExitCode {
     }
     files.into_iter().fold(ExitCode::SUCCESS, |status, file| {
         match if args.info { info(args, file) } else { convert(args, file) } {
-            Err(error) if !report::is_closed_pipe(&error) => report::failure(&error),
+            Err(error) if !report::is_closed_stdout(&error) => report::failure(&error),
             _ => status,
         }
     })
@@ -117,7 +123,7 @@ pub(crate) fn run(args: &Args) -> ExitCode {
 fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
     let (input, content) = match args.decompress {
         true => (Input::open_encoded(file)?, Content::Text),
-        false => (Input::open(file)?.with_progress(), Content::Binary),
+        false => (Input::open(file)?.with_progress(), Content::Encoded),
     };
     let name = input.name.clone();
     let metadata = input.metadata.clone();
@@ -126,7 +132,7 @@ fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
     let mut output = match file.map(|file| output_name(file, args.decompress)) {
         Some(path) => {
             check_distinct(file, Some(&path))?;
-            Output::create(&path, args.force, content, metadata.as_ref())?
+            Output::in_place_of(metadata.clone(), &path, args.force, content)?
         }
         None => Output::stdout(content)?,
     };
@@ -134,13 +140,7 @@ fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
     // Decompressing writes decimal unless `--hex` is passed again, so hex input counts as lost.
     notes.lost.extend((args.hex && !args.decompress).then_some("values in hex"));
     if args.decompress {
-        print::integers(
-            Format::Ncrlite,
-            (&name, input),
-            &layout.repr,
-            args.limit.values(),
-            &mut output,
-        )?;
+        print::integers(Format::Ncrlite, (&name, input), args.style(), args.limit, &mut output)?;
     } else {
         let numbers = read::numbers(
             input,
@@ -201,19 +201,12 @@ fn reason_to_keep(
 fn info(args: &Args, file: Option<&Path>) -> Result<()> {
     let mut input = Input::open_encoded(file)?;
     let bytes = input.read_all()?;
-    let stats =
-        ncrlite::inspect(&bytes).with_context(|| format!("{}, read as ncrlite", input.name))?;
+    let stats = inspect_set(&input.name, &bytes, args.limit)?;
     let mut output = Output::stdout(Content::Text)?;
     output.put(describe_codebook(&stats)?)?;
     if args.decompress && args.stdout {
         let input = (input.name.as_str(), &bytes[..]);
-        print::integers(
-            Format::Ncrlite,
-            input,
-            &args.layout().repr,
-            args.limit.values(),
-            &mut output,
-        )?;
+        print::integers(Format::Ncrlite, input, args.style(), args.limit, &mut output)?;
     }
     let universe = stats.largest.map_or(0, |largest| u128::from(largest) + 1);
     let overhead =

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
-use anyhow::{Error, Result, bail};
+use anyhow::{Context, Error, Result, bail};
 use bytemuck::cast_slice;
 use pathdict::{Clock, Entitlement, Grant, PathSet, Rules};
 
@@ -109,10 +109,21 @@ impl<R: Read> Decoder<R> {
     }
 }
 
-/// Returns the number of values in an encoded column, or an error if it exceeds `limit`.
-pub(crate) fn column_len(bytes: &[u8], limit: u64) -> Result<u64> {
-    let len = column::View::<i64>::new(bytes)?.len();
-    check_limit(len, "values", limit).map(|()| len)
+/// Returns the number of values in an encoded file without decoding them, or an error if it exceeds
+/// the limit.
+pub(crate) fn checked_len(format: Format, bytes: &[u8], limit: Limit) -> Result<u64> {
+    let len = match format {
+        Format::Column => column::View::<i64>::new(bytes)?.len(),
+        _ => Decoder::new(format, bytes)?.total().unwrap_or_default(),
+    };
+    check_limit(len, "values", limit.values()).map(|()| len)
+}
+
+/// Validates an ncrlite set that is within the limit. `name` is the file's name, for the error.
+pub(crate) fn inspect_set(name: &str, bytes: &[u8], limit: Limit) -> Result<ncrlite::Stats> {
+    checked_len(Format::Ncrlite, bytes, limit)
+        .and_then(|_| Ok(ncrlite::inspect(bytes)?))
+        .with_context(|| format!("{name}, read as ncrlite"))
 }
 
 /// Whether the bytes look like a certificate, in DER or as text. The test is deliberately loose, so
@@ -160,7 +171,12 @@ impl Paths {
             Some(Err(error)) => Err(error),
             None => bail!(UNKNOWN),
         };
-        opened.map_err(explain_paths)
+        let paths = opened.map_err(explain_paths)?;
+        let len = match &paths {
+            Self::Payload(set) => set.len(),
+            Self::Certificate(entitlement) => entitlement.len(),
+        };
+        check_limit(len, "paths", limit.paths()).map(|()| paths)
     }
 
     /// Sets the time at which a certificate must be valid. A payload has no dates.

@@ -1,19 +1,10 @@
-//! Dates and times as ISO 8601 text: recognising, parsing and printing them.
+//! Dates and times as ISO 8601 text: recognising and parsing them.
 
-use std::io::Write;
-
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use column::Meaning;
-use jiff::civil::{Date, date};
+use anyhow::{Result, anyhow, ensure};
 use jiff::fmt::temporal::Pieces;
-use jiff::{SignedDuration, Span};
 
+use crate::calendar::EPOCH;
 use crate::streams::report::excerpt;
-
-/// NumPy's `NaT` ("not a time"), which marks a missing time.
-pub(crate) const NAT: i64 = i64::MIN;
-pub(crate) const SECONDS_PER_DAY: i64 = 86_400;
-const EPOCH: Date = date(1970, 1, 1);
 
 /// Whether the text starts with a date in the style of `2024-03-01`, `-002024-03-01` or
 /// `20240301T`.
@@ -164,105 +155,4 @@ fn parse_with_jiff(text: &[u8]) -> Result<Time> {
         nanoseconds: time.subsec_nanosecond() as u32,
         has_offset: offset.is_some(),
     })
-}
-
-/// Prints the values of a column of times as ISO 8601, to the precision of the column's unit.
-pub(crate) struct Printer {
-    /// The column's unit as a multiple of `base_unit`. For a unit of 15 minutes, this is 900
-    /// seconds.
-    multiple: i128,
-    base_unit: BaseUnit,
-    /// The most recently printed day, in days since the epoch, and its cached text.
-    day: Option<(i128, String)>,
-}
-
-#[derive(Clone, Copy)]
-enum BaseUnit {
-    Month,
-    Day,
-    /// A second, divided by ten to the power of `digits`.
-    Second {
-        digits: u32,
-    },
-}
-
-impl Printer {
-    pub(crate) fn new(meaning: Meaning) -> Result<Self> {
-        let Meaning::Time(unit) = meaning else {
-            bail!("--iso is for a column of times, and this holds durations or plain numbers")
-        };
-        let name = unit.to_string();
-        let symbol = name.trim_start_matches(|c: char| c.is_ascii_digit());
-        let multiple = name[..name.len() - symbol.len()].parse().unwrap_or(1);
-        let fractions = ["s", "ms", "us", "ns", "ps", "fs", "as"];
-        let (base_unit, ticks) = match symbol {
-            "Y" => (BaseUnit::Month, 12),
-            "M" => (BaseUnit::Month, 1),
-            "W" => (BaseUnit::Day, 7),
-            "D" => (BaseUnit::Day, 1),
-            "h" => (BaseUnit::Second { digits: 0 }, 3600),
-            "m" => (BaseUnit::Second { digits: 0 }, 60),
-            _ => {
-                let power = fractions.iter().position(|&known| known == symbol);
-                (
-                    BaseUnit::Second {
-                        digits: 3 * power.context("its times have no unit")? as u32,
-                    },
-                    1,
-                )
-            }
-        };
-        Ok(Self { multiple: multiple * ticks, base_unit, day: None })
-    }
-
-    pub(crate) fn write_line(&mut self, count: i128, out: &mut Vec<u8>) -> Result<()> {
-        if count == NAT.into() {
-            return Ok(writeln!(out, "NaT")?);
-        }
-        let written = self.write(count * self.multiple, out);
-        out.push(b'\n');
-        written.with_context(|| {
-            format!("the count {count} is beyond the years -9999 to 9999: leave out --iso")
-        })
-    }
-
-    fn write(&mut self, ticks: i128, out: &mut Vec<u8>) -> Option<()> {
-        let digits = match self.base_unit {
-            BaseUnit::Month => {
-                let months = Span::new().try_months(i64::try_from(ticks).ok()?).ok()?;
-                return write!(out, "{}", EPOCH.checked_add(months).ok()?).ok();
-            }
-            BaseUnit::Day => return self.write_date(ticks, out),
-            BaseUnit::Second { digits } => digits,
-        };
-        let per_second = 10i128.pow(digits);
-        let seconds = i64::try_from(ticks.div_euclid(per_second)).ok()?;
-        self.write_date(seconds.div_euclid(SECONDS_PER_DAY).into(), out)?;
-        let second = seconds.rem_euclid(SECONDS_PER_DAY);
-        for (separator, part) in
-            [(b'T', second / 3600), (b':', second / 60 % 60), (b':', second % 60)]
-        {
-            out.extend([separator, b'0' + (part / 10) as u8, b'0' + (part % 10) as u8]);
-        }
-        if digits > 0 {
-            // To keep the fraction's leading zeros, add one second and drop the leading 1. For
-            // example, 7 ms becomes 1007, which prints as `.007`.
-            let padded = (ticks - i128::from(seconds) * per_second + per_second) as u64;
-            out.push(b'.');
-            out.extend(&itoa::Buffer::new().format(padded).as_bytes()[1..]);
-        }
-        Some(())
-    }
-
-    fn write_date(&mut self, day: i128, out: &mut Vec<u8>) -> Option<()> {
-        if self.day.as_ref().is_none_or(|(latest, _)| *latest != day) {
-            let seconds = i64::try_from(day).ok()?.checked_mul(SECONDS_PER_DAY)?;
-            self.day = Some((
-                day,
-                EPOCH.checked_add(SignedDuration::from_secs(seconds)).ok()?.to_string(),
-            ));
-        }
-        out.extend(self.day.as_ref()?.1.as_bytes());
-        Some(())
-    }
 }

@@ -5,6 +5,7 @@
 // not a stable API.
 
 mod args;
+mod calendar;
 mod commands;
 mod drop_in;
 mod encoded;
@@ -19,18 +20,18 @@ mod streams;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use self::streams::{input, report};
 
 #[doc(hidden)]
 pub fn crimp_main() -> ExitCode {
-    report::run_main("crimp", || commands::run(args::Command::parse()))
+    report::run_main("crimp", || commands::run(report::parse_args()))
 }
 
 #[doc(hidden)]
 pub fn ncrlite_main() -> ExitCode {
-    report::run_main("ncrlite", || Ok(drop_in::run(&drop_in::Args::parse())))
+    report::run_main("ncrlite", || Ok(drop_in::run(&report::parse_args())))
 }
 
 #[doc(hidden)]

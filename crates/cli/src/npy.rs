@@ -239,7 +239,7 @@ pub(crate) fn header(element: Element, shape: &[u64]) -> Vec<u8> {
     };
     let order = if element.size == 1 { '|' } else { '<' };
     let name = match element.meaning {
-        Meaning::Time(unit) => format!("M8{}", brackets(unit)),
+        Meaning::Time(unit) | Meaning::UtcTime(unit) => format!("M8{}", brackets(unit)),
         Meaning::Duration(unit) => format!("m8{}", brackets(unit)),
         Meaning::Boolean => "b1".into(),
         _ => format!("{}{}", if element.is_signed { 'i' } else { 'u' }, element.size),

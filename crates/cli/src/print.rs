@@ -3,98 +3,130 @@
 use std::fmt::Write;
 use std::io::Read;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use column::Meaning;
 use pathdict::PathSet;
 
-use crate::encoded::{Decoder, column_len};
+use crate::calendar::{self, Scale};
+use crate::encoded::{Decoder, checked_len};
 use crate::format::Format;
-use crate::iso;
 use crate::npy::{self, Element};
-use crate::settings::{BinaryType, Notation, Representation, check_limit};
+use crate::settings::{Limit, check_limit};
 use crate::streams::output::Output;
 use crate::streams::report::{Progress, excerpt, is_control, printable};
 
+/// How to write decoded values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// Times in ISO 8601, and anything else in decimal.
+    Text,
+    /// Times in ISO 8601, and nothing else.
+    Iso,
+    Decimal,
+    Hex,
+    Array(Element),
+    /// A `.npy` file of the given type, or else of the stored one.
+    Npy(Option<Element>),
+}
+
+/// A column does not start with its number of values. One of up to this many bytes is counted before
+/// it is decoded, and a longer one is held to the limit as it is streamed.
+const COUNTED_COLUMN_BYTES: u64 = 16 << 20;
+
 /// Decodes integers and writes them as text or as an array. `name` is the input's name, for error
-/// messages. Memory use is constant, except that a column is read whole before it is written as
-/// `.npy`.
+/// messages. Memory use is bounded, except that a column is read whole before it is written as
+/// `.npy`, whose header needs the number of values.
 pub(crate) fn integers(
     format: Format,
     (name, mut input): (&str, impl Read),
-    repr: &Representation,
-    limit: u64,
+    style: Style,
+    limit: Limit,
     output: &mut Output,
 ) -> Result<()> {
     let context = || format!("{name}, read as {format}");
-    // The `.npy` header needs the number of values, which is only known once all of a column's
-    // bytes have been read.
-    let mut encoded = Vec::new();
+    let mut start = Vec::new();
     let mut counted = None;
-    if format == Format::Column && repr.binary == Some(BinaryType::Npy) {
-        input.read_to_end(&mut encoded).with_context(context)?;
-        counted = Some(column_len(&encoded, limit).with_context(context)?);
+    if format == Format::Column {
+        let max = if let Style::Npy(_) = style { u64::MAX } else { COUNTED_COLUMN_BYTES };
+        if (input.by_ref().take(max).read_to_end(&mut start).with_context(context)? as u64) < max {
+            counted = Some(checked_len(format, &start, limit).with_context(context)?);
+        }
     }
-    let mut decoder = Decoder::new(format, encoded.chain(input)).with_context(context)?;
+    let mut decoder = Decoder::new(format, start.chain(input)).with_context(context)?;
     let total = decoder.total().or(counted);
-    check_limit(total.unwrap_or(0), "values", limit).with_context(context)?;
+    check_limit(total.unwrap_or(0), "values", limit.values()).with_context(context)?;
     let mut progress = Progress::new(total, "values").hidden_if(output.is_terminal);
-    let mut bytes = Vec::new();
     let stored = decoder.element();
-    let mut times =
-        repr.iso.then(|| iso::Printer::new(stored.meaning)).transpose().with_context(context)?;
-    if let (Some(BinaryType::Npy), Some(total)) = (repr.binary, total) {
-        output.put(npy::header(stored.in_numpy(), decoder.shape().unwrap_or(&[total])))?;
+    let mut formatter = Formatter::new(style, stored).with_context(context)?;
+    if let (Style::Npy(wanted), Some(total)) = (style, total) {
+        let element = wanted.unwrap_or(stored.in_numpy());
+        output.put(npy::header(element, decoder.shape().unwrap_or(&[total])))?;
     }
     let mut count = 0;
     while let Some(batch) = decoder.next_batch().with_context(context)? {
         count += batch.len() as u64;
-        check_limit(count, "values or more", limit).with_context(context)?;
-        output.put(match (repr.binary, &mut times) {
-            (_, Some(times)) => {
-                bytes.clear();
-                let mut counts = batch.iter().map(|&value| stored.value(value));
-                counts
-                    .try_for_each(|count| times.write_line(count, &mut bytes))
-                    .with_context(context)?;
-                &bytes
-            }
-            (Some(word), _) => {
-                array(batch, stored, word.element().unwrap_or(stored.in_numpy()), &mut bytes)
-                    .with_context(context)?
-            }
-            (None, _) if repr.hex || stored.is_signed => {
-                bytes.clear();
-                for &value in batch {
-                    number(
-                        stored.value(value),
-                        if repr.hex { Notation::Hex } else { Notation::Decimal },
-                        &mut bytes,
-                    );
-                    bytes.push(b'\n');
-                }
-                &bytes
-            }
-            (None, _) => lines(batch, &mut bytes),
-        })?;
+        check_limit(count, "values or more", limit.values()).with_context(context)?;
+        output.put(formatter.format(batch).with_context(context)?)?;
         progress.advance(batch.len());
     }
     Ok(())
 }
 
-/// Appends a value as text. Hex is written in whole bytes and in capitals, as OpenSSL prints serial
-/// numbers.
-pub(crate) fn number(value: i128, notation: Notation, out: &mut Vec<u8>) {
-    out.extend((value < 0).then_some(b'-'));
-    let magnitude = value.unsigned_abs() as u64;
-    match notation {
-        Notation::Decimal | Notation::Exact => {
-            out.extend(itoa::Buffer::new().format(magnitude).as_bytes())
-        }
-        Notation::Hex => {
-            let digits = (0..2 * ((magnitude | 1).ilog2() / 8 + 1)).rev();
-            out.extend(digits.map(|at| b"0123456789ABCDEF"[(magnitude >> (4 * at)) as usize % 16]));
+/// Turns batches of values into the bytes to write.
+pub(crate) struct Formatter {
+    style: Style,
+    stored: Element,
+    times: Option<calendar::Printer>,
+    bytes: Vec<u8>,
+}
+
+impl Formatter {
+    pub(crate) fn new(style: Style, stored: Element) -> Result<Self> {
+        let scale = Scale::of(stored.meaning).filter(|_| matches!(style, Style::Text | Style::Iso));
+        ensure!(
+            style != Style::Iso || scale.is_some(),
+            "--iso is for a column of times, and this holds durations or plain numbers"
+        );
+        Ok(Self { style, stored, times: scale.map(calendar::Printer::new), bytes: Vec::new() })
+    }
+
+    /// Formats values that have been widened to `u64`. Text gets a line feed after each.
+    pub(crate) fn format(&mut self, batch: &[u64]) -> Result<&[u8]> {
+        let Self { style, stored, times, bytes } = self;
+        match *style {
+            Style::Array(wanted) | Style::Npy(Some(wanted)) => array(batch, *stored, wanted, bytes),
+            Style::Npy(None) => array(batch, *stored, stored.in_numpy(), bytes),
+            Style::Text | Style::Decimal if times.is_none() && !stored.is_signed => {
+                Ok(lines(batch, bytes))
+            }
+            _ => {
+                bytes.clear();
+                for value in batch.iter().map(|&value| stored.value(value)) {
+                    match times {
+                        Some(times) => times.write(value, bytes),
+                        None if *style == Style::Hex => hex(value, bytes),
+                        None => decimal(value, bytes),
+                    }
+                    bytes.push(b'\n');
+                }
+                Ok(bytes)
+            }
         }
     }
+}
+
+/// Appends a value whose magnitude fits in 64 bits.
+pub(crate) fn decimal(value: i128, out: &mut Vec<u8>) {
+    out.extend((value < 0).then_some(b'-'));
+    out.extend(itoa::Buffer::new().format(value.unsigned_abs() as u64).as_bytes());
+}
+
+/// Appends a value in whole bytes and in capitals, as OpenSSL prints serial numbers.
+fn hex(value: i128, out: &mut Vec<u8>) {
+    out.extend((value < 0).then_some(b'-'));
+    let magnitude = value.unsigned_abs() as u64;
+    let digits = (0..2 * ((magnitude | 1).ilog2() / 8 + 1)).rev();
+    out.extend(digits.map(|at| b"0123456789ABCDEF"[(magnitude >> (4 * at)) as usize % 16]));
 }
 
 /// Converts values of the type `stored` to a little-endian array of the type `wanted`, in `bytes`.
@@ -144,7 +176,7 @@ static FOUR_DIGITS: [[u8; 4]; 10_000] = {
 ///
 /// Consecutive values in a set usually differ only in their last four digits. Those come from a
 /// lookup table, and the higher digits are formatted again only when they change.
-pub(crate) fn lines<'a>(values: &[u64], buffer: &'a mut Vec<u8>) -> &'a [u8] {
+fn lines<'a>(values: &[u64], buffer: &'a mut Vec<u8>) -> &'a [u8] {
     // A `u64` has up to 20 digits, and a line feed follows them.
     const MAX_LINE_LEN: usize = 21;
     buffer.resize(buffer.len().max(MAX_LINE_LEN * values.len()), 0);

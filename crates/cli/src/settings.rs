@@ -121,10 +121,6 @@ pub(crate) struct Representation {
     /// Paths end with a zero byte instead of a line break
     #[arg(short = '0', long)]
     pub(crate) null: bool,
-    /// Whether to print times as ISO 8601. Only `decode` sets this, because times in input are
-    /// detected automatically.
-    #[arg(skip)]
-    pub(crate) iso: bool,
 }
 
 impl Representation {

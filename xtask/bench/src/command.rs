@@ -51,7 +51,7 @@ fn times(bench: &Bench, found: &Found) {
         .meaning(meaning)
         .encode(&Vec::from_iter(counts.map(|count| count as i64)));
     fs::write(path("times.column"), &encoded).unwrap();
-    for (name, flag) in [("iso", " --iso"), ("counts", "")] {
+    for (name, flag) in [("iso", ""), ("counts", " --counts")] {
         time(&format!("decode times.column -o {name}.txt{flag}"));
         let text = fs::read_to_string(path(&format!("{name}.txt"))).unwrap();
         fs::write(
@@ -65,7 +65,7 @@ fn times(bench: &Bench, found: &Found) {
     for (case, arguments) in cases.into_iter().filter(|(case, _)| bench.wants(case)) {
         let sides = match arguments.contains("{}") {
             true => ["iso", "counts"].map(|name| arguments.replace("{}", name)),
-            false => [format!("{arguments} --iso"), arguments.into()],
+            false => [arguments.into(), format!("{arguments} --counts")],
         };
         let mut min_ns = [f64::INFINITY; 2];
         for side in [0, 1].repeat(5) {

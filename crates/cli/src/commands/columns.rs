@@ -54,6 +54,7 @@ pub(super) fn max_value<T: Integer>(bytes: &[u8]) -> Result<Option<T>> {
 pub(super) fn meaning_in_words(meaning: Meaning) -> Option<String> {
     match meaning {
         Meaning::Time(unit) => Some(format!("times in {unit}")),
+        Meaning::UtcTime(unit) => Some(format!("UTC times in {unit}")),
         Meaning::Duration(unit) => Some(format!("durations in {unit}")),
         Meaning::Boolean => Some("booleans".into()),
         _ => None,

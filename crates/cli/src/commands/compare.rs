@@ -16,7 +16,7 @@ use crate::args::Compare;
 use crate::encoded::explain_paths;
 use crate::format;
 use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
-use crate::settings::{Limit, Notation};
+use crate::settings::Limit;
 use crate::streams::input::Input;
 use crate::streams::output::show;
 use crate::streams::report::Progress;
@@ -132,7 +132,7 @@ impl Table {
         let mut text = Vec::new();
         let element = numbers.element();
         for value in values.iter() {
-            crate::print::number(element.value(value), Notation::Decimal, &mut text);
+            crate::print::decimal(element.value(value), &mut text);
             text.push(b'\n');
         }
         self.gzip(&text)

@@ -1,7 +1,5 @@
 //! The `encode` and `decode` subcommands.
 
-use std::path::Path;
-
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::columns;
@@ -9,10 +7,10 @@ use crate::args::{Decode, Encode};
 use crate::encoded::{Paths, explain_paths};
 use crate::foreign;
 use crate::format::{self, Format};
-use crate::print;
+use crate::print::{self, Style};
 use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
-use crate::settings::{BinaryType, Representation, check_limit};
-use crate::streams::input::Input;
+use crate::settings::{BinaryType, check_limit};
+use crate::streams::input::{Input, has_extension, without_gz};
 use crate::streams::output::{Content, Output, check_distinct};
 use crate::streams::report;
 
@@ -59,7 +57,7 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
     let codec = codec(format, args)?;
     let input = Input::open(args.input.as_deref())?.with_progress();
     check_distinct(args.input.as_deref(), args.to.output.as_deref())?;
-    let mut output = Output::open(&args.to, Content::Binary)?;
+    let mut output = Output::open(&args.to, Content::Encoded, [args.input.as_deref()])?;
     let name = input.name.clone();
     let notes = &mut Notes::default();
     let mut folded = Vec::new();
@@ -139,45 +137,49 @@ pub(super) fn decode(args: &Decode) -> Result<()> {
     let mut input = Input::open_encoded(args.input.as_deref())?;
     let start = input.peek(foreign::SIGNATURE_LEN)?;
     let name = input.name.clone();
-    write_decoded(args, input).map_err(|error| foreign::explain(error, &name, &start))?;
-    let is_named_npy = |path: &&Path| {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npy"))
-    };
-    if let Some(path) = args.to.output.as_deref().filter(is_named_npy)
-        && args.repr.binary != Some(BinaryType::Npy)
-    {
-        let content = if args.repr.binary.is_some() { "a bare array" } else { "text" };
-        report::notice(format_args!(
-            "{}: wrote {content}, which NumPy cannot load: for a .npy file, pass --binary npy",
-            path.display()
-        ));
+    write_decoded(args, input).map_err(|error| foreign::explain(error, &name, &start))
+}
+
+/// Returns the style that the flags and the output's name ask for.
+fn style(args: &Decode) -> Style {
+    let is_named_npy = args.to.output.iter().any(|path| has_extension(without_gz(path), "npy"));
+    match args.repr.binary.map(BinaryType::element) {
+        Some(Some(element)) if !is_named_npy => Style::Array(element),
+        Some(element) => Style::Npy(element),
+        None if args.repr.hex => Style::Hex,
+        None if args.iso => Style::Iso,
+        None if args.counts => Style::Decimal,
+        None if is_named_npy => Style::Npy(None),
+        None => Style::Text,
     }
-    Ok(())
 }
 
 fn write_decoded(args: &Decode, mut input: Input) -> Result<()> {
     let format = Format::find(args.format_arg.format, args.input.as_deref());
     check_distinct(args.input.as_deref(), args.to.output.as_deref())?;
-    let content =
-        if args.repr.binary.is_some() || args.repr.null { Content::Binary } else { Content::Text };
-    let mut output = Output::open(&args.to, content)?;
+    let open = |content: Content| Output::open(&args.to, content, [args.input.as_deref()]);
     let name = input.name.clone();
     if let Some(format) = format.filter(|&format| format != Format::Pathdict) {
         args.repr.check(format)?;
         ensure!(!args.dot, "--dot is for paths, and {format} holds integers");
-        let repr = Representation { iso: args.iso, ..args.repr.clone() };
-        print::integers(format, (&name, input), &repr, args.limit.values(), &mut output)?;
+        let style = style(args);
+        let mut output = open(match style {
+            Style::Array(_) => Content::Binary,
+            Style::Npy(_) => Content::Npy,
+            _ => Content::Text,
+        })?;
+        print::integers(format, (&name, input), style, args.limit, &mut output)?;
         return output.finish();
     }
     let paths = Paths::open(&input.read_all()?, format, args.limit).context(name.clone())?;
     let set = paths.to_set(args.limit).context(name.clone())?;
     args.repr.check(Format::Pathdict)?;
-    ensure!(!args.iso, "--iso is for a column of times, and {name} holds paths");
+    ensure!(!args.iso && !args.counts, "{name} holds paths, and not a column of times");
+    let mut output = open(if args.repr.null { Content::Binary } else { Content::Text })?;
     if args.dot {
         print::dot(&set, &mut output)?;
         return output.finish();
     }
-    check_limit(set.len(), "paths", args.limit.paths()).context(name.clone())?;
     check_limit(set.stats().text_bytes, "bytes of paths", args.limit.path_bytes())
         .context(name.clone())?;
     if !args.repr.null {

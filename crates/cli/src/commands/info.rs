@@ -9,11 +9,11 @@ use serde_json::{Map, Value, json};
 
 use super::columns;
 use crate::args::Info;
-use crate::encoded::{Paths, column_len, is_certificate};
+use crate::encoded::{Paths, checked_len, is_certificate};
 use crate::foreign;
 use crate::format::{self, Format, name_of};
 use crate::npy;
-use crate::settings::Limit;
+use crate::settings::{Limit, check_limit};
 use crate::streams::input::Input;
 use crate::streams::output::show;
 
@@ -49,17 +49,23 @@ fn identify(bytes: &[u8], limit: Limit) -> Result<Description> {
         formats.into_iter().filter_map(|format| describe(format, bytes, limit).ok()).collect();
     match fitting.len() {
         1 => Ok(fitting.remove(0)),
-        0 if column::View::<i64>::new(bytes).is_ok() => describe_column(bytes, limit),
-        0 if foreign::is_collection(bytes) => describe_collection(bytes),
+        0 if column::View::<i64>::new(bytes).is_ok() => describe(Format::Column, bytes, limit),
+        0 if foreign::is_collection(bytes) => describe_collection(bytes, limit),
         0 if is_certificate(bytes) => describe(Format::Pathdict, bytes, limit),
         0 => bail!(
-            "it is not a valid file of any format, nor a certificate: -F FORMAT shows the error"
+            "it is not a valid file of any format, or it is above --limit: -F FORMAT shows the error"
         ),
         _ => bail!(format::UNKNOWN),
     }
 }
 
 fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
+    if format == Format::Quick4 && foreign::is_collection(bytes) {
+        return describe_collection(bytes, limit);
+    }
+    if format != Format::Pathdict {
+        checked_len(format, bytes, limit)?;
+    }
     let (count, facts, parts) = match format {
         Format::Ncrlite => {
             let stats = ncrlite::inspect(bytes)?;
@@ -78,7 +84,6 @@ fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
             ];
             (stats.count, facts, parts)
         }
-        Format::Quick4 if foreign::is_collection(bytes) => return describe_collection(bytes),
         Format::Quick4 => {
             let view = quick4::View::<u64>::new(bytes)?;
             let stats = view.stats();
@@ -98,7 +103,7 @@ fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
         }
         Format::Pfor if pfor::Type::of(bytes)?.is_signed() => return describe_pfor::<i64>(bytes),
         Format::Pfor => return describe_pfor::<u64>(bytes),
-        Format::Column => return describe_column(bytes, limit),
+        Format::Column => return describe_column(bytes),
         Format::Pathdict => {
             return describe_paths(&Paths::open(bytes, Some(format), limit)?, limit);
         }
@@ -106,14 +111,16 @@ fn describe(format: Format, bytes: &[u8], limit: Limit) -> Result<Description> {
     Ok(Description { format, count, facts, parts })
 }
 
-fn describe_collection(bytes: &[u8]) -> Result<Description> {
+fn describe_collection(bytes: &[u8], limit: Limit) -> Result<Description> {
     let lists =
         quick4::Lists::<u64>::from_bytes(bytes).context("it is a damaged quick4 collection")?;
-    let values = || (0..lists.len()).filter_map(|index| lists.get(index)).flatten();
+    let each = || (0..lists.len()).filter_map(|index| lists.get(index));
+    let count = each().map(|list| list.len() as u64).sum();
+    check_limit(count, "values", limit.values())?;
     let facts = vec![
         ("layout", json!("collection")),
         ("lists", json!(lists.len())),
-        ("largest", json!(values().max())),
+        ("largest", json!(each().flatten().max())),
     ];
     // The second byte of a collection gives the size of each offset in bytes.
     let offset_bytes = (lists.len() as u64 + 1) * u64::from(bytes[1]);
@@ -121,7 +128,7 @@ fn describe_collection(bytes: &[u8]) -> Result<Description> {
         ("offsets", 8 * offset_bytes),
         ("header_and_records", 8 * (bytes.len() as u64 - offset_bytes)),
     ];
-    Ok(Description { format: Format::Quick4, count: values().count() as u64, facts, parts })
+    Ok(Description { format: Format::Quick4, count, facts, parts })
 }
 
 fn describe_pfor<T: pfor::Integer + Into<Value>>(bytes: &[u8]) -> Result<Description> {
@@ -149,8 +156,7 @@ fn describe_pfor<T: pfor::Integer + Into<Value>>(bytes: &[u8]) -> Result<Descrip
     Ok(Description { format: Format::Pfor, count: list.len() as u64, facts, parts })
 }
 
-fn describe_column(bytes: &[u8], limit: Limit) -> Result<Description> {
-    let count = column_len(bytes, limit.values())?;
+fn describe_column(bytes: &[u8]) -> Result<Description> {
     let view = column::View::<i64>::new(bytes)?;
     let largest = match view.stored_type().is_signed() {
         true => json!(columns::max_value::<i64>(bytes)?),
@@ -179,7 +185,7 @@ fn describe_column(bytes: &[u8], limit: Limit) -> Result<Description> {
         ("steps", bits(steps)),
         ("numbers", bits(numbers)),
     ];
-    Ok(Description { format: Format::Column, count, facts, parts })
+    Ok(Description { format: Format::Column, count: view.len(), facts, parts })
 }
 
 fn describe_paths(paths: &Paths, limit: Limit) -> Result<Description> {

@@ -7,14 +7,14 @@ use anyhow::{Context, Result, ensure};
 use pathdict::{Clock, Grant, Rules};
 
 use crate::args::{Contains, Match};
-use crate::encoded::{Decoder, Paths, column_len, is_certificate};
+use crate::encoded::{Decoder, Paths, checked_len, is_certificate};
 use crate::format::{self, Format};
 use crate::print;
 use crate::read::{self, Bounds, Notes, parse_number};
-use crate::settings::Notation;
+use crate::settings::{Limit, Notation};
 use crate::streams::input::{Input, named};
 use crate::streams::output::{Content, Output};
-use crate::streams::report::{is_closed_pipe, is_control, notice, printable};
+use crate::streams::report::{is_closed_stdout, is_control, notice, printable};
 
 pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
     check_one_stream(&args.file, args.from.as_deref())?;
@@ -58,18 +58,14 @@ pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
         let element = asked.element();
         numbers.extend(asked.values.iter().map(|value| element.value(value)));
     }
-    let found = look_up(format, &bytes, &numbers, args.limit.values())
+    let found = look_up(format, &bytes, &numbers, args.limit)
         .with_context(|| format!("{}, read as {format}", input.name))?;
     let mut spellings = spellings.into_iter().peekable();
     let mut answers = Answers::new()?;
     for (index, (&number, found)) in numbers.iter().zip(found).enumerate() {
         match spellings.next_if(|(at, _)| *at == index) {
             Some((_, text)) => answers.field(&text),
-            None => print::number(
-                number,
-                if args.layout.dedup { notation } else { Notation::Decimal },
-                &mut answers.line,
-            ),
+            None => print::decimal(number, &mut answers.line),
         }
         answers.line.extend(if found { &b"\tyes"[..] } else { b"\tno" });
         answers.end_line(found)?;
@@ -79,10 +75,8 @@ pub(super) fn contains(args: &Contains) -> Result<ExitCode> {
 
 /// Returns whether each of `numbers` is in the file. The whole file is validated first, so that a
 /// corrupt one never gives an answer.
-fn look_up(format: Format, bytes: &[u8], numbers: &[i128], limit: u64) -> Result<Vec<bool>> {
-    if format == Format::Column {
-        column_len(bytes, limit)?;
-    }
+fn look_up(format: Format, bytes: &[u8], numbers: &[i128], limit: Limit) -> Result<Vec<bool>> {
+    checked_len(format, bytes, limit)?;
     let mut decoder = Decoder::new(format, bytes)?;
     let stored = decoder.element();
     let negative = numbers.iter().find(|&&number| number < 0 && !stored.is_signed);
@@ -204,16 +198,16 @@ impl Answers {
         self.line.push(b'\n');
         let written = self.output.as_mut().map_or(Ok(()), |output| output.put(&self.line));
         self.line.clear();
-        self.ignore_closed_pipe(written)
+        self.ignore_closed_stdout(written)
     }
 
     fn finish(mut self) -> Result<ExitCode> {
         let written = self.output.take().map_or(Ok(()), Output::finish);
-        self.ignore_closed_pipe(written).map(|()| ExitCode::from(u8::from(!self.is_all_yes)))
+        self.ignore_closed_stdout(written).map(|()| ExitCode::from(u8::from(!self.is_all_yes)))
     }
 
-    fn ignore_closed_pipe(&mut self, written: Result<()>) -> Result<()> {
-        if written.as_ref().is_err_and(is_closed_pipe) {
+    fn ignore_closed_stdout(&mut self, written: Result<()>) -> Result<()> {
+        if written.as_ref().is_err_and(is_closed_stdout) {
             self.output = None;
             return Ok(());
         }

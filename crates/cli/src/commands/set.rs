@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 use crate::args::{Operation, Set};
+use crate::encoded::inspect_set;
 use crate::format::Format;
+use crate::settings::Limit;
 use crate::streams::input::{Input, named};
 use crate::streams::output::{Content, Output};
 use crate::streams::report::Progress;
@@ -21,11 +23,13 @@ pub(super) fn run(args: &Set) -> Result<()> {
             file.display()
         );
     }
-    let mut output = Output::open(&args.to, Content::Binary)?;
+    let mut output =
+        Output::open(&args.to, Content::Encoded, args.files.iter().map(|file| Some(&**file)))?;
     let options = ncrlite::Options::default()
         .limits(ncrlite::Limits::default().with(ncrlite::Limit::Values, args.limit.values()));
     let mut progress = Progress::new(Some(args.files.len() as u64), "sets");
-    let sets = args.files.iter().map(|file| read_set(file).inspect(|_| progress.advance(1)));
+    let sets =
+        args.files.iter().map(|file| read_set(file, args.limit).inspect(|_| progress.advance(1)));
     let result = match args.operation {
         Operation::Union => {
             options.union_many(&sets.collect::<Result<Vec<_>>>()?).map_err(result_error)?
@@ -38,10 +42,10 @@ pub(super) fn run(args: &Set) -> Result<()> {
 }
 
 /// Reads a set and validates it before it is combined, so that an error names the right file.
-fn read_set(file: &Path) -> Result<Vec<u8>> {
+fn read_set(file: &Path, limit: Limit) -> Result<Vec<u8>> {
     let mut input = Input::open_encoded(Some(file))?;
     let bytes = input.read_all()?;
-    ncrlite::inspect(&bytes).with_context(|| format!("{}, read as ncrlite", input.name))?;
+    inspect_set(&input.name, &bytes, limit)?;
     Ok(bytes)
 }
 

@@ -2,9 +2,10 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, Cursor, IsTerminal, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use same_file::Handle;
 
 use crate::streams::report::Progress;
 
@@ -20,6 +21,26 @@ pub(crate) struct Input {
 /// Returns the path, or `None` if it is absent or `-`, which both mean a standard stream.
 pub(crate) fn named(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| path.as_os_str() != "-")
+}
+
+/// The metadata of the file at `path` or behind standard input, if it is a regular file.
+pub(crate) fn regular_file(path: Option<&Path>) -> Option<Metadata> {
+    let metadata = match named(path) {
+        Some(path) => path.metadata(),
+        None => Handle::stdin().and_then(|stdin| stdin.as_file().metadata()),
+    };
+    metadata.ok().filter(Metadata::is_file)
+}
+
+/// Whether the file's name ends in a dot and `extension`, in any letter case.
+pub(crate) fn has_extension(path: impl AsRef<Path>, extension: &str) -> bool {
+    path.as_ref().extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Returns the name of the file that a `.gz` file holds. Any other name is returned as it is.
+pub(crate) fn without_gz(path: impl AsRef<Path>) -> PathBuf {
+    let path = path.as_ref();
+    if has_extension(path, "gz") { path.with_extension("") } else { path.into() }
 }
 
 impl Input {

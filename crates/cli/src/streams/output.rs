@@ -1,99 +1,102 @@
 //! Writes to standard output, or to a file that appears under its name only when it is complete.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use same_file::Handle;
 
 use crate::args::Destination;
-use crate::streams::input::named;
-use crate::streams::replace::{Pending, directory};
+use crate::streams::input::{has_extension, named, regular_file, without_gz};
+use crate::streams::replace::{Access, Pending, directory};
+use crate::streams::report::ClosedStdout;
 
+/// What is written. It decides whether a terminal, or a file of a given name, may receive it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Content {
     Text,
+    /// A bare array, or paths that end in zero bytes.
     Binary,
+    Npy,
+    /// One of crimp's own formats.
+    Encoded,
 }
 
 pub(crate) struct Output {
     name: String,
     writer: BufWriter<Stream>,
-    pending: Option<Pending>,
     pub(crate) is_terminal: bool,
 }
 
 enum Stream {
     Stdout(io::Stdout),
-    File(File),
+    /// A device, a pipe or an open descriptor, which is written directly.
+    Special(File),
+    Regular(Box<Pending>),
+    Gzip(Box<GzEncoder<Stream>>),
 }
 
 impl Output {
     pub(crate) fn stdout(content: Content) -> Result<Self> {
-        Self::new("standard output".into(), Stream::Stdout(io::stdout()), None, content)
+        Self::new("standard output".into(), Stream::Stdout(io::stdout()), content)
     }
 
-    pub(crate) fn open(to: &Destination, content: Content) -> Result<Self> {
-        named(to.output.as_deref()).map_or_else(
-            || Self::stdout(content),
-            |path| Self::create(path, to.force, content, None),
-        )
-    }
-
-    /// Opens `path` for writing. If `template` is given, the file gets its owner, permissions and
-    /// modification time. Otherwise a new file gets the default permissions, and a replacement gets
+    /// Opens the output that `-o` names, and compresses it if the name ends in `.gz`. A new file is
+    /// no more readable than any of `inputs`, in which `None` is standard input. A replacement gets
     /// the owner and permissions of the old file.
-    pub(crate) fn create(
+    pub(crate) fn open<'a>(
+        to: &Destination,
+        content: Content,
+        inputs: impl IntoIterator<Item = Option<&'a Path>>,
+    ) -> Result<Self> {
+        let Some(path) = named(to.output.as_deref()) else { return Self::stdout(content) };
+        check_extension(path, content)?;
+        let access = match regular_file(Some(path)) {
+            Some(old) => Access::SameAs(old),
+            None => Access::AtMost(inputs.into_iter().filter_map(regular_file).collect()),
+        };
+        let mut stream = Stream::open(path, to.force, access)?;
+        if has_extension(path, "gz") && !stream.is_terminal() {
+            stream = Stream::Gzip(GzEncoder::new(stream, Compression::default()).into());
+        }
+        Self::new(path.display().to_string(), stream, content)
+    }
+
+    /// Opens `path` to take the place of the file that `original` describes, with its owner,
+    /// permissions and modification time.
+    pub(crate) fn in_place_of(
+        original: Option<Metadata>,
         path: &Path,
         force: bool,
         content: Content,
-        template: Option<&Metadata>,
     ) -> Result<Self> {
-        let name = path.display().to_string();
-        let cannot = || format!("cannot write {name}");
-        let old = fs::metadata(path).ok();
-        let target = match follow_links(path).with_context(cannot)? {
-            Target::Stdout => return Self::stdout(content),
-            Target::Descriptor => {
-                let file = File::options().append(true).open(path).with_context(cannot)?;
-                return Self::new(name, Stream::File(file), None, content);
-            }
-            Target::Path(target) => target,
-        };
-        if let Some(old) = old.as_ref().filter(|old| !old.is_file()) {
-            ensure!(!old.is_dir(), "{name} is a directory");
-            ensure!(force || is_stream(old), "{name} exists, and only --force writes over it");
-            let file = File::options().write(true).open(path).with_context(cannot)?;
-            return Self::new(name, Stream::File(file), None, content);
+        let modified = original.as_ref().and_then(|original| original.modified().ok());
+        let template = original.or_else(|| regular_file(Some(path)));
+        let access = template.map_or(Access::AtMost(Vec::new()), Access::SameAs);
+        let mut stream = Stream::open(path, force, access)?;
+        if let Stream::Regular(pending) = &mut stream {
+            pending.modified = modified;
         }
-        ensure!(
-            force || path.symlink_metadata().is_err(),
-            "{name} exists, and only --force replaces it"
-        );
-        let (file, mut pending) =
-            Pending::create(target, template.or(old.as_ref())).with_context(cannot)?;
-        pending.replace = force;
-        pending.durable = old.is_some();
-        pending.modified = template.and_then(|template| template.modified().ok());
-        Self::new(name, Stream::File(file), Some(pending), content)
+        Self::new(path.display().to_string(), stream, content)
     }
 
-    fn new(name: String, sink: Stream, pending: Option<Pending>, content: Content) -> Result<Self> {
-        let is_terminal = match &sink {
-            Stream::Stdout(stdout) => stdout.is_terminal(),
-            Stream::File(file) => file.is_terminal(),
-        };
-        if is_terminal && content == Content::Binary {
+    fn new(name: String, stream: Stream, content: Content) -> Result<Self> {
+        let is_terminal = stream.is_terminal();
+        if is_terminal && content != Content::Text {
             bail!("will not write binary data to a terminal: name a file, or redirect the output");
         }
-        Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, sink), pending, is_terminal })
+        Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, stream), is_terminal })
     }
 
     /// Makes [`finish`](Self::finish) sync the file to disk. Returns `false` if the output is not a
     /// regular file.
     pub(crate) fn make_durable(&mut self) -> bool {
-        self.pending.as_mut().map(|pending| pending.durable = true).is_some()
+        let Stream::Regular(pending) = self.writer.get_mut() else { return false };
+        pending.durable = true;
+        true
     }
 
     pub(crate) fn put(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -104,16 +107,84 @@ impl Output {
         &mut self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
-        write(&mut self.writer).with_context(|| format!("cannot write {}", self.name))
+        let written = write(&mut self.writer);
+        let is_stdout = matches!(self.writer.get_ref(), Stream::Stdout(_));
+        if is_stdout && written.as_ref().is_err_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+            bail!(ClosedStdout);
+        }
+        written.with_context(|| format!("cannot write {}", self.name))
     }
 
     pub(crate) fn finish(mut self) -> Result<()> {
         self.with_writer(|writer| writer.flush())?;
-        match (self.writer.into_parts().0, self.pending) {
-            (Stream::File(file), Some(pending)) => {
-                pending.rename(file).with_context(|| format!("cannot write {}", self.name))
+        self.writer.into_parts().0.finish().with_context(|| format!("cannot write {}", self.name))
+    }
+}
+
+/// Fails if the file's name promises something other than `content`.
+fn check_extension(path: &Path, content: Content) -> Result<()> {
+    let name = path.display();
+    let inner = without_gz(path);
+    ensure!(
+        content != Content::Encoded || !has_extension(path, "gz"),
+        "{name} is named as gzip, but an encoded file is already compressed: leave out .gz"
+    );
+    ensure!(
+        content == Content::Npy || !has_extension(&inner, "npy"),
+        "{name} is named as a NumPy file, which `crimp decode` writes only for integers, and not \
+         with a flag for text"
+    );
+    let unwritten = ["zst", "xz", "bz2", "lz4", "zip", "npz", "parquet", "arrow", "xlsx"];
+    match unwritten.into_iter().find(|extension| has_extension(&inner, extension)) {
+        Some(extension) => {
+            bail!("{name}: crimp does not write .{extension} files: pipe it to a program that does")
+        }
+        None => Ok(()),
+    }
+}
+
+impl Stream {
+    fn open(path: &Path, force: bool, access: Access) -> Result<Self> {
+        let name = path.display();
+        let cannot = || format!("cannot write {name}");
+        let old = fs::metadata(path).ok();
+        let target = match follow_links(path).with_context(cannot)? {
+            Target::Stdout => return Ok(Self::Stdout(io::stdout())),
+            Target::Descriptor => {
+                let file = File::options().append(true).open(path).with_context(cannot)?;
+                return Ok(Self::Special(file));
             }
-            _ => Ok(()),
+            Target::Path(target) => target,
+        };
+        if let Some(old) = old.as_ref().filter(|old| !old.is_file()) {
+            ensure!(!old.is_dir(), "{name} is a directory");
+            ensure!(force || is_stream(old), "{name} exists, and only --force writes over it");
+            return Ok(Self::Special(File::options().write(true).open(path).with_context(cannot)?));
+        }
+        ensure!(
+            force || path.symlink_metadata().is_err(),
+            "{name} exists, and only --force replaces it"
+        );
+        let mut pending = Pending::new(target, access).with_context(cannot)?;
+        pending.replace = force;
+        pending.durable = old.is_some();
+        Ok(Self::Regular(pending.into()))
+    }
+
+    fn is_terminal(&self) -> bool {
+        match self {
+            Self::Stdout(stdout) => stdout.is_terminal(),
+            Self::Special(file) => file.is_terminal(),
+            Self::Regular(_) | Self::Gzip(_) => false,
+        }
+    }
+
+    fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Stdout(mut stdout) => stdout.flush(),
+            Self::Special(_) => Ok(()),
+            Self::Regular(pending) => pending.rename(),
+            Self::Gzip(encoder) => encoder.finish()?.finish(),
         }
     }
 }
@@ -122,7 +193,9 @@ impl Write for Stream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Self::Stdout(stdout) => stdout.write(bytes),
-            Self::File(file) => file.write(bytes),
+            Self::Special(file) => file.write(bytes),
+            Self::Regular(pending) => pending.file()?.write(bytes),
+            Self::Gzip(encoder) => encoder.write(bytes),
         }
     }
 

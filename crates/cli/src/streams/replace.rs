@@ -19,9 +19,24 @@ fn temporary() -> MutexGuard<'static, Option<TempPath>> {
     TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Who may use an output file.
+pub(crate) enum Access {
+    /// It gets the owner and permissions of this file.
+    SameAs(Metadata),
+    /// It gets the default permissions, except that nobody may read it who cannot read all of these
+    /// files.
+    #[cfg_attr(not(unix), allow(dead_code))]
+    AtMost(Vec<Metadata>),
+}
+
 /// An output file that has not been renamed yet. Dropping this removes the temporary file.
+///
+/// That file is only created for the first write. By then a command has allocated what it needs, so
+/// running out of memory, which ends the process at once, leaves nothing behind.
 pub(crate) struct Pending {
     path: PathBuf,
+    access: Access,
+    file: Option<File>,
     /// Whether an existing file at `path` may be replaced.
     pub(crate) replace: bool,
     /// Whether to sync the file to disk. This is needed when it replaces a file, or when the input
@@ -31,35 +46,52 @@ pub(crate) struct Pending {
 }
 
 impl Pending {
-    /// Creates the temporary file for `path`, with the owner and permissions of `template`.
-    pub(crate) fn create(path: PathBuf, template: Option<&Metadata>) -> io::Result<(File, Self)> {
-        let mut builder = tempfile::Builder::new();
+    /// Fails if no file can be created beside `path`, so that the user learns it before the work.
+    pub(crate) fn new(path: PathBuf, access: Access) -> io::Result<Self> {
         #[cfg(unix)]
-        {
-            unix::clean_up_on_signals();
-            if template.is_none() {
-                builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-            }
+        unix::clean_up_on_signals();
+        let pending =
+            Self { path, access, file: None, replace: false, durable: false, modified: None };
+        drop(pending.create()?);
+        *temporary() = None;
+        Ok(pending)
+    }
+
+    pub(crate) fn file(&mut self) -> io::Result<&mut File> {
+        let file = self.file.take().map_or_else(|| self.create(), Ok)?;
+        Ok(self.file.insert(file))
+    }
+
+    fn create(&self) -> io::Result<File> {
+        let mut builder = tempfile::Builder::new();
+        // Any other file starts as private, and is opened up once it has the right group.
+        #[cfg(unix)]
+        if matches!(&self.access, Access::AtMost(inputs) if inputs.iter().all(unix::is_public)) {
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         }
         let mut slot = temporary();
-        let made = builder.prefix(".crimp-").suffix(".tmp").tempfile_in(directory(&path));
+        let made = builder.prefix(".crimp-").suffix(".tmp").tempfile_in(directory(&self.path));
         // Keep only the error's kind, because its message names the temporary file, which would
         // confuse the user.
         let (file, name) = made.map_err(|error| io::Error::from(error.kind()))?.into_parts();
         *slot = Some(name);
-        if let Some(template) = template {
+        let permissions = match &self.access {
             #[cfg(unix)]
-            let permissions = unix::copy_ownership(&file, template);
+            Access::SameAs(template) => Some(unix::copy_ownership(&file, template)),
+            #[cfg(unix)]
+            Access::AtMost(inputs) => unix::share_with_group(&file, inputs),
             #[cfg(not(unix))]
-            let permissions = template.permissions();
-            // Some file systems have no permissions. If this fails, the file at worst stays
-            // private.
-            let _ = file.set_permissions(permissions);
-        }
-        Ok((file, Self { path, replace: false, durable: false, modified: None }))
+            Access::SameAs(template) => Some(template.permissions()),
+            #[cfg(not(unix))]
+            Access::AtMost(_) => None,
+        };
+        // Some file systems have no permissions. If this fails, the file at worst stays private.
+        let _ = permissions.map(|permissions| file.set_permissions(permissions));
+        Ok(file)
     }
 
-    pub(crate) fn rename(self, file: File) -> io::Result<()> {
+    pub(crate) fn rename(mut self) -> io::Result<()> {
+        let file = self.file.take().map_or_else(|| self.create(), Ok)?;
         // Ignore a failure here, because not every file system stores times.
         let _ = self.modified.map(|time| file.set_modified(time));
         if self.durable {
@@ -106,6 +138,8 @@ mod unix {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
     use std::sync::Once;
 
+    use rustix::fs::Mode;
+    use rustix::process::umask;
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
     use signal_hook::iterator::Signals;
     use signal_hook::low_level::emulate_default_handler;
@@ -123,6 +157,25 @@ mod unix {
         // the permissions that they had in common, so that nobody gains access.
         let common = mode >> 3 & mode & 0o7;
         Permissions::from_mode(mode & 0o700 | common << 3 | common)
+    }
+
+    pub(super) fn is_public(file: &Metadata) -> bool {
+        file.mode() & 0o044 == 0o044
+    }
+
+    /// If the inputs that are not public can all be read by one group, gives `file` that group, and
+    /// returns the permissions that let it in as far as the umask allows.
+    pub(super) fn share_with_group(file: &File, inputs: &[Metadata]) -> Option<Permissions> {
+        let mut restricted = inputs.iter().filter(|input| !is_public(input));
+        let group = restricted.clone().next()?.gid();
+        if !restricted.all(|input| input.gid() == group && input.mode() & 0o040 != 0) {
+            return None;
+        }
+        fchown(file, None, Some(group)).ok()?;
+        // The only portable way to read the umask is to set it.
+        let mask = umask(Mode::RWXG | Mode::RWXO);
+        umask(mask);
+        Some(Permissions::from_mode(0o660 & !(mask.bits() as u32)))
     }
 
     /// Starts a thread that, on a signal, removes the temporary file and then ends the process.

@@ -1,34 +1,75 @@
 //! Writes notices, errors and progress bars to standard error.
 
-use std::fmt::Display;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::fmt::{self, Display};
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use anyhow::{Error, Result};
+use clap::error::ContextValue;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 static PROGRAM: OnceLock<&str> = OnceLock::new();
+/// The exit status after an error.
+const FAILED: u8 = 2;
 
 /// Runs a command. If it fails, prints the error on one line and returns the exit status for it.
 pub(crate) fn run_main(program: &'static str, work: impl FnOnce() -> Result<ExitCode>) -> ExitCode {
     PROGRAM.get_or_init(|| program);
+    // When an allocation fails, Rust prints its size and aborts, and has no hook to change that.
+    // Catching the signal turns it into an ordinary failure, wherever the allocation was made.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register_conditional_shutdown(
+        signal_hook::consts::SIGABRT,
+        FAILED.into(),
+        std::sync::Arc::new(true.into()),
+    );
     work().unwrap_or_else(|error| failure(&error))
 }
 
-/// Prints an error and returns exit status 2. A closed pipe counts as success, because it only
-/// means that the reader, such as `head`, has read enough.
+/// Parses the command line, or exits with a usage error. clap quotes arguments as they are, so
+/// their control characters are escaped here.
+pub(crate) fn parse_args<T: clap::Parser>() -> T {
+    T::try_parse().unwrap_or_else(|mut error| {
+        let context = Vec::from_iter(error.context().map(|(kind, value)| (kind, value.clone())));
+        for (kind, value) in context {
+            let escaped = match value {
+                ContextValue::String(text) => ContextValue::String(printable(&text)),
+                ContextValue::StyledStrs(tips) => ContextValue::StyledStrs(
+                    tips.iter().map(|tip| printable(&tip.to_string()).into()).collect(),
+                ),
+                other => other,
+            };
+            error.insert(kind, escaped);
+        }
+        error.exit()
+    })
+}
+
+/// Prints an error and returns exit status 2, unless it is only a [`ClosedStdout`].
 pub(crate) fn failure(error: &Error) -> ExitCode {
-    if is_closed_pipe(error) {
+    if is_closed_stdout(error) {
         return ExitCode::SUCCESS;
     }
     notice(format_args!("{error:#}"));
-    ExitCode::from(2)
+    ExitCode::from(FAILED)
 }
 
-pub(crate) fn is_closed_pipe(error: &Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+/// The error for a broken pipe on standard output. It counts as success, because it only means that
+/// the reader, such as `head`, has read enough. A pipe that was named with `-o` gets no such
+/// treatment, as its reader is expected to take everything.
+#[derive(Debug)]
+pub(crate) struct ClosedStdout;
+
+impl Display for ClosedStdout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("standard output was closed")
+    }
+}
+
+pub(crate) fn is_closed_stdout(error: &Error) -> bool {
+    error.is::<ClosedStdout>()
 }
 
 pub(crate) fn notice(message: impl Display) {

@@ -77,13 +77,56 @@ fn open_files_and_dangling_links_are_written_through() {
 #[test]
 fn a_signal_leaves_no_temporary_file() {
     let dir = TestDir::new();
-    let mut child = dir.command("crimp encode -o a.ncrlite").spawn().unwrap();
+    let mut child = dir.stalled_decoder();
     let _input = child.stdin.take();
-    while dir.files().is_empty() {
-        assert!(child.try_wait().unwrap().is_none());
-        std::thread::sleep(Duration::from_millis(2));
-    }
     kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
     assert_eq!(child.wait().unwrap().signal(), Some(15));
     assert_eq!(dir.files(), "");
+}
+
+#[test]
+fn a_new_file_is_no_more_readable_than_its_input() {
+    for (mask, input, expected) in [
+        ("022", 0o600, 0o600),
+        ("022", 0o400, 0o600),
+        ("022", 0o604, 0o600),
+        ("022", 0o640, 0o640),
+        ("002", 0o660, 0o660),
+        ("077", 0o640, 0o600),
+        ("022", 0o444, 0o644),
+        ("027", 0o644, 0o640),
+    ] {
+        for arguments in [
+            "encode text -F pfor",
+            "encode -F pfor < text",
+            "decode a.ncrlite",
+            "set union public.ncrlite a.ncrlite",
+        ] {
+            let dir = TestDir::new();
+            dir.write("text", "1\n")
+                .write("a.ncrlite", set(&[1]))
+                .write("public.ncrlite", set(&[]));
+            set_mode(&dir, "public.ncrlite", 0o644);
+            for name in ["text", "a.ncrlite"] {
+                if geteuid().is_root() {
+                    chown(dir.path(name), None, Some(5678)).unwrap();
+                }
+                set_mode(&dir, name, input);
+            }
+            dir.shell(&format!("umask {mask}; \"$0\" {arguments} -o out")).bytes();
+            let (_, group, mode) = ownership(&dir, "out");
+            assert_eq!(mode, expected, "{arguments}, from {input:o}");
+            if input & 0o044 == 0o040 {
+                assert_eq!(group, ownership(&dir, "text").1);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_named_pipe_that_closes_early_is_an_error() {
+    let dir = TestDir::new();
+    dir.write("a.ncrlite", set(&Vec::from_iter(0..1_000_000)));
+    dir.shell("mkfifo pipe; head -c 1 pipe > /dev/null & \"$0\" decode a.ncrlite -o pipe")
+        .fails("cannot write pipe");
 }

@@ -64,13 +64,3 @@ fn numpys_spellings_of_a_type_are_the_same_type() {
         }
     }
 }
-
-#[test]
-fn text_in_a_file_called_npy_gets_a_notice() {
-    let dir = TestDir::new();
-    dir.write("a.ncrlite", set(&[5]))
-        .run("crimp decode a.ncrlite -o x.npy")
-        .with_notice("--binary npy");
-    assert_eq!(dir.read("x.npy"), b"5\n");
-    dir.run("crimp decode a.ncrlite --binary npy -o y.npy").bytes();
-}

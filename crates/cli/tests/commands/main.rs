@@ -11,6 +11,8 @@ mod foreign;
 mod forms;
 mod guesses;
 mod input;
+mod limits;
+mod outputs;
 mod queries;
 mod readme;
 mod safety;
@@ -25,6 +27,7 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 const CERTIFICATE: &[u8] = include_bytes!("entitlement.pem");
+const NO_LIMIT: &str = "--limit 18446744073709551615";
 
 /// An empty directory to run commands in.
 struct TestDir(tempfile::TempDir);
@@ -74,6 +77,25 @@ impl TestDir {
         command.args(words).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
+    }
+
+    /// Runs a shell script in which `$0` is the `crimp` command.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Outcome {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_crimp")]).current_dir(self.0.path());
+        shell.env_remove("RUST_BACKTRACE").output().unwrap().into()
+    }
+
+    /// Starts `crimp decode -o out`, and returns once it has written part of its output and is
+    /// waiting for more input.
+    fn stalled_decoder(&self) -> std::process::Child {
+        let bytes = set(&Vec::from_iter((0..400_000).map(|n| n * n)));
+        let mut child = self.command("crimp decode -F ncrlite -o out").spawn().unwrap();
+        // A pipe holds far less than this, so most of it has been decoded when the call returns.
+        child.stdin.as_mut().unwrap().write_all(&bytes[..bytes.len() - 9]).unwrap();
+        assert!(self.files().starts_with(".crimp-"));
+        child
     }
 
     fn run(&self, line: &str) -> Outcome {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{CERTIFICATE, Outcome, TestDir, huge_run, lines, set};
+use crate::{CERTIFICATE, NO_LIMIT, Outcome, TestDir, huge_run, lines, set};
 
 fn verdict(outcome: Outcome) -> (i32, String) {
     (outcome.status, String::from_utf8(outcome.stdout).unwrap() + &outcome.stderr)
@@ -44,7 +44,8 @@ fn info_accounts_for_every_bit() {
         assert!(dir.run(&format!("crimp info {name}")).text().contains("███"));
     }
     assert!(dir.pipe(CERTIFICATE, "crimp info -").text().contains("not verified"));
-    assert_eq!(dir.pipe(huge_run(), "crimp info - --json").json()["count"], 1u64 << 62);
+    let huge = dir.pipe(huge_run(), &format!("crimp info - --json {NO_LIMIT}"));
+    assert_eq!(huge.json()["count"], 1u64 << 62);
     assert_eq!(
         dir.pipe([0], "crimp info - -F ncrlite --json").json()["bits_per_value"],
         json!(null)
@@ -72,7 +73,8 @@ fn contains_answers_by_status() {
             .run(&format!("crimp contains {name} 0"))
             .fails("goes on");
     }
-    assert_eq!(dir.pipe(huge_run(), "crimp contains -F ncrlite - 4000000000000000000").status, 0);
+    let far = format!("crimp contains -F ncrlite - 4000000000000000000 {NO_LIMIT}");
+    assert_eq!(dir.pipe(huge_run(), &far).status, 0);
     dir.pipe(CERTIFICATE, "crimp contains - 1").fails("crimp match");
 }
 
@@ -106,8 +108,12 @@ fn sets_combine() {
     dir.run("crimp set union a b -o a").fails("exists");
     dir.run("crimp set union a b -o a --force").bytes();
     assert_eq!(dir.read("a"), set(&[1, 2, 3, 4, 9]));
-    assert_eq!(dir.pipe(huge_run(), "crimp set intersect - b").bytes(), set(&[2, 3, 4]));
-    dir.pipe(huge_run(), "crimp set diff - b").fails("--limit");
+    assert_eq!(
+        dir.pipe(huge_run(), &format!("crimp set intersect - b {NO_LIMIT}")).bytes(),
+        set(&[2, 3, 4])
+    );
+    dir.run("crimp set union a c b --limit 4").fails("--limit");
+    dir.run("crimp set union b c --limit 3").fails("the result: ");
     dir.write("b", [9]).run("crimp set union a b").fails("b, read as ncrlite");
     dir.run("crimp set union a c -o d.pfor").fails("works on ncrlite");
 }

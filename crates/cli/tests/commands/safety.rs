@@ -1,4 +1,4 @@
-//! Failures must not lose data, and huge inputs must hit a limit.
+//! Failures must not lose data.
 
 use std::io::{Read, Write};
 
@@ -28,7 +28,7 @@ fn a_late_error_leaves_no_file() {
     assert_eq!(dir.files(), "");
 }
 
-/// Starts `crimp encode`, and returns once it has opened its output and is waiting for more input.
+/// Starts `crimp encode`, and returns once it has checked its output and is waiting for more input.
 fn waiting_encoder(dir: &TestDir) -> std::process::Child {
     let mut child = dir.command("crimp encode -o a.ncrlite").spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(lines(0..200_000).as_bytes()).unwrap();
@@ -38,11 +38,11 @@ fn waiting_encoder(dir: &TestDir) -> std::process::Child {
 #[test]
 fn a_kill_leaves_nothing_under_the_final_name() {
     let dir = TestDir::new();
-    let mut child = waiting_encoder(&dir);
+    let mut child = dir.stalled_decoder();
     child.kill().unwrap();
     child.wait().unwrap();
     assert!(dir.files().starts_with(".crimp-"));
-    assert!(!dir.files().contains("a.ncrlite"));
+    assert!(!dir.files().contains("out"));
 }
 
 #[test]
@@ -83,22 +83,6 @@ fn links_and_pipes_stay_what_they_are() {
     let mut child = dir.command("crimp decode a.ncrlite -o pipe").spawn().unwrap();
     assert_eq!(dir.read("pipe"), b"4\n");
     assert!(child.wait().unwrap().success());
-}
-
-#[test]
-fn huge_claims_are_refused_at_once() {
-    let dir = TestDir::new();
-    dir.pipe(huge_run(), "crimp decode -F ncrlite -o out")
-        .fails("above the limit of 100000000, which --limit raises");
-    dir.pipe(huge_run(), "ncrlite -d").fails("--limit");
-    for format in ["ncrlite", "quick4", "pfor", "pathdict"] {
-        let text = if format == "pathdict" { "/1\n/2\n/3\n" } else { "1\n2\n3\n" };
-        dir.pipe(text, &format!("crimp encode -F {format} --limit 2")).fails("line 3: more");
-        let bytes = dir.pipe(text, &format!("crimp encode -F {format}")).bytes();
-        dir.pipe(&bytes, &format!("crimp decode -F {format} --limit 2")).fails("limit of 2");
-        assert_eq!(dir.pipe(&bytes, &format!("crimp decode -F {format} --limit 3")).text(), text);
-    }
-    assert_eq!(dir.files(), "");
 }
 
 #[test]

@@ -9,7 +9,7 @@ fn encode(text: &str, flags: &str) -> Outcome {
 }
 
 fn iso(bytes: &[u8]) -> Outcome {
-    TestDir::new().pipe(bytes, "crimp decode -F column --iso")
+    TestDir::new().pipe(bytes, "crimp decode -F column")
 }
 
 #[track_caller]
@@ -105,7 +105,10 @@ fn a_long_column_comes_back_as_it_was_written() {
     let text = iso(&bytes).text();
     assert!(text.starts_with("1906-08-16T20:26:40.000\n1906-08-16T20:26:47.001\n"));
     reads(&text, "", Unit::MILLISECONDS, &counts);
-    assert_eq!(TestDir::new().pipe(&bytes, "crimp decode -F column").text(), lines(counts));
+    assert_eq!(
+        TestDir::new().pipe(&bytes, "crimp decode -F column --counts").text(),
+        lines(counts)
+    );
 }
 
 #[test]
@@ -123,8 +126,13 @@ fn every_unit_is_printed() {
         ("as", "1969-12-31T23:59:59.999999999999999997"),
     ] {
         assert_eq!(iso(&column(unit, &[-3, NAT])).text(), format!("{expected}\nNaT\n"));
-        assert!(iso(&column(unit, &[i64::MAX])).status <= 2);
+        assert_eq!(iso(&column(unit, &[i64::MAX, NAT + 1])).text().lines().count(), 2);
     }
-    iso(&column("D", &[i64::MAX])).fails("beyond the years");
-    iso(&column::encode(&[5u32])).fails("--iso is for a column of times");
+    assert_eq!(iso(&column("s", &[i64::MAX])).text(), "+292277026596-12-04T15:30:07\n");
+    assert_eq!(iso(&column("D", &[-719_529, 2_932_897])).text(), "-000001-12-31\n+010000-01-01\n");
+    let days = Options::default().meaning(Meaning::UtcTime(Unit::DAYS)).encode(&[1i64]);
+    assert_eq!(iso(&days).text(), "1970-01-02T00:00:00Z\n");
+    let insist = |bytes: Vec<u8>| TestDir::new().pipe(bytes, "crimp decode -F column --iso");
+    assert_eq!(insist(column("D", &[1])).text(), "1970-01-02\n");
+    insist(column::encode(&[5u32])).fails("--iso is for a column of times");
 }

@@ -10,7 +10,8 @@ use column::Unit;
 
 use super::list::Numbers;
 use super::values::Values;
-use crate::iso::{self, NAT, SECONDS_PER_DAY, Time};
+use crate::calendar::{NAT, SECONDS_PER_DAY};
+use crate::iso::{self, Time};
 use crate::read::notes::Notes;
 use crate::read::text::Text;
 use crate::streams::report::excerpt;
