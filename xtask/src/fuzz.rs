@@ -39,8 +39,8 @@ fn max_len(target: &str) -> String {
 /// Forms of input that the vectors do not show.
 const TEXTS: [&[u8]; 9] = [
     b"{\"id\": \"7\"}\n{\"id\": 8.0}\n",
-    b"array([np.int64(3), 4],\n dtype=uint64)",
-    b"Title\nid  n\n--  -\n5   a\n1 row in set\n",
+    b"id\n2024-03-01 10:00:00.5 +0200\n\"\"\n1 Mar 2024 10:00 UTC\n",
+    b"A title\n\n# id  n\n5   \"a b\"\n7\tc\n",
     b"# note\r\nname;id\r\n\"a;\nb\";0x1f\r\nTotal;31\r\n",
     b"sep=|\nid|url\n5|/a/b\n",
     b"[1, \"2\",\n3]",

@@ -45,7 +45,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   seq 0 7 1000000 | crimp compare
-  crimp compare export.csv --column 2 --json")]
+  crimp compare export.csv --column id --json")]
     Compare(Compare),
     /// Check an encoded file or a certificate, and show where its bits go
     #[command(after_help = "\
@@ -53,11 +53,12 @@ Examples:
   crimp info ids.ncrlite
   crimp info entitlement.pem --json")]
     Info(Info),
-    /// Tell whether numbers are in an encoded file
+    /// Tell whether numbers or times are in an encoded file
     #[command(after_help = "\
 Examples:
   crimp contains revoked.ncrlite 1881 0x7a69
   crimp contains revoked.ncrlite --hex --from serials.txt
+  crimp contains times.column 2024-03-01T10:00:00Z
 
 Exit status: 0 if all are in, 1 if any is not, 2 on an error.")]
     Contains(Contains),
@@ -157,12 +158,15 @@ pub(crate) struct Info {
 pub(crate) struct Contains {
     /// An ncrlite, quick4, pfor or column file; `-` is standard input
     pub(crate) file: PathBuf,
-    /// The numbers to look up, in decimal or in hex after 0x
+    /// The numbers to look up, in decimal or in hex after 0x, or the times, in ISO 8601
     #[arg(value_name = "N", required_unless_present = "from", allow_negative_numbers = true)]
     pub(crate) numbers: Vec<String>,
     /// Also look up the numbers in this file, in any form that `encode` reads; `-` is standard input
     #[arg(long, value_name = "IN")]
     pub(crate) from: Option<PathBuf>,
+    /// In a column of times, look up counts of units since 1970
+    #[arg(long)]
+    pub(crate) counts: bool,
     #[command(flatten)]
     pub(crate) layout: Layout,
     #[command(flatten)]

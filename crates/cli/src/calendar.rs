@@ -3,8 +3,8 @@
 use std::io::Write;
 
 use column::Meaning;
-use jiff::SignedDuration;
 use jiff::civil::{Date, date};
+use jiff::{SignedDuration, ToSpan};
 
 /// NumPy's `NaT` ("not a time"), which marks a missing time.
 pub(crate) const NAT: i64 = i64::MIN;
@@ -57,6 +57,26 @@ impl Scale {
         };
         let is_utc = matches!(meaning, Meaning::UtcTime(_));
         Some(Self { tick, ticks_per_unit: multiple * ticks, is_utc })
+    }
+
+    /// Converts a count to attoseconds since the epoch, so that times in different units can be
+    /// compared. `NaT` becomes `i128::MIN`. Returns `None` beyond five trillion years.
+    #[inline]
+    pub(crate) fn instant(self, count: i128) -> Option<i128> {
+        const PER_DAY: i128 = SECONDS_PER_DAY as i128 * 10i128.pow(18);
+        let ticks = count * self.ticks_per_unit;
+        match self.tick {
+            _ if count == NAT.into() => Some(i128::MIN),
+            Tick::Month => {
+                let per_cycle = i128::from(12 * YEARS_PER_CYCLE);
+                let first = EPOCH.saturating_add((ticks.rem_euclid(per_cycle) as i32).months());
+                let rest = first.duration_since(EPOCH).as_secs() / SECONDS_PER_DAY;
+                let cycles = ticks.div_euclid(per_cycle);
+                (cycles * i128::from(DAYS_PER_CYCLE) + i128::from(rest)).checked_mul(PER_DAY)
+            }
+            Tick::Day => ticks.checked_mul(PER_DAY),
+            Tick::Second { digits } => ticks.checked_mul(10u64.pow(18 - digits).into()),
+        }
     }
 }
 

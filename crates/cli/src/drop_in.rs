@@ -5,14 +5,14 @@ use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Error, Result, anyhow};
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction};
 
 use crate::encoded::inspect_set;
 use crate::format::Format;
 use crate::print::{self, Style};
-use crate::read::{self, Bounds, Notes};
+use crate::read::{self, Notes, Numbers, Target};
 use crate::settings::{Layout, Limit, Representation};
 use crate::streams::input::{Input, named};
 use crate::streams::output::{Content, Output, check_distinct};
@@ -61,6 +61,9 @@ pub(crate) struct Args {
     /// Values are in hex, as certificate serials are
     #[arg(long)]
     hex: bool,
+    /// Values without 0x are decimal, even if others have it
+    #[arg(long, conflicts_with = "hex")]
+    decimal: bool,
     /// Accept a float such as 1e+05 as exact, even though digits may have been rounded away
     #[arg(long, conflicts_with = "hex")]
     exact: bool,
@@ -82,6 +85,8 @@ impl Args {
     fn layout(&self) -> Layout {
         let repr = Representation { hex: self.hex, ..Representation::default() };
         Layout {
+            allows_leading_zeros: true,
+            decimal: self.decimal,
             exact: self.exact,
             header: self.header,
             no_header: self.no_header,
@@ -108,9 +113,7 @@ pub(crate) fn run(args: &Args) -> ExitCode {
     files.extend(files.is_empty().then_some(None));
     let to_stdout = files.iter().filter(|file| args.stdout || file.is_none()).count();
     if to_stdout > 1 && !args.decompress && !args.info {
-        return report::failure(&anyhow::anyhow!(
-            "only one set can be compressed to standard output"
-        ));
+        return report::failure(&anyhow!("only one set can be compressed to standard output"));
     }
     files.into_iter().fold(ExitCode::SUCCESS, |status, file| {
         match if args.info { info(args, file) } else { convert(args, file) } {
@@ -136,18 +139,13 @@ fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
         }
         None => Output::stdout(content)?,
     };
-    let layout = args.layout();
     // Decompressing writes decimal unless `--hex` is passed again, so hex input counts as lost.
     notes.lost.extend((args.hex && !args.decompress).then_some("values in hex"));
     if args.decompress {
         print::integers(Format::Ncrlite, (&name, input), args.style(), args.limit, &mut output)?;
     } else {
-        let numbers = read::numbers(
-            input,
-            &layout,
-            read::Numbers::new(Bounds::unsigned("ncrlite"), layout.notation(), args.limit.values()),
-            &mut notes,
-        )?;
+        let empty = Numbers::new(Target::NCRLITE, args.limit.values());
+        let numbers = read::numbers(input, &args.layout(), empty, &mut notes).map_err(advise)?;
         let set = numbers.into_set(args.dedup, &mut notes).context(name.clone())?;
         output.with_writer(|writer| set.write_ncrlite(writer))?;
     }
@@ -161,6 +159,16 @@ fn convert(args: &Args, file: Option<&Path>) -> Result<()> {
         None => fs::remove_file(file).with_context(|| format!("cannot remove {name}"))?,
     }
     Ok(())
+}
+
+/// The reader's errors may name a flag that only `crimp` has. This says so.
+fn advise(error: Error) -> Error {
+    let message = format!("{error:#}");
+    let flags = ["--column", "--skip", "--comment", "--delimiter", "--empty", "--binary"];
+    match flags.into_iter().find(|flag| message.contains(flag)) {
+        Some(flag) => anyhow!("{message} ({flag} is a flag of `crimp encode`)"),
+        None => error,
+    }
 }
 
 fn output_name(file: &Path, decompress: bool) -> PathBuf {

@@ -5,12 +5,15 @@ use std::fmt;
 use anyhow::{Error, anyhow};
 
 /// How many bytes [`identify`] looks at.
-pub(crate) const SIGNATURE_LEN: u64 = 16;
+pub(crate) const SIGNATURE_LEN: usize = 16;
 
 /// A file format that crimp cannot read, with advice on how to extract its values.
 pub(crate) struct Foreign {
     name: &'static str,
     advice: &'static str,
+    /// Whether the signature is too unusual to be the first values of an array. That of a Roaring
+    /// bitmap, for one, is just the `u32` 12346.
+    pub(crate) is_certain: bool,
 }
 
 impl fmt::Display for Foreign {
@@ -22,8 +25,21 @@ impl fmt::Display for Foreign {
 /// Identifies a file by its first bytes. The signatures are chosen so that text does not match
 /// them.
 pub(crate) fn identify(start: &[u8]) -> Option<Foreign> {
-    const EXPORT: &str = "export its values as text or as a .npy file";
-    let (name, advice) = match start {
+    let certain = by_long_signature(start).map(|found| (found, true));
+    let ((name, advice), is_certain) =
+        certain.or(by_short_signature(start).map(|found| (found, false)))?;
+    Some(Foreign { name, advice, is_certain })
+}
+
+const EXPORT: &str = "export its values as text or as a .npy file";
+
+/// Returns a format's name and the advice for it.
+fn by_long_signature(start: &[u8]) -> Option<(&'static str, &'static str)> {
+    Some(match start {
+        // After gzip's signature come its method, flags, a time, a level and an operating system.
+        [0x1f, 0x8b, 8, ..0x20, _, _, _, _, 0 | 2 | 4, ..=19 | 255, ..] => {
+            ("compressed with gzip", "pipe it through `gzip -dc`, or end its name in .gz")
+        }
         // The second signature is zstd's skippable frame, which `pzstd` writes first.
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
             ("compressed with zstd", "pipe it through `zstd -dc`")
@@ -38,6 +54,12 @@ pub(crate) fn identify(start: &[u8]) -> Option<Foreign> {
         [b'P', b'K', 3, 4, ..] => ("a zip archive, as .npz and .xlsx files are", EXPORT),
         [b'P', b'A', b'R', b'1', 0x15, ..] => ("a Parquet file", EXPORT),
         [b'A', b'R', b'R', b'O', b'W', b'1', 0, 0, ..] => ("an Arrow file", EXPORT),
+        _ => return None,
+    })
+}
+
+fn by_short_signature(start: &[u8]) -> Option<(&'static str, &'static str)> {
+    Some(match start {
         // An Arrow stream starts with a continuation marker, a length that is a multiple of 8, and
         // a small offset.
         [0xff, 0xff, 0xff, 0xff, len, _, _, 0, 4..=32, 0, 0, 0, ..] if len % 8 == 0 => {
@@ -60,8 +82,7 @@ pub(crate) fn identify(start: &[u8]) -> Option<Foreign> {
             "the library's `Lists` reads it, and `crimp info` describes it",
         ),
         _ => return None,
-    };
-    Some(Foreign { name, advice })
+    })
 }
 
 /// Whether the bytes start like a quick4 collection: its version byte, then an offset size of 4 or

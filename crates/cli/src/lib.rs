@@ -11,7 +11,6 @@ mod drop_in;
 mod encoded;
 mod foreign;
 mod format;
-mod iso;
 mod npy;
 mod print;
 mod read;
@@ -39,26 +38,26 @@ pub fn definitions() -> [clap::Command; 2] {
     [args::Command::command(), drop_in::Args::command()]
 }
 
-/// Parses text as `crimp encode` does, once as integers and once as paths. Each result is `None` if
+/// Parses text as `crimp encode` does, once for a column and once as paths. Each result is `None` if
 /// that reading fails.
 #[doc(hidden)]
 pub fn read_text(
     bytes: &[u8],
     column: Option<&str>,
     hex: bool,
-) -> (Option<Vec<u64>>, Option<Vec<String>>) {
+) -> (Option<Vec<i128>>, Option<Vec<String>>) {
     let repr = settings::Representation { hex, ..settings::Representation::default() };
-    let layout =
-        settings::Layout { column: column.map(Into::into), repr, ..settings::Layout::default() };
-    let layout = &layout;
+    let no_header = column == Some("1");
+    let layout = &settings::Layout {
+        column: column.map(Into::into),
+        no_header,
+        repr,
+        ..settings::Layout::default()
+    };
     let notes = &mut read::Notes::default();
-    let input = || input::Input::from_bytes(String::new(), bytes.into());
-    let numbers = read::numbers(
-        input(),
-        layout,
-        read::Numbers::new(read::Bounds::unsigned("ncrlite"), layout.notation(), 100_000),
-        notes,
-    );
+    let input = || input::Input::from_bytes(bytes.into());
+    let empty = read::Numbers::new(read::Target::COLUMN, 100_000);
+    let numbers = read::numbers(input(), layout, empty, notes);
     let paths = read::paths(input(), layout, settings::Limit { limit: Some(100_000) }, notes);
     (numbers.ok().map(|numbers| numbers.values.iter().collect()), paths.ok())
 }

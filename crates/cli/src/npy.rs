@@ -26,7 +26,7 @@ pub(crate) struct Element {
     /// The size in bytes.
     pub(crate) size: usize,
     pub(crate) is_signed: bool,
-    is_big_endian: bool,
+    pub(crate) is_big_endian: bool,
     pub(crate) meaning: Meaning,
 }
 
@@ -42,8 +42,10 @@ impl Element {
         Self { size, ..self }
     }
 
-    pub(crate) fn with_meaning(self, meaning: Meaning) -> Self {
-        Self { meaning, ..self }
+    /// Returns the first of `u32`, `u64`, `i32` and `i64` that holds both values.
+    pub(crate) fn holding(values: [i128; 2]) -> Option<Self> {
+        let holds = |element: &Self| values.iter().all(|value| element.range().contains(value));
+        [Self::U32, Self::U64, Self::I32, Self::I64].into_iter().find(holds)
     }
 
     pub(crate) fn of_column(kind: column::Type, meaning: Meaning) -> Self {
@@ -68,39 +70,6 @@ impl Element {
     /// Returns the value of an element that has been widened to `u64`, restoring its sign.
     pub(crate) fn value(self, widened: u64) -> i128 {
         if self.is_signed { (widened as i64).into() } else { widened.into() }
-    }
-
-    /// Widens each complete element in `bytes` to `u64`, and appends it to `values`. Signed
-    /// elements are sign-extended.
-    pub(crate) fn widen(self, bytes: &[u8], values: &mut Vec<u64>) {
-        match self.size {
-            // NumPy treats any nonzero byte as true, and masks from Pillow do contain 255.
-            1 if self.meaning == Meaning::Boolean => {
-                values.extend(bytes.iter().map(|&byte| u64::from(byte != 0)))
-            }
-            1 => self.widen_from::<1>(bytes, values),
-            2 => self.widen_from::<2>(bytes, values),
-            4 => self.widen_from::<4>(bytes, values),
-            _ => self.widen_from::<8>(bytes, values),
-        }
-    }
-
-    fn widen_from<const N: usize>(self, bytes: &[u8], values: &mut Vec<u64>) {
-        let unused_bits = 64 - 8 * N;
-        values.extend(bytes.as_chunks::<N>().0.iter().map(|element| {
-            let mut word = [0; 8];
-            word[..N].copy_from_slice(element);
-            let left_aligned = if self.is_big_endian {
-                u64::from_be_bytes(word)
-            } else {
-                u64::from_le_bytes(word) << unused_bits
-            };
-            if self.is_signed {
-                (left_aligned as i64 >> unused_bits) as u64
-            } else {
-                left_aligned >> unused_bits
-            }
-        }));
     }
 }
 

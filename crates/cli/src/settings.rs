@@ -11,7 +11,8 @@ use crate::npy::Element;
 /// How input is laid out.
 #[derive(Args, Clone, Default)]
 pub(crate) struct Layout {
-    /// Read this column of a table, given by name or by number counting from 1
+    /// Read this column of a table or of JSON records, given by its name. A number counts from 1,
+    /// and needs --header or --no-header
     #[arg(long, value_name = "NAME|N", conflicts_with_all = ["binary", "null"])]
     pub(crate) column: Option<String>,
     /// Read the column of this name, even if the name is a number
@@ -20,27 +21,37 @@ pub(crate) struct Layout {
     /// Treat the first row as a header, whatever it holds
     #[arg(long, conflicts_with_all = ["no_header", "binary", "null"])]
     pub(crate) header: bool,
-    /// Never treat the first row as a header
+    /// Treat the first row as data, whatever it holds
     #[arg(long)]
     pub(crate) no_header: bool,
     /// Skip the first N lines, whatever they hold
     #[arg(long, value_name = "N", default_value_t = 0, conflicts_with_all = ["binary", "null"])]
     pub(crate) skip: u64,
-    /// The character that starts a comment, or `none` if there are no comments [default: #]
+    /// The character that starts a comment anywhere, or `none` [default: a # and a space, but not
+    /// below a table's header]
     #[arg(long, value_name = "CHAR", conflicts_with_all = ["binary", "null"])]
-    pub(crate) comment: Option<Marker>,
+    pub(crate) comment: Option<Comment>,
     /// The character that quotes a table's fields, or `none` if they are never quoted [default: "]
     #[arg(long, value_name = "CHAR", conflicts_with_all = ["binary", "null"])]
     pub(crate) quote: Option<Marker>,
-    /// The character between a table's fields, or `tab` [default: detected from the first row]
+    /// The character between fields, or `tab` [default: the one that the header has]
     #[arg(long, value_name = "CHAR", value_parser = delimiter, conflicts_with_all = ["binary", "null"])]
     pub(crate) delimiter: Option<u8>,
-    /// Allow rows to have any number of fields after the selected one, as the lines of a log do
-    #[arg(long, conflicts_with_all = ["binary", "null"])]
-    pub(crate) ragged: bool,
+    /// What to do with empty cells, and with blank lines in a file of one column
+    #[arg(long, value_name = "ACTION", conflicts_with_all = ["binary", "null"])]
+    pub(crate) empty: Option<Empty>,
+    /// What to do with a table's last row, which may be a total
+    #[arg(long, value_name = "ACTION", conflicts_with_all = ["binary", "null"])]
+    pub(crate) last_row: Option<LastRow>,
     /// Drop duplicates, which are otherwise an error in a set
     #[arg(long)]
     pub(crate) dedup: bool,
+    /// Values without 0x are decimal, even if they have leading zeros
+    #[arg(long, conflicts_with_all = ["hex", "binary", "null"])]
+    pub(crate) decimal: bool,
+    /// Whether leading zeros need no flag, as in go-ncrlite's command.
+    #[arg(skip)]
+    pub(crate) allows_leading_zeros: bool,
     /// Accept a float such as 1e+05 as exact, even though digits may have been rounded away
     #[arg(long, conflicts_with_all = ["hex", "binary", "null"])]
     pub(crate) exact: bool,
@@ -54,40 +65,85 @@ impl Layout {
         self.column.as_deref().or(self.column_name.as_deref())
     }
 
-    /// The selected column, if it was given by name and cannot be a column number.
-    pub(crate) fn selected_name(&self) -> Option<&str> {
-        let is_name = |column: &&str| !column.bytes().all(|byte| byte.is_ascii_digit());
-        self.column_name.as_deref().or(self.column.as_deref().filter(is_name))
+    /// The number of the column to read, unless it was given by name.
+    pub(crate) fn column_number(&self) -> Option<usize> {
+        self.column.as_deref()?.parse().ok()
     }
 
-    pub(crate) fn comment(&self) -> Marker {
-        self.comment.unwrap_or(Marker(Some(b'#')))
+    pub(crate) fn comment(&self) -> Comment {
+        self.comment.unwrap_or(Comment { marker: Some('#'), needs_space: true })
     }
 
-    pub(crate) fn quote(&self) -> Marker {
-        self.quote.unwrap_or(Marker::DOUBLE_QUOTE)
+    pub(crate) fn quote(&self) -> Option<u8> {
+        self.quote.map_or(Some(b'"'), |quote| quote.0)
     }
 
     pub(crate) fn notation(&self) -> Notation {
-        match (self.repr.hex, self.exact) {
-            (true, _) => Notation::Hex,
-            (false, true) => Notation::Exact,
-            (false, false) => Notation::Decimal,
-        }
+        let base = self.repr.hex.then_some(Base::Hex).or(self.decimal.then_some(Base::Decimal));
+        let allows_leading_zeros = self.allows_leading_zeros || base.is_some();
+        Notation { base, allows_leading_zeros, is_exact: self.exact }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Empty {
+    /// Leave them out
+    Skip,
+    /// Store them as missing times
+    Missing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum LastRow {
+    /// Leave it out
+    Skip,
+    /// Read it as data
+    Keep,
+}
+
+/// What starts a comment.
+#[derive(Clone, Copy)]
+pub(crate) struct Comment {
+    marker: Option<char>,
+    /// Whether a space must follow the marker, so that `#9 Dream` is not a comment.
+    needs_space: bool,
+}
+
+impl Comment {
+    /// Returns the line without its comment. A marker within a word, as in `Serial#`, starts none.
+    pub(crate) fn cut(self, line: &str) -> &str {
+        let Some(marker) = self.marker else { return line };
+        let is_start = |&at: &usize| {
+            let is_spaced = matches!(line.as_bytes().get(at + 1), None | Some(b' '));
+            (at == 0 || line[..at].ends_with(char::is_whitespace))
+                && (is_spaced || !self.needs_space)
+        };
+        &line[..line.match_indices(marker).map(|(at, _)| at).find(is_start).unwrap_or(line.len())]
+    }
+
+    /// Whether the whole line is a comment.
+    pub(crate) fn starts(self, line: &str) -> bool {
+        let line = line.trim_start_matches(' ');
+        self.strip(line).is_some() && self.cut(line).is_empty()
+    }
+
+    /// If the line starts with the marker, with or without a space, returns the text after that.
+    pub(crate) fn strip(self, line: &str) -> Option<&str> {
+        Some(line.strip_prefix(self.marker?)?.trim_start_matches(' '))
+    }
+}
+
+impl FromStr for Comment {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Ok(Self { marker: text.parse::<Marker>()?.0.map(char::from), needs_space: false })
     }
 }
 
 /// The ASCII character that starts a comment or a quoted field, or `None` if that feature is off.
 #[derive(Clone, Copy)]
-pub(crate) struct Marker(pub(crate) Option<u8>);
-
-impl Marker {
-    pub(crate) const DOUBLE_QUOTE: Self = Self(Some(b'"'));
-
-    pub(crate) fn is(self, c: char) -> bool {
-        self.0.map(char::from) == Some(c)
-    }
-}
+pub(crate) struct Marker(Option<u8>);
 
 impl FromStr for Marker {
     type Err = &'static str;
@@ -167,12 +223,20 @@ impl BinaryType {
     }
 }
 
-/// How to read a number that has no prefix. After `0x`, digits are always hex.
+/// Which spellings of an integer the flags allow.
+#[derive(Clone, Copy)]
+pub(crate) struct Notation {
+    /// The base of digits without `0x`. If no flag gives it, they are decimal unless something
+    /// suggests hex, which is then an error.
+    pub(crate) base: Option<Base>,
+    pub(crate) allows_leading_zeros: bool,
+    /// Whether a float such as `1e+05` is accepted even though it does not show every digit.
+    pub(crate) is_exact: bool,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Notation {
+pub(crate) enum Base {
     Decimal,
-    /// Decimal, and a float such as `1e+05` is accepted even though it does not show every digit.
-    Exact,
     Hex,
 }
 

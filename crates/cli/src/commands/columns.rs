@@ -7,42 +7,17 @@ use column::{ChunkStats, Integer, Mapping, Meaning, Options, Storage, View};
 
 use crate::read::{Numbers, with_values};
 
-/// Evaluates `$body` with `$cast` bound to a function that converts a `u64` to the integer type
-/// that `$element` describes. The body is compiled once for each of the eight types.
-macro_rules! with_cast {
-    ($element:expr, $cast:ident => $body:expr) => {
-        with_cast!($element, $cast => $body, u8 u16 u32 u64 i8 i16 i32 i64)
-    };
-    ($element:expr, $cast:ident => $body:expr, $($type:ident)*) => {
-        match $element.to_string().as_str() {
-            $(stringify!($type) => {
-                let $cast = |value: u64| value as $type;
-                $body
-            })*
-            _ => unreachable!("an element has one of these types"),
-        }
-    };
-}
-pub(super) use with_cast;
-
-/// Encodes `numbers` as a column. If they came from an array, the column records that array's type,
-/// meaning and shape.
+/// Encodes `numbers` as a column, with their type, meaning and shape.
 pub(super) fn write(options: Options, numbers: &Numbers, writer: &mut dyn Write) -> io::Result<()> {
-    fn write_as<T: Integer>(
-        options: Options,
-        numbers: &Numbers,
-        cast: impl Fn(u64) -> T,
-        writer: &mut dyn Write,
-    ) -> io::Result<()> {
+    let options = options.meaning(numbers.meaning);
+    with_values!(&numbers.values, values => {
         let mut encoder = match &numbers.shape {
             Some(shape) => options.array_encoder(writer, shape).map_err(io::Error::other)?,
             None => options.encoder(writer),
         };
-        with_values!(&numbers.values, values => values.iter().try_for_each(|&value| encoder.push(cast(value as _))))?;
+        encoder.extend_from_slice(values)?;
         encoder.finish().map(drop)
-    }
-    let element = numbers.stored_element();
-    with_cast!(element, cast => write_as(options.meaning(element.meaning), numbers, cast, writer))
+    })
 }
 
 /// Returns the maximum value. This decodes, and so validates, the whole column.

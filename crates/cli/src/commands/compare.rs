@@ -3,7 +3,6 @@
 use std::fmt::Write as _;
 use std::hint::black_box;
 use std::io::{Read, Write};
-use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -11,11 +10,10 @@ use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use ncrlite::Value;
 use serde_json::json;
 
-use super::columns::with_cast;
 use crate::args::Compare;
 use crate::encoded::explain_paths;
 use crate::format;
-use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
+use crate::read::{self, Content, Notes, Numbers, Target, Values, with_values};
 use crate::settings::Limit;
 use crate::streams::input::Input;
 use crate::streams::output::show;
@@ -45,39 +43,21 @@ struct Row {
 }
 
 pub(super) fn run(args: &Compare) -> Result<()> {
-    let mut input = Input::open(args.input.as_deref())?.with_progress();
-    let (bytes, name): (Rc<[u8]>, String) =
-        (input.read_all()?.into(), std::mem::take(&mut input.name));
-    drop(input);
-    let input = || Input::from_bytes(name.clone(), bytes.clone());
+    let input = Input::open(args.input.as_deref())?.with_progress();
+    let name = input.name.clone();
     let mut notes = Notes::default();
-    let numbers = (!args.layout.repr.null).then(|| {
-        read::numbers(
-            input(),
-            &args.layout,
-            Numbers::new(Bounds::COLUMN, args.layout.notation(), args.limit.values()),
-            &mut notes,
-        )
-    });
+    // Nothing is stored, so a blank line cannot move a value.
+    let empty = Numbers::new(Target { is_list: false, ..Target::COLUMN }, args.limit.values());
+    let content = read::either(input, &args.layout, empty, args.limit, &mut notes)?;
     let mut table = Table::new();
-    match numbers {
-        Some(Ok(mut numbers)) => {
+    match content {
+        Content::Numbers(mut numbers) => {
             if args.layout.dedup {
                 numbers.drop_repeats(&mut notes);
             }
             table.integers(&numbers).context(name.clone())?;
         }
-        Some(Err(error))
-            if args.layout.repr.binary.is_some()
-                || !read::looks_like_paths(input(), &args.layout) =>
-        {
-            return Err(error);
-        }
-        _ => {
-            notes = Notes::default();
-            let paths = read::paths(input(), &args.layout, args.limit, &mut notes)?;
-            table.paths(&paths, args.limit).context(name.clone())?;
-        }
+        Content::Paths(paths) => table.paths(&paths, args.limit).context(name.clone())?,
     }
     let text = if args.json { table.json() } else { table.text()? };
     drop(table);
@@ -99,21 +79,22 @@ impl Table {
     }
 
     fn integers(&mut self, numbers: &Numbers) -> Result<()> {
-        let values = &numbers.values;
+        let mut values = numbers.values.clone();
+        values.convert(values.narrowest())?;
         self.count = values.len();
         ensure!(self.count > 0, "it holds no values or paths");
-        if numbers.is_signed {
+        if values.element().is_signed {
             self.remarks.push("ncrlite and quick4 are left out: a value is negative".into());
         } else {
-            with_values!(values, values => self.unsigned_codecs(values))?;
+            with_values!(&values, [U32, U64], values => self.unsigned_codecs(values))?;
         }
-        with_typed!(numbers, values => self.benchmark(
+        with_values!(&values, [U32, U64, I32, I64], values => self.benchmark(
             ("pfor", Some("compact")),
             values,
             |out| Ok(pfor::Options::default().encode_into(values, out)?),
             |bytes, out| Ok(pfor::decode_into(bytes, out)?),
         ))?;
-        if let Values::Narrow(values) = values {
+        if let Values::U32(values) = &values {
             for &(name, variant) in format::PFOR {
                 let Some(options) = variant.map(pfor::lucene::Options::new) else { continue };
                 self.benchmark(
@@ -126,13 +107,11 @@ impl Table {
         } else {
             self.remarks.push("Lucene's variants of pfor are left out: they hold only u32".into());
         }
-        let stored = numbers.stored_element();
         let shape = numbers.shape.as_deref();
-        with_cast!(stored, cast => self.column(stored.meaning, shape, &Vec::from_iter(values.iter().map(cast))))?;
+        with_values!(&numbers.values, values => self.column(numbers.meaning, shape, values))?;
         let mut text = Vec::new();
-        let element = numbers.element();
         for value in values.iter() {
-            crate::print::decimal(element.value(value), &mut text);
+            crate::print::decimal(value, &mut text);
             text.push(b'\n');
         }
         self.gzip(&text)

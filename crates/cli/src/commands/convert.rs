@@ -7,8 +7,9 @@ use crate::args::{Decode, Encode};
 use crate::encoded::{Paths, explain_paths};
 use crate::foreign;
 use crate::format::{self, Format};
+use crate::npy::Element;
 use crate::print::{self, Style};
-use crate::read::{self, Bounds, Notes, Numbers, Values, with_typed, with_values};
+use crate::read::{self, Notes, Numbers, Target, Values, with_values};
 use crate::settings::{BinaryType, check_limit};
 use crate::streams::input::{Input, has_extension, without_gz};
 use crate::streams::output::{Content, Output, check_distinct};
@@ -61,46 +62,39 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
     let name = input.name.clone();
     let notes = &mut Notes::default();
     let mut folded = Vec::new();
-    let bounds = match codec {
-        Codec::Pfor(None, _) => Bounds::ANY,
-        Codec::Pfor(Some(_), _) => {
-            Bounds { max: u32::MAX.into(), ..Bounds::unsigned("pfor with a Lucene --variant") }
-        }
-        Codec::Column(_) => Bounds::COLUMN,
-        Codec::Quick4(_) => Bounds::unsigned("quick4"),
-        _ => Bounds::unsigned("ncrlite"),
-    };
-    let empty = || Numbers::new(bounds, args.layout.notation(), args.limit.values());
-    let list = |input: Input, notes: &mut Notes| -> Result<Numbers> {
-        let mut numbers = read::numbers(input, &args.layout, empty(), notes)?;
-        if args.layout.dedup {
+    let read = |input: Input, target: Target, notes: &mut Notes| -> Result<Numbers> {
+        let is_list = target.is_list;
+        let empty = Numbers::new(target, args.limit.values());
+        let mut numbers = read::numbers(input, &args.layout, empty, notes)?;
+        if args.layout.dedup && is_list {
             numbers.drop_repeats(notes);
         }
         Ok(numbers)
     };
     match codec {
         Codec::Ncrlite => {
-            let numbers = read::numbers(input, &args.layout, empty(), notes)?;
+            let numbers = read(input, Target::NCRLITE, notes)?;
             let set = numbers.into_set(args.layout.dedup, notes).context(name.clone())?;
             output.with_writer(|writer| set.write_ncrlite(writer))?;
         }
-        Codec::Quick4(options) => output
-            .put(with_values!(&list(input, notes)?.values, values => options.encode(values)))?,
+        Codec::Quick4(options) => {
+            let mut values = read(input, Target::QUICK4, notes)?.values;
+            values.convert(values.narrowest())?;
+            output.put(with_values!(&values, [U32, U64], values => options.encode(values)))?;
+        }
         Codec::Pfor(variant, mode) => {
-            let numbers = list(input, notes)?;
-            let compact = pfor::Options::default().mode(mode);
-            // The bounds of Lucene's variants admit only narrow values.
-            let encoded = match (&numbers.values, variant) {
-                (Values::Narrow(values), Some(variant)) => {
-                    pfor::lucene::Options::new(variant).mode(mode).encode(values)
+            let target = if variant.is_some() { Target::LUCENE } else { Target::PFOR };
+            let mut numbers = read(input, target, notes)?;
+            let encoded = match variant.map(pfor::lucene::Options::new) {
+                Some(options) => {
+                    numbers.values.convert(Element::U32)?;
+                    with_values!(&numbers.values, [U32], values => options.mode(mode).encode(values))
                 }
-                _ => with_typed!(numbers, values => compact.encode(values)),
+                None => compact_list(&numbers.values, pfor::Options::default().mode(mode)),
             };
             output.put(encoded.map_err(|error| match error {
                 pfor::Error::Unsorted { index: Some(index) } if !args.layout.dedup => {
-                    let value = numbers
-                        .element()
-                        .value(numbers.values.iter().nth(index as usize).unwrap_or_default());
+                    let value = numbers.values.iter().nth(index as usize).unwrap_or_default();
                     let position = numbers.position(index as usize);
                     anyhow!(
                         "{name}: {position}: {value} is below the value before it, \
@@ -111,7 +105,7 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
             })?)?;
         }
         Codec::Column(goal) => {
-            let numbers = list(input, notes)?;
+            let numbers = read(input, Target::COLUMN, notes)?;
             let options = column::Options::default().goal(goal);
             output.with_writer(|writer| columns::write(options, &numbers, writer))?;
         }
@@ -133,10 +127,32 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
     Ok(())
 }
 
+/// Encodes a compact list of the narrowest type, without converting all the values at once.
+fn compact_list(values: &Values, options: pfor::Options) -> Result<Vec<u8>, pfor::Error> {
+    fn encode_as<T: pfor::Integer>(
+        values: &Values,
+        options: pfor::Options,
+        cast: impl Fn(u64) -> T,
+    ) -> Result<Vec<u8>, pfor::Error> {
+        let mut encoder = options.encoder();
+        values.for_each_batch(|batch| {
+            encoder.extend_from_slice(&Vec::from_iter(batch.iter().map(|&value| cast(value))))
+        })?;
+        Ok(encoder.finish())
+    }
+    match values.narrowest() {
+        Element::U32 => encode_as(values, options, |value| value as u32),
+        Element::I32 => encode_as(values, options, |value| value as i32),
+        Element::I64 => encode_as(values, options, |value| value as i64),
+        _ => encode_as(values, options, |value| value),
+    }
+}
+
 pub(super) fn decode(args: &Decode) -> Result<()> {
     let mut input = Input::open_encoded(args.input.as_deref())?;
-    let start = input.peek(foreign::SIGNATURE_LEN)?;
     let name = input.name.clone();
+    let start =
+        input.peek(foreign::SIGNATURE_LEN).with_context(|| format!("cannot read {name}"))?;
     write_decoded(args, input).map_err(|error| foreign::explain(error, &name, &start))
 }
 

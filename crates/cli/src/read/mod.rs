@@ -1,35 +1,65 @@
-//! Reads integers and paths from files as other programs save them. The layout is detected by
-//! heuristics, and input that is found to be ambiguous is an error.
+//! Reads integers, times and paths from files as other programs save them.
 //!
 //! ```text
-//! bytes → text (UTF-8 lines) → forms (cells) → a Sink (numbers or paths)
+//! gunzip ─┬─ .npy or --binary ───────────────────────────────┐
+//!         └─ text ─┬─ lines ──────────────┐                  ├─ values
+//!                  ├─ a table (--column) ─┼─ cells ─ parse ──┘
+//!                  └─ JSON ───────────────┘
 //! ```
 //!
-//! [`numbers`] and [`paths`] are the entry points. They call [`forms`], which hands cells back
-//! through the traits in [`interface`] and so does not import either of them. All of these read
-//! from [`text`], and record in [`notes`] whatever they skip or change.
+//! [`text`] turns bytes into numbered lines. [`lines`], [`table`] and [`json`] split those into
+//! cells, and hand them to a sink, which is in [`numbers`](mod@numbers) or in [`paths`](mod@paths).
+//! [`source`] chooses among the three. [`cell`] has the tests on a cell's text that they share, and
+//! [`notes`] records what was skipped or changed.
+//!
+//! Nothing is ignored unless that is surely right, or a flag says so. Input that can be read in two
+//! ways is an error, which names the line and the flag that settles it.
 
-mod comments;
-mod forms;
-mod interface;
+mod cell;
+mod json;
+mod lines;
 mod notes;
 mod numbers;
 mod paths;
+mod source;
+mod table;
 mod text;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 pub(crate) use self::notes::Notes;
-pub(crate) use self::numbers::list::{Bounds, Numbers};
-pub(crate) use self::numbers::read as numbers;
-pub(crate) use self::numbers::spelling::{PADDED, is_padded, parse as parse_number};
-pub(crate) use self::numbers::values::{Typed, Values, with_typed, with_values};
-pub(crate) use self::paths::looks_like_paths;
+use self::numbers::array;
+use self::numbers::cells::Cells;
+pub(crate) use self::numbers::list::{Numbers, Target};
+pub(crate) use self::numbers::values::{Values, with_values};
+use self::paths::Paths;
+use self::source::Source;
 use self::text::Text;
 use crate::settings::{Layout, Limit};
-use crate::streams::input::Input;
+use crate::streams::input::{Input, has_extension};
 
-/// Reads a set of paths.
+/// Reads integers or times into `numbers`, in input order.
+pub(crate) fn numbers(
+    input: Input,
+    layout: &Layout,
+    numbers: Numbers,
+    notes: &mut Notes,
+) -> Result<Numbers> {
+    let name = input.name.clone();
+    let read = || match open(input, layout, notes)? {
+        Opened::Array(input) => array::read(input, layout, numbers, notes),
+        Opened::Text(input) => Source::new(input, layout, notes)?.numbers(numbers),
+    };
+    read().context(name).inspect(|numbers| notes.count(numbers.values.len(), "values"))
+}
+
+/// Parses one integer or time that was given on the command line.
+pub(crate) fn argument(text: &str, layout: &Layout, numbers: Numbers) -> Result<Numbers> {
+    let mut cells = Cells::new(numbers, layout);
+    cells.push_text(1, text).and_then(|()| cells.finish())
+}
+
+/// Reads a set of paths, and sorts it.
 pub(crate) fn paths(
     input: Input,
     layout: &Layout,
@@ -37,7 +67,44 @@ pub(crate) fn paths(
     notes: &mut Notes,
 ) -> Result<Vec<String>> {
     let name = input.name.clone();
-    paths::read(input, layout, limit, notes).context(name)
+    let paths = Paths::new(layout, limit);
+    let read = || match gunzip(input, notes)? {
+        input if layout.repr.null => paths.read_zero_separated(input, notes),
+        input => Source::new(input, layout, notes)?.paths(paths),
+    };
+    read().context(name)
+}
+
+pub(crate) enum Content {
+    Numbers(Box<Numbers>),
+    Paths(Vec<String>),
+}
+
+/// Reads paths if the input starts with some, and otherwise reads into `numbers`.
+pub(crate) fn either(
+    input: Input,
+    layout: &Layout,
+    numbers: Numbers,
+    limit: Limit,
+    notes: &mut Notes,
+) -> Result<Content> {
+    if layout.repr.null {
+        return paths(input, layout, limit, notes).map(Content::Paths);
+    }
+    let name = input.name.clone();
+    let read = || {
+        let numbers = match open(input, layout, notes)? {
+            Opened::Array(input) => array::read(input, layout, numbers, notes),
+            Opened::Text(input) => match Source::new(input, layout, notes)? {
+                source if source.starts_with_paths() => {
+                    return source.paths(Paths::new(layout, limit)).map(Content::Paths);
+                }
+                source => source.numbers(numbers),
+            },
+        };
+        numbers.map(|numbers| Content::Numbers(numbers.into()))
+    };
+    read().context(name)
 }
 
 /// Calls `visit` with each non-empty line, unchanged. Nothing is trimmed or treated as a comment,
@@ -45,15 +112,36 @@ pub(crate) fn paths(
 pub(crate) fn requests(input: Input, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
     let name = input.name.clone();
     let mut text =
-        Text::new(input, &Layout::default(), &mut Notes::default()).context(name.clone())?;
-    let mut piece = Vec::new();
-    while text.read_piece(&mut piece).with_context(|| name.clone())? {
-        ensure!(piece.pop() == Some(b'\n'), "{name}: line {}: it is far too long", text.lines + 1);
+        gunzip(input, &mut Notes::default()).and_then(Text::new).context(name.clone())?;
+    while let Some((line, bytes)) = text.next_line().with_context(|| name.clone())? {
+        let request = str::from_utf8(bytes).ok().filter(|request| !request.contains('\0'));
         let request =
-            str::from_utf8(&piece).with_context(|| format!("{name}: line {}", text.lines))?;
+            request.with_context(|| format!("{name}: line {line}: {}", text::NOT_TEXT))?;
         if !request.is_empty() {
             visit(request)?;
         }
     }
     Ok(())
+}
+
+enum Opened {
+    Array(Input),
+    Text(Input),
+}
+
+fn open(input: Input, layout: &Layout, notes: &mut Notes) -> Result<Opened> {
+    // A bare array can start like gzip by chance, so only its name gets it decompressed.
+    let is_bare = layout.repr.binary.is_some();
+    let is_raw = is_bare && !has_extension(&input.name, "gz");
+    let mut input = if is_raw { input } else { gunzip(input, notes)? };
+    let is_array = is_bare || input.peek(crate::npy::SIGNATURE.len())? == crate::npy::SIGNATURE;
+    Ok(if is_array { Opened::Array(input) } else { Opened::Text(input) })
+}
+
+fn gunzip(mut input: Input, notes: &mut Notes) -> Result<Input> {
+    if input.peek(2)? != [0x1f, 0x8b] {
+        return Ok(input);
+    }
+    notes.lost.insert("gzip's wrapping");
+    Ok(input.gunzip())
 }

@@ -5,6 +5,7 @@ use std::io::{self, Cursor, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use flate2::read::MultiGzDecoder;
 use same_file::Handle;
 
 use crate::streams::report::Progress;
@@ -68,8 +69,13 @@ impl Input {
         Ok(input)
     }
 
-    pub(crate) fn from_bytes(name: String, bytes: std::rc::Rc<[u8]>) -> Self {
-        Self { name, metadata: None, is_terminal: false, reader: Box::new(Cursor::new(bytes)) }
+    pub(crate) fn from_bytes(bytes: Vec<u8>) -> Self {
+        Self {
+            name: String::new(),
+            metadata: None,
+            is_terminal: false,
+            reader: Box::new(Cursor::new(bytes)),
+        }
     }
 
     pub(crate) fn with_progress(self) -> Self {
@@ -83,12 +89,17 @@ impl Input {
         }
     }
 
+    pub(crate) fn gunzip(self) -> Self {
+        Self { metadata: None, reader: Box::new(Gzip(MultiGzDecoder::new(self.reader))), ..self }
+    }
+
     /// Returns up to `len` bytes from the start, without consuming them.
-    pub(crate) fn peek(&mut self, len: u64) -> Result<Vec<u8>> {
+    pub(crate) fn peek(&mut self, len: usize) -> io::Result<Vec<u8>> {
         let mut start = Vec::new();
-        let read = self.reader.by_ref().take(len).read_to_end(&mut start);
-        read.with_context(|| format!("cannot read {}", self.name))?;
+        let has_ended = self.reader.by_ref().take(len as u64).read_to_end(&mut start)? < len;
+        // A terminal must not be read after its end, because it would wait for a second one.
         let rest = std::mem::replace(&mut self.reader, Box::new(io::empty()));
+        let rest = rest.take(if has_ended { 0 } else { u64::MAX });
         self.reader = Box::new(Cursor::new(start.clone()).chain(rest));
         Ok(start)
     }
@@ -105,6 +116,17 @@ impl Input {
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.reader.read(buffer)
+    }
+}
+
+/// Decompresses, and says so in its errors.
+struct Gzip<R>(MultiGzDecoder<R>);
+
+impl<R: Read> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| {
+            io::Error::new(error.kind(), format!("cannot unpack its gzip: {error}"))
+        })
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
+use std::panic;
+use std::process::{self, ExitCode};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
@@ -17,15 +18,28 @@ const FAILED: u8 = 2;
 /// Runs a command. If it fails, prints the error on one line and returns the exit status for it.
 pub(crate) fn run_main(program: &'static str, work: impl FnOnce() -> Result<ExitCode>) -> ExitCode {
     PROGRAM.get_or_init(|| program);
+    fail_when_out_of_memory();
+    work().unwrap_or_else(|error| failure(&error))
+}
+
+/// Makes a lack of memory end the process like any other error, wherever it was noticed.
+fn fail_when_out_of_memory() {
     // When an allocation fails, Rust prints its size and aborts, and has no hook to change that.
-    // Catching the signal turns it into an ordinary failure, wherever the allocation was made.
     #[cfg(unix)]
     let _ = signal_hook::flag::register_conditional_shutdown(
         signal_hook::consts::SIGABRT,
         FAILED.into(),
         std::sync::Arc::new(true.into()),
     );
-    work().unwrap_or_else(|error| failure(&error))
+    // `pfor::Encoder` panics instead, with the standard library's error in its message.
+    let default = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        if info.to_string().contains("TryReserveError") {
+            notice("there is not enough memory");
+            process::exit(FAILED.into());
+        }
+        default(info);
+    }));
 }
 
 /// Parses the command line, or exits with a usage error. clap quotes arguments as they are, so

@@ -2,7 +2,7 @@
 
 use column::{Meaning, Options};
 
-use crate::{TestDir, lines, npy};
+use crate::{TestDir, lines, npy, set};
 
 const ENCODE: &str = "crimp encode -F column";
 const DECODE: &str = "crimp decode -F column --binary npy";
@@ -168,5 +168,46 @@ fn invalid_shapes_and_other_formats_are_refused() {
         let encode = format!("crimp encode -F {format}");
         dir.pipe(npy("'|u1'", "(1, 2)", &[0, 1]), &encode).fails("only -F column keeps a shape");
         dir.pipe(npy("'|b1'", "(2,)", &[0, 1]), &encode).fails("only -F column holds booleans");
+    }
+}
+
+#[test]
+fn numpy_files_are_read_by_their_header() {
+    let encode = |file: Vec<u8>| TestDir::new().pipe(file, "crimp encode -F ncrlite");
+    for (description, data) in
+        [("'|u1'", &[1, 2][..]), ("'>i2'", &[0, 1, 0, 2]), ("'<u4'", &[1, 0, 0, 0, 2, 0, 0, 0])]
+    {
+        assert_eq!(encode(npy(description, "(2,)", data)).bytes(), set(&[1, 2]));
+    }
+    for (file, message) in [
+        (npy("'<f8'", "(1,)", &[0; 8]), "float64"),
+        (npy("'|u1'", "(1, 2)", &[1, 2]), "2 dimensions"),
+        (npy("[('a', '<i4')]", "(0,)", &[]), "structured"),
+        (npy("'|i1'", "(2,)", &[1, 255]), "value 2: `-1` is negative"),
+        (npy("'|u1'", "(99999999,)", &[1]), "and there are 1"),
+        (npy("'|u1'", "(1,)", &[1, 2]), "and there are more"),
+    ] {
+        encode(file).fails(message);
+    }
+    let written =
+        TestDir::new().pipe(set(&[1, 1 << 40]), "crimp decode -F ncrlite --binary npy").bytes();
+    assert_eq!(written.len(), 128 + 16);
+    assert_eq!(encode(written).bytes(), set(&[1, 1 << 40]));
+}
+
+#[test]
+fn an_array_of_any_type_goes_into_every_format() {
+    for (kind, size) in
+        ["u", "i"].into_iter().flat_map(|sign| [1, 2, 4, 8].map(|size| (sign, size)))
+    {
+        let data = [9u64, 100, 4].map(|value| value.to_le_bytes()[..size].to_vec()).concat();
+        let encode = |flags: &str| {
+            let line = format!("crimp encode --binary {kind}{} -F {flags}", 8 * size);
+            TestDir::new().pipe(&data, &line).with_notice("")
+        };
+        assert_eq!(encode("ncrlite"), set(&[4, 9, 100]));
+        assert_eq!(encode("quick4"), quick4::encode(&[9u32, 100, 4]));
+        assert_eq!(encode("pfor"), pfor::encode(&[9u32, 100, 4]));
+        assert_eq!(encode("pfor --variant lucene84"), pfor::lucene::encode(&[9, 100, 4]));
     }
 }

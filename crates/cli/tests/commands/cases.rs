@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::TestDir;
+use crate::{TestDir, lines};
 
 /// A time at which the sample certificates are valid.
 const IN_2030: &str = "--at 2030-01-01T00:00Z";
@@ -113,21 +113,19 @@ fn a_mangled_certificate_is_called_one() {
 
 #[test]
 fn input_gives_its_values_or_the_expected_error() {
-    for (case, file) in expectations("input") {
-        let flags = case["flags"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|flag| format!(" {}", flag.as_str().unwrap()));
-        let outcome = TestDir::new()
-            .pipe(file, &format!("crimp encode -F ncrlite{}", String::from_iter(flags)));
-        match case["error_names"].as_str() {
-            Some(word) => outcome.fails(word),
-            None => assert_eq!(
-                Value::from(ncrlite::decode::<u64>(&outcome.with_notice("")).unwrap()),
-                case["values"],
-                "{case}"
-            ),
+    for (folder, format) in [("input", "ncrlite"), ("lists", "pfor"), ("tables", "column")] {
+        for (case, file) in expectations(folder) {
+            let flags = case["flags"].as_array().unwrap().iter();
+            let flags = String::from_iter(flags.map(|flag| format!(" {}", flag.as_str().unwrap())));
+            let dir = TestDir::new();
+            let outcome = dir.pipe(file, &format!("crimp encode -F {format}{flags}"));
+            if let Some(word) = case["error_names"].as_str() {
+                outcome.fails(word);
+            } else {
+                let decode = format!("crimp decode -F {format} --counts");
+                let text = dir.pipe(outcome.with_notice(""), &decode).text();
+                assert_eq!(text, lines(case["values"].as_array().unwrap()), "{case}");
+            }
         }
     }
 }
@@ -150,46 +148,5 @@ fn info_has_the_lines_of_go_ncrlite() {
         };
         assert_eq!(without_limit(&ours), without_limit(&theirs));
         assert!(!ours.contains("NaN"));
-    }
-}
-
-#[test]
-fn a_list_keeps_its_rows_and_gets_its_notice() {
-    for (case, file) in expectations("lists") {
-        let flags = case["flags"].as_array().unwrap().iter();
-        let flags = String::from_iter(flags.map(|flag| format!(" {}", flag.as_str().unwrap())));
-        let outcome = TestDir::new().pipe(file, &format!("crimp encode -F pfor{flags}"));
-        match case["error_names"].as_str() {
-            Some(word) => outcome.fails(word),
-            None => {
-                let bytes = outcome.with_notice(case["notice_names"].as_str().unwrap_or(""));
-                assert_eq!(
-                    Value::from(pfor::decode::<u32>(&bytes).unwrap()),
-                    case["values"],
-                    "{case}"
-                );
-            }
-        }
-    }
-}
-
-#[test]
-fn a_table_loses_no_row_in_silence() {
-    for (case, file) in expectations("tables") {
-        let flags = case["flags"].as_array().unwrap().iter();
-        let flags = String::from_iter(flags.map(|flag| format!(" {}", flag.as_str().unwrap())));
-        let outcome = TestDir::new().pipe(file, &format!("crimp encode -F column{flags}"));
-        if let Some(word) = case["error_names"].as_str() {
-            outcome.fails(word);
-        } else if let Some(word) = case["message_names"].as_str() {
-            assert!(outcome.stderr.contains(word), "{case}: {}", outcome.stderr);
-        } else {
-            let bytes = outcome.with_notice(case["notice_names"].as_str().unwrap_or(""));
-            assert_eq!(
-                Value::from(column::decode::<i64>(&bytes).unwrap()),
-                case["values"],
-                "{case}"
-            );
-        }
     }
 }

@@ -46,6 +46,7 @@ fn input_that_would_not_come_back_is_kept() {
     for (input, reason) in [
         ("id\n1\n2\n", "a header"),
         ("1\n2\n# from the ledger\n", "comments"),
+        ("# from the ledger\n1\n2\n", "comments"),
         ("1 # one\n2\n", "comments"),
         ("2\n1\n", "an order"),
         ("1\n1\n2\n", "repeats"),
@@ -61,6 +62,15 @@ fn input_that_would_not_come_back_is_kept() {
         assert_eq!(dir.read("a"), input.as_bytes());
         assert_eq!(dir.read("a.ncrlite"), set(&[1, 2]));
     }
+}
+
+#[test]
+fn leading_zeros_are_decimal_as_in_go() {
+    let dir = TestDir::new();
+    assert_eq!(dir.pipe("007\n010\n", "ncrlite").bytes(), set(&[7, 10]));
+    dir.pipe("0x10\n20\n", "ncrlite").fails("--hex or --decimal");
+    assert_eq!(dir.pipe("0x10\n20\n", "ncrlite --decimal").bytes(), set(&[16, 20]));
+    dir.pipe("a,1\nb,2\n", "ncrlite").fails("--column is a flag of `crimp encode`");
 }
 
 #[test]

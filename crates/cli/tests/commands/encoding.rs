@@ -133,7 +133,8 @@ fn pfor_takes_the_type_that_its_values_need() {
         pfor::encode(&[5u32, 7])
     );
     dir.pipe("5\n-7\n", "crimp encode -F pfor --mode delta").fails("line 2: -7 is below");
-    dir.pipe("-1\n18446744073709551615\n", "crimp encode -F pfor").fails("too large for i64");
+    dir.pipe("-1\n18446744073709551615\n", "crimp encode -F pfor")
+        .fails("line 2: no type holds both -1 and");
     dir.pipe(pfor::encode(&[-1i32]), "crimp decode -F pfor --binary u64").fails("too small");
 }
 
@@ -181,6 +182,18 @@ fn compare_tries_what_can_hold_the_input() {
     assert_eq!(codecs("5\n5\n1\n"), ("quick4 pfor column gzip".into(), false));
     assert_eq!(codecs("5\n5000000000\n"), ("ncrlite quick4 pfor column gzip".into(), true));
     assert_eq!(codecs("/a\n/a/b\n/a-b\n"), ("pathdict gzip".into(), false));
+    for (input, flags, kind) in [
+        ("[\"/a\", \"/b\"]", "", "paths"),
+        ("[1, 2]", "", "values"),
+        ("km/h\n5\n7\n", "", "values"),
+        ("url,n\n/a,1\n", " --column url", "paths"),
+        ("url,n\n/a,1\n", " --column n", "values"),
+        ("day,n\n2024/03/01,1\n", " --column day", "values"),
+    ] {
+        let outcome = TestDir::new().pipe(input, &format!("crimp compare --json{flags}"));
+        let table: serde_json::Value = serde_json::from_slice(&outcome.with_notice("")).unwrap();
+        assert_eq!(table["kind"], kind, "{input}");
+    }
 
     let values = Vec::from_iter((0..1000).map(|n| 7 * n));
     let table = TestDir::new().pipe(lines(&values), "crimp compare").text();

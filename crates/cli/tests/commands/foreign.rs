@@ -1,5 +1,6 @@
 //! Files of other programs, and NumPy's spellings of its types.
 
+use crate::input::gzip;
 use crate::{TestDir, npy, set};
 
 #[test]
@@ -25,8 +26,13 @@ fn a_file_of_another_format_is_named() {
             assert!(!outcome.stderr.contains("--binary"), "{}", outcome.stderr);
             outcome.fails(name);
         }
-        let raw = dir.pipe(start, "crimp encode -F pfor --binary u8").with_notice(name);
-        assert_eq!(pfor::decode::<u32>(&raw).unwrap().len(), start.len());
+        // A short signature can be the first values of an array, so `--binary` overrules it.
+        let raw = dir.pipe(start, "crimp encode -F pfor --binary u8");
+        if name == "Roaring" || start == collection || start[0] == 0xff {
+            assert_eq!(pfor::decode::<u32>(&raw.with_notice(name)).unwrap().len(), start.len());
+        } else {
+            raw.fails(name);
+        }
         let info = dir.pipe(start, "crimp info -");
         if start == collection {
             assert!(info.text().contains("collection"));
@@ -37,9 +43,18 @@ fn a_file_of_another_format_is_named() {
 }
 
 #[test]
+fn a_bare_array_is_only_decompressed_if_its_name_says_so() {
+    let dir = TestDir::new();
+    dir.write("a.gz", gzip([1, 2, 3])).write("a.bin", gzip([1, 2, 3]));
+    assert_eq!(dir.run("crimp encode a.gz --binary u8 -F ncrlite").bytes(), set(&[1, 2, 3]));
+    dir.run("crimp encode a.bin --binary u8 -F ncrlite").fails("compressed with gzip");
+}
+
+#[test]
 fn text_that_starts_like_a_signature_is_text() {
     for (text, flags) in [("PAR1\n5\n", ""), ("BZh9\n5\n", ""), (";0\n0;5\n", " --column 2")] {
-        let outcome = TestDir::new().pipe(text, &format!("crimp encode -F ncrlite{flags}"));
+        let outcome =
+            TestDir::new().pipe(text, &format!("crimp encode -F ncrlite --header{flags}"));
         assert_eq!(outcome.with_notice("header"), set(&[5]));
     }
 }

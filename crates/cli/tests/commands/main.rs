@@ -8,18 +8,14 @@ mod encoding;
 #[cfg(unix)]
 mod files;
 mod foreign;
-mod forms;
-mod guesses;
 mod input;
 mod limits;
 mod outputs;
 mod queries;
 mod readme;
 mod safety;
-mod tables;
 #[cfg(unix)]
 mod terminal;
-mod times;
 
 use std::fs;
 use std::io::Write;

@@ -117,3 +117,71 @@ fn sets_combine() {
     dir.write("b", [9]).run("crimp set union a b").fails("b, read as ncrlite");
     dir.run("crimp set union a c -o d.pfor").fails("works on ncrlite");
 }
+
+#[test]
+fn hex_goes_out_and_questions_come_from_files() {
+    let dir = TestDir::new();
+    dir.write("a.ncrlite", set(&[0, 255, 256])).write("a.pem", CERTIFICATE);
+    assert_eq!(dir.run("crimp decode a.ncrlite --hex").text(), "00\nFF\n0100\n");
+    assert_eq!(
+        dir.pipe("ff\n01:00\n", "crimp contains a.ncrlite 0 --hex --from -").text(),
+        "0\tyes\nff\tyes\n01:00\tyes\n"
+    );
+    let outcome = dir.pipe("255\n7\n".repeat(20), "crimp contains a.ncrlite --from -");
+    assert_eq!(outcome.status, 1);
+    assert_eq!(outcome.stdout, "255\tyes\n7\tno\n".repeat(20).as_bytes());
+    let outcome = dir.pipe("/r/9/one/f\r\n\n#x\n", "crimp match a.pem --ignore-dates --from -");
+    assert_eq!(outcome.status, 1);
+    assert_eq!(outcome.stdout, b"/r/9/one/f\tallowed\t/r/$v/one\n#x\tdenied\n");
+    dir.run("crimp match - --from -").fails("both be standard input");
+}
+
+#[test]
+fn contains_takes_times_as_decode_prints_them() {
+    let dir = TestDir::new();
+    dir.pipe("2024-03-01 10:00:00.5\nNaT\n2024-03-02\n", "crimp encode -o local.column").bytes();
+    dir.pipe("2024-03-01T10:00:00+01:00\n", "crimp encode -o utc.column").bytes();
+    let months = column::Meaning::Time(column::Unit::named("M").unwrap());
+    dir.write("months.column", column::Options::default().meaning(months).encode(&[-1i64, 650]));
+    for (file, query, answer) in [
+        ("local", "2024-03-01T10:00:00.500", "yes"),
+        ("local", "2024-03-01T10:00:00.500000001", "no"),
+        ("local", "2024-03-02", "yes"),
+        ("local", "2024-03-01", "no"),
+        ("local", "NaT", "yes"),
+        ("local --counts", "1709337600000", "yes"),
+        ("utc", "2024-03-01T09:00:00Z", "yes"),
+        ("utc", "2024-03-01T04:00-05:00", "yes"),
+        ("utc", "2024-03-01T10:00:00Z", "no"),
+        ("utc", "NaT", "no"),
+        ("months", "2024-03-01", "yes"),
+        ("months", "1969-12-01T00:00", "yes"),
+        ("months", "2024-03-02", "no"),
+    ] {
+        let (name, flags) = file.split_at(file.find(' ').unwrap_or(file.len()));
+        let line = format!("crimp contains {name}.column{flags}");
+        let expected = (i32::from(answer == "no"), format!("{query}\t{answer}\n"));
+        assert_eq!(verdict(dir.run(&format!("{line} {query}"))), expected);
+        assert_eq!(verdict(dir.pipe(query, &format!("{line} --from -"))), expected);
+    }
+    dir.run("crimp decode local.column -o times.npy").bytes();
+    assert_eq!(
+        dir.run("crimp contains local.column --from times.npy").text(),
+        "2024-03-01T10:00:00.500\tyes\nNaT\tyes\n2024-03-02T00:00:00.000\tyes\n"
+    );
+    dir.run("crimp contains local.column 1709337600000").fails("--counts");
+    dir.run("crimp contains local.column 2024-03-02T00:00Z").fails("no zone");
+    dir.run("crimp contains utc.column 2024-03-01T09:00").fails("end each query with Z");
+}
+
+#[test]
+fn queries_follow_the_rules_for_input() {
+    let dir = TestDir::new();
+    dir.write("a.ncrlite", set(&[9, 16, 20]));
+    dir.run("crimp contains a.ncrlite 09").fails("--hex or --decimal");
+    dir.run("crimp contains a.ncrlite 2024-03-01").fails("is a date");
+    assert_eq!(dir.run("crimp contains a.ncrlite 09 --decimal").text(), "09\tyes\n");
+    assert_eq!(dir.run("crimp contains a.ncrlite 0x10 20").text(), "0x10\tyes\n20\tyes\n");
+    let repeated = dir.pipe("9\n\n9.0\n16\n", "crimp contains a.ncrlite --from - --dedup");
+    assert_eq!(repeated.text(), "9\tyes\n16\tyes\n");
+}

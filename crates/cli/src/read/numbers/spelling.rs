@@ -1,11 +1,11 @@
 //! Parses one number from text, and explains why if that fails.
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail, ensure};
 
-use crate::iso;
-use crate::read::interface::CellKind;
-use crate::read::text::row::{has_thousands, is_digits, is_failed_formula, trim, unquote};
-use crate::settings::Notation;
+use super::iso;
+use crate::read::cell::{self, is_digits};
+use crate::read::text::NOT_TEXT;
+use crate::settings::{Base, Notation};
 use crate::streams::report::excerpt;
 
 /// From 2^53 up, an `f64` cannot hold every integer, so it may have been rounded before it was
@@ -30,55 +30,39 @@ const MISSING: [&str; 14] = [
     "missing",
 ];
 
-/// Strips the surrounding spaces and quotes from a field.
-pub(in crate::read) fn bare(field: &str) -> &str {
-    trim(unquote(trim(field)))
-}
-
-pub(crate) const PADDED: &str =
-    "a value with a leading zero was read as decimal: if the values are hex serials, pass --hex";
-
-/// Whether the text is digits with a leading zero, such as `07`.
-pub(crate) fn is_padded(text: &str) -> bool {
-    text.len() > 1 && text.starts_with('0') && is_digits(text)
-}
-
-pub(in crate::read) fn after_0x(text: &str) -> Option<&str> {
+pub(super) fn after_0x(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or(text.strip_prefix("0X"))
 }
 
-/// Parses an integer whose magnitude fits in 64 bits. It may be in quotes.
-pub(crate) fn parse(field: &str, notation: Notation) -> Result<i128> {
-    let text = bare(field);
+/// Parses an integer whose magnitude fits in 64 bits.
+pub(in crate::read) fn parse(text: &str, notation: Notation) -> Result<i128> {
     let negated = text.strip_prefix(['-', '\u{2212}']).filter(|rest| !rest.starts_with('+'));
     let digits = negated.unwrap_or(text);
     let magnitude = match after_0x(digits) {
         Some(digits) => hex(digits),
-        None if notation == Notation::Hex => hex(digits),
-        None => digits.parse().ok().or_else(|| whole_float(digits, notation == Notation::Exact)),
+        None if notation.base == Some(Base::Hex) => hex(digits),
+        None => digits.parse().ok().or_else(|| whole_float(digits, notation.is_exact)),
     };
-    match magnitude.map(i128::from) {
-        Some(magnitude) => Ok(if negated.is_some() { -magnitude } else { magnitude }),
-        None if text.is_empty() => bail!("a value is missing"),
-        None => {
-            let could_be_hex = notation != Notation::Hex && is_hex(text);
-            let advice = match could_be_hex {
-                true if hex(text).is_some() => "; if it is hex, pass --hex",
-                true => "; with --hex, it is a serial above 64 bits",
-                false => "",
-            };
-            let advice = if could_be_hex && !text.starts_with(char::is_numeric) {
-                format!("{advice}, and if it is a name, --header")
-            } else {
-                advice.into()
-            };
-            Err(anyhow!("{} {}{advice}", excerpt(text), diagnose(text, notation)))
-        }
-    }
+    let Some(magnitude) = magnitude.map(i128::from) else {
+        let advice = match notation.base.is_none() && is_hex(text) {
+            true if hex(text).is_some() => "; if it is hex, pass --hex",
+            true => "; with --hex, it is a serial above 64 bits",
+            false => "",
+        };
+        ensure!(!text.contains(['\0', '\u{fffd}']), NOT_TEXT);
+        bail!("{} {}{advice}", excerpt(text), diagnose(text, notation))
+    };
+    let is_padded = digits.len() > 1 && digits.starts_with('0') && is_digits(digits);
+    ensure!(
+        !is_padded || notation.allows_leading_zeros,
+        "{} has a leading zero, as hex serial numbers do: pass --hex or --decimal",
+        excerpt(text)
+    );
+    Ok(if negated.is_some() { -magnitude } else { magnitude })
 }
 
 /// Whether the text is hex digits, either unbroken or in pairs separated by colons.
-fn is_hex(text: &str) -> bool {
+pub(in crate::read) fn is_hex(text: &str) -> bool {
     let is_group =
         |group: &str| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_hexdigit());
     text.split(':').all(is_group)
@@ -110,27 +94,53 @@ fn whole_float(text: &str, is_exact: bool) -> Option<u64> {
     kept.parse().ok().filter(|&value| is_whole && (is_exact || value < EXACT_FLOATS))
 }
 
+/// Whether the text is a number with `separator` between groups of three digits, such as `-1,234`.
+fn has_thousands(text: &str, separator: &str) -> bool {
+    text.strip_prefix('-').unwrap_or(text).split_once(separator).is_some_and(|(first, rest)| {
+        matches!(first.as_bytes(), [b'1'..=b'9', ..] if first.len() <= 3 && is_digits(first))
+            && rest.split(separator).all(|group| group.len() == 3 && is_digits(group))
+    })
+}
+
+/// If text with several fields could also be a single number, says what it would have to have.
+pub(in crate::read) fn as_one_number(text: &str) -> Option<&'static str> {
+    let whole = text.rsplit_once('.').map_or(text, |(whole, _)| whole);
+    let parts = text.strip_prefix('-').unwrap_or(text).split_once(',');
+    if has_thousands(whole, ",") || has_thousands(whole, " ") {
+        Some("thousands separators")
+    } else if parts.is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction)) {
+        Some("a decimal comma")
+    } else {
+        None
+    }
+}
+
 /// Explains why `text` is not a valid number. The result follows the text in an error message.
 fn diagnose(text: &str, notation: Notation) -> &'static str {
-    let real = text.replace(',', ".").parse::<f64>().ok().filter(|_| starts_as_number(text));
+    let starts_as_number =
+        text.trim_start_matches(|c: char| !c.is_alphanumeric()).starts_with(char::is_numeric);
+    let real = text.replace(',', ".").parse::<f64>().ok().filter(|_| starts_as_number);
     let separators = [",", ".", " ", "\u{a0}", "\u{202f}", "'", "_"];
-    if is_failed_formula(text) {
-        "is a spreadsheet's error, where a value should be"
+    let is_in_hex = notation.base == Some(Base::Hex);
+    if let Some(problem) = cell::artefact(text) {
+        problem
     } else if is_missing(text) {
         "is not a number: the value is missing"
-    } else if iso::starts_with_date(text.as_bytes()) {
-        "is a date, and only a column of times can hold one: pass -F column"
-    } else if let Some(diagnose) = iso::other_date_form(text) {
-        diagnose
-    } else if after_0x(text).or((notation == Notation::Hex).then_some(text)).is_some_and(is_hex) {
+    } else if text.starts_with('#') {
+        "is not a number: if it starts a comment, pass --comment '#'"
+    } else if text.starts_with(['[', '{']) || text.contains('(') {
+        "is not a number: if it is part of a printed list, write that as a JSON array"
+    } else if iso::is_date(text) {
+        "is a date, and those need -F column and only times beside them"
+    } else if after_0x(text).or(is_in_hex.then_some(text)).is_some_and(is_hex) {
         "is too large: it is above 64 bits"
-    } else if notation == Notation::Hex {
+    } else if is_in_hex {
         "is not a whole number in hex"
     } else if is_digits(text.trim_start_matches('-')) {
         "is too large: it is above 64 bits, which end at 18446744073709551615"
     } else if separators.iter().any(|separator| has_thousands(text, separator)) {
         "has thousands separators or a fraction: write plain digits"
-    } else if notation == Notation::Exact && real.is_some() {
+    } else if notation.is_exact && real.is_some() {
         "is not a whole number of up to 64 bits"
     } else if real.is_some() && text.contains(['e', 'E']) {
         "is in scientific notation, so digits may have been rounded away: export it as text, \
@@ -141,40 +151,38 @@ fn diagnose(text: &str, notation: Notation) -> &'static str {
     } else if real.is_some() {
         "is a fraction, and values are whole numbers"
     } else {
-        "is not a whole number, in decimal or in hex after 0x"
+        "is not a whole number in ASCII digits, in decimal or in hex after 0x"
     }
 }
 
 fn is_missing(text: &str) -> bool {
-    text.is_empty() || MISSING.iter().any(|word| text.eq_ignore_ascii_case(word))
+    MISSING.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-fn starts_as_number(text: &str) -> bool {
-    text.trim_start_matches(|c: char| !c.is_alphanumeric()).starts_with(char::is_numeric)
+/// Whether the text can only be a name. `O123` may be a typo, `face` may be hex, and `NULL` and
+/// `#N/A` stand for values.
+pub(in crate::read) fn is_name(text: &str) -> bool {
+    let is_value = |word: &str| is_missing(word) || is_hex(word) || word.parse::<f64>().is_ok();
+    let mut words = text.split([' ', '\t', ',', ';', '|']).filter(|word| !word.is_empty());
+    !words.all(is_value) && !text.contains(char::is_numeric) && cell::artefact(text).is_none()
 }
 
-/// Classifies a cell or row, for header detection. A malformed number counts as a value, so that it
-/// gets an error instead of being skipped as a header.
-pub(in crate::read) fn classify(field: &str) -> CellKind {
-    let text = bare(field);
-    if is_missing(text) || is_failed_formula(text) {
-        CellKind::Missing
-    } else if !text.contains(char::is_alphabetic)
-        || starts_as_number(text)
-        || text.parse::<f64>().is_ok()
-    {
-        CellKind::Value
-    } else if text.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b':') {
-        CellKind::Hex
-    } else {
-        CellKind::Name
+/// Parses a cell of decimal digits without a leading zero.
+#[inline]
+pub(in crate::read) fn plain(cell: &[u8]) -> Option<u64> {
+    let digit = |byte: &u8| byte.is_ascii_digit().then(|| u64::from(byte - b'0'));
+    match cell {
+        [] | [b'0', _, ..] => None,
+        _ => cell
+            .iter()
+            .try_fold(0u64, |value, byte| value.checked_mul(10)?.checked_add(digit(byte)?)),
     }
 }
 
 /// The fast path for clean input. Parses lines of plain decimal digits from the start of `bytes`,
 /// and returns the number of bytes consumed. It stops at any other line, or when fewer than 24
 /// bytes remain.
-pub(in crate::read) fn plain_lines(bytes: &[u8], values: &mut Vec<u64>) -> usize {
+pub(super) fn plain_lines(bytes: &[u8], values: &mut Vec<u64>) -> usize {
     let mut start = 0;
     while let Some((value, len)) = bytes[start..].first_chunk().and_then(plain_line) {
         values.push(value);

@@ -1,90 +1,126 @@
 //! In-memory storage for the values that have been read.
 
-use std::io::{self, Write};
+use anyhow::{Context, Result};
 
 use crate::npy::Element;
 
-/// The values, stored as `u32` until one of them needs 64 bits or is negative.
+/// An array keeps its own type. Text gets the first of `u32`, `u64`, `i32` and `i64` that holds it.
 #[derive(Clone)]
 pub(crate) enum Values {
-    Narrow(Vec<u32>),
-    Wide(Vec<u64>),
+    U8(Vec<u8>),
+    U16(Vec<u16>),
+    U32(Vec<u32>),
+    U64(Vec<u64>),
+    I8(Vec<i8>),
+    I16(Vec<i16>),
+    I32(Vec<i32>),
+    I64(Vec<i64>),
 }
 
-/// Evaluates `$body` with `$name` bound to the inner vector, whichever type it has.
+/// Evaluates `$body` with `$name` bound to the inner vector. The body is compiled once for each
+/// type, or for each of the listed variants if the caller has ruled out the others.
 macro_rules! with_values {
     ($values:expr, $name:ident => $body:expr) => {
+        $crate::read::with_values!($values, [U8, U16, U32, U64, I8, I16, I32, I64], $name => $body)
+    };
+    ($values:expr, [$($variant:ident),*], $name:ident => $body:expr) => {
         match $values {
-            $crate::read::Values::Narrow($name) => $body,
-            $crate::read::Values::Wide($name) => $body,
+            $($crate::read::Values::$variant($name) => $body,)*
+            #[allow(unreachable_patterns)]
+            _ => unreachable!("the values have been converted"),
         }
     };
 }
 pub(crate) use with_values;
 
-/// Evaluates `$body` with a slice of the numbers in their narrowest type.
-macro_rules! with_typed {
-    ($numbers:expr, $name:ident => $body:expr) => {
-        match $numbers.values.typed($numbers.element()) {
-            $crate::read::Typed::U32($name) => $body,
-            $crate::read::Typed::U64($name) => $body,
-            $crate::read::Typed::I32(ref $name) => $body,
-            $crate::read::Typed::I64(ref $name) => $body,
-        }
-    };
-}
-pub(crate) use with_typed;
-
-pub(crate) enum Typed<'a> {
-    U32(&'a [u32]),
-    U64(&'a [u64]),
-    I32(Vec<i32>),
-    I64(Vec<i64>),
-}
+pub(super) const NO_MEMORY: &str = "there is not enough memory for the values";
 
 impl Values {
-    /// Returns the values as the type `element`, which must hold them all. Signed types need a
-    /// copy.
-    pub(crate) fn typed(&self, element: Element) -> Typed<'_> {
-        match (self, element) {
-            (Self::Narrow(values), _) => Typed::U32(values),
-            (Self::Wide(values), Element::I32) => {
-                Typed::I32(values.iter().map(|&value| value as i32).collect())
-            }
-            (Self::Wide(values), Element::I64) => {
-                Typed::I64(values.iter().map(|&value| value as i64).collect())
-            }
-            (Self::Wide(values), _) => Typed::U64(values),
+    pub(super) fn new(element: Element) -> Self {
+        match (element.is_signed, element.size) {
+            (false, 1) => Self::U8(Vec::new()),
+            (false, 2) => Self::U16(Vec::new()),
+            (false, 4) => Self::U32(Vec::new()),
+            (false, _) => Self::U64(Vec::new()),
+            (true, 1) => Self::I8(Vec::new()),
+            (true, 2) => Self::I16(Vec::new()),
+            (true, 4) => Self::I32(Vec::new()),
+            (true, _) => Self::I64(Vec::new()),
         }
+    }
+
+    pub(crate) fn element(&self) -> Element {
+        let is_signed = matches!(self, Self::I8(_) | Self::I16(_) | Self::I32(_) | Self::I64(_));
+        fn size<T>(_: &[T]) -> usize {
+            size_of::<T>()
+        }
+        let signedness = if is_signed { Element::I32 } else { Element::U32 };
+        signedness.resized(with_values!(self, values => size(values)))
     }
 
     pub(crate) fn len(&self) -> usize {
         with_values!(self, values => values.len())
     }
 
-    pub(crate) fn iter(&self) -> Box<dyn Iterator<Item = u64> + '_> {
+    pub(crate) fn iter(&self) -> Box<dyn Iterator<Item = i128> + '_> {
+        with_values!(self, values => Box::new(values.iter().map(|&value| value.into())))
+    }
+
+    /// Returns the smallest and the largest of the values and zero.
+    pub(super) fn extremes(&self) -> [i128; 2] {
+        with_values!(self, values => {
+            let (min, max) =
+                values.iter().fold((0, 0), |(min, max), &value| (value.min(min), value.max(max)));
+            [min.into(), max.into()]
+        })
+    }
+
+    /// Returns the first of `u32`, `u64`, `i32` and `i64` that holds all the values.
+    pub(crate) fn narrowest(&self) -> Element {
         match self {
-            Self::Narrow(values) => Box::new(values.iter().map(|&value| value.into())),
-            Self::Wide(values) => Box::new(values.iter().copied()),
+            Self::U8(_) | Self::U16(_) | Self::U32(_) => Element::U32,
+            _ => Element::holding(self.extremes()).expect("the values already share a type"),
         }
     }
 
-    /// Streams the values to `writer` as ncrlite, without holding the whole encoding in memory.
-    /// They must be sorted and distinct.
-    pub(crate) fn write_ncrlite(&self, writer: &mut dyn Write) -> io::Result<()> {
-        with_values!(self, values => ncrlite::encode_to(values.iter().copied(), writer))
+    /// Appends values that have been widened to `u64`, and that fit this type.
+    #[inline]
+    pub(super) fn extend(&mut self, widened: &[u64]) -> Result<()> {
+        fn append<T>(values: &mut Vec<T>, widened: &[u64], cast: impl Fn(u64) -> T) -> Result<()> {
+            values.try_reserve(widened.len()).ok().context(NO_MEMORY)?;
+            values.extend(widened.iter().map(|&value| cast(value)));
+            Ok(())
+        }
+        with_values!(self, values => append(values, widened, |value| value as _))
     }
 
-    /// Converts the values to `u64`. To limit peak memory, it works backwards in pieces and shrinks
-    /// the old vector after each one.
-    pub(in crate::read) fn widen(&mut self) {
-        let Self::Narrow(narrow) = self else { return };
-        let mut wide = vec![0; narrow.len()];
-        for part in wide.rchunks_mut(1 << 20) {
-            let moved = narrow.drain(narrow.len() - part.len()..);
-            part.iter_mut().zip(moved).for_each(|(slot, value)| *slot = value.into());
-            narrow.shrink_to_fit();
+    /// Calls `visit` with a few thousand values at a time, widened to `u64`.
+    pub(crate) fn for_each_batch<E>(
+        &self,
+        mut visit: impl FnMut(&[u64]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        const BATCH: usize = 4096;
+        let mut batch = Vec::new();
+        (0..self.len()).step_by(BATCH).try_for_each(|start| {
+            batch.clear();
+            with_values!(self, values => {
+                let part = &values[start..values.len().min(start + BATCH)];
+                batch.extend(part.iter().map(|&value| i128::from(value) as u64));
+            });
+            visit(&batch)
+        })
+    }
+
+    /// Changes the type to `element`, which must hold all the values.
+    pub(crate) fn convert(&mut self, element: Element) -> Result<()> {
+        if element != self.element() {
+            let mut converted = Self::new(element);
+            with_values!(&mut converted, to => to.try_reserve_exact(self.len()))
+                .ok()
+                .context(NO_MEMORY)?;
+            self.for_each_batch(|batch| converted.extend(batch))?;
+            *self = converted;
         }
-        *self = Self::Wide(wide);
+        Ok(())
     }
 }

@@ -1,0 +1,210 @@
+//! Finds the first row of a table, its delimiter and the selected column.
+
+use anyhow::{Result, anyhow, bail, ensure};
+
+use super::Table;
+use super::rows::Dialect;
+use crate::read::cell::{self, DELIMITERS};
+use crate::read::source::Source;
+use crate::read::text::Line;
+use crate::streams::input::{has_extension, without_gz};
+use crate::streams::report::{excerpt, printable};
+
+/// A row of the head, split at one delimiter.
+struct Split {
+    dialect: Dialect,
+    /// Where the first field starts in the unread text.
+    offset: usize,
+    fields: Vec<String>,
+}
+
+/// The first row of the table, and the index of the selected column in it.
+struct Start {
+    row: Line,
+    split: Split,
+    index: usize,
+}
+
+/// Consumes the text above the table. Returns `None` if there are no rows.
+pub(super) fn find(source: &mut Source<'_>) -> Result<Option<Table>> {
+    let layout = source.layout;
+    let found = match layout.column_number() {
+        Some(number) => by_number(source, number)?,
+        None => Some(by_name(source, layout.selected_column().unwrap_or_default())?),
+    };
+    let Some(Start { row, split, index }) = found else { return Ok(None) };
+    let is_by_name = layout.column_number().is_none();
+    let titles = Vec::from_iter(source.rows().filter(|title| title.number < row.number).cloned());
+    titles.iter().for_each(|title| source.notes.skipped("title", title));
+    if is_by_name || layout.header {
+        source.notes.skipped("header", &row);
+    }
+    source.text.consume(split.offset, (row.number - source.text.line) as usize);
+    let width = split.fields.len();
+    Ok(Some(Table { dialect: split.dialect, line: row.number, width, index, is_by_name }))
+}
+
+fn split(source: &Source<'_>, offset: usize, delimiter: u8) -> Split {
+    let dialect = Dialect { delimiter, quote: source.layout.quote() };
+    Split { dialect, offset, fields: dialect.first_row(&source.text.unread()[offset..]) }
+}
+
+/// Splits the row at each of the usual delimiters that it has.
+fn delimited(source: &Source<'_>, offset: usize) -> Vec<Split> {
+    let all = DELIMITERS.map(|delimiter| split(source, offset, delimiter));
+    all.into_iter().filter(|row| row.fields.len() > 1).collect()
+}
+
+/// Returns the ways in which a header could be split. If it has none of the usual delimiters, it is
+/// one name, or else spaces separate its names.
+fn splits(source: &Source<'_>, offset: usize) -> Vec<Split> {
+    let at = |delimiter: u8| split(source, offset, delimiter);
+    if let Some(delimiter) = source.layout.delimiter {
+        return vec![at(delimiter)];
+    }
+    let found = delimited(source, offset);
+    if found.is_empty() { vec![at(b','), at(b' ')] } else { found }
+}
+
+/// The header is the first row that has the name as a field. That one rule finds the delimiter, and
+/// passes over titles and Excel's `sep=` line.
+fn by_name(source: &Source<'_>, name: &str) -> Result<Start> {
+    ensure!(!source.layout.no_header, "with --no-header, --column takes a number");
+    let comment = source.layout.comment();
+    let lowercase = name.to_lowercase();
+    let with_name = |line: &Line| {
+        // The names may be in a comment, as in VCF. They are then read without its marker.
+        let names = comment.strip(&line.text).filter(|_| comment.strip(name).is_none());
+        if names.is_some_and(|names| !names.to_lowercase().contains(&lowercase)) {
+            return None;
+        }
+        let marker_len = names.map_or(0, |names| line.text.len() - names.len());
+        splits(source, line.offset + marker_len).into_iter().find_map(|split| {
+            let found = cell::matches(split.fields.iter().map(String::as_str), name);
+            (!found.is_empty()).then_some((split, found))
+        })
+    };
+    let head = &source.head;
+    // A title or a comment may mention the name, so a row that has it gives way to the next one if
+    // that has it too. A name that is a number could be a value there, though.
+    let gives_way = |at: usize, split: &Split| {
+        let Some(next) = head.get(at + 1) else { return false };
+        let is_prose = split.dialect.delimiter == b' ' && comment.starts(&head[at].text);
+        is_prose && comment.starts(&next.text)
+            || !cell::could_be_value(name) && with_name(next).is_some()
+    };
+    let header = head.iter().enumerate().find_map(|(at, line)| {
+        with_name(line).filter(|(split, _)| !gives_way(at, split)).map(|found| (at, found))
+    });
+    let Some((at, (header, found))) = header else { return Err(not_found(source, name)) };
+    let row = &head[at];
+    let [index] = found[..] else {
+        bail!(
+            "line {}: several columns are called `{name}`, so pass a number; the columns are {}",
+            row.number,
+            cell::list(&header.fields)
+        )
+    };
+    // Sorting a file moves its header below some of its rows.
+    if let Some(above) = head[..at].last().filter(|above| above.number + 1 == row.number) {
+        let fields = split(source, above.offset, header.dialect.delimiter).fields;
+        ensure!(
+            fields.len() != header.fields.len()
+                || !fields.iter().any(|field| cell::could_be_value(field))
+                || comment.starts(&above.text),
+            "line {}: it looks like a row, but is above the header: if it is a title, pass --skip {0}",
+            above.number
+        );
+    }
+    Ok(Start { row: row.clone(), split: header, index })
+}
+
+fn not_found(source: &Source<'_>, name: &str) -> anyhow::Error {
+    let rows = source.rows().flat_map(|row| splits(source, row.offset));
+    let rank = |row: &Split| (row.dialect.delimiter != b' ').then_some(row.fields.len());
+    let Some(widest) = rows.reduce(|best, row| if rank(&row) > rank(&best) { row } else { best })
+    else {
+        return anyhow!("it has no rows, and so no column `{name}`");
+    };
+    let has = |part: &str| source.head.iter().any(|row| row.text.contains(part));
+    let advice = if has("\u{fffd}") {
+        "the file is not UTF-8, so convert it, or pass the column's number"
+    } else if has("{\"") {
+        "if it is JSON, pass --skip N for the lines above that"
+    } else {
+        "if the header is further down, pass --skip N, and if it has another delimiter, --delimiter"
+    };
+    anyhow!("no column `{name}`; the columns are {}; {advice}", cell::list(&widest.fields))
+}
+
+/// Without a name to look for, the table starts at the first row, and a flag must say whether that
+/// is a header.
+fn by_number(source: &Source<'_>, number: usize) -> Result<Option<Start>> {
+    let layout = source.layout;
+    let declared = |row: &Line| match cell::unquote(&row.text).as_bytes() {
+        &[b's', b'e', b'p', b'=', delimiter] => Some(delimiter),
+        _ => None,
+    };
+    let mut rows = source.rows().peekable();
+    let declared = rows.next_if(|row| declared(row).is_some()).and_then(declared);
+    let Some(row) = rows.next() else { return source.check_empty().map(|()| None) };
+    let line = row.number;
+    ensure!(
+        layout.header || layout.no_header,
+        "line {line}: {} may be a header or a row: pass --header or --no-header, or the column's name",
+        excerpt(cell::trim(&row.text))
+    );
+    let split = match layout.delimiter.or(declared) {
+        Some(delimiter) => split(source, row.offset, delimiter),
+        None => only_split(source, row)?,
+    };
+    let columns = cell::list(&split.fields);
+    let Some(index) = number.checked_sub(1).filter(|&index| index < split.fields.len()) else {
+        bail!(
+            "line {line}: no column has the number {number}; the columns are {columns}; if that is \
+             a name, pass --column-name, and if the table starts further down, --skip N"
+        )
+    };
+    if layout.header {
+        source.check_header(row, &split.fields[index])?;
+        // A page that says "Access denied" must not pass for the header of an empty table.
+        ensure!(
+            rows.next().is_some() || split.dialect.delimiter != b' ' && split.fields.len() > 1,
+            "line {line}: no rows follow it: if it is the header of an empty table, pass the \
+             column's name"
+        );
+        let name = number.to_string();
+        ensure!(
+            split.fields[index] == name || !split.fields.contains(&name),
+            "line {line}: one column has the number {number}, and another has that name: pass \
+             --column-name NAME, or --skip {line} --no-header; the columns are {columns}"
+        );
+    }
+    Ok(Some(Start { row: row.clone(), split, index }))
+}
+
+/// Splits the first row, if it and the file's name leave no doubt about the delimiter.
+fn only_split(source: &Source<'_>, row: &Line) -> Result<Split> {
+    let name = without_gz(&source.name);
+    let is_csv = has_extension(&name, "csv");
+    let at = |delimiter: u8| split(source, row.offset, delimiter);
+    let mut found = delimited(source, row.offset);
+    // Unlike the other delimiters, a tab is hardly ever part of a field.
+    let has_tab = found.first().is_some_and(|row| row.dialect.delimiter == b'\t');
+    if has_extension(&name, "tsv") || has_tab && !is_csv {
+        return Ok(at(b'\t'));
+    }
+    let has_words = |row: &Split| row.fields.iter().any(|field| field.contains(' '));
+    if !is_csv && (found.is_empty() || found.iter().any(has_words) && at(b' ').fields.len() > 1) {
+        found.push(at(b' '));
+    }
+    let shown =
+        |row: &Split| format!("'{}'", printable(&char::from(row.dialect.delimiter).to_string()));
+    ensure!(
+        found.len() <= 1,
+        "line {}: its fields may be separated by {}: pass --delimiter",
+        row.number,
+        Vec::from_iter(found.iter().map(shown)).join(" or ")
+    );
+    Ok(found.pop().unwrap_or_else(|| at(b',')))
+}
