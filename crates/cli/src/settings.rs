@@ -34,10 +34,10 @@ pub(crate) struct Layout {
     /// The character that quotes a table's fields, or `none` if they are never quoted [default: "]
     #[arg(long, value_name = "CHAR", conflicts_with_all = ["binary", "null"])]
     pub(crate) quote: Option<Marker>,
-    /// The character between fields, or `tab` [default: the one that the header has]
+    /// The character between fields, `tab` or `none` [default: the one that the header has]
     #[arg(long, value_name = "CHAR", value_parser = delimiter, conflicts_with_all = ["binary", "null"])]
     pub(crate) delimiter: Option<u8>,
-    /// What to do with empty cells, and with blank lines in a file of one column
+    /// What to do with empty cells, words such as NULL, and blank lines in a file of one column
     #[arg(long, value_name = "ACTION", conflicts_with_all = ["binary", "null"])]
     pub(crate) empty: Option<Empty>,
     /// What to do with a table's last row, which may be a total
@@ -160,8 +160,10 @@ impl FromStr for Marker {
 fn delimiter(text: &str) -> Result<u8, &'static str> {
     match text.as_bytes() {
         b"tab" | b"\\t" => Ok(b'\t'),
+        // Text has no zero bytes, so this splits nothing.
+        b"none" => Ok(0),
         &[byte] if !b"\r\n".contains(&byte) => Ok(byte),
-        _ => Err("expected `tab`, or one ASCII character"),
+        _ => Err("expected `tab`, `none`, or one ASCII character"),
     }
 }
 

@@ -18,6 +18,7 @@ pub(super) fn numbers(source: &mut Source<'_>, cells: &mut Cells) -> Result<()> 
     let (heading, values) = rows.split_at(heading_len(&rows, layout));
     skip_heading(source, heading, values)?;
     if let [row] = values
+        && !has_comma_fraction(content(&row.text, layout))
         && let Some(delimiter) = delimiter(content(&row.text, layout), layout)
         && (heading.is_empty() || layout.delimiter.is_some())
     {
@@ -87,12 +88,16 @@ fn content<'a>(line: &'a str, layout: &Layout) -> &'a str {
 
 /// Returns what separates the fields of a line, if it has several.
 fn delimiter(text: &str, layout: &Layout) -> Option<u8> {
-    if is_one_quoted_field(text) {
-        return None;
-    }
-    let found =
-        layout.delimiter.into_iter().chain(DELIMITERS).find(|d| text.as_bytes().contains(d));
-    found.or_else(|| (text.contains(' ') && !iso::is_date(text)).then_some(b' '))
+    let has = |delimiter: &u8| text.as_bytes().contains(delimiter);
+    let found = match layout.delimiter {
+        _ if is_one_quoted_field(text) => return None,
+        Some(delimiter) => return Some(delimiter).filter(has),
+        None => DELIMITERS.into_iter().chain([b' ']).find(has)?,
+    };
+    // A date may have spaces, and a comma before its year.
+    let before = text.split(char::from(found)).next().unwrap_or_default();
+    let is_one_date = iso::is_date(text) && (found == b' ' || !iso::is_date(before));
+    (!is_one_date).then_some(found)
 }
 
 fn is_one_quoted_field(text: &str) -> bool {
@@ -149,6 +154,11 @@ fn several_fields(text: &str, delimiter: u8, header: Option<&Line>) -> Error {
     let names = header.map(|header| &*header.text).filter(|names| names.contains(separator));
     if let Some(problem) = cell::artefact(text) {
         anyhow!("{shown} {problem}")
+    } else if has_comma_fraction(text) && names.is_none() {
+        anyhow!(
+            "{shown} may be one time with a decimal comma: pass --delimiter none if it is, or \
+             --column N if it is a table"
+        )
     } else if let Some(reading) = spelling::as_one_number(text).filter(|_| names.is_none()) {
         anyhow!(
             "{shown} may be one number with {reading}: write whole numbers in plain digits, or pass --column N if it is a table"
@@ -160,6 +170,13 @@ fn several_fields(text: &str, delimiter: u8, header: Option<&Line>) -> Error {
             "{shown} has several fields, and a table needs --column NAME or N; the columns are {columns}"
         )
     }
+}
+
+/// Whether the text is a time such as `2024-03-01 10:00:00,125`, as many logs write it.
+fn has_comma_fraction(text: &str) -> bool {
+    text.split_once(',').is_some_and(|(time, rest)| {
+        iso::is_date(time) && time.contains(':') && cell::is_digits(rest)
+    })
 }
 
 /// Reads a row that holds all the values. It may be far longer than the copy in `row`.
@@ -208,8 +225,10 @@ pub(super) fn paths(source: &mut Source<'_>, paths: &mut Paths) -> Result<()> {
     let layout = source.layout;
     let rows = Vec::from_iter(source.rows().cloned());
     let (heading, values) = rows.split_at(usize::from(layout.header).min(rows.len()));
+    let is_csv = has_extension(without_gz(&source.name), "csv");
+    heading.iter().chain(values.first()).try_for_each(|row| check_one_path(row, layout, is_csv))?;
     if !layout.no_header {
-        check_first_paths(values, has_extension(without_gz(&source.name), "csv"))?;
+        check_no_header(values)?;
     }
     skip_heading(source, heading, values)?;
     while let Some((line, bytes)) = source.text.next_line()? {
@@ -225,6 +244,10 @@ pub(super) fn paths(source: &mut Source<'_>, paths: &mut Paths) -> Result<()> {
         );
         let pushed = match cell::unquote(text) {
             _ if layout.quote().is_none() => paths.push_text(line, text),
+            inside if text.starts_with('"') && has_octal_escape(inside) => Err(anyhow!(
+                "{} has escapes, as git writes them: list the paths with its -z, and pass -0",
+                excerpt(text)
+            )),
             inside if text.starts_with('"') => paths.push_text(line, &inside.replace("\"\"", "\"")),
             inside => paths.push_text(line, inside),
         };
@@ -233,20 +256,37 @@ pub(super) fn paths(source: &mut Source<'_>, paths: &mut Paths) -> Result<()> {
     Ok(())
 }
 
-/// Fails if the first lines look like a table or a header, which would be stored as paths.
-fn check_first_paths(rows: &[Line], is_csv: bool) -> Result<()> {
-    let Some(first) = rows.first() else { return Ok(()) };
-    let is_absolute = |text: &str| cell::bare(text).starts_with('/');
-    let text = cell::trim(&first.text);
-    let is_table = |&delimiter: &u8| {
-        let mut later_fields = text.split(char::from(delimiter)).skip(1);
-        let has_several = text.contains(char::from(delimiter)) && !is_one_quoted_field(text);
-        has_several && (is_csv || !text.contains('/') || later_fields.any(is_absolute))
+/// Whether a quoted path has an escape such as `\303`. Other backslashes are left alone, since paths
+/// from Windows have them.
+fn has_octal_escape(path: &str) -> bool {
+    let is_byte =
+        |rest: &str| matches!(rest.as_bytes(), [b'2' | b'3', b'0'..=b'7', b'0'..=b'7', ..]);
+    path.split('\\').skip(1).filter(|rest| is_byte(rest)).count() >= 2
+}
+
+/// Fails if one of the first lines looks like a row of a table, which would be stored as a path.
+fn check_one_path(row: &Line, layout: &Layout, is_csv: bool) -> Result<()> {
+    let text = cell::trim(&row.text);
+    let Some(delimiter) = delimiter(text, layout).filter(|&found| found != b' ') else {
+        return Ok(());
     };
-    if let Some(delimiter) = DELIMITERS.into_iter().find(is_table) {
-        let error = several_fields(text, delimiter, None);
-        bail!("line {}: {error}; if each line is one path, pass --no-header", first.number);
-    }
+    let mut later_fields = text.split(char::from(delimiter)).skip(1);
+    ensure!(
+        !is_csv && text.contains('/') && !later_fields.any(is_absolute),
+        "line {}: {}; if each line is one path, pass --delimiter none",
+        row.number,
+        several_fields(text, delimiter, None)
+    );
+    Ok(())
+}
+
+fn is_absolute(path: &str) -> bool {
+    cell::bare(path).starts_with('/')
+}
+
+/// Fails if only the first lines do not start with a slash, as they would be stored as paths.
+fn check_no_header(rows: &[Line]) -> Result<()> {
+    let Some(first) = rows.first() else { return Ok(()) };
     let relative = rows.iter().take_while(|row| !is_absolute(&row.text)).count();
     ensure!(
         relative == 0
@@ -255,7 +295,7 @@ fn check_first_paths(rows: &[Line], is_csv: bool) -> Result<()> {
         "line {}: {} may be a header, as the paths below it start with a slash: pass --header, \
          or --skip N for several lines, or --no-header if it is a path",
         first.number,
-        excerpt(text)
+        excerpt(cell::trim(&first.text))
     );
     Ok(())
 }

@@ -30,7 +30,7 @@ pub(super) struct Paths {
 
 impl Sink for Paths {
     fn cell(&mut self, line: u64, cell: &[u8]) -> Result<()> {
-        self.push_text(line, cell::trim(&cell::decode(cell)))
+        self.push_text(line, &cell::decode(cell))
     }
 
     fn json(&mut self, line: u64, value: &RawValue) -> Result<()> {

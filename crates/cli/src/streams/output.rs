@@ -134,7 +134,7 @@ fn check_extension(path: &Path, content: Content) -> Result<()> {
         "{name} is named as a NumPy file, which `crimp decode` writes only for integers, and not \
          with a flag for text"
     );
-    let unwritten = ["zst", "xz", "bz2", "lz4", "zip", "npz", "parquet", "arrow", "xlsx"];
+    let unwritten = ["zst", "xz", "bz2", "lz4", "zip", "npz", "parquet", "arrow", "xlsx", "json"];
     match unwritten.into_iter().find(|extension| has_extension(&inner, extension)) {
         Some(extension) => {
             bail!("{name}: crimp does not write .{extension} files: pipe it to a program that does")

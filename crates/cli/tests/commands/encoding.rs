@@ -208,7 +208,9 @@ fn compare_tries_what_can_hold_the_input() {
     };
     assert_eq!(row("ncrlite"), set(&values).len().to_string());
     assert_eq!(row("limit lg C(N, k)"), "517");
-    TestDir::new().pipe("1\n1/2\n", "crimp compare").fails("line 2: `1/2` is not a whole number");
+    TestDir::new()
+        .pipe("1\n1/2\n", "crimp compare")
+        .fails("line 2: `1/2` is neither a whole number");
     TestDir::new().run("crimp compare").fails("no values");
 }
 

@@ -1,5 +1,5 @@
 //! Parses cells as integers or as times, whichever reader they come from. The first cell that is
-//! not empty decides which they are.
+//! not missing decides which they are.
 
 use anyhow::{Result, bail, ensure};
 use serde_json::value::RawValue;
@@ -13,6 +13,8 @@ use crate::read::text::Text;
 use crate::read::{cell, json};
 use crate::settings::{Base, Empty, Layout, Notation};
 use crate::streams::report::excerpt;
+
+const NOT_MISSING: &str = "integers cannot be missing: --empty skip leaves such cells out";
 
 pub(in crate::read) struct Cells {
     numbers: Numbers,
@@ -28,7 +30,7 @@ pub(in crate::read) struct Cells {
 
 enum Kind {
     Unknown,
-    /// All cells so far are empty, starting with the one on this line. Only times may follow.
+    /// All values so far are missing, starting with the one on this line. Only times may follow.
     Missing {
         line: u64,
     },
@@ -112,48 +114,49 @@ impl Cells {
 
     pub(in crate::read) fn push_text(&mut self, line: u64, cell: &str) -> Result<()> {
         let text = cell::bare(cell);
-        if text.is_empty() && self.skips_empty {
+        let is_missing = spelling::is_missing(text);
+        if is_missing && self.skips_empty {
             return Ok(());
         }
         if let Some(spellings) = &mut self.numbers.spellings {
             spellings.push((self.numbers.values.len(), text.into()));
         }
-        let is_nat = text.eq_ignore_ascii_case("NaT");
         if matches!(self.kind, Kind::Unknown | Kind::Missing { .. }) {
-            let takes_times =
-                self.numbers.target.is_column && self.notation.base != Some(Base::Hex);
-            self.kind = match self.kind {
-                _ if takes_times && (is_nat || iso::is_date(text)) => {
-                    // Times are always stored as `i64`.
-                    self.numbers.admit(NAT.into())?;
-                    Kind::Times(Times::default())
-                }
-                Kind::Missing { line } if text.is_empty() => Kind::Missing { line },
-                Kind::Missing { line } => {
-                    spelling::parse(text, self.notation)?;
-                    bail!(
-                        "it is an integer, so the cell on line {line} cannot be empty: {SKIP_ADVICE}"
-                    )
-                }
-                _ if takes_times && text.is_empty() => Kind::Missing { line },
-                _ => Kind::Integers,
-            };
+            self.decide_kind(line, text)?;
         }
         match &mut self.kind {
-            Kind::Times(times) if !text.is_empty() && !is_nat => {
+            Kind::Times(times) if !is_missing => {
                 let time = times.parser.parse(text)?;
                 times.push(&mut self.numbers, line, time)
             }
             Kind::Times(_) | Kind::Missing { .. } => self.numbers.push(line, NAT.into()),
+            _ if text.is_empty() => bail!("the cell is empty, and {NOT_MISSING}"),
+            _ if is_missing => bail!("{} stands for no value, and {NOT_MISSING}", excerpt(text)),
             Kind::Integers | Kind::Unknown => self.push_integer(line, text),
         }
     }
 
+    fn decide_kind(&mut self, line: u64, text: &str) -> Result<()> {
+        let takes_times = self.numbers.target.is_column && self.notation.base != Some(Base::Hex);
+        self.kind = match self.kind {
+            _ if !takes_times => Kind::Integers,
+            _ if text.eq_ignore_ascii_case("NaT") || iso::is_date(text) => {
+                // Times are always stored as `i64`.
+                self.numbers.admit(NAT.into())?;
+                Kind::Times(Times::default())
+            }
+            Kind::Missing { line } if spelling::is_missing(text) => Kind::Missing { line },
+            Kind::Missing { line } => {
+                spelling::parse(text, self.notation)?;
+                bail!("it is an integer, but line {line} has no value, and {NOT_MISSING}")
+            }
+            _ if spelling::is_missing(text) => Kind::Missing { line },
+            _ => Kind::Integers,
+        };
+        Ok(())
+    }
+
     fn push_integer(&mut self, line: u64, text: &str) -> Result<()> {
-        ensure!(
-            !text.is_empty(),
-            "the cell is empty, and integers cannot be missing: {SKIP_ADVICE}"
-        );
         let value = spelling::parse(text, self.notation)?;
         if self.notation.base.is_none() {
             // A single digit means the same in both bases.
@@ -177,7 +180,7 @@ impl Cells {
     pub(in crate::read) fn finish(mut self) -> Result<Numbers> {
         match self.kind {
             Kind::Missing { line } => {
-                bail!("line {line}: the cell is empty, and so are all others")
+                bail!("line {line}: the value is missing, and so are all others")
             }
             Kind::Times(times) => self.numbers.meaning = times.meaning(),
             Kind::Unknown | Kind::Integers => {}
@@ -185,5 +188,3 @@ impl Cells {
         Ok(self.numbers)
     }
 }
-
-const SKIP_ADVICE: &str = "--empty skip leaves such cells out";

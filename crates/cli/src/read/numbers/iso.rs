@@ -154,7 +154,7 @@ fn parse_any(original: &str) -> Result<Time> {
         );
         let Some(respelled) = respell(original) else {
             bail!(
-                "{} is not a time, but the values before it are; a missing time is an empty cell or NaT",
+                "{} is not a time, but the values before it are; a missing time is an empty cell, NaT or NULL",
                 shown()
             )
         };
@@ -165,6 +165,10 @@ fn parse_any(original: &str) -> Result<Time> {
         let year: i64 = text[..7].parse()?;
         cycles = (year - 2000).div_euclid(YEARS_PER_CYCLE);
         text = format!("{}{}", year - cycles * YEARS_PER_CYCLE, &text[7..]).into();
+    }
+    if has_pattern(&text, "0000-00-00 0:00") {
+        // Spreadsheets write the hour without its leading zero.
+        text.to_mut().insert(11, '0');
     }
     let text = attach_offset(&text);
     // Without its colon, what follows a space could be a second field, as in `2024-03-01 17`.

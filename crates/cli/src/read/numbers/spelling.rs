@@ -124,14 +124,12 @@ fn diagnose(text: &str, notation: Notation) -> &'static str {
     let is_in_hex = notation.base == Some(Base::Hex);
     if let Some(problem) = cell::artefact(text) {
         problem
-    } else if is_missing(text) {
-        "is not a number: the value is missing"
     } else if text.starts_with('#') {
         "is not a number: if it starts a comment, pass --comment '#'"
     } else if text.starts_with(['[', '{']) || text.contains('(') {
         "is not a number: if it is part of a printed list, write that as a JSON array"
     } else if iso::is_date(text) {
-        "is a date, and those need -F column and only times beside them"
+        "is a date, which needs -F column, and no integer before it: if one is a header, pass --header"
     } else if after_0x(text).or(is_in_hex.then_some(text)).is_some_and(is_hex) {
         "is too large: it is above 64 bits"
     } else if is_in_hex {
@@ -150,13 +148,15 @@ fn diagnose(text: &str, notation: Notation) -> &'static str {
          or pass --exact if none were"
     } else if real.is_some() {
         "is a fraction, and values are whole numbers"
+    } else if text.contains(char::is_numeric) && text.contains([':', '-', '/']) {
+        "is neither a whole number nor a time in ISO 8601, such as 2024-12-31T23:59:00"
     } else {
         "is not a whole number in ASCII digits, in decimal or in hex after 0x"
     }
 }
 
-fn is_missing(text: &str) -> bool {
-    MISSING.iter().any(|word| text.eq_ignore_ascii_case(word))
+pub(super) fn is_missing(text: &str) -> bool {
+    text.is_empty() || MISSING.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
 /// Whether the text can only be a name. `O123` may be a typo, `face` may be hex, and `NULL` and

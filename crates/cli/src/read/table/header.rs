@@ -18,6 +18,12 @@ struct Split {
     fields: Vec<String>,
 }
 
+impl Split {
+    fn has_value(&self) -> bool {
+        self.fields.iter().any(|field| cell::could_be_value(field))
+    }
+}
+
 /// The first row of the table, and the index of the selected column in it.
 struct Start {
     row: Line,
@@ -63,7 +69,10 @@ fn splits(source: &Source<'_>, offset: usize) -> Vec<Split> {
         return vec![at(delimiter)];
     }
     let found = delimited(source, offset);
-    if found.is_empty() { vec![at(b','), at(b' ')] } else { found }
+    if !found.is_empty() {
+        return found;
+    }
+    Some(at(b' ')).filter(|row| row.fields.len() > 1).into_iter().chain([at(b',')]).collect()
 }
 
 /// The header is the first row that has the name as a field. That one rule finds the delimiter, and
@@ -86,12 +95,18 @@ fn by_name(source: &Source<'_>, name: &str) -> Result<Start> {
     };
     let head = &source.head;
     // A title or a comment may mention the name, so a row that has it gives way to the next one if
-    // that has it too. A name that is a number could be a value there, though.
+    // that has it too. That one is data, though, if it has a value or the same shape, unless it
+    // repeats the names of a comment.
     let gives_way = |at: usize, split: &Split| {
         let Some(next) = head.get(at + 1) else { return false };
-        let is_prose = split.dialect.delimiter == b' ' && comment.starts(&head[at].text);
-        is_prose && comment.starts(&next.text)
-            || !cell::could_be_value(name) && with_name(next).is_some()
+        let is_comment = comment.starts(&head[at].text);
+        let shape = |row: &Split| (row.dialect.delimiter, row.fields.len());
+        let is_header = |(next, _): (Split, _)| {
+            shape(&next) != shape(split) && !next.has_value()
+                || is_comment && next.fields == split.fields
+        };
+        let is_prose = is_comment && split.dialect.delimiter == b' ';
+        is_prose && comment.starts(&next.text) || with_name(next).is_some_and(is_header)
     };
     let header = head.iter().enumerate().find_map(|(at, line)| {
         with_name(line).filter(|(split, _)| !gives_way(at, split)).map(|found| (at, found))
@@ -105,18 +120,44 @@ fn by_name(source: &Source<'_>, name: &str) -> Result<Start> {
             cell::list(&header.fields)
         )
     };
+    check_neighbours(source, at, &header, name)?;
+    Ok(Start { row: row.clone(), split: header, index })
+}
+
+/// Fails if the lines around `source.head[at]` cast doubt on its being the whole header.
+fn check_neighbours(source: &Source<'_>, at: usize, header: &Split, name: &str) -> Result<()> {
+    let row = &source.head[at];
+    let mut titles = source.rows().filter(|title| title.number < row.number);
     // Sorting a file moves its header below some of its rows.
-    if let Some(above) = head[..at].last().filter(|above| above.number + 1 == row.number) {
-        let fields = split(source, above.offset, header.dialect.delimiter).fields;
+    if let Some(above) = titles.clone().find(|title| title.number + 1 == row.number) {
+        let split = split(source, above.offset, header.dialect.delimiter);
         ensure!(
-            fields.len() != header.fields.len()
-                || !fields.iter().any(|field| cell::could_be_value(field))
-                || comment.starts(&above.text),
+            split.fields.len() != header.fields.len() || !split.has_value(),
             "line {}: it looks like a row, but is above the header: if it is a title, pass --skip {0}",
             above.number
         );
     }
-    Ok(Start { row: row.clone(), split: header, index })
+    let mentions_name = |title: &Line| {
+        title.text.split(|c: char| !c.is_alphanumeric()).any(|word| word.eq_ignore_ascii_case(name))
+    };
+    ensure!(
+        !header.has_value() || !titles.any(mentions_name),
+        "line {}: it has the name, but so has a line above it: if this is the header, pass --skip \
+         {}, and if not, --delimiter",
+        row.number,
+        row.number - 1
+    );
+    // pandas prints a table with spaces where the name of its index would be.
+    if let Some(below) = source.head.get(at + 1).filter(|below| below.text.trim().contains(' ')) {
+        let is_aligned = header.dialect.delimiter == b' ' || header.fields.len() == 1;
+        ensure!(
+            !is_aligned || !row.text.starts_with(' ') || below.text.starts_with(' '),
+            "line {}: the header is indented, so the first column may have no name: export the \
+             table as CSV",
+            row.number
+        );
+    }
+    Ok(())
 }
 
 fn not_found(source: &Source<'_>, name: &str) -> anyhow::Error {

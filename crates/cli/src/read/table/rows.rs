@@ -75,14 +75,15 @@ pub(super) struct Rows<'a> {
     reader: Reader<Feed<'a>>,
     /// The comments to skip, if any.
     pub(super) comment: Option<Comment>,
-    /// Whether a blank line is a row with one empty field.
-    pub(super) keeps_blank_lines: bool,
+    /// If this is the table's width, a row of empty fields is returned instead of skipped. So is a
+    /// blank line if the width is 1.
+    pub(super) empty_row_width: Option<usize>,
 }
 
 impl<'a> Rows<'a> {
     pub(super) fn new(text: &'a mut Text, dialect: Dialect) -> Self {
         let reader = dialect.reader(Feed { text, dialect, raw: Vec::new(), sent: 0 });
-        Self { reader, comment: None, keeps_blank_lines: false }
+        Self { reader, comment: None, empty_row_width: None }
     }
 
     /// Reads the next row that is not empty. Returns `false` at the end of the table.
@@ -96,8 +97,11 @@ impl<'a> Rows<'a> {
             // A letter or a digit rules out an empty row, so most lines need not be decoded.
             let is_empty = !bytes.iter().any(u8::is_ascii_alphanumeric)
                 && cell::decode(bytes).split(delimiter).all(cell::is_blank);
-            if is_empty && self.keeps_blank_lines {
-                row.fields = ByteRecord::from(vec![""]);
+            let is_row = |&width: &usize| {
+                width == 1 || bytes.contains(&feed.dialect.delimiter) && delimiter != ' '
+            };
+            if let Some(width) = self.empty_row_width.filter(|width| is_empty && is_row(width)) {
+                row.fields = ByteRecord::from(vec![""; width]);
                 row.raw = vec![b'\n'];
                 return Ok(true);
             } else if is_empty {

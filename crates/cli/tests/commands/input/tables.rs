@@ -23,6 +23,10 @@ fn a_name_finds_the_header_and_the_delimiter() {
         "#\tid\n1\t5\n2\t15\n",
         "title,id\n#9 Dream,5\n# 10,15\n",
         "note,id\n\"two\nlines, \"\"here\"\"\",5\n\"Weird Al\" Yankovic,15\n",
+        "id,key,n\n5,id,50\n15,7,60\n",
+        "# name,id\nname,id\na,5\nb,15\n",
+        "  id n\n   5 1\n  15 2\n",
+        "\"\" \"id\"\n0 5\n1 15\n",
         "Id,id\n1,5\n2,15\n",
         "kind,id\nTotal,5\nthe total is not known,15\n",
     ] {
@@ -40,7 +44,7 @@ fn a_name_finds_the_header_and_the_delimiter() {
             ("name:id\na:8\n", "--column id --delimiter :", "8"),
             ("country,2020\nA,2020\nB,7\n", "--column-name 2020", "2020 7"),
             ("a,b\n1,2\n# more\n3,4\n", "--column a --comment #", "1 3"),
-            ("a,b\n1,2\n,4\n", "--column a --empty skip", "1"),
+            ("a,b\n1,2\n,4\nNULL,5\n", "--column a --empty skip", "1"),
         ],
     );
 }
@@ -58,6 +62,10 @@ fn a_table_that_does_not_fit_its_header_is_refused() {
         ("id,b\n1,234,\n", "line 2: it has 3 fields"),
         ("before\tid\nnorth\t10\t20\n", "line 2: it has 3 fields"),
         ("id\n21,5\n", "line 2: it has 2 fields"),
+        ("    id  unit price\n0  101           5\n", "line 1: the header is indented"),
+        ("id a,b\nid 5 6\n", "line 2: it has the name, but so has a line above it"),
+        ("id user id\n17001 id\n93353 12\n", "several columns"),
+        ("k,id\na,10\nAll,10\n", "--last-row"),
         ("id,b\n1,2\n# more\n3,4\n", "--comment '#'"),
         ("# c\nid,b\n\n1,\"x\ny\"\n-2,z\n", "line 6: `-2` is negative"),
         ("id,b\n,x\n", "line 2: the cell is empty"),
@@ -131,6 +139,15 @@ fn the_last_row_may_be_a_total_or_a_note() {
             &[(text, &flags("--last-row skip"), skipped), (text, &flags("--last-row keep"), kept)],
         );
     }
+}
+
+#[test]
+fn skipping_the_last_row_lets_no_other_total_in() {
+    let text = "k,n\na,10\nb,20\nTotal,30\nAverage,15\n";
+    refuses(
+        "pfor",
+        &[(text, "--column n", "line 5"), (text, "--column n --last-row skip", "line 4")],
+    );
 }
 
 #[test]

@@ -61,7 +61,16 @@ fn times_are_read_in_every_form_of_input() {
         &[
             ("t,n\n2024-03-01,1\n,2\n", "--column t", "2024-03-01 NaT"),
             ("t,n\n,kg\n2024-03-01,5\n", "--column t --empty skip", "2024-03-01"),
-            ("date time\n1970-01-02 00:00:05\n", "--column date", "1970-01-02"),
+            ("day n\n1970-01-02 5\n", "--column day", "1970-01-02"),
+            ("t,n\nNA,1\n2024-03-01,2\n\\N,3\n", "--column t", "NaT 2024-03-01 NaT"),
+            (
+                "t,n\n2024-03-01,1\n,\n\n2024-03-03,3\n",
+                "--column t --empty missing",
+                "2024-03-01 NaT 2024-03-03",
+            ),
+            ("2024-03-01 10:00:00,125\n", "--delimiter none", "2024-03-01T10:00:00.125"),
+            ("2024/3/1 9:05\n", "", "2024-03-01T09:05:00"),
+            ("Mar 1, 2024\nMar 2, 2024\n", "", "2024-03-01 2024-03-02"),
             ("2024-03-01,2024-03-02\n", "", "2024-03-01 2024-03-02"),
             ("\"2024-03-01 10:00:00,125\"\n", "", "2024-03-01T10:00:00.125"),
             (",n\n2024-03-01 10:00:00,4\n", "--column 1 --header", "2024-03-01T10:00:00"),
@@ -130,7 +139,9 @@ fn no_part_of_a_time_is_lost_to_another_field() {
     refuses(
         "column",
         &[
-            ("2024-03-01 10:00:00,4\n2024-03-01 10:05:00,7\n", "", "needs --column"),
+            ("2024-03-01 10:00:00,4\n2024-03-01 10:05:00,7\n", "", "--column N if it is a table"),
+            ("2024-03-01 10:00:00,125\n", "", "pass --delimiter none"),
+            ("time user name\n2024-03-01 10:30:00 al\n", "--column time", "`cut"),
             ("2024-03-01 10:00:00\n2024-03-01 10:05:00,7\n", "", "line 2"),
             ("2024-03-01 17\n2024-03-02 18\n", "", "line 1: `2024-03-01 17` is not a valid"),
             ("2024-03-01 10:00:00 -05\n", "", "is not a valid"),
@@ -169,8 +180,8 @@ fn what_would_be_lost_or_guessed_is_refused() {
         ("2024-03-01T10:00:00.000000001\n9999-12-31\n", "line 2: the column needs nanoseconds"),
         ("2024-03-01\n5\n6\n", "line 2: `5` is not a time"),
         ("5\n2024-03-01\n", "line 2: `2024-03-01` is a date"),
-        ("\"\"\n5\n", "the cell on line 1 cannot be empty"),
-        ("n\n\"\"\n", "line 2: the cell is empty"),
+        ("\"\"\n5\n", "line 1 has no value"),
+        ("n\n\"\"\n", "line 2: the value is missing"),
     ] {
         encode("column", text, "").fails(message);
     }
