@@ -161,7 +161,7 @@ pub(crate) struct Contains {
     /// The numbers to look up, in decimal or in hex after 0x, or the times, in ISO 8601
     #[arg(value_name = "N", required_unless_present = "from", allow_negative_numbers = true)]
     pub(crate) numbers: Vec<String>,
-    /// Also look up the numbers in this file, in any form that `encode` reads; `-` is standard input
+    /// Also look up the values in this file, in any form that `encode` reads; `-` is standard input
     #[arg(long, value_name = "IN")]
     pub(crate) from: Option<PathBuf>,
     /// In a column of times, look up counts of units since 1970

@@ -38,8 +38,8 @@ pub fn definitions() -> [clap::Command; 2] {
     [args::Command::command(), drop_in::Args::command()]
 }
 
-/// Parses text as `crimp encode` does, once for a column and once as paths. Each result is `None` if
-/// that reading fails.
+/// Parses text as `crimp encode` does, once for a column and once as paths. Each result is `None`
+/// if that reading fails.
 #[doc(hidden)]
 pub fn read_text(
     bytes: &[u8],

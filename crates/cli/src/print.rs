@@ -29,8 +29,8 @@ pub(crate) enum Style {
     Npy(Option<Element>),
 }
 
-/// A column does not start with its number of values. One of up to this many bytes is counted before
-/// it is decoded, and a longer one is held to the limit as it is streamed.
+/// A column does not start with its number of values. One of up to this many bytes is counted
+/// before it is decoded, and a longer one is held to the limit as it is streamed.
 const COUNTED_COLUMN_BYTES: u64 = 16 << 20;
 
 /// Decodes integers and writes them as text or as an array. `name` is the input's name, for error

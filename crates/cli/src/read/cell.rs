@@ -98,7 +98,8 @@ pub(super) fn list(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     shown.join(", ") + if names.next().is_some() { " and more" } else { "" }
 }
 
-/// Returns the indexes of the names that equal `wanted`. Letter case only counts if that leaves any.
+/// Returns the indexes of the names that equal `wanted`, or if none does, of those that differ from
+/// it only in letter case.
 pub(super) fn matches<'a>(
     names: impl Iterator<Item = &'a str> + Clone,
     wanted: &str,

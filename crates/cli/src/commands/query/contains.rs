@@ -60,7 +60,7 @@ pub(crate) fn contains(args: &Contains) -> Result<ExitCode> {
     )
 }
 
-/// Appends what to look up for each query: the number itself, or in a column of `times`, the instant.
+/// Appends what to look up for each query: the number itself, or the instant if it is a time.
 fn append_keys(
     queries: &Numbers,
     stored: Element,

@@ -76,7 +76,13 @@ fn several_fields(text: &str, delimiter: u8, header: Option<&Line>) -> Error {
         )
     } else if let Some(reading) = spelling::as_one_number(text).filter(|_| names.is_none()) {
         anyhow!(
-            "{shown} may be one number with {reading}: write whole numbers in plain digits, or pass --column N if it is a table"
+            "{shown} may be one number with {reading}: write whole numbers in plain digits, or pass \
+             --column N if it is a table"
+        )
+    } else if header.is_some() && names.is_none() {
+        anyhow!(
+            "{shown} has several fields under one name: if it holds all the values, pass \
+             --delimiter '{separator}'"
         )
     } else {
         let fields = cell::trim(names.unwrap_or(text)).split(separator);

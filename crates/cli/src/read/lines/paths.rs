@@ -46,8 +46,8 @@ pub(in crate::read) fn paths(source: &mut Source<'_>, paths: &mut Paths) -> Resu
     Ok(())
 }
 
-/// Whether a quoted path has an escape such as `\303`. Other backslashes are left alone, since paths
-/// from Windows have them.
+/// Whether a quoted path has an escape such as `\303`. Other backslashes are left alone, since
+/// paths from Windows have them.
 fn has_octal_escape(path: &str) -> bool {
     let is_byte =
         |rest: &str| matches!(rest.as_bytes(), [b'2' | b'3', b'0'..=b'7', b'0'..=b'7', ..]);

@@ -6,7 +6,7 @@ use super::Table;
 use super::rows::Dialect;
 use crate::read::cell::{self, DELIMITERS};
 use crate::read::source::Source;
-use crate::read::text::Line;
+use crate::read::text::{HEADER_ROWS, Line};
 use crate::streams::input::{has_extension, without_gz};
 use crate::streams::report::{excerpt, printable};
 
@@ -40,8 +40,10 @@ pub(super) fn find(source: &mut Source<'_>) -> Result<Option<Table>> {
     };
     let Some(Start { row, split, index }) = found else { return Ok(None) };
     let is_by_name = layout.column_number().is_none();
-    let titles = Vec::from_iter(source.rows().filter(|title| title.number < row.number).cloned());
-    titles.iter().for_each(|title| source.notes.skipped("title", title));
+    let above = source.head.iter().take_while(|title| title.number < row.number);
+    for title in above.filter(|title| layout.comment().strip(&title.text).is_none()) {
+        source.notes.skipped("title", title);
+    }
     if is_by_name || layout.header {
         source.notes.skipped("header", &row);
     }
@@ -75,18 +77,21 @@ fn splits(source: &Source<'_>, offset: usize) -> Vec<Split> {
     Some(at(b' ')).filter(|row| row.fields.len() > 1).into_iter().chain([at(b',')]).collect()
 }
 
+/// The lines of the head that may be the header, with their indexes. Of thousands of comments, as
+/// in VCF, only those at either end are worth splitting.
+fn candidates<'a>(source: &'a Source<'_>) -> impl Iterator<Item = (usize, &'a Line)> {
+    let middle = HEADER_ROWS..source.head.len().saturating_sub(2 * HEADER_ROWS);
+    source.head.iter().enumerate().filter(move |(at, _)| !middle.contains(at))
+}
+
 /// The header is the first row that has the name as a field. That one rule finds the delimiter, and
 /// passes over titles and Excel's `sep=` line.
 fn by_name(source: &Source<'_>, name: &str) -> Result<Start> {
     ensure!(!source.layout.no_header, "with --no-header, --column takes a number");
     let comment = source.layout.comment();
-    let lowercase = name.to_lowercase();
     let with_name = |line: &Line| {
         // The names may be in a comment, as in VCF. They are then read without its marker.
         let names = comment.strip(&line.text).filter(|_| comment.strip(name).is_none());
-        if names.is_some_and(|names| !names.to_lowercase().contains(&lowercase)) {
-            return None;
-        }
         let marker_len = names.map_or(0, |names| line.text.len() - names.len());
         splits(source, line.offset + marker_len).into_iter().find_map(|split| {
             let found = cell::matches(split.fields.iter().map(String::as_str), name);
@@ -108,7 +113,7 @@ fn by_name(source: &Source<'_>, name: &str) -> Result<Start> {
         let is_prose = is_comment && split.dialect.delimiter == b' ';
         is_prose && comment.starts(&next.text) || with_name(next).is_some_and(is_header)
     };
-    let header = head.iter().enumerate().find_map(|(at, line)| {
+    let header = candidates(source).find_map(|(at, line)| {
         with_name(line).filter(|(split, _)| !gives_way(at, split)).map(|found| (at, found))
     });
     let Some((at, (header, found))) = header else { return Err(not_found(source, name)) };
@@ -161,7 +166,7 @@ fn check_neighbours(source: &Source<'_>, at: usize, header: &Split, name: &str) 
 }
 
 fn not_found(source: &Source<'_>, name: &str) -> anyhow::Error {
-    let rows = source.rows().flat_map(|row| splits(source, row.offset));
+    let rows = candidates(source).flat_map(|(_, row)| splits(source, row.offset));
     let rank = |row: &Split| (row.dialect.delimiter != b' ').then_some(row.fields.len());
     let Some(widest) = rows.reduce(|best, row| if rank(&row) > rank(&best) { row } else { best })
     else {

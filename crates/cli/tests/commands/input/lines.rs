@@ -151,6 +151,7 @@ fn a_single_line_may_hold_all_the_values() {
             ("1 234", "", "thousands separators"),
             ("21,5", "", "a decimal comma"),
             ("1,,2\n", "", "line 1: the cell is empty"),
+            ("ids\n5;15\n", "", "pass --delimiter ';'"),
             ("1\n2 3\n", "", "line 2: `2 3` has several fields"),
             (
                 "id,name\n1,ann\n",

@@ -32,7 +32,7 @@ fn a_name_finds_the_header_and_the_delimiter() {
     ] {
         reads("column", &[(text, "--column id", "5 15")]);
     }
-    let vcf = "##contig=<ID=1,POS=2>\n".repeat(50) + "#CHROM\tPOS\tID\n1\t40\t.\n2\t95\t.\n";
+    let vcf = "##contig=<ID=1,POS=2>\n".repeat(5000) + "#CHROM\tPOS\tID\n1\t40\t.\n2\t95\t.\n";
     reads(
         "column",
         &[
@@ -47,6 +47,13 @@ fn a_name_finds_the_header_and_the_delimiter() {
             ("a,b\n1,2\n,4\nNULL,5\n", "--column a --empty skip", "1"),
         ],
     );
+}
+
+#[test]
+fn comments_above_a_header_get_no_notices() {
+    let outcome = encode("pfor", "##source=x\n##contig=y\n#POS\tID\n4\t.\n", "--column POS");
+    assert_eq!(outcome.stderr.lines().count(), 1, "{}", outcome.stderr);
+    assert_eq!(outcome.with_notice("skipped the header"), pfor::encode(&[4u32]));
 }
 
 #[test]
