@@ -55,9 +55,10 @@ impl Text {
         })
     }
 
-    /// Returns a text that holds only what this one has buffered.
+    /// Returns a text that holds only what this one has buffered. That may stop within a line, so
+    /// it gets the line feed that every text ends with.
     pub(super) fn copy_of_start(&self) -> Self {
-        Self { source: None, buffer: self.buffer.clone(), ..*self }
+        Self { source: None, buffer: [&self.buffer[..], b"\n"].concat(), ..*self }
     }
 
     pub(super) fn unread(&self) -> &[u8] {

@@ -211,6 +211,9 @@ fn compare_tries_what_can_hold_the_input() {
     TestDir::new()
         .pipe("1\n1/2\n", "crimp compare")
         .fails("line 2: `1/2` is neither a whole number");
+    // No cell shows whether these are paths, so that search runs to the end of the buffer.
+    let names = "name,n\n".to_owned() + &"annie,1\n".repeat(40_000);
+    TestDir::new().pipe(names, "crimp compare --column name").fails("line 2: `annie`");
     TestDir::new().run("crimp compare").fails("no values");
 }
 
