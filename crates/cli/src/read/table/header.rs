@@ -44,10 +44,14 @@ pub(super) fn find(source: &mut Source<'_>) -> Result<Option<Table>> {
     for title in above.filter(|title| layout.comment().strip(&title.text).is_none()) {
         source.notes.skipped("title", title);
     }
-    if is_by_name || layout.header {
+    let has_header = is_by_name || layout.header;
+    if has_header {
         source.notes.skipped("header", &row);
     }
-    source.text.consume(split.offset, (row.number - source.text.line) as usize);
+    // Empty rows at the very start of a table without a header may be missing values.
+    if has_header || row.number > source.head[0].number {
+        source.text.consume(split.offset, (row.number - source.text.line) as usize);
+    }
     let width = split.fields.len();
     Ok(Some(Table { dialect: split.dialect, line: row.number, width, index, is_by_name }))
 }

@@ -103,6 +103,8 @@ fn a_number_needs_flags_for_what_the_name_would_show() {
             ("\"Ann Lee\",5\n", "--column 2 --no-header", "5"),
             ("'a,b',5\n'c''d',7\n", "--column 2 --no-header --quote '", "5 7"),
             ("id,n\n", "--column 2 --header", ""),
+            ("\n,\n1,5\n", "--column 2 --no-header", "5"),
+            (",\n2024-03-01,1\n", "--column 1 --no-header --empty missing", "NaT 2024-03-01"),
             ("", "--column 2 --no-header", ""),
         ],
     );
@@ -113,6 +115,7 @@ fn a_number_needs_flags_for_what_the_name_would_show() {
             ("0,1\n17,18\n", "--column 2", "--header or --no-header"),
             ("1,pending,7\n2,20,8\n", "--column 2", "--header or --no-header"),
             (",visits\n2024-03-01 10:00:00,4\n", "--column 1", "--header or --no-header"),
+            ("\n1\n3\n", "--column 1 --no-header", "line 1: it is blank"),
             ("0,1,2\n7,8,9\n", "--column 2 --header", "another has that name"),
             ("country,2020\nA,5\n", "--column 2020 --header", "--column-name"),
             ("a,b\n1,2\n", "--column 0 --header", "no column has the number 0"),
