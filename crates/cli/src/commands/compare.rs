@@ -13,7 +13,7 @@ use serde_json::json;
 use crate::args::Compare;
 use crate::encoded::explain_paths;
 use crate::format;
-use crate::read::{self, Content, Notes, Numbers, Target, Values, with_values};
+use crate::read::{self, Notes, Numbers, NumbersOrPaths, Target, Values, with_values};
 use crate::settings::Limit;
 use crate::streams::input::Input;
 use crate::streams::output::show;
@@ -48,16 +48,16 @@ pub(super) fn run(args: &Compare) -> Result<()> {
     let mut notes = Notes::default();
     // Nothing is stored, so a blank line cannot move a value.
     let empty = Numbers::new(Target { is_list: false, ..Target::COLUMN }, args.limit.values());
-    let content = read::either(input, &args.layout, empty, args.limit, &mut notes)?;
+    let content = read::numbers_or_paths(input, &args.layout, empty, args.limit, &mut notes)?;
     let mut table = Table::new();
     match content {
-        Content::Numbers(mut numbers) => {
+        NumbersOrPaths::Numbers(mut numbers) => {
             if args.layout.dedup {
                 numbers.drop_repeats(&mut notes);
             }
             table.integers(&numbers).context(name.clone())?;
         }
-        Content::Paths(paths) => table.paths(&paths, args.limit).context(name.clone())?,
+        NumbersOrPaths::Paths(paths) => table.paths(&paths, args.limit).context(name.clone())?,
     }
     let text = if args.json { table.json() } else { table.text()? };
     drop(table);

@@ -11,7 +11,7 @@ use crate::npy::Element;
 use crate::print::{self, Style};
 use crate::read::{self, Notes, Numbers, Target, Values, with_values};
 use crate::settings::{BinaryType, check_limit};
-use crate::streams::input::{Input, has_extension, without_gz};
+use crate::streams::input::{Input, has_inner_extension};
 use crate::streams::output::{Content, Output, check_distinct};
 use crate::streams::report;
 
@@ -158,7 +158,7 @@ pub(super) fn decode(args: &Decode) -> Result<()> {
 
 /// Returns the style that the flags and the output's name ask for.
 fn style(args: &Decode) -> Style {
-    let is_named_npy = args.to.output.iter().any(|path| has_extension(without_gz(path), "npy"));
+    let is_named_npy = args.to.output.iter().any(|path| has_inner_extension(path, "npy"));
     match args.repr.binary.map(BinaryType::element) {
         Some(Some(element)) if !is_named_npy => Style::Array(element),
         Some(element) => Style::Npy(element),

@@ -75,21 +75,21 @@ pub(crate) fn paths(
     read().context(name)
 }
 
-pub(crate) enum Content {
+pub(crate) enum NumbersOrPaths {
     Numbers(Box<Numbers>),
     Paths(Vec<String>),
 }
 
 /// Reads paths if the input starts with some, and otherwise reads into `numbers`.
-pub(crate) fn either(
+pub(crate) fn numbers_or_paths(
     input: Input,
     layout: &Layout,
     numbers: Numbers,
     limit: Limit,
     notes: &mut Notes,
-) -> Result<Content> {
+) -> Result<NumbersOrPaths> {
     if layout.repr.null {
-        return paths(input, layout, limit, notes).map(Content::Paths);
+        return paths(input, layout, limit, notes).map(NumbersOrPaths::Paths);
     }
     let name = input.name.clone();
     let read = || {
@@ -97,12 +97,12 @@ pub(crate) fn either(
             Opened::Array(input) => array::read(input, layout, numbers, notes),
             Opened::Text(input) => match Source::new(input, layout, notes)? {
                 source if source.starts_with_paths() => {
-                    return source.paths(Paths::new(layout, limit)).map(Content::Paths);
+                    return source.paths(Paths::new(layout, limit)).map(NumbersOrPaths::Paths);
                 }
                 source => source.numbers(numbers),
             },
         };
-        numbers.map(|numbers| Content::Numbers(numbers.into()))
+        numbers.map(|numbers| NumbersOrPaths::Numbers(numbers.into()))
     };
     read().context(name)
 }
@@ -132,8 +132,8 @@ enum Opened {
 fn open(input: Input, layout: &Layout, notes: &mut Notes) -> Result<Opened> {
     // A bare array can start like gzip by chance, so only its name gets it decompressed.
     let is_bare = layout.repr.binary.is_some();
-    let is_raw = is_bare && !has_extension(&input.name, "gz");
-    let mut input = if is_raw { input } else { gunzip(input, notes)? };
+    let may_be_gzip = !is_bare || has_extension(&input.name, "gz");
+    let mut input = if may_be_gzip { gunzip(input, notes)? } else { input };
     let is_array = is_bare || input.peek(crate::npy::SIGNATURE.len())? == crate::npy::SIGNATURE;
     Ok(if is_array { Opened::Array(input) } else { Opened::Text(input) })
 }

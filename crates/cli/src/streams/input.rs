@@ -2,7 +2,7 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, Cursor, IsTerminal, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use flate2::read::MultiGzDecoder;
@@ -38,10 +38,11 @@ pub(crate) fn has_extension(path: impl AsRef<Path>, extension: &str) -> bool {
     path.as_ref().extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
-/// Returns the name of the file that a `.gz` file holds. Any other name is returned as it is.
-pub(crate) fn without_gz(path: impl AsRef<Path>) -> PathBuf {
+/// Like [`has_extension`], but ignores a final `.gz`, so that `ids.csv.gz` counts as `csv`.
+pub(crate) fn has_inner_extension(path: impl AsRef<Path>, extension: &str) -> bool {
     let path = path.as_ref();
-    if has_extension(path, "gz") { path.with_extension("") } else { path.into() }
+    let inner = if has_extension(path, "gz") { &path.with_extension("") } else { path };
+    has_extension(inner, extension)
 }
 
 impl Input {

@@ -10,7 +10,7 @@ use flate2::write::GzEncoder;
 use same_file::Handle;
 
 use crate::args::Destination;
-use crate::streams::input::{has_extension, named, regular_file, without_gz};
+use crate::streams::input::{has_extension, has_inner_extension, named, regular_file};
 use crate::streams::replace::{Access, Pending, directory};
 use crate::streams::report::ClosedStdout;
 
@@ -124,18 +124,17 @@ impl Output {
 /// Fails if the file's name promises something other than `content`.
 fn check_extension(path: &Path, content: Content) -> Result<()> {
     let name = path.display();
-    let inner = without_gz(path);
     ensure!(
         content != Content::Encoded || !has_extension(path, "gz"),
         "{name} is named as gzip, but an encoded file is already compressed: leave out .gz"
     );
     ensure!(
-        content == Content::Npy || !has_extension(&inner, "npy"),
+        content == Content::Npy || !has_inner_extension(path, "npy"),
         "{name} is named as a NumPy file, which `crimp decode` writes only for integers, and not \
          with a flag for text"
     );
     let unwritten = ["zst", "xz", "bz2", "lz4", "zip", "npz", "parquet", "arrow", "xlsx", "json"];
-    match unwritten.into_iter().find(|extension| has_extension(&inner, extension)) {
+    match unwritten.into_iter().find(|extension| has_inner_extension(path, extension)) {
         Some(extension) => {
             bail!("{name}: crimp does not write .{extension} files: pipe it to a program that does")
         }

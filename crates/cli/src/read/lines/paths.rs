@@ -8,14 +8,14 @@ use crate::read::paths::Paths;
 use crate::read::source::Source;
 use crate::read::text::Line;
 use crate::settings::Layout;
-use crate::streams::input::{has_extension, without_gz};
+use crate::streams::input::has_inner_extension;
 use crate::streams::report::excerpt;
 
 pub(in crate::read) fn paths(source: &mut Source<'_>, paths: &mut Paths) -> Result<()> {
     let layout = source.layout;
     let rows = Vec::from_iter(source.rows().cloned());
     let (heading, values) = rows.split_at(usize::from(layout.header).min(rows.len()));
-    let is_csv = has_extension(without_gz(&source.name), "csv");
+    let is_csv = has_inner_extension(&source.name, "csv");
     heading.iter().chain(values.first()).try_for_each(|row| check_one_path(row, layout, is_csv))?;
     if !layout.no_header {
         check_no_header(values)?;

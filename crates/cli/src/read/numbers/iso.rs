@@ -27,7 +27,9 @@ const OTHER_DATES: [&str; 9] = [
 
 /// Whether the text starts with a date in any spelling, even one that is ambiguous or invalid.
 pub(in crate::read) fn is_date(text: &str) -> bool {
-    !cell::is_digits(text) && (is_iso(text) || is_ambiguous(text) || respell(text).is_some())
+    // This may run for each row of a table, so integers are ruled out before the slower tests.
+    let is_integer = cell::is_digits(text.trim_start_matches('-'));
+    !is_integer && (is_iso(text) || is_ambiguous(text) || respell(text).is_some())
 }
 
 /// Whether the text starts in the style of `2024-03-01`, `-002024-03-01` or `20240301T`.

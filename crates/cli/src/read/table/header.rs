@@ -7,7 +7,7 @@ use super::rows::Dialect;
 use crate::read::cell::{self, DELIMITERS};
 use crate::read::source::Source;
 use crate::read::text::{HEADER_ROWS, Line};
-use crate::streams::input::{has_extension, without_gz};
+use crate::streams::input::has_inner_extension;
 use crate::streams::report::{excerpt, printable};
 
 /// A row of the head, split at one delimiter.
@@ -88,41 +88,49 @@ fn candidates<'a>(source: &'a Source<'_>) -> impl Iterator<Item = (usize, &'a Li
     source.head.iter().enumerate().filter(move |(at, _)| !middle.contains(at))
 }
 
+/// A row that has the selected name, with the indexes of the fields that equal it.
+struct Named {
+    split: Split,
+    indexes: Vec<usize>,
+}
+
+fn find_name(source: &Source<'_>, line: &Line, name: &str) -> Option<Named> {
+    // The names may be in a comment, as in VCF. They are then read without its marker.
+    let comment = source.layout.comment();
+    let names = comment.strip(&line.text).filter(|_| comment.strip(name).is_none());
+    let marker_len = names.map_or(0, |names| line.text.len() - names.len());
+    splits(source, line.offset + marker_len).into_iter().find_map(|split| {
+        let indexes = cell::matches(split.fields.iter().map(String::as_str), name);
+        (!indexes.is_empty()).then_some(Named { split, indexes })
+    })
+}
+
+/// Whether `source.head[at]`, which has the name, is only a title or a comment that mentions it.
+fn only_mentions_name(source: &Source<'_>, at: usize, row: &Split, name: &str) -> bool {
+    let Some(next) = source.head.get(at + 1) else { return false };
+    let comment = source.layout.comment();
+    let is_comment = comment.starts(&source.head[at].text);
+    if is_comment && row.dialect.delimiter == b' ' && comment.starts(&next.text) {
+        // It is a sentence in a longer comment.
+        return true;
+    }
+    let Some(Named { split: next, .. }) = find_name(source, next, name) else { return false };
+    // The next row has the name too. That makes it the header if it repeats a comment's names.
+    // Otherwise it is data if it has a value, or the same delimiter and width as this row.
+    let shape = |row: &Split| (row.dialect.delimiter, row.fields.len());
+    is_comment && next.fields == row.fields || shape(&next) != shape(row) && !next.has_value()
+}
+
 /// The header is the first row that has the name as a field. That one rule finds the delimiter, and
 /// passes over titles and Excel's `sep=` line.
 fn by_name(source: &Source<'_>, name: &str) -> Result<Start> {
     ensure!(!source.layout.no_header, "with --no-header, --column takes a number");
-    let comment = source.layout.comment();
-    let with_name = |line: &Line| {
-        // The names may be in a comment, as in VCF. They are then read without its marker.
-        let names = comment.strip(&line.text).filter(|_| comment.strip(name).is_none());
-        let marker_len = names.map_or(0, |names| line.text.len() - names.len());
-        splits(source, line.offset + marker_len).into_iter().find_map(|split| {
-            let found = cell::matches(split.fields.iter().map(String::as_str), name);
-            (!found.is_empty()).then_some((split, found))
-        })
-    };
-    let head = &source.head;
-    // A title or a comment may mention the name, so a row that has it gives way to the next one if
-    // that has it too. That one is data, though, if it has a value or the same shape, unless it
-    // repeats the names of a comment.
-    let gives_way = |at: usize, split: &Split| {
-        let Some(next) = head.get(at + 1) else { return false };
-        let is_comment = comment.starts(&head[at].text);
-        let shape = |row: &Split| (row.dialect.delimiter, row.fields.len());
-        let is_header = |(next, _): (Split, _)| {
-            shape(&next) != shape(split) && !next.has_value()
-                || is_comment && next.fields == split.fields
-        };
-        let is_prose = is_comment && split.dialect.delimiter == b' ';
-        is_prose && comment.starts(&next.text) || with_name(next).is_some_and(is_header)
-    };
-    let header = candidates(source).find_map(|(at, line)| {
-        with_name(line).filter(|(split, _)| !gives_way(at, split)).map(|found| (at, found))
-    });
-    let Some((at, (header, found))) = header else { return Err(not_found(source, name)) };
-    let row = &head[at];
-    let [index] = found[..] else {
+    let (at, Named { split: header, indexes }) = candidates(source)
+        .filter_map(|(at, line)| Some((at, find_name(source, line, name)?)))
+        .find(|(at, named)| !only_mentions_name(source, *at, &named.split, name))
+        .ok_or_else(|| not_found(source, name))?;
+    let row = &source.head[at];
+    let [index] = indexes[..] else {
         bail!(
             "line {}: several columns are called `{name}`, so pass a number; the columns are {}",
             row.number,
@@ -235,13 +243,12 @@ fn by_number(source: &Source<'_>, number: usize) -> Result<Option<Start>> {
 
 /// Splits the first row, if it and the file's name leave no doubt about the delimiter.
 fn only_split(source: &Source<'_>, row: &Line) -> Result<Split> {
-    let name = without_gz(&source.name);
-    let is_csv = has_extension(&name, "csv");
+    let is_csv = has_inner_extension(&source.name, "csv");
     let at = |delimiter: u8| split(source, row.offset, delimiter);
     let mut found = delimited(source, row.offset);
     // Unlike the other delimiters, a tab is hardly ever part of a field.
     let has_tab = found.first().is_some_and(|row| row.dialect.delimiter == b'\t');
-    if has_extension(&name, "tsv") || has_tab && !is_csv {
+    if has_inner_extension(&source.name, "tsv") || has_tab && !is_csv {
         return Ok(at(b'\t'));
     }
     let has_words = |row: &Split| row.fields.iter().any(|field| field.contains(' '));
