@@ -85,15 +85,58 @@ impl<'a, T: Copy> Output<'a, T> {
         let initialized = vec.len();
         // `clear` does not touch the memory, so the old values stay initialised.
         vec.clear();
-        let mut output = Output { slots: vec.spare_capacity_mut(), len: 0, initialized };
-        let start = output.slots.as_ptr();
-        let result = write(&mut output);
-        assert!(core::ptr::eq(output.slots.as_ptr(), start));
-        let len = output.len;
-        // SAFETY: the assertion shows that the output still starts at the vector's memory, and an
-        // output's first `len` slots are initialised.
-        unsafe { vec.set_len(len) };
+        Self::append_over(vec, initialized, write)
+    }
+
+    /// Like [`replace`](Self::replace), but keeps the contents of `vec`. The output starts after them.
+    ///
+    /// # Panics
+    /// If `write` replaces its argument with another output.
+    #[inline(always)]
+    pub fn append<R>(vec: &mut Vec<T>, write: impl FnOnce(&mut Output<'_, T>) -> R) -> R {
+        Self::append_over(vec, 0, write)
+    }
+
+    /// The first `initialized` slots of the vector's spare capacity must be initialised.
+    #[inline(always)]
+    fn append_over<R>(
+        vec: &mut Vec<T>,
+        initialized: usize,
+        write: impl FnOnce(&mut Output<'_, T>) -> R,
+    ) -> R {
+        let (result, len) = Output::write_to(vec.spare_capacity_mut(), initialized, write);
+        // SAFETY: `write_to` has initialised that many slots of the spare capacity.
+        unsafe { vec.set_len(vec.len() + len) };
         result
+    }
+
+    /// Appends the values that `write` appends to its argument, and returns their number. That
+    /// argument is a local output with a capacity of `N`, so a loop can keep its length in a register,
+    /// and the compiler can often remove its bounds checks.
+    ///
+    /// # Panics
+    /// If `N` values do not fit, or if `write` replaces its argument with another output.
+    #[inline(always)]
+    pub fn write_up_to<const N: usize>(&mut self, write: impl FnOnce(&mut Output<'_, T>)) -> usize {
+        let ((), len) = Output::write_to(&mut self.slots[self.len..][..N], 0, write);
+        self.len += len;
+        len
+    }
+
+    /// Gives `write` an empty output over `slots`, of which the first `initialized` must be
+    /// initialised. Also returns how many leading slots it has written.
+    #[inline(always)]
+    fn write_to<R>(
+        slots: &mut [MaybeUninit<T>],
+        initialized: usize,
+        write: impl FnOnce(&mut Output<'_, T>) -> R,
+    ) -> (R, usize) {
+        let start = slots.as_ptr();
+        let mut output = Output { slots, len: 0, initialized };
+        let result = write(&mut output);
+        // The length counts these slots only if the output still starts at them.
+        assert!(core::ptr::eq(output.slots.as_ptr(), start));
+        (result, output.len)
     }
 
     /// Shortens the output to `len` values. It does nothing if the output is already that short.

@@ -19,4 +19,4 @@ pub use self::prefix_sum::running_sums;
 #[doc(hidden)]
 pub use self::vector::Avx2Vector;
 pub(crate) use self::vector::compress_four;
-pub use self::vector::{Vector, shuffle, swizzle};
+pub use self::vector::{Vector, compress, shuffle, swizzle};

@@ -300,8 +300,21 @@ pub fn swizzle<S: Simd, V: Vector<S>>(bytes: V, indexes: V) -> V {
     bytes.swizzle_or_zero_u32(indexes)
 }
 
+/// Moves the lanes that `mask` selects to the front, and leaves the others unspecified.
+///
+/// The method of this name in `fearless_simd` zeroes the others. With AVX-512 that can take twice as
+/// long on AMD's processors, where the instruction then waits for the old contents of its output.
+#[inline(always)]
+pub fn compress<S: Simd, V: SimdBase<S>>(values: V, mask: V::Mask) -> V {
+    if const { size_of::<V>() == 64 } {
+        values.compress_merge(mask, values)
+    } else {
+        values.compress(mask)
+    }
+}
+
 /// Moves the lanes whose `bits` are set to the front, and leaves the others unspecified. Unlike
-/// `compress` in `fearless_simd`, it takes one shuffle on every processor, and needs no mask vector.
+/// [`compress`], it takes one shuffle on every processor, and needs no mask vector.
 #[inline(always)]
 pub(crate) fn compress_four<S: Simd>(values: u32x4<S>, bits: usize) -> u32x4<S> {
     static SHUFFLES: [[u32; 4]; 16] = {

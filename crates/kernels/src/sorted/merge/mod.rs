@@ -17,7 +17,7 @@ use self::filter::WholeValues;
 pub(crate) use self::low_halves::LowHalves;
 use super::search::MAX_WANTED;
 use crate::Value;
-use crate::cpu::Kernel;
+use crate::cpu::{Kernel, compress};
 use crate::sorted::LookUp;
 
 /// A set operation on two sets, `a` and `b`.
@@ -243,7 +243,7 @@ impl<T: Value> Merge<'_, T> {
                     _ => written.slide::<15>(values),
                 };
                 let is_new = values.simd_ne(previous);
-                values.compress(is_new).store_slice(&mut out[count % width..][..V::LEN]);
+                compress(values, is_new).store_slice(&mut out[count % width..][..V::LEN]);
                 count += is_new.to_bitmask().count_ones() as usize;
                 written = values;
             }
