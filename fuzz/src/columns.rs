@@ -76,7 +76,9 @@ pub fn round_trip<T: Integer, L: pfor::Integer + From<T>>(
         }
         bytes.len()
     });
-    let compact = pfor::encode(&Vec::from_iter(values.iter().map(|&v| L::from(v)))).len();
+    let listed = Vec::from_iter(values.iter().map(|&v| L::from(v)));
+    let compact =
+        pfor::Options::default().mode(pfor::Mode::Smallest).encode(&listed).unwrap().len();
     assert!(small <= fast);
     assert!(fast <= compact + compact / 100 + 32);
 }

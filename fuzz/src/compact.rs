@@ -15,6 +15,9 @@ pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {
     let both = pfor::intersection(&[&list, &list]);
     let either = pfor::union(&[&list]);
     let _ = pfor::union(&[&list; 5]);
+    if let Ok(mut matches) = pfor::Matches::new(&[&list, &list]) {
+        while let Ok(Some(_)) = matches.next_batch() {}
+    }
     let stats = list.stats();
     let mut cursor = list.cursor();
     for index in probes(list.len()).step_by(3) {
@@ -22,6 +25,10 @@ pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {
         let reached = value.ok().flatten().map(|value| cursor.advance_to(value));
         if let Some(values) = &decoded {
             assert_eq!(value, Ok(values.get(index).copied()));
+            if let Some(&value) = values.get(index).filter(|_| list.is_ascending()) {
+                assert_eq!(list.contains(value), Ok(true));
+                assert_eq!(list.rank(value), Ok(values.partition_point(|&other| other < value)));
+            }
             assert!(
                 !list.is_ascending() || reached == values.get(index).map(|&value| Ok(Some(value)))
             );
@@ -39,7 +46,7 @@ pub fn read<T: Integer>(bytes: &[u8]) -> Option<Vec<T>> {
     Some(values)
 }
 
-/// Every kernel writes the same bytes, which read back as the values and are no longer than in any mode.
+/// Every kernel writes the same bytes, which read back as the values. No mode beats the smallest.
 pub fn round_trip<T: Integer>(values: &[T]) {
     let bytes = on_every_kernel(|kernel| Options::default().kernel(kernel).encode(values).unwrap());
     assert_eq!(read(&bytes).as_deref(), Some(values));
@@ -47,9 +54,11 @@ pub fn round_trip<T: Integer>(values: &[T]) {
     encoder.extend_from_slice(values).unwrap();
     assert_eq!(encoder.finish(), bytes);
     unite(values);
-    let mode = [Mode::Plain, Mode::Frame, Mode::Delta][values.len() % 3];
+    let smallest = Options::default().mode(Mode::Smallest).encode(values).unwrap();
+    assert!(bytes.len() <= 3 * smallest.len());
+    let mode = [Mode::Plain, Mode::Frame, Mode::Delta, Mode::Bitmap][values.len() % 4];
     if let Ok(other) = Options::default().mode(mode).encode(values) {
-        assert!(bytes.len() <= other.len());
+        assert!(smallest.len() <= other.len());
         assert!(pfor::decode(&other).as_deref() == Ok(values));
     }
 }

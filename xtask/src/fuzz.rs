@@ -28,7 +28,7 @@ const CAPS: [&str; 3] = ["-rss_limit_mb=2048", "-malloc_limit_mb=256", "-timeout
 /// The flag for the longest input that can reach anything new. Longer ones only slow a target down.
 fn max_len(target: &str) -> String {
     let len = match target {
-        "ncrlite_lanes" | "column_values" => 256,
+        "ncrlite_lanes" | "column_values" | "pfor_queries" => 256,
         "pathdict_paths" | "text" => 512,
         "integers" => 2400,
         _ => 8192,
@@ -204,6 +204,7 @@ fn seed_for(target: &str, vector: &Vector) -> Option<Vec<u8>> {
         // Long seeds slow the fuzzer down, and reach nothing new here.
         _ if values.clone().count() + paths.clone().count() > 40 => return None,
         ("text", _) | ("pathdict_paths", Pathdict) => lines().into(),
+        ("pfor_queries", PforCompact) => vector.bytes.iter().cycle().take(100).copied().collect(),
         ("integers", _) => [vector.bytes.len() as u8]
             .into_iter()
             .chain(values.flat_map(|value| value.to_le_bytes()))

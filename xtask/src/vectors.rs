@@ -130,10 +130,17 @@ impl Vector {
     }
 
     fn pfor_mode(&self) -> Result<pfor::Mode> {
-        use pfor::Mode::{Delta, Frame, Plain, Smallest};
+        use pfor::Mode::{Auto, Bitmap, Delta, Frame, Plain, Smallest};
         choose(
             &self.mode,
-            &[("smallest", Smallest), ("plain", Plain), ("frame", Frame), ("delta", Delta)],
+            &[
+                ("smallest", Smallest),
+                ("plain", Plain),
+                ("frame", Frame),
+                ("delta", Delta),
+                ("bitmap", Bitmap),
+                ("auto", Auto),
+            ],
         )
     }
 

@@ -71,6 +71,23 @@ fn running_out_of_memory_is_not_reported_as_corruption() {
 }
 
 #[test]
+fn a_query_needs_no_large_allocation() {
+    let lists = [3, 5, 97, 1 << 40]
+        .map(|step| pfor::encode(&Vec::from_iter((0..500_000u64).map(|n| n * step))));
+    let [a, b, c, d] = &lists.each_ref().map(|bytes| pfor::List::<u64>::new(bytes).unwrap());
+    let query = ((a | b | d) & (b | c | d)) - (a & c);
+    let counts = within_a_megabyte(|| {
+        let (mut batches, mut total) = (query.batches().unwrap(), 0);
+        while let Some(batch) = batches.next_batch().unwrap() {
+            total += batch.len();
+        }
+        [query.count().unwrap(), total]
+    });
+    // The result is `b` and `d`, which share only 0, without the multiples of 3 * 5 * 97 that are in `a`.
+    assert_eq!(counts, [500_000 + 499_999 - 1_500_000usize.div_ceil(3 * 5 * 97); 2]);
+}
+
+#[test]
 fn converting_lucenes_blocks_reports_running_out_of_memory() {
     // Lucene's blocks can hold a constant in a few bytes. In plain mode, compact blocks cannot.
     let options = pfor::lucene::Options::new(pfor::lucene::Variant::Lucene84);

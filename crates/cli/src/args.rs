@@ -90,8 +90,9 @@ pub(crate) struct Encode {
     /// listed]
     #[arg(long, value_name = "V")]
     pub(crate) variant: Option<String>,
-    /// What pfor's blocks store: plain (the values), frame (offsets from a base), delta
-    /// (differences), or smallest (whichever takes the fewest bytes) [default: smallest]
+    /// What pfor stores: plain (the values), frame (offsets from a base), delta (differences),
+    /// bitmap (a bit for each integer), smallest (whichever takes the fewest bytes), or auto (a bitmap
+    /// if that is at most three times as large, for faster queries) [default: smallest]
     #[arg(long, value_name = "M")]
     pub(crate) mode: Option<String>,
     #[command(flatten)]

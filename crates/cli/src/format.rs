@@ -39,6 +39,8 @@ pub(crate) const PFOR_MODES: Names<pfor::Mode> = &[
     ("plain", pfor::Mode::Plain),
     ("frame", pfor::Mode::Frame),
     ("delta", pfor::Mode::Delta),
+    ("bitmap", pfor::Mode::Bitmap),
+    ("auto", pfor::Mode::Auto),
 ];
 pub(crate) const COLUMN: Names<column::Goal> =
     &[("fast", column::Goal::Fast), ("small", column::Goal::Small)];

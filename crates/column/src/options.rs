@@ -67,7 +67,7 @@ impl Options {
     }
 
     pub(crate) fn pfor(&self) -> pfor::Options {
-        pfor::Options::default().kernel(self.kernel)
+        pfor::Options::default().mode(pfor::Mode::Smallest).kernel(self.kernel)
     }
 
     pub(crate) fn ncrlite(&self) -> ncrlite::Options {

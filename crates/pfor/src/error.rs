@@ -50,10 +50,28 @@ pub enum Error {
     /// Delta mode, a seek by value or a set operation needs sorted values, and these are not.
     #[error("the values are not ascending{}", first_unsorted(*index))]
     Unsorted {
-        /// The index of the first value that is below the one before it. An encoder gives it. A query
-        /// does not, because it reads the order from the list's header.
+        /// The index of the first value that is below the one before it. It is unknown for a query
+        /// on a list, which reads the order from the list's header.
         index: Option<u64>,
     },
+    /// A bitmap was asked for, and a value repeats.
+    #[error("the value at index {index} equals the one before it, which a bitmap cannot store")]
+    Repeated {
+        /// The index of the second copy.
+        index: u64,
+    },
+    /// A bitmap was asked for, and the values exceed the limit of [`Mode::Bitmap`](crate::Mode::Bitmap).
+    #[error("the value at index {index} is too far from the first one for a bitmap")]
+    TooSparse {
+        /// The index of the first value beyond the limit.
+        index: u64,
+    },
+    /// A list of Lucene's blocks was asked for in bitmap mode.
+    #[error("only the compact list can be a bitmap, and not a list of Lucene's blocks")]
+    LuceneBitmap,
+    /// A [`Query`](crate::Query) has more levels than [`Query::MAX_DEPTH`](crate::Query::MAX_DEPTH).
+    #[error("the query has too many levels of nested operations")]
+    TooDeep,
     /// A value is wider than the width asked for, or than the [`Range`](crate::lucene::Range) allows.
     #[error("{value} at index {index} does not fit in {width} bits")]
     TooWide {
@@ -82,10 +100,10 @@ pub enum Error {
         /// Where the header or the block starts.
         offset: u64,
     },
-    /// A compact list's skip data does not agree with its blocks.
+    /// A compact list's skip data does not agree with its blocks, or a bitmap's ranks with its bits.
     #[error("the skip data does not agree with the part that starts at byte {offset}")]
     SkipData {
-        /// Where the block starts, or 0 if the skip data points outside the list.
+        /// Where the block or the bits start, or 0 if the skip data points outside the list.
         offset: u64,
     },
     /// A value is outside the type that it is read as.

@@ -160,6 +160,28 @@ pub(crate) fn bits_of<T: Integer>(value: T) -> u64 {
     value.into() as u64
 }
 
+/// `high - low`, which must not be negative.
+#[inline(always)]
+pub(crate) fn distance<T: Integer>(low: T, high: T) -> u64 {
+    bits_of(high).wrapping_sub(bits_of(low)) & T::Unsigned::MAX
+}
+
+#[inline(always)]
+pub(crate) fn min_of<T: Integer>() -> T {
+    T::wrap(T::TYPE.min_value() as u64)
+}
+
+#[inline(always)]
+pub(crate) fn max_of<T: Integer>() -> T {
+    T::wrap(T::TYPE.max_value() as u64)
+}
+
+/// `value + 1`, or `None` if that overflows.
+#[inline(always)]
+pub(crate) fn successor<T: Integer>(value: T) -> Option<T> {
+    (value < max_of()).then(|| T::wrap(bits_of(value).wrapping_add(1)))
+}
+
 /// How sorted a sequence is. Each variant is a stronger guarantee than the one before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Order {
@@ -204,27 +226,23 @@ impl Order {
     }
 }
 
-/// Applies a set operation to two strictly increasing slices, and appends the result to `out`.
-pub(crate) fn combine<T: Integer>(
+/// Applies a set operation to two strictly increasing slices. The result is in `scratch`.
+pub(crate) fn combine<'s, T: Integer>(
     operation: Operation,
     kernel: Kernel,
     [a, b]: [&[T]; 2],
-    scratch: &mut Vec<T::Unsigned>,
-    out: &mut Vec<T>,
-) {
+    scratch: &'s mut Vec<T::Unsigned>,
+) -> &'s mut [T] {
+    if let Some((a, b)) = if_unsigned(a).zip(if_unsigned(b)) {
+        let len = operation.apply(kernel, a, b, scratch).len();
+        return bytemuck::cast_slice_mut(&mut scratch[..len]);
+    }
     // The kernels take unsigned values. Flipping the sign bit maps signed values to unsigned ones
     // in the same order.
-    let min = T::TYPE.min_value() as u64;
-    let result = match if_unsigned(a).zip(if_unsigned(b)) {
-        Some((a, b)) => operation.apply(kernel, a, b, scratch),
-        None => {
-            let to_unsigned = |values: &[T]| {
-                Vec::from_iter(
-                    values.iter().map(|&value| T::Unsigned::truncate(bits_of(value) ^ min)),
-                )
-            };
-            operation.apply(kernel, &to_unsigned(a), &to_unsigned(b), scratch)
-        }
-    };
-    out.extend(result.iter().map(|&value| T::wrap(value.into() ^ min)));
+    let flip = |bits: u64| T::Unsigned::truncate(bits ^ T::TYPE.min_value() as u64);
+    let [a, b] =
+        [a, b].map(|values| Vec::from_iter(values.iter().map(|&value| flip(bits_of(value)))));
+    let len = operation.apply(kernel, &a, &b, scratch).len();
+    scratch[..len].iter_mut().for_each(|value| *value = flip((*value).into()));
+    bytemuck::cast_slice_mut(&mut scratch[..len])
 }

@@ -5,6 +5,7 @@
 
 extern crate alloc;
 
+mod bitmap;
 mod compact;
 mod convert;
 mod error;
@@ -15,6 +16,7 @@ mod options;
 mod packing;
 mod parse;
 mod query;
+mod sets;
 mod stats;
 
 pub use bits::Owner;
@@ -32,11 +34,14 @@ pub use list::stream::Decoder;
 pub use options::{Mode, Options};
 pub use packing::linear::Linear;
 pub use query::cursor::{BlockEnd, ListCursor};
-pub use query::difference::{difference, symmetric_difference};
-pub use query::intersection::{intersection, intersection_into, intersection_len};
 pub use query::list::List;
 pub use query::matches::{MatchBatch, Matches};
-pub use query::union::{union, union_into, union_len};
+pub use sets::batches::Batches;
+pub use sets::functions::{
+    difference, intersection, intersection_into, intersection_len, symmetric_difference, union,
+    union_into, union_len,
+};
+pub use sets::query::Query;
 pub use stats::Stats;
 
 /// The number of values in each block of a list, except that the last may have fewer.

@@ -21,7 +21,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// Sets how values are transformed before they are packed.
+    /// Sets how the values are stored.
     pub fn mode(self, mode: Mode) -> Self {
         Self { mode, ..self }
     }
@@ -33,17 +33,20 @@ impl Options {
 
     #[inline]
     pub(crate) fn on(kernel: Kernel) -> Self {
-        Self { mode: Mode::Smallest, kernel }
+        Self { mode: Mode::Auto, kernel }
     }
 }
 
-/// How a list's values are transformed before they are packed.
+/// How a list stores its values: as a bitmap, or packed after one of three transformations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
-    /// Whichever of the other modes gives the fewest bytes. If the values are not sorted, choosing
-    /// takes one more pass over them.
+    /// A bitmap if the values are strictly increasing and it takes at most three times the fewest
+    /// bytes, because set operations on it are much faster. Otherwise the same as `Smallest`.
     #[default]
+    Auto,
+    /// Whichever of the modes below gives the fewest bytes. If the values are not sorted, choosing
+    /// takes one more pass over them.
     Smallest,
     /// The values themselves.
     Plain,
@@ -53,9 +56,27 @@ pub enum Mode {
     /// Each value minus the previous one. The values must be sorted, and may repeat.
     #[doc(alias = "gaps")]
     Delta,
+    /// A bit for each integer from the first value to the last. The values must be strictly
+    /// increasing. To bound the memory, the one at index i must be less than 2^24 + 1,024 i above the
+    /// first. Lucene's blocks do not have this mode.
+    #[doc(alias = "bitset")]
+    Bitmap,
 }
 
-/// The mode of an encoded list: any [`Mode`] except `Smallest`.
+impl Mode {
+    /// The largest bitmap, in bytes, that this mode prefers to a packed list of `packed_size` bytes.
+    #[inline]
+    pub(crate) fn max_bitmap_size(self, packed_size: usize) -> usize {
+        match self {
+            Self::Auto => packed_size.saturating_mul(3),
+            Self::Smallest => packed_size - 1,
+            Self::Bitmap => usize::MAX,
+            Self::Plain | Self::Frame | Self::Delta => 0,
+        }
+    }
+}
+
+/// The mode of a packed list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Coding {
     Plain,
@@ -72,7 +93,7 @@ impl Coding {
         [Mode::Plain, Mode::Frame, Mode::Delta][self as usize]
     }
 
-    /// The coding for `mode`, or `None` for [`Mode::Smallest`].
+    /// The coding for `mode`, or `None` if it names none.
     pub(crate) fn of(mode: Mode) -> Option<Self> {
         Self::ALL.into_iter().find(|coding| coding.mode() == mode)
     }

@@ -12,11 +12,11 @@
 pub struct Stats {
     /// The number of blocks, including a partial one.
     pub blocks: usize,
-    /// The bytes of the list's header, with its skip data.
+    /// The bytes of the list's header, with its skip data or a bitmap's ranks.
     pub header_bytes: usize,
     /// The bytes of the blocks' bases, widths and constants.
     pub block_header_bytes: usize,
-    /// The bytes of the packed values.
+    /// The bytes of the packed values, or of a bitmap's bits.
     pub packed_bytes: usize,
     /// The bytes of the patches and their positions.
     pub patch_bytes: usize,

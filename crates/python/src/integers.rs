@@ -137,10 +137,12 @@ pub fn pfor_encode<'py>(py: Python<'py>, values: Array, variant: &str, mode: &st
         ("lucene104", Some(Variant::Lucene104)),
     ];
     let modes = [
+        ("auto", Mode::Auto),
         ("smallest", Mode::Smallest),
         ("plain", Mode::Plain),
         ("frame", Mode::Frame),
         ("delta", Mode::Delta),
+        ("bitmap", Mode::Bitmap),
     ];
     let variant = parse_choice("variant", &variants, variant)?;
     let mode = parse_choice("mode", &modes, mode)?;

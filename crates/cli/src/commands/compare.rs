@@ -91,7 +91,7 @@ impl Table {
         with_values!(&values, [U32, U64, I32, I64], values => self.benchmark(
             ("pfor", Some("compact")),
             values,
-            |out| Ok(pfor::Options::default().encode_into(values, out)?),
+            |out| Ok(pfor::Options::default().mode(pfor::Mode::Smallest).encode_into(values, out)?),
             |bytes, out| Ok(pfor::decode_into(bytes, out)?),
         ))?;
         if let Values::U32(values) = &values {

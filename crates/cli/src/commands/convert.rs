@@ -92,16 +92,25 @@ pub(super) fn encode(args: &Encode) -> Result<()> {
                 }
                 None => compact_list(&numbers.values, pfor::Options::default().mode(mode)),
             };
-            output.put(encoded.map_err(|error| match error {
-                pfor::Error::Unsorted { index: Some(index) } if !args.layout.dedup => {
-                    let value = numbers.values.iter().nth(index as usize).unwrap_or_default();
-                    let position = numbers.position(index as usize);
-                    anyhow!(
-                        "{name}: {position}: {value} is below the value before it, \
-                         and --mode delta needs them ascending"
-                    )
-                }
-                error => anyhow!("{name}: {error}"),
+            output.put(encoded.map_err(|error| {
+                let (index, fault, need) = match error {
+                    pfor::Error::Unsorted { index: Some(index) } => {
+                        (index, "is below the value before it", "ascending")
+                    }
+                    pfor::Error::Repeated { index } => (index, "repeats", "distinct: add --dedup"),
+                    pfor::Error::TooSparse { index } => {
+                        (index, "is too far from the first value", "close together")
+                    }
+                    error => return anyhow!("{name}: {error}"),
+                };
+                let value = numbers.values.iter().nth(index as usize).unwrap_or_default();
+                // Dropping repeats has moved the values from their places in the input.
+                let place = match args.layout.dedup {
+                    true => String::new(),
+                    false => format!("{}: ", numbers.position(index as usize)),
+                };
+                let mode = format::name_of(format::PFOR_MODES, mode);
+                anyhow!("{name}: {place}{value} {fault}, and --mode {mode} needs them {need}")
             })?)?;
         }
         Codec::Column(goal) => {

@@ -150,6 +150,37 @@ fn awkward_paths_need_zero_bytes() {
 }
 
 #[test]
+fn pfor_writes_a_bitmap_only_if_it_is_smaller_or_is_asked_for() {
+    let dir = TestDir::new();
+    let set = |share| {
+        Vec::from_iter(
+            (0..20_000u32)
+                .filter(|n| n.wrapping_mul(*n).wrapping_mul(0x9e37_79b9) < u32::MAX / share),
+        )
+    };
+    for (share, flags, mode) in [
+        (2, "", "bitmap"),
+        (9, "", "delta"),
+        (9, "--mode auto", "bitmap"),
+        (99, "--mode bitmap", "bitmap"),
+    ] {
+        let text = String::from_iter(set(share).iter().map(|value| format!("{value}\n")));
+        let bytes = dir.pipe(&text, format!("crimp encode -F pfor {flags}").trim_end()).bytes();
+        assert_eq!(dir.pipe(&bytes, "crimp decode -F pfor").bytes(), text.as_bytes());
+        let info = dir.pipe(&bytes, "crimp info - -F pfor --json").bytes();
+        let info: serde_json::Value = serde_json::from_slice(&info).unwrap();
+        assert_eq!(info["mode"], mode, "one in {share} with `{flags}`");
+    }
+    for (text, message) in [
+        ("5\n4\n", "line 2: 4 is below the value before it"),
+        ("5\n5\n", "line 2: 5 repeats"),
+        ("5\n4000000000\n", "line 2: 4000000000 is too far"),
+    ] {
+        dir.pipe(text, "crimp encode -F pfor --mode bitmap").fails(message);
+    }
+}
+
+#[test]
 fn options_that_do_not_fit_are_refused() {
     for (line, message) in [
         ("encode", "cannot tell the format"),

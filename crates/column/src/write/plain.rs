@@ -22,7 +22,7 @@ pub(super) fn body<T: Integer>(options: &Options, values: &[T], max_len: usize) 
         len = len.min(values.len());
         listed.reserve_exact(len - listed.len());
         listed.extend(values[listed.len()..len].iter().map(|&value| T::Listed::from(value)));
-        options.pfor().encode_into(&listed, &mut list).expect("the default mode refuses nothing");
+        options.pfor().encode_into(&listed, &mut list).expect("the smallest mode refuses nothing");
         if list.len() >= max_len {
             return None;
         }

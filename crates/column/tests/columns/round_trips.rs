@@ -8,7 +8,8 @@ fn comes_back<T: Number>(column: &Column) {
     let values = column.values::<T>();
     let [fast, small] = GOALS.map(|goal| Options::default().goal(goal).encode(&values));
     let listed = Vec::from_iter(values.iter().map(|&value| T::InAList::from(value)));
-    let compact = pfor::encode(&listed).len();
+    let compact =
+        pfor::Options::default().mode(pfor::Mode::Smallest).encode(&listed).unwrap().len();
     assert!(fast.len() <= compact + compact / 100 + 32, "{} against {compact}", fast.len());
     assert!(small.len() <= fast.len());
     for (goal, bytes) in GOALS.into_iter().zip([fast, small]) {
@@ -117,4 +118,16 @@ fn limits_bound_what_is_collected() {
 fn a_view_can_own_its_bytes() {
     let view = View::<u16>::from_owner(column::encode(&Vec::from_iter(0..300u16))).unwrap();
     assert_eq!(std::thread::spawn(move || view.get(299)).join().unwrap(), Ok(Some(299)));
+}
+
+#[test]
+fn a_dense_set_takes_a_bit_for_each_integer() {
+    let is_kept = |n: &u32| n.wrapping_mul(*n).wrapping_mul(0x9e37_79b9) >> 31 == 0;
+    let values = Vec::from_iter((0..60_000).filter(is_kept));
+    let bytes = column::encode(&values);
+    assert!(bytes.len() < 60_000 / 8 * 105 / 100, "{} bytes", bytes.len());
+    assert_eq!(column::decode(&bytes).as_ref(), Ok(&values));
+    let view = View::<u32>::new(&bytes).unwrap();
+    assert_eq!(view.get(20_000), Ok(Some(values[20_000])));
+    assert_eq!(view.range(999..3000).as_deref(), Ok(&values[999..3000]));
 }

@@ -64,6 +64,11 @@ impl<T: Integer> Builder<T> {
         self.header.count
     }
 
+    /// The first and the last value, if there are values and they are strictly increasing.
+    pub(crate) fn strict_range(&self) -> Option<(T, T)> {
+        Some((self.first, self.last?)).filter(|_| self.order == Order::Strict)
+    }
+
     /// Encodes `values`, which must be whole blocks unless they are the last of the list. If delta
     /// mode was requested, the caller has checked that they are sorted.
     #[cold]

@@ -124,10 +124,10 @@ impl Header {
         count << 1 | u64::from(order > implied)
     }
 
-    /// Whether the first byte is that of a compact list of `u32`.
+    /// Whether the first byte is that of a packed list of `u32`.
     #[inline(always)]
     pub(crate) fn starts_u32(bytes: &[u8]) -> bool {
-        bytes.first().is_some_and(|first| first & 0xf3 == VERSION << 4 | Type::U32 as u8)
+        bytes.first().is_some_and(|first| first & 0xf3 == VERSION << 4 && first & 0x0c != 0)
     }
 
     /// A fast path of [`parse`](Self::parse) for a compact list of 1 to 255 `u32`, with no branch

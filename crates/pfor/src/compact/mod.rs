@@ -1,4 +1,4 @@
-//! The compact list, which is version 2 of the format.
+//! The compact list, which is version 2 of the format, in its three packed modes.
 //!
 //! As in FORMAT.md, a *value* is what the caller encodes, and a *number* is the unsigned integer
 //! that a block stores for it, such as a gap. In delta mode, the *step* is 1 if the list is
@@ -9,7 +9,8 @@
 //! one, [`block`] parses the block's header, one of two readers decodes the values, and `read`
 //! checks them against the skip data. The [`vector`] reader is the fast path. The [`fallback`]
 //! reader handles the blocks that it declines, and all blocks on the portable kernel. [`short`]
-//! skips the loop for a list that is shorter than a block.
+//! skips the loop for a list that is shorter than a block. For queries, [`seek`] finds a block by
+//! the skip data, and [`runs`] reads consecutive values as ranges.
 //!
 //! To encode, [`write`](mod@write) takes a slice and [`builder`] takes a stream of values. Both use
 //! [`write_block`] for each block. [`write_short`] is a fast path for lists of `u32` that are
@@ -20,6 +21,8 @@ mod builder;
 mod fallback;
 mod header;
 mod read;
+mod runs;
+mod seek;
 mod short;
 mod vector;
 mod width;
@@ -27,12 +30,13 @@ mod write;
 mod write_block;
 mod write_short;
 
-pub(crate) use self::block::Block;
+use self::block::Block;
 pub(crate) use self::builder::Builder;
 #[cfg(all(debug_assertions, feature = "std"))]
 pub use self::fallback::PLAIN_BLOCKS_READ;
 pub(crate) use self::header::Header;
 pub(crate) use self::read::{Blocks, decode};
+pub(crate) use self::seek::Packed;
 pub(crate) use self::write::encode;
 pub(crate) use self::write_short::encode as encode_short;
 

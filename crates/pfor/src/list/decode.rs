@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 
 use super::header::Header;
+use crate::bitmap::{self, Bitmap};
 use crate::error::{check_len, cold};
 use crate::parse::{Position, check_end};
-use crate::{Error, Integer, Options, compact};
+use crate::{Error, Integer, Kernel, Options, compact};
 
 /// Decodes a list. `T` can be the type that was encoded, or any other that holds all the values. It
 /// allocates at most 128 values for each byte of input, plus one block.
@@ -40,7 +41,7 @@ pub fn decode_into<T: Integer>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), Err
 /// # Errors
 /// The header is corrupt, or counts more values than the data can hold.
 pub fn decoded_len(bytes: &[u8]) -> Result<usize, Error> {
-    Header::parse(bytes).map(|header| header.count() as usize)
+    AnyList::parse(bytes).map(|list| list.len())
 }
 
 /// Decodes a list into a slice, which must have exactly [`decoded_len`] items.
@@ -88,11 +89,11 @@ impl Options {
 
     #[inline(never)]
     fn decode_any<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
-        let header = Header::parse(bytes)?;
-        let len = header.count() as usize;
+        let list = AnyList::parse(bytes)?;
+        let len = list.len();
         out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
         out.resize(len, T::default());
-        self.read_all(&header, bytes, out)
+        list.read(self.kernel, bytes, out)
     }
 
     /// [`decode_to_slice`] with these options.
@@ -100,28 +101,56 @@ impl Options {
     /// # Errors
     /// As for [`decode_to_slice`].
     pub fn decode_to_slice<T: Integer>(&self, bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
-        let header = Header::parse(bytes)?;
-        check_len(out.len(), header.count() as usize)?;
-        self.read_all(&header, bytes, out)
+        let list = AnyList::parse(bytes)?;
+        check_len(out.len(), list.len())?;
+        list.read(self.kernel, bytes, out)
+    }
+}
+
+/// The header of a list of any version and mode.
+enum AnyList {
+    Blocks(Header),
+    Bitmap(bitmap::Header),
+}
+
+impl AnyList {
+    #[inline(always)]
+    fn parse(bytes: &[u8]) -> Result<Self, Error> {
+        match bitmap::Header::type_of(bytes) {
+            Some(value_type) => bitmap::Header::parse(value_type, bytes).map(Self::Bitmap),
+            None => Header::parse(bytes).map(Self::Blocks),
+        }
     }
 
     #[inline]
-    fn read_all<T: Integer>(
-        &self,
-        header: &Header,
-        bytes: &[u8],
-        out: &mut [T],
-    ) -> Result<(), Error> {
-        let skips = header.skip_data();
-        let mut at = Position::first(skips.end);
-        // The skip data is passed with the bytes after it, so that its reader can use wide loads.
-        header.read_blocks(
-            self.kernel,
-            &bytes[skips.start..],
-            &bytes[skips.end..],
-            &mut at,
-            out,
-        )?;
-        check_end(bytes, at.offset)
+    fn len(&self) -> usize {
+        match self {
+            Self::Blocks(header) => header.count() as usize,
+            Self::Bitmap(header) => header.count as usize,
+        }
+    }
+
+    /// Decodes the whole list, which `out` must have the length of.
+    #[inline]
+    fn read<T: Integer>(&self, kernel: Kernel, bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
+        match self {
+            Self::Blocks(header) => {
+                let skips = header.skip_data();
+                let mut at = Position::first(skips.end);
+                // The skip data is passed with the bytes after it, so that its reader can use wide loads.
+                header.read_blocks(
+                    kernel,
+                    &bytes[skips.start..],
+                    &bytes[skips.end..],
+                    &mut at,
+                    out,
+                )?;
+                check_end(bytes, at.offset)
+            }
+            Self::Bitmap(header) => {
+                Bitmap::new(header, kernel, bytes).reader(0).read(out)?;
+                check_end(bytes, header.list_size() as u64)
+            }
+        }
     }
 }

@@ -1,10 +1,10 @@
-//! The header of a list of either version, for the decoders that read both.
+//! The header of a list of packed blocks of either version, for the decoders that read both.
 
 use crate::compact::{self, Blocks};
 use crate::convert::read_as;
 use crate::lucene::{self, Variant};
 use crate::parse::Position;
-use crate::{Error, Integer, Kernel, Type};
+use crate::{Error, Integer, Kernel, Type, bitmap};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Header {
@@ -18,8 +18,8 @@ impl Type {
     /// # Errors
     /// `bytes` is empty, or its first byte is not that of a list.
     pub fn of(bytes: &[u8]) -> Result<Self, Error> {
-        match Variant::of(bytes) {
-            Some(_) => Ok(Self::U32),
+        match Variant::of(bytes).map(|_| Self::U32).or(bitmap::Header::type_of(bytes)) {
+            Some(value_type) => Ok(value_type),
             None => compact::Header::from_first_byte(bytes).map(|header| header.value_type),
         }
     }

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use bits::{Batch, Buffer};
 
 use super::header::Header;
+use crate::bitmap::{self, GROUP_SIZE};
 use crate::parse::{Position, check_end};
 use crate::{BLOCK_LEN, Error, Integer, Kernel, Options, compact};
 
@@ -14,7 +15,8 @@ const BATCH: usize = 2 * BLOCK_LEN;
 const MAX_BLOCK_SIZE: usize = 9 * BLOCK_LEN;
 
 /// Decodes a list from a reader, block by block or as an iterator. It does its own buffering. It
-/// uses under 70 kB of memory, plus the skip data, which is about 5 bytes per 256 values. Like
+/// uses under 70 kB of memory, plus the skip data, which is about 5 bytes per 256 values, or
+/// about 4% of a bitmap. Like
 /// [`decode`](crate::decode), it also reads a list of Lucene's blocks.
 ///
 /// Values are returned before the end of the list has been checked, so act on them only after the
@@ -37,9 +39,16 @@ pub struct Decoder<R, T = u32> {
 struct Source<R> {
     input: Buffer<R>,
     kernel: Kernel,
-    header: Header,
+    layout: Layout,
+    /// The skip entries, or a bitmap's ranks.
     skip_data: Vec<u8>,
     at: Position,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Layout {
+    Blocks(Header),
+    Bitmap(bitmap::Header),
 }
 
 impl Options {
@@ -49,8 +58,15 @@ impl Options {
     /// As for [`Decoder::new`].
     pub fn decoder<R: Read, T: Integer>(&self, reader: R) -> io::Result<Decoder<R, T>> {
         let mut input = Buffer::new(reader);
-        let header = Header::read(input.fill(compact::Header::MAX_SIZE)?)?;
-        let skips = header.skip_data();
+        let bytes = input.fill(compact::Header::MAX_SIZE)?;
+        let layout = match bitmap::Header::type_of(bytes) {
+            Some(value_type) => Layout::Bitmap(bitmap::Header::read(value_type, bytes)?),
+            None => Layout::Blocks(Header::read(bytes)?),
+        };
+        let skips = match layout {
+            Layout::Blocks(header) => header.skip_data(),
+            Layout::Bitmap(header) => header.size..header.start,
+        };
         input.consume(skips.start);
         // Grow the buffer only as bytes arrive, so that a corrupt header cannot cause a huge
         // allocation.
@@ -64,11 +80,13 @@ impl Options {
             skip_data.extend_from_slice(&bytes[..len]);
             input.consume(len);
         }
-        if let Header::Compact(header) = &header {
-            header.check_skip_padding(&skip_data)?;
+        match layout {
+            Layout::Blocks(Header::Compact(header)) => header.check_skip_padding(&skip_data)?,
+            Layout::Blocks(Header::Lucene(_)) => {}
+            Layout::Bitmap(header) => header.check_ranks(&skip_data)?,
         }
         let at = Position::first(skips.end);
-        let source = Source { input, kernel: self.kernel, header, skip_data, at };
+        let source = Source { input, kernel: self.kernel, layout, skip_data, at };
         Ok(Decoder { source, batch: Batch::default() })
     }
 }
@@ -84,40 +102,87 @@ impl<R: Read, T: Integer> Decoder<R, T> {
 
     /// The number of values that the header claims.
     pub fn total(&self) -> u64 {
-        self.source.header.count()
+        self.source.count()
     }
 
-    /// The next block's values, or `None` after the last.
+    /// The next block's values, or up to 256 of a bitmap's, or `None` after the last.
     ///
     /// # Errors
     /// The reader fails, in which case the call can be retried, or the data is corrupt. Bytes after
     /// the end of the list count as corruption.
     pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
-        self.batch.take(self.source.header.block_len(), |values| self.source.refill(values))
+        let max_len = match self.source.layout {
+            Layout::Blocks(header) => header.block_len(),
+            Layout::Bitmap(_) => BLOCK_LEN,
+        };
+        self.batch.take(max_len, |values| self.source.refill(values))
     }
 }
 
 impl<R: Read> Source<R> {
-    fn refill<T: Integer>(&mut self, values: &mut Vec<T>) -> io::Result<()> {
-        let bytes = self.input.fill(MAX_BLOCK_SIZE)?;
-        let left = self.header.count() - self.at.index;
-        if left == 0 {
-            values.clear();
-            return Ok(check_end(bytes, 0).map_err(|error| error.offset_by(self.at.offset))?);
+    fn count(&self) -> u64 {
+        match self.layout {
+            Layout::Blocks(header) => header.count(),
+            Layout::Bitmap(header) => header.count,
         }
+    }
+
+    fn refill<T: Integer>(&mut self, values: &mut Vec<T>) -> io::Result<()> {
+        if self.at.index == self.count() {
+            values.clear();
+            let offset = self.at.offset;
+            return Ok(check_end(self.input.fill(1)?, 0).map_err(|error| error.offset_by(offset))?);
+        }
+        match self.layout {
+            Layout::Blocks(header) => self.read_blocks(&header, values),
+            Layout::Bitmap(header) => self.read_groups(&header, values),
+        }
+    }
+
+    fn read_blocks<T: Integer>(&mut self, header: &Header, values: &mut Vec<T>) -> io::Result<()> {
+        let bytes = self.input.fill(MAX_BLOCK_SIZE)?;
+        let left = header.count() - self.at.index;
         let mut read = |max_len: usize| {
             let mut at = self.at;
             values.resize(left.min(max_len as u64) as usize, T::default());
-            self.header
-                .read_blocks(self.kernel, &self.skip_data, bytes, &mut at, values)
-                .map(|()| at)
+            header.read_blocks(self.kernel, &self.skip_data, bytes, &mut at, values).map(|()| at)
         };
         // If a full batch fails, retry with one block. The input buffer is only guaranteed to hold
         // one, and valid blocks that precede a corrupt one must still be returned.
-        let at = read(BATCH).or_else(|_| read(self.header.block_len()))?;
+        let at = read(BATCH).or_else(|_| read(header.block_len()))?;
+        self.move_to(at);
+        Ok(())
+    }
+
+    /// Decodes the next few groups of a bitmap, and passes over any that have no values.
+    fn read_groups<T: Integer>(
+        &mut self,
+        header: &bitmap::Header,
+        values: &mut Vec<T>,
+    ) -> io::Result<()> {
+        const MAX_GROUPS: usize = 8;
+        loop {
+            let Position { offset, index, .. } = self.at;
+            let group = ((offset - header.start as u64) / GROUP_SIZE as u64) as usize;
+            let groups = self.input.fill(GROUP_SIZE)?.as_chunks().0;
+            let groups = &groups[..groups.len().min(MAX_GROUPS).min(header.group_count - group)];
+            if groups.is_empty() {
+                return Err(header.truncated().into());
+            }
+            let ranks = &self.skip_data[..];
+            bitmap::Reader { header, kernel: self.kernel, ranks, group, groups, index }
+                .read_to_end(values)?;
+            let offset = offset + size_of_val(groups) as u64;
+            self.move_to(Position { offset, index: index + values.len() as u64, ..self.at });
+            if !values.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn move_to(&mut self, at: Position) {
         self.input.consume((at.offset - self.at.offset) as usize);
         self.at = at;
-        Ok(())
     }
 }
 

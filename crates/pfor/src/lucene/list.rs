@@ -52,7 +52,7 @@ impl Options {
     /// [`encode`] with this variant, mode and kernel.
     ///
     /// # Errors
-    /// The mode is delta, and the values are not sorted.
+    /// The mode is delta and the values are not sorted, or the mode is bitmap.
     pub fn encode(&self, values: &[u32]) -> Result<Vec<u8>, Error> {
         let mut out = Vec::new();
         self.encode_into(values, &mut out).map(|()| out)
@@ -64,6 +64,9 @@ impl Options {
     /// As for [`Options::encode`]. `out` is then empty.
     pub fn encode_into(&self, values: &[u32], out: &mut Vec<u8>) -> Result<(), Error> {
         out.clear();
+        if self.mode == Mode::Bitmap {
+            return Err(Error::LuceneBitmap);
+        }
         if self.mode == Mode::Delta && Order::of(self.kernel, values) == Order::None {
             return Err(unsorted_error(values, 0));
         }

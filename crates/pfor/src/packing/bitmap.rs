@@ -1,6 +1,6 @@
 //! A bitmap with one bit for each value of a block, which records the values that have a patch.
 
-use kernels::cpu::Vector;
+use kernels::cpu::{Vector, compress};
 use kernels::simd::prelude::*;
 
 use crate::BLOCK_LEN as LEN;
@@ -121,7 +121,7 @@ impl Bitmap {
             for (at, numbers) in numbers.chunks_exact(V::LEN).enumerate() {
                 let bitmap = word >> (at * V::LEN) & bits::mask(V::LEN as u32);
                 let all = V::load_u32(simd, numbers) >> shift;
-                all.compress(V::Mask::from_bitmask(simd, bitmap)).store_u32(&mut picked[count..]);
+                compress(all, V::Mask::from_bitmask(simd, bitmap)).store_u32(&mut picked[count..]);
                 count += bitmap.count_ones() as usize;
             }
         }

@@ -5,12 +5,13 @@ use core::iter::FusedIterator;
 
 use bits::ViewRef;
 
+use super::list::Layout;
 use crate::{BLOCK_LEN, Error, Integer, List};
 
 /// The most values that are decoded at once while iterating.
-pub(super) const BATCH: usize = 4 * BLOCK_LEN;
-/// The same for an intersection or a difference, where each batch has a higher fixed cost.
-pub(super) const LONG_BATCH: usize = 32 * BLOCK_LEN;
+pub(crate) const BATCH: usize = 4 * BLOCK_LEN;
+/// The same for a set operation, where each batch has a higher fixed cost.
+pub(crate) const LONG_BATCH: usize = 32 * BLOCK_LEN;
 
 impl<'a, T: Integer> List<'a, T> {
     /// A cursor before the first value.
@@ -192,7 +193,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// Finds the block that [`advance_to`](Self::advance_to) would stop in, or `None` if it would
     /// reach the end. The cursor does not move.
     ///
-    /// The answer comes from the skip data without decoding a block, which is what block-max WAND
+    /// The answer comes from the skip data or a bitmap's ranks without decoding a block, which is what block-max WAND
     /// needs. The exception is a list of a single block, which has no skip data.
     ///
     /// ```
@@ -209,11 +210,11 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     #[inline]
     pub fn block_of(&mut self, target: T) -> Result<Option<BlockEnd<T>>, Error> {
         self.list.check_ascending()?;
-        if !self.list.header.has_skips() {
+        if self.list.block_count() <= 1 {
             let last = self.peek_batch()?.last().filter(|&&last| last >= target);
             return Ok(last.map(|&last| BlockEnd { number: 0, last }));
         }
-        let number = self.list.block_of(self.index() / BLOCK_LEN, target);
+        let number = self.list.block_of(self.index() / BLOCK_LEN, target)?;
         if number >= self.list.block_count() || self.index() == self.list.len() {
             return Ok(None);
         }
@@ -258,52 +259,67 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     }
 
     #[inline(always)]
-    pub(super) fn list(&self) -> &List<'a, T> {
+    pub(crate) fn list(&self) -> &List<'a, T> {
         &self.list
     }
 
     /// The values that have been decoded but not yet consumed.
     #[inline(always)]
-    pub(super) fn unread(&self) -> &[T] {
+    pub(crate) fn unread(&self) -> &[T] {
         &self.values[self.at..]
     }
 
     /// Consumes `count` of the unread values.
     #[inline(always)]
-    pub(super) fn consume(&mut self, count: usize) {
+    pub(crate) fn consume(&mut self, count: usize) {
         self.at += count;
+    }
+
+    /// Consumes and returns `count` of the unread values. If the caller changes them, it must not move
+    /// the cursor back.
+    #[inline(always)]
+    pub(crate) fn take_unread(&mut self, count: usize) -> &mut [T] {
+        self.at += count;
+        &mut self.values[self.at - count..self.at]
     }
 
     /// The whole batch that was decoded last, including the values already consumed.
     #[inline(always)]
-    pub(super) fn decoded(&self) -> &[T] {
+    pub(crate) fn decoded(&self) -> &[T] {
         &self.values[self.start..]
     }
 
-    /// How many blocks, not yet decoded, may hold values in `min..=max`. It is at least 1.
-    pub(super) fn blocks_between(&self, min: T, max: T) -> usize {
-        let first = self.list.block_of(self.next_block, min);
-        self.list.block_of(first, max) + 1 - first
+    /// The first block that has not been decoded or skipped.
+    #[inline(always)]
+    pub(crate) fn next_block(&self) -> usize {
+        self.next_block
     }
 
     /// Skips the blocks whose last value is below `target`. It does nothing while there are unread
     /// values.
-    pub(super) fn skip_blocks_below(&mut self, target: T) {
+    pub(super) fn skip_blocks_below(&mut self, target: T) -> Result<(), Error> {
         if self.unread().is_empty() {
-            self.stop_before(self.list.block_of(self.next_block, target));
+            self.stop_before(self.list.block_of(self.next_block, target)?);
         }
+        Ok(())
     }
 
     /// Makes the unread values reach the first of the sorted `targets`, if the list does. When they
     /// fall short, it decodes the block that may hold that target, and the following blocks for as
     /// long as they may hold the others. Only values below the first target are skipped.
     #[inline(always)]
-    pub(super) fn load_to_reach(&mut self, targets: &[T]) -> Result<(), Error> {
+    pub(crate) fn load_to_reach(&mut self, targets: &[T]) -> Result<(), Error> {
         if self.unread().last().is_some_and(|&last| last >= targets[0]) {
             return Ok(());
         }
-        let block = self.list.block_of(self.next_block, targets[0]);
-        let count = if targets.len() > 1 { self.list.blocks_needed(block, targets) } else { 1 };
+        let block =
+            self.list.block_of(self.next_block, targets[0]).inspect_err(|_| self.move_to_end())?;
+        let count = match self.list.layout() {
+            Layout::Packed(packed) if targets.len() > 1 => {
+                packed.blocks_needed(block, LONG_BATCH / BLOCK_LEN, targets)
+            }
+            _ => 1,
+        };
         self.load(block, count)
     }
 
@@ -311,7 +327,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// `count` blocks. It passes `self` to no function that is not inlined, so that a caller's loop
     /// can keep the cursor's fields in registers.
     #[inline(always)]
-    fn load(&mut self, block: usize, count: usize) -> Result<(), Error> {
+    pub(crate) fn load(&mut self, block: usize, count: usize) -> Result<(), Error> {
         let len = self.list.values_in(block, count);
         if len > 0 {
             let mut buffer = core::mem::take(&mut self.values);
@@ -329,7 +345,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
 
     /// Discards the decoded values, and positions the cursor before `block`.
     #[inline(always)]
-    fn stop_before(&mut self, block: usize) {
+    pub(crate) fn stop_before(&mut self, block: usize) {
         self.next_block = block.min(self.list.block_count());
         self.end_index = self.list.values_in(0, self.next_block);
         self.start = self.values.len();
@@ -343,7 +359,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
 
     /// Like [`next_batch`](Self::next_batch), but decodes up to `len` values at once.
     #[inline]
-    pub(super) fn next_long_batch(&mut self, len: usize) -> Result<Option<&[T]>, Error> {
+    pub(crate) fn next_long_batch(&mut self, len: usize) -> Result<Option<&[T]>, Error> {
         if self.unread().is_empty() {
             self.load(self.next_block, len / BLOCK_LEN)?;
         }

@@ -1,12 +1,18 @@
-//! Looks up batches of sorted values in a sorted list. Intersections and differences are built on
-//! this.
+//! Looks up batches of sorted values in a sorted list. Intersections and differences are built
+//! on this.
 
 use alloc::vec::Vec;
 
 use kernels::sorted::{LookUp, Operation};
+use kernels::uninit::Output;
 
+use super::list::Layout;
+use crate::bitmap::Bitmap;
 use crate::integer::{Order, combine, if_u32};
 use crate::{Error, Integer, List, ListCursor};
+
+/// So few values are not worth setting up a vector loop for.
+const FEW: usize = 4;
 
 /// Searches a list in a single forward pass. The *wanted* values, which are those looked up, must
 /// be sorted within each call and across calls.
@@ -15,9 +21,11 @@ use crate::{Error, Integer, List, ListCursor};
 /// each is matched at most once, and looking up the same value again finds its next duplicate, if
 /// there is one.
 #[derive(Clone, Debug)]
-pub(super) struct Finder<'a, T: Integer> {
-    cursor: ListCursor<'a, T>,
-    scratch: Vec<T::Unsigned>,
+pub(crate) struct Finder<'a, T: Integer> {
+    pub(crate) cursor: ListCursor<'a, T>,
+    pub(crate) scratch: Vec<T::Unsigned>,
+    /// The latest match in a bitmap, whose cursor never moves.
+    last_found: Option<T>,
     /// The indexes of the matches of the latest [`find`](Self::find). They are recorded only if the
     /// caller has set this to `Some`.
     pub(super) indexes: Option<Indexes>,
@@ -31,11 +39,12 @@ pub(super) struct Indexes {
 }
 
 impl<'a, T: Integer> Finder<'a, T> {
-    pub(super) fn new(list: &'a List<'a, T>) -> Self {
-        Self { cursor: list.cursor(), scratch: Vec::new(), indexes: None }
+    #[inline(always)]
+    pub(crate) fn new(list: &'a List<'a, T>) -> Self {
+        Self { cursor: list.cursor(), scratch: Vec::new(), last_found: None, indexes: None }
     }
 
-    pub(super) fn is_exhausted(&self) -> bool {
+    pub(crate) fn is_exhausted(&self) -> bool {
         self.cursor.index() == self.cursor.list().len()
     }
 
@@ -46,7 +55,7 @@ impl<'a, T: Integer> Finder<'a, T> {
 
     /// Appends the values of `wanted` that are in the list to `out`. `order` tells whether `wanted`
     /// has duplicates.
-    pub(super) fn find(
+    pub(crate) fn find(
         &mut self,
         wanted: &[T],
         order: Order,
@@ -57,9 +66,17 @@ impl<'a, T: Integer> Finder<'a, T> {
             indexes.in_list.clear();
         }
         let Some((&min, &max)) = wanted.first().zip(wanted.last()) else { return Ok(()) };
-        // With fewer wanted values than blocks, most blocks are skipped, and seeking is fastest.
-        let is_sparse = wanted.len() < self.cursor.list().block_count()
-            && wanted.len() < self.cursor.blocks_between(min, max);
+        let packed = match self.cursor.list().layout() {
+            Layout::Packed(packed) => packed,
+            Layout::Bitmap(bitmap) => {
+                let indexes = self.indexes.get_or_insert_default();
+                return find_in_bitmap(bitmap, wanted, &mut self.last_found, indexes, out);
+            }
+        };
+        // Seeking is fastest for a few values, and for fewer values than blocks, as it skips most.
+        let is_sparse = wanted.len() <= FEW
+            || wanted.len() < packed.block_count()
+                && wanted.len() < packed.blocks_between(self.cursor.next_block(), min, max);
         if is_sparse || order != Order::Strict {
             return self.find_each(wanted, 0, out);
         }
@@ -94,7 +111,12 @@ impl<'a, T: Integer> Finder<'a, T> {
         }
         let (kernel, unread) = (self.cursor.list().kernel, self.cursor.unread());
         let held = &unread[..unread.partition_point(|value| Some(value) <= wanted.last())];
-        combine(Operation::Intersection, kernel, [wanted, held], &mut self.scratch, out);
+        out.extend_from_slice(combine(
+            Operation::Intersection,
+            kernel,
+            [wanted, held],
+            &mut self.scratch,
+        ));
         self.cursor.consume(held.len());
         Ok(wanted.len())
     }
@@ -137,4 +159,28 @@ impl<'a, T: Integer> Finder<'a, T> {
         }
         Ok(())
     }
+}
+
+/// Tests a bit for each wanted value, without branching on it, and then finds the ranks of the matches.
+fn find_in_bitmap<T: Integer>(
+    bitmap: Bitmap<'_>,
+    wanted: &[T],
+    last_found: &mut Option<T>,
+    Indexes { in_wanted, in_list }: &mut Indexes,
+    out: &mut Vec<T>,
+) -> Result<(), Error> {
+    in_wanted.reserve(wanted.len());
+    let mut previous = *last_found;
+    Output::append(in_wanted, |found| {
+        for (index, &value) in wanted.iter().enumerate() {
+            let is_match = bitmap.contains(value.into()) & (previous != Some(value));
+            found.push_first(is_match.into(), [index]);
+            previous = Some(value);
+        }
+    });
+    let start = out.len();
+    out.extend(in_wanted.iter().map(|&index| wanted[index]));
+    *last_found = out[start..].last().copied().or(*last_found);
+    in_list.reserve(in_wanted.len());
+    bitmap.for_each_rank(&out[start..], |rank| in_list.push(rank))
 }

@@ -1,17 +1,17 @@
 //! Opens a list, and answers the queries that need no cursor.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 use bits::Bytes;
 
-use crate::compact::{Block, Header};
+use crate::bitmap::{self, Bitmap};
+use crate::compact::{self, Packed};
 use crate::integer::Order;
 use crate::list::upgrade::to_compact;
 use crate::lucene::Variant;
-use crate::options::Coding;
 use crate::parse::check_end;
-use crate::{BLOCK_LEN, Error, Integer, Kernel, Mode, Options, Stats, Type};
+use crate::{Error, Integer, Kernel, Mode, Options, Stats, Type};
 
 /// A view of an encoded list that decodes only the blocks that each query needs, which suits a
 /// memory-mapped file.
@@ -37,10 +37,28 @@ use crate::{BLOCK_LEN, Error, Integer, Kernel, Mode, Options, Stats, Type};
 #[doc(alias = "postings")]
 #[derive(Clone, Debug)]
 pub struct List<'a, T = u32> {
-    pub(crate) bytes: Bytes<'a>,
+    bytes: Bytes<'a>,
     pub(crate) kernel: Kernel,
-    pub(crate) header: Header,
+    header: Header,
+    len: usize,
+    /// The sort order that the header guarantees.
+    pub(crate) order: Order,
     values: PhantomData<T>,
+}
+
+/// With a tag of its own, it is not copied in odd pieces, which would stall the opening of a list.
+#[derive(Clone, Copy, Debug)]
+#[repr(u64)]
+enum Header {
+    Packed(compact::Header),
+    Bitmap(bitmap::Header),
+}
+
+/// A list's bytes with their header, for the code that differs between the two kinds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Layout<'a> {
+    Packed(Packed<'a>),
+    Bitmap(Bitmap<'a>),
 }
 
 impl Options {
@@ -48,6 +66,7 @@ impl Options {
     ///
     /// # Errors
     /// As for [`List::new`].
+    #[inline(always)]
     pub fn list<'a, T: Integer>(&self, bytes: &'a [u8]) -> Result<List<'a, T>, Error> {
         List::open(self.kernel, Bytes::Borrowed(bytes))
     }
@@ -65,10 +84,9 @@ impl Options {
             let (list, size) = List::convert(self.kernel, bytes)?;
             return Ok((list, &bytes[size..]));
         }
-        let header = Header::parse(bytes)?;
-        let (bytes, rest) = bytes.split_at(list_size(&header, bytes)?);
-        let bytes = Bytes::Borrowed(bytes);
-        Ok((List { bytes, kernel: self.kernel, header, values: PhantomData }, rest))
+        let (list, size) = List::parse(self.kernel, Bytes::Borrowed(bytes))?;
+        let (bytes, rest) = bytes.split_at(size);
+        Ok((List { bytes: Bytes::Borrowed(bytes), ..list }, rest))
     }
 
     /// [`List::from_owner`] with these options.
@@ -107,6 +125,7 @@ impl<'a, T: Integer> List<'a, T> {
     /// # Errors
     /// The header is corrupt, or the bytes are not as long as it says. Converting a list of Lucene's
     /// blocks also fails if any block is corrupt, or if memory runs out.
+    #[inline(always)]
     pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
         Options::default().list(bytes)
     }
@@ -134,32 +153,64 @@ impl<'a, T: Integer> List<'a, T> {
         Options::default().list_from_prefix(bytes)
     }
 
+    #[inline(always)]
     fn open(kernel: Kernel, bytes: Bytes<'a>) -> Result<Self, Error> {
         if Variant::of(&bytes).is_some() {
             let (list, size) = Self::convert(kernel, &bytes)?;
             return check_end(&bytes, size as u64).map(|()| list);
         }
-        let header = Header::parse(&bytes)?;
-        check_end(&bytes, list_size(&header, &bytes)? as u64)?;
-        Ok(Self { bytes, kernel, header, values: PhantomData })
+        let (list, size) = Self::parse(kernel, bytes)?;
+        check_end(&list.bytes, size as u64).map(|()| list)
+    }
+
+    /// Opens the compact list at the start of `bytes`, and also returns its size. It fails if `bytes`
+    /// is shorter than that.
+    #[inline(always)]
+    fn parse(kernel: Kernel, bytes: Bytes<'a>) -> Result<(Self, usize), Error> {
+        let list = |bytes, header, count: u64, order| Self {
+            bytes,
+            kernel,
+            header,
+            len: count as usize,
+            order,
+            values: PhantomData,
+        };
+        if let Some(value_type) = bitmap::Header::type_of(&bytes) {
+            let header = bitmap::Header::parse(value_type, &bytes)?;
+            return Ok((
+                list(bytes, Header::Bitmap(header), header.count, Order::Strict),
+                header.list_size(),
+            ));
+        }
+        let header = compact::Header::parse(&bytes)?;
+        let size = Packed { header: &header, kernel, bytes: &bytes }.size()?;
+        Ok((list(bytes, Header::Packed(header), header.count, header.order), size))
+    }
+
+    #[inline(always)]
+    pub(crate) fn layout(&self) -> Layout<'_> {
+        let (kernel, bytes) = (self.kernel, &self.bytes[..]);
+        match &self.header {
+            Header::Packed(header) => Layout::Packed(Packed { header, kernel, bytes }),
+            Header::Bitmap(header) => Layout::Bitmap(Bitmap::new(header, kernel, bytes)),
+        }
     }
 
     /// Opens the list of Lucene's blocks at the start of `bytes`, and also returns its size.
     #[cold]
     fn convert(kernel: Kernel, bytes: &[u8]) -> Result<(Self, usize), Error> {
         let (compact, size) = to_compact(kernel, bytes)?;
-        let header = Header::parse(&compact)?;
-        Ok((Self { bytes: compact.into(), kernel, header, values: PhantomData }, size))
+        Ok((Self::parse(kernel, compact.into())?.0, size))
     }
 
     /// The number of values.
     pub fn len(&self) -> usize {
-        self.header.count as usize
+        self.len
     }
 
     /// Whether there are no values.
     pub fn is_empty(&self) -> bool {
-        self.header.count == 0
+        self.len == 0
     }
 
     /// The encoded compact list.
@@ -169,23 +220,29 @@ impl<'a, T: Integer> List<'a, T> {
 
     /// The type that the list records.
     pub fn stored_type(&self) -> Type {
-        self.header.value_type
+        match self.header {
+            Header::Packed(header) => header.value_type,
+            Header::Bitmap(header) => header.value_type,
+        }
     }
 
-    /// The list's mode, which is never [`Mode::Smallest`].
+    /// The list's mode, which is never [`Mode::Auto`] or [`Mode::Smallest`].
     pub fn mode(&self) -> Mode {
-        self.header.coding.mode()
+        match self.header {
+            Header::Packed(header) => header.coding.mode(),
+            Header::Bitmap(_) => Mode::Bitmap,
+        }
     }
 
     /// Whether the values are sorted, which seeking and set operations require. Duplicates are
     /// allowed. This is what the header claims.
     #[doc(alias = "is_sorted")]
     pub fn is_ascending(&self) -> bool {
-        self.header.order != Order::None
+        self.order != Order::None
     }
 
-    /// The value at `index`, or `None` past the end. In delta mode this decodes one block, and in
-    /// the other modes only that value.
+    /// The value at `index`, or `None` past the end. In delta mode this decodes one block, in a
+    /// bitmap it searches the ranks, and in the other modes it decodes only that value.
     ///
     /// # Errors
     /// Its block is corrupt, or the value does not fit in `T`.
@@ -194,38 +251,49 @@ impl<'a, T: Integer> List<'a, T> {
         if index >= self.len() {
             return Ok(None);
         }
-        let (block, within) = (index / BLOCK_LEN, index % BLOCK_LEN);
-        let value = if self.header.coding == Coding::Delta {
-            self.get_from_gaps(block, within)?
-        } else {
-            self.get_in_place(block, within)?
+        let value = match self.layout() {
+            Layout::Packed(packed) => packed.get(index)?,
+            Layout::Bitmap(bitmap) => bitmap.get(index)?,
         };
         Self::fit(value, index).map(Some)
     }
 
-    #[inline(never)]
-    fn get_in_place(&self, block: usize, within: usize) -> Result<i128, Error> {
-        let offset = self.start(block)?;
-        Block::parse(&self.header, &self.bytes[offset..], self.values_in(block, 1))
-            .and_then(|block| block.get(&self.header, within))
-            .map_err(|error| error.offset_by(offset as u64))
-    }
-
-    /// Decodes the block in the list's own type, so that only the requested value has to fit in
-    /// `T`.
-    #[inline(never)]
-    fn get_from_gaps(&self, block: usize, within: usize) -> Result<i128, Error> {
-        match self.header.value_type {
-            Type::U32 => self.get_as::<u32>(block, within),
-            Type::U64 => self.get_as::<u64>(block, within),
-            Type::I32 => self.get_as::<i32>(block, within),
-            Type::I64 => self.get_as::<i64>(block, within),
+    /// Whether the sorted list has `value`. In a bitmap this tests one bit, and in the other modes it
+    /// decodes one block. To look up many values, intersect them with the list in a
+    /// [`Query`](crate::Query).
+    ///
+    /// # Errors
+    /// The list is not sorted, the block is corrupt, or one of its values does not fit in `T`.
+    #[inline]
+    pub fn contains(&self, value: T) -> Result<bool, Error> {
+        self.check_ascending()?;
+        match self.layout() {
+            Layout::Packed(packed) => packed.search(value).map(|(_, is_found)| is_found),
+            Layout::Bitmap(bitmap) => Ok(bitmap.contains(value.into())),
         }
     }
 
-    fn get_as<U: Integer>(&self, block: usize, within: usize) -> Result<i128, Error> {
-        let values = &mut [U::default(); BLOCK_LEN][..self.values_in(block, 1)];
-        self.read(block, values).map(|()| values[within].into())
+    /// The number of values below `value` in the sorted list, which is the index of `value` if the list
+    /// has it. In a bitmap this takes constant time, and in the other modes it decodes one block.
+    ///
+    /// ```
+    /// let bytes = pfor::encode(&Vec::from_iter((0..10_000u32).step_by(5)));
+    /// let list = pfor::List::<u32>::new(&bytes)?;
+    /// assert!(list.contains(35)?);
+    /// assert_eq!(list.rank(35)?, 7);
+    /// # Ok::<(), pfor::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`contains`](Self::contains).
+    #[doc(alias = "index_of")]
+    #[inline]
+    pub fn rank(&self, value: T) -> Result<usize, Error> {
+        self.check_ascending()?;
+        match self.layout() {
+            Layout::Packed(packed) => packed.search(value).map(|(rank, _)| rank),
+            Layout::Bitmap(bitmap) => bitmap.rank(value),
+        }
     }
 
     /// All the values.
@@ -243,7 +311,7 @@ impl<'a, T: Integer> List<'a, T> {
     /// As for [`decode`](crate::decode).
     #[doc(alias = "validate")]
     pub fn check(&self) -> Result<(), Error> {
-        self.for_each_batch(&mut vec![T::default(); self.values_in(0, 8)], |_| ())
+        self.for_each_batch(|_| ())
     }
 
     /// Computes a breakdown of the list's size, in one pass over the blocks' headers.
@@ -251,16 +319,15 @@ impl<'a, T: Integer> List<'a, T> {
     /// # Errors
     /// A block's header is corrupt.
     pub fn stats(&self) -> Result<Stats, Error> {
-        let mut stats = Stats { header_bytes: self.header.start, ..Stats::default() };
-        let mut offset = self.header.start;
-        for len in (0..self.block_count()).map(|block| self.values_in(block, 1)) {
-            let Block { size, lows, positions, .. } =
-                Block::parse(&self.header, &self.bytes[offset..], len)
-                    .map_err(|error| error.offset_by(offset as u64))?;
-            stats.add_block(size, positions - lows, size - positions);
-            offset += size;
+        match self.layout() {
+            Layout::Packed(packed) => packed.stats(),
+            Layout::Bitmap(bitmap) => Ok(Stats {
+                blocks: self.block_count(),
+                header_bytes: bitmap.header.start,
+                packed_bytes: size_of_val(bitmap.groups),
+                ..Stats::default()
+            }),
         }
-        Ok(stats)
     }
 
     #[inline]
@@ -271,11 +338,7 @@ impl<'a, T: Integer> List<'a, T> {
     /// Tells whether `values`, which are taken in order from this sorted list, have duplicates. It
     /// avoids scanning them if the header says that the list has none.
     pub(crate) fn order_of(&self, values: &[T]) -> Order {
-        if self.header.order == Order::Strict {
-            Order::Strict
-        } else {
-            Order::of(self.kernel, values)
-        }
+        if self.order == Order::Strict { Order::Strict } else { Order::of(self.kernel, values) }
     }
 
     /// Converts `value` to `T`. `index` is its index in the list, for the error.
@@ -286,28 +349,5 @@ impl<'a, T: Integer> List<'a, T> {
         } else {
             Err(Error::DoesNotFit { index: index as u64, to: T::TYPE })
         }
-    }
-}
-
-/// The size in bytes of the compact list at the start of `bytes`. It fails if `bytes` is shorter
-/// than that.
-#[inline]
-fn list_size(header: &Header, bytes: &[u8]) -> Result<usize, Error> {
-    let start = header.start as u64;
-    let size = match header.count as usize {
-        0 => 0,
-        _ if header.has_skips() => {
-            header.skips.entry(header.skip_data(bytes), header.block_count() as usize - 1).end
-        }
-        len => {
-            Block::parse(header, &bytes[header.start..], len)
-                .map_err(|error| error.offset_by(start))?
-                .size as u64
-        }
-    };
-    if size > bytes.len() as u64 - start {
-        Err(Error::Truncated { offset: start })
-    } else {
-        Ok((start + size) as usize)
     }
 }

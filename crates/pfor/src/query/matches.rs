@@ -5,8 +5,8 @@ use core::mem::swap;
 
 use super::cursor::LONG_BATCH;
 use super::finder::{Finder, Indexes};
-use super::intersection::Pair;
-use crate::{Error, Integer, List};
+use crate::error::reserve;
+use crate::{Error, Integer, List, ListCursor};
 
 /// The [`intersection`](crate::intersection) of some lists in batches, with the index of each match in
 /// each list. A search engine scores a batch by reading the term frequencies at those indexes.
@@ -109,7 +109,7 @@ impl<'a, T: Integer> Matches<'a, T> {
         let MatchBatch { values, indexes } = &mut self.batch;
         values.clear();
         pair.long.indexes.get_or_insert_default();
-        if !pair.append_next(LONG_BATCH, values)? {
+        if !pair.append_next(values)? {
             return Ok(false);
         }
         let first = pair.short.index() - pair.short.decoded().len();
@@ -132,5 +132,37 @@ impl<'a, T: Integer> Matches<'a, T> {
             }
         }
         Ok(true)
+    }
+}
+
+/// The intersection of the two shortest lists. Each lets the other skip blocks: the longer is read
+/// only where the shorter has values, and the shorter skips ahead to the longer's next value.
+#[derive(Clone, Debug)]
+struct Pair<'a, T: Integer> {
+    short: ListCursor<'a, T>,
+    long: Finder<'a, T>,
+}
+
+impl<'a, T: Integer> Pair<'a, T> {
+    fn new(a: &'a List<'a, T>, b: &'a List<'a, T>) -> Self {
+        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+        Self { short: short.cursor(), long: Finder::new(long) }
+    }
+
+    /// Appends the matches among the next batch of the shorter list. Returns `false` once either
+    /// list is exhausted.
+    fn append_next(&mut self, out: &mut Vec<T>) -> Result<bool, Error> {
+        if self.long.is_exhausted() {
+            return Ok(false);
+        }
+        if let Some(min) = self.long.peek() {
+            self.short.skip_blocks_below(min)?;
+        }
+        if self.short.next_long_batch(LONG_BATCH)?.is_none() {
+            return Ok(false);
+        }
+        let batch = self.short.decoded();
+        reserve(out, batch.len())?;
+        self.long.find(batch, self.short.list().order_of(batch), out).map(|()| true)
     }
 }

@@ -29,7 +29,7 @@ fn length(number: u64) -> usize {
     64 - number.leading_zeros() as usize
 }
 
-fn fields(fields: impl IntoIterator<Item = (u64, usize)>) -> Vec<u8> {
+pub(crate) fn fields(fields: impl IntoIterator<Item = (u64, usize)>) -> Vec<u8> {
     let bits = fields
         .into_iter()
         .flat_map(|(field, width)| (0..width).rev().map(move |bit| (field >> bit & 1) as u32));
@@ -163,7 +163,11 @@ fn agrees_with_the_model<T: Number>(words: &[u64], is_raised: bool) {
     let expected = MODES.map(|mode| model_list(&values, mode));
     let smallest = expected.iter().flatten().min_by_key(|bytes| bytes.len());
     for options in Kernel::available().map(|kernel| Options::default().kernel(kernel)) {
-        assert_eq!(options.encode(&values).ok().as_ref(), smallest);
+        let chosen = options.mode(Mode::Smallest).encode(&values).unwrap();
+        if Some(&chosen) != smallest {
+            assert_eq!(chosen, crate::bitmaps::model(&values));
+            assert!(Some(chosen.len()) < smallest.map(Vec::len));
+        }
         for (mode, expected) in MODES.into_iter().zip(&expected) {
             assert_eq!(&options.mode(mode).encode(&values).ok(), expected);
             let Some(bytes) = expected else { continue };
@@ -238,6 +242,8 @@ fn sets_combine<T: Number>(words: [&Words; 3], mode: Mode) {
         let mut cursor = a.cursor();
         for &target in sets[1].iter().step_by(29) {
             assert_eq!(cursor.advance_to(target), Ok(sets[0].range(target..).next().copied()));
+            assert_eq!(a.contains(target), Ok(sets[0].contains(&target)));
+            assert_eq!(a.rank(target), Ok(sets[0].range(..target).count()));
         }
     }
 }

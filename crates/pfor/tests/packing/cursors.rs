@@ -25,7 +25,8 @@ impl Arbitrary for Sorted {
 #[test]
 fn a_cursor_follows_any_moves() {
     fn property(Sorted(values): Sorted, moves: Vec<(u8, usize)>) {
-        for bytes in [pfor::encode(&values), pfor::lucene::encode(&values)] {
+        let delta = Options::default().mode(Mode::Delta).encode(&values).unwrap();
+        for bytes in [pfor::encode(&values), delta, pfor::lucene::encode(&values)] {
             let mut cursor = List::<u32>::new(&bytes).unwrap().into_cursor();
             let mut at = 0;
             for &(kind, number) in moves.iter().take(60) {

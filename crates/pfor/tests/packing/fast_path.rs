@@ -51,13 +51,16 @@ fn ordinary_lists_never_need_the_fallback_reader() {
 #[test]
 fn an_intersection_skips_the_blocks_between_bursts() {
     let options = Options::default().kernel(Kernel::PORTABLE);
-    let long = pfor::encode(&Vec::from_iter(0..100 * 256u32));
+    // The gaps are wide enough for the lists to be neither runs nor bitmaps.
+    let encode = |ids: &[u32]| pfor::encode(&Vec::from_iter(ids.iter().map(|id| 99 * id)));
+    let long = encode(&Vec::from_iter(0..100 * 256));
     let bursts = Vec::from_iter(
         [0, 30, 60, 90].into_iter().flat_map(|block| 256 * block..256 * block + 200u32),
     );
-    let short = pfor::encode(&bursts);
+    let short = encode(&bursts);
     let [long, short] = [&long, &short].map(|bytes| options.list::<u32>(bytes).unwrap());
+    let expected = short.to_vec();
     PLAIN_BLOCKS_READ.set(0);
-    assert_eq!(pfor::intersection(&[&long, &short]).unwrap(), bursts);
+    assert_eq!(pfor::intersection(&[&long, &short]), expected);
     assert_eq!(PLAIN_BLOCKS_READ.get(), 4 + 4);
 }

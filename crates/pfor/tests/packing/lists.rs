@@ -170,6 +170,6 @@ fn short_lists_pay_two_header_bytes() {
     assert_eq!(encode(&[]), [0x10, 0x00]);
     assert_eq!(encode(&[5, 1, 7]), [0x10, 0x62, 0xa7, 0x80]);
     assert_eq!(encode(&[u32::MAX, 0, u32::MAX]).len(), 2 + 12);
-    assert_eq!(decode(&[0x20, 0x00]), Err(Error::Version(0x20)));
+    assert_eq!(decode(&[0x30, 0x00]), Err(Error::Version(0x30)));
     assert_eq!(decode(&[0x10, 0x80, 0x80, 0x80, 0x80, 0x80, 0x01]), Err(Error::Count));
 }

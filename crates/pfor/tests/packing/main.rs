@@ -1,5 +1,6 @@
 //! Tests the crate through its public API, on every variant and kernel.
 
+mod bitmaps;
 mod blocks;
 mod compact;
 mod cursors;
