@@ -28,6 +28,7 @@ pub struct Source {
     owner: Arc<AssertUnwindSafe<PyUntypedBuffer>>,
     /// The range of the encoded bytes within `owner`.
     range: Range<usize>,
+    is_mapped: bool,
 }
 
 #[pymethods]
@@ -52,13 +53,14 @@ impl Source {
     fn __bytes__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
         to_bytes(py, self.as_ref())
     }
-
-    fn __eq__(&self, other: &Self) -> bool {
-        self.as_ref() == other.as_ref()
-    }
 }
 
 impl Source {
+    /// Whether the bytes lie in an `mmap`.
+    pub fn is_mapped(&self) -> bool {
+        self.is_mapped
+    }
+
     /// Returns the bytes of `object` without copying them, or `None` if they could change.
     fn in_place(object: &Bound<'_, PyAny>) -> PyResult<Option<Self>> {
         let Some(owner) = known_owner(object)? else { return Ok(None) };
@@ -68,7 +70,8 @@ impl Source {
             false => range_within(&PyUntypedBuffer::get(object)?, &export),
         };
         let range = range.filter(|_| export.readonly());
-        Ok(range.map(|range| Self { owner: Arc::new(AssertUnwindSafe(export)), range }))
+        let is_mapped = !owner.is_exact_instance_of::<PyBytes>();
+        Ok(range.map(|range| Self { owner: Arc::new(AssertUnwindSafe(export)), range, is_mapped }))
     }
 }
 

@@ -7,6 +7,7 @@ mod columns;
 mod data;
 mod integers;
 mod paths;
+mod query;
 mod query_set;
 mod sequence;
 mod sets;
@@ -33,10 +34,9 @@ mod _native {
     #[pymodule_export]
     use super::paths::{Paths, check_path, pathdict_decode, pathdict_encode};
     #[pymodule_export]
-    use super::sets::{
-        ncrlite_combine, ncrlite_compare, ncrlite_remove_range, ncrlite_union_many, pfor_combine,
-        pfor_compare,
-    };
+    use super::query::Query;
+    #[pymodule_export]
+    use super::sets::{ncrlite_combine, ncrlite_compare, ncrlite_remove_range, ncrlite_union_many};
     #[pymodule_export]
     use super::view::View;
 

@@ -4,8 +4,9 @@
 //! holds the value, with negative values in two's complement. For example, -1 is `u64::MAX`.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use pfor::{Integer, List};
+use pfor::{Integer, List, Mode};
 
 use crate::call::{Failure, try_with_capacity};
 
@@ -29,10 +30,7 @@ pub trait Sequence: Send + Sync {
 
     /// Fills `out` with the values at `indexes`, like NumPy's `take`.
     fn take(&self, indexes: &[u64], out: &mut [u64]) -> Outcome<()> {
-        indexes
-            .iter()
-            .zip(out)
-            .try_for_each(|(&index, out)| self.get(index).map(|word| *out = word))
+        answer_each(indexes, out, |index| self.get(index))
     }
 
     /// Returns the first index in `range` at which the value is `word`.
@@ -40,15 +38,14 @@ pub trait Sequence: Send + Sync {
         scan_for(self, word, range)
     }
 
+    /// The sequence must be sorted.
     fn contains(&self, word: u64) -> Outcome<bool> {
         Ok(self.find(word, 0..self.len())?.is_some())
     }
 
     /// Sets `found[i]` to 1 if `words[i]` is present, and to 0 if not. The sequence must be sorted.
     fn contains_each(&self, words: &[u64], found: &mut [u8]) -> Outcome<()> {
-        let mut answers = words.iter().zip(found);
-        answers
-            .try_for_each(|(&word, found)| self.contains(word).map(|is_in| *found = is_in.into()))
+        answer_each(words, found, |word| self.contains(word).map(u8::from))
     }
 
     /// Counts the values that are below `word`. Only a sorted sequence has ranks.
@@ -57,12 +54,20 @@ pub trait Sequence: Send + Sync {
     }
 
     fn rank_each(&self, words: &[u64], ranks: &mut [u64]) -> Outcome<()> {
-        words.iter().zip(ranks).try_for_each(|(&word, out)| self.rank(word).map(|rank| *out = rank))
+        answer_each(words, ranks, |word| self.rank(word))
     }
 
     fn as_set(&self) -> Option<&ncrlite::View<'static>> {
         None
     }
+}
+
+fn answer_each<A>(
+    queries: &[u64],
+    out: &mut [A],
+    answer: impl Fn(u64) -> Outcome<A>,
+) -> Outcome<()> {
+    queries.iter().zip(out).try_for_each(|(&query, out)| answer(query).map(|answer| *out = answer))
 }
 
 /// Decodes `range` in batches and calls `visit(start_index, batch)` on each, until it returns
@@ -206,8 +211,8 @@ fn from_word<T: Integer + TryFrom<i128>>(word: u64) -> Option<T> {
 }
 
 /// The rank of a word that `T` cannot hold, which is either below all values or above them.
-fn rank_outside<T: Integer>(list: &List<'_, T>, word: u64) -> u64 {
-    if T::TYPE.is_signed() && (word as i64) < 0 { 0 } else { list.len() as u64 }
+fn rank_outside<T: Integer>(len: usize, word: u64) -> u64 {
+    if T::TYPE.is_signed() && (word as i64) < 0 { 0 } else { len as u64 }
 }
 
 /// Returns the values that `T` holds in ascending order, each with its index in `words`.
@@ -261,8 +266,15 @@ impl<T: Integer + TryFrom<i128>> Sequence for List<'static, T> {
         Ok(Some(cursor.index() as u64).filter(|index| is_there && range.contains(index)))
     }
 
-    /// Answers the queries in sorted order, so that each block is decoded only once.
+    fn contains(&self, word: u64) -> Outcome<bool> {
+        Ok(from_word(word).map_or(Ok(false), |value| self.contains(value))?)
+    }
+
+    /// A packed list answers the queries in sorted order, so that each block is decoded only once.
     fn contains_each(&self, words: &[u64], found: &mut [u8]) -> Outcome<()> {
+        if self.mode() == Mode::Bitmap {
+            return answer_each(words, found, |word| Sequence::contains(self, word).map(u8::from));
+        }
         found.fill(0);
         let mut cursor = self.cursor();
         for (value, at) in sorted_queries(words)? {
@@ -272,19 +284,59 @@ impl<T: Integer + TryFrom<i128>> Sequence for List<'static, T> {
     }
 
     fn rank(&self, word: u64) -> Outcome<u64> {
-        let Some(value) = from_word(word) else { return Ok(rank_outside(self, word)) };
-        let mut cursor = self.cursor();
-        cursor.advance_to(value)?;
-        Ok(cursor.index() as u64)
+        let Some(value) = from_word(word) else { return Ok(rank_outside::<T>(self.len(), word)) };
+        Ok(self.rank(value)? as u64)
     }
 
     fn rank_each(&self, words: &[u64], ranks: &mut [u64]) -> Outcome<()> {
-        words.iter().zip(&mut *ranks).for_each(|(&word, out)| *out = rank_outside(self, word));
+        if self.mode() == Mode::Bitmap {
+            return answer_each(words, ranks, |word| Sequence::rank(self, word));
+        }
+        words
+            .iter()
+            .zip(&mut *ranks)
+            .for_each(|(&word, out)| *out = rank_outside::<T>(self.len(), word));
         let mut cursor = self.cursor();
         for (value, at) in sorted_queries(words)? {
             cursor.advance_to(value)?;
             ranks[at] = cursor.index() as u64;
         }
         Ok(())
+    }
+}
+
+/// The sorted result of a set operation.
+impl<T: Integer + TryFrom<i128>> Sequence for Arc<Vec<T>> {
+    fn len(&self) -> u64 {
+        Vec::len(self) as u64
+    }
+
+    fn is_ascending(&self) -> bool {
+        true
+    }
+
+    fn get(&self, index: u64) -> Outcome<u64> {
+        self[..].get(index as usize).copied().map(to_word).ok_or_else(out_of_range)
+    }
+
+    fn read(&self, start: u64, step: usize, out: &mut [u64]) -> Outcome<()> {
+        let values = self[..].get(start as usize..).ok_or_else(out_of_range)?;
+        out.iter_mut()
+            .zip(values.iter().step_by(step))
+            .for_each(|(out, &value)| *out = to_word(value));
+        Ok(())
+    }
+
+    fn find(&self, word: u64, range: Range<u64>) -> Outcome<Option<u64>> {
+        let index = self.rank(word)?.max(range.start);
+        Ok(Some(index)
+            .filter(|&index| index < range.end && self.get(index).is_ok_and(|found| found == word)))
+    }
+
+    fn rank(&self, word: u64) -> Outcome<u64> {
+        let Some(value) = from_word::<T>(word) else {
+            return Ok(rank_outside::<T>(Vec::len(self), word));
+        };
+        Ok(self.partition_point(|&other| other < value) as u64)
     }
 }

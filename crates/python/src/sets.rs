@@ -1,25 +1,22 @@
-//! Set operations on ncrlite sets and on sorted pfor lists.
+//! Set operations on ncrlite sets.
 
-use pfor::{Integer, List};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use crate::call::{
-    Failure, MIN_CHECKED_BYTES, check_memory, error, parse_choice, run_native, try_with_capacity,
-};
+use crate::call::{MIN_CHECKED_BYTES, check_memory, parse_choice, run_native, try_with_capacity};
 use crate::data::{Source, to_bytes};
-use crate::integers::{Encoded, max_encoded_len, ncrlite_options};
+use crate::integers::{Encoded, ncrlite_options};
 use crate::view::View;
 
 #[derive(Clone, Copy)]
-enum Operation {
+pub enum Operation {
     Union,
     Intersection,
     Difference,
     SymmetricDifference,
 }
 
-const OPERATIONS: [(&str, Operation); 4] = [
+pub const OPERATIONS: [(&str, Operation); 4] = [
     ("|", Operation::Union),
     ("&", Operation::Intersection),
     ("-", Operation::Difference),
@@ -111,90 +108,6 @@ pub fn ncrlite_compare(py: Python<'_>, question: &str, a: &View, b: &View) -> Py
             Question::Common => a.intersection_len(b),
             Question::Subset => a.is_subset(b).into(),
             Question::Disjoint => a.is_disjoint(b).into(),
-        })
-    })
-}
-
-/// Calls a generic function with the Rust type for a NumPy type code, such as `u32` for `"u4"`.
-macro_rules! with_type_code {
-    ($code:ident, $function:ident $arguments:tt) => {
-        match $code {
-            "u4" => $function::<u32> $arguments,
-            "u8" => $function::<u64> $arguments,
-            "i4" => $function::<i32> $arguments,
-            "i8" => $function::<i64> $arguments,
-            _ => Err(error("a list has 32 or 64 bits")),
-        }
-    };
-}
-
-/// Applies a set operation and returns a compact list. `code` is the NumPy type code of the result,
-/// and that type must be able to hold the values of both lists.
-#[pyfunction]
-pub fn pfor_combine<'py>(
-    py: Python<'py>,
-    operation: &str,
-    a: &Source,
-    b: &Source,
-    code: &str,
-) -> Encoded<'py> {
-    let operation = parse_choice("operation", &OPERATIONS, operation)?;
-    to_bytes(py, &with_type_code!(code, combine_lists(py, operation, a, b))?)
-}
-
-#[pyfunction]
-pub fn pfor_compare(
-    py: Python<'_>,
-    question: &str,
-    a: &Source,
-    b: &Source,
-    code: &str,
-) -> PyResult<u64> {
-    let question = parse_choice("question", &QUESTIONS, question)?;
-    with_type_code!(code, compare_lists(py, question, a, b))
-}
-
-fn with_lists<T: Integer, R: Send>(
-    py: Python<'_>,
-    a: &Source,
-    b: &Source,
-    use_lists: impl FnOnce(&List<'_, T>, &List<'_, T>) -> Result<R, Failure> + Send,
-) -> PyResult<R> {
-    run_native(py, a.len() + b.len(), || {
-        use_lists(&List::new(a.as_ref())?, &List::new(b.as_ref())?)
-    })
-}
-
-fn combine_lists<T: Integer>(
-    py: Python<'_>,
-    operation: Operation,
-    a: &Source,
-    b: &Source,
-) -> PyResult<Vec<u8>> {
-    with_lists::<T, _>(py, a, b, |a, b| {
-        let values = match operation {
-            Operation::Union => pfor::union(&[a, b]),
-            Operation::Intersection => pfor::intersection(&[a, b]),
-            Operation::Difference => pfor::difference(a, b),
-            Operation::SymmetricDifference => pfor::symmetric_difference(a, b),
-        }?;
-        let mut bytes = try_with_capacity(max_encoded_len(&values))?;
-        pfor::encode_into(&values, &mut bytes);
-        Ok(bytes)
-    })
-}
-
-fn compare_lists<T: Integer>(
-    py: Python<'_>,
-    question: Question,
-    a: &Source,
-    b: &Source,
-) -> PyResult<u64> {
-    with_lists::<T, _>(py, a, b, |a, b| {
-        Ok(match question {
-            Question::Common => pfor::intersection_len(&[a, b])? as u64,
-            Question::Subset => a.is_subset(b)?.into(),
-            Question::Disjoint => a.is_disjoint(b)?.into(),
         })
     })
 }

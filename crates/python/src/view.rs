@@ -2,23 +2,26 @@
 //! allocates the output arrays before it calls these methods.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use pfor::{List, Type};
+use pfor::{Integer, List, Type};
 use pyo3::prelude::*;
 
 use crate::array::Array;
 use crate::call::{check_memory, error, run_native};
 use crate::data::{Source, to_bytes};
+use crate::query::with_value_type;
 use crate::query_set::QuerySet;
 use crate::sequence::{Outcome, Sequence, scan};
 
 #[pyclass(frozen, module = "crimp._native")]
 pub struct View {
     values: Box<dyn Sequence>,
-    source: Source,
+    /// The bytes that it was opened from. The result of a set operation on pfor's lists has none.
+    source: Option<Source>,
     /// The bytes that `values` reads. They differ from `source` only for a list of Lucene's blocks,
     /// which is converted once, so that each set operation need not do it again.
-    opened: Source,
+    opened: Option<Source>,
 }
 
 /// One lookup takes about as long as decoding this many values. See [`run_native`].
@@ -61,16 +64,11 @@ impl View {
         if pfor::lucene::Variant::of(data.as_ref()).is_some() {
             let list = run_native(py, data.len(), || Ok(List::<u32>::new(data.as_ref())?))?;
             let compact = Source::new(to_bytes(py, list.as_bytes())?.as_any())?;
-            return Ok(Self { source: data.clone(), ..Self::pfor(py, &compact)? });
+            return Ok(Self { source: Some(data.clone()), ..Self::pfor(py, &compact)? });
         }
         run_native(py, data.len(), || {
             let kind = Type::of(data.as_ref())?;
-            Ok(match (kind.is_signed(), kind.bits()) {
-                (false, 32) => Self::of(List::<u32>::from_owner(data.clone())?, data),
-                (false, _) => Self::of(List::<u64>::from_owner(data.clone())?, data),
-                (true, 32) => Self::of(List::<i32>::from_owner(data.clone())?, data),
-                (true, _) => Self::of(List::<i64>::from_owner(data.clone())?, data),
-            })
+            Ok(with_value_type!(kind, T => Self::of(List::<T>::from_owner(data.clone())?, data)))
         })
     }
 
@@ -84,12 +82,19 @@ impl View {
         })
     }
 
-    fn source(&self) -> Source {
-        self.source.clone()
+    fn source(&self) -> PyResult<Source> {
+        self.source.clone().ok_or_else(|| error("the view is not encoded"))
     }
 
-    fn opened(&self) -> Source {
-        self.opened.clone()
+    fn opened(&self) -> PyResult<Source> {
+        self.opened.clone().ok_or_else(|| error("the view is not encoded"))
+    }
+
+    fn has_same_bytes(&self, other: &Self) -> bool {
+        self.source
+            .as_ref()
+            .zip(other.source.as_ref())
+            .is_some_and(|(a, b)| a.as_ref() == b.as_ref())
     }
 
     fn len(&self) -> u64 {
@@ -196,7 +201,15 @@ impl View {
 
 impl View {
     fn of(values: impl Sequence + 'static, source: &Source) -> Self {
-        Self { values: Box::new(values), source: source.clone(), opened: source.clone() }
+        Self {
+            values: Box::new(values),
+            source: Some(source.clone()),
+            opened: Some(source.clone()),
+        }
+    }
+
+    pub fn of_values<T: Integer + TryFrom<i128>>(sorted: Arc<Vec<T>>) -> Self {
+        Self { values: Box::new(sorted), source: None, opened: None }
     }
 
     pub fn set(&self) -> PyResult<&ncrlite::View<'static>> {

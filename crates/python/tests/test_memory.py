@@ -110,14 +110,15 @@ def test_a_lack_of_memory_is_a_memory_error():
         calls = [
             lambda: many[:], lambda: many[1:], lambda: ncrlite.decode(bytes(many)), lambda: pfor.decode(packed),
             lambda: quick4.decode(groups), lambda: pfor.encode(noise), lambda: quick4.encode(noise),
-            lambda: ncrlite.encode(ordered), lambda: rising | rising, lambda: rising & rising, lambda: rising - [1],
-            lambda: rising ^ [1], lambda: many.contains(noise), lambda: pathdict.decode(paths),
-            lambda: pathdict.encode(names),
+            lambda: ncrlite.encode(ordered), lambda: (rising | rising)[0], lambda: bytes(rising & rising),
+            lambda: (rising - [1]).to_numpy(), lambda: (rising ^ [1])[0], lambda: many.contains(noise),
+            lambda: pathdict.decode(paths), lambda: pathdict.encode(names),
         ]
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + (5 << 20),) * 2)
         for call in calls:
             pytest.raises(MemoryError, call)
+        assert len((rising - [1]) & (rising | [40_000_000])) == 29_999_999
     """)
 
 

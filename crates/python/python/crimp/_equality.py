@@ -27,7 +27,7 @@ def equals_operand(view: "BaseView", other: Any) -> Any:
         return _equals_value(view, other)
     if isinstance(other, str) and view.dtype.kind in "Mm":
         raise TypeError("a string is not a time; convert it with np.datetime64 or np.timedelta64")
-    if isinstance(other, AbstractSet) and view._view.is_ascending():
+    if isinstance(other, AbstractSet) and view._is_sorted():
         return view._view.len() == len(other) and set(view) == other
     if isinstance(other, Iterable) and not isinstance(other, str | bytes | bytearray | mmap):
         raise TypeError(
@@ -62,7 +62,7 @@ def _equals_array(view: "BaseView", other: Any) -> Any:
 
 def equals_view(a: "BaseView", b: "BaseView") -> bool:
     """Returns whether two views have the same values in the same order and shape, whatever their formats and types."""
-    if a._view.source() == b._view.source() and type(a) is type(b):
+    if a._view.has_same_bytes(b._view) and type(a) is type(b):
         return True
     kinds = {a.dtype.kind, b.dtype.kind}
     if a._shape != b._shape or (len(kinds) > 1 and kinds & {"M", "m"}):

@@ -30,7 +30,7 @@ def _operator(reflected: str) -> Callable[[Callable[[Any, Any], _Result]], Calla
     def decorate(method: Callable[[Any, Any], _Result]) -> Callable[[Any, Any], _Result]:
         @functools.wraps(method)
         def call(self: "SetView", other: Any) -> _Result:
-            if not self._view.is_ascending() and isinstance(other, SetView) and other._view.is_ascending():
+            if not self._is_sorted() and isinstance(other, SetView) and other._is_sorted():
                 return cast(_Result, getattr(other, reflected)(self))
             return method(self, other)
 
@@ -48,7 +48,7 @@ class SetView(BaseView):
 
     @abstractmethod
     def _from_sorted(self, values: NDArray[Any]) -> Self:
-        """Encodes strictly increasing values, which this format must be able to hold, as a new view of this class."""
+        """Makes a view of this class from strictly increasing values, which this format must be able to hold."""
 
     @abstractmethod
     def _combine(self, operation: Operation, other: Self) -> Self:
@@ -147,7 +147,7 @@ class SetView(BaseView):
         return self._compare("common", self._operand(other)[0])
 
     def _check_sorted(self) -> None:
-        if not self._view.is_ascending():
+        if not self._is_sorted():
             raise Error("the list does not ascend, so it is no set")
 
     @overload

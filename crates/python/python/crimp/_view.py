@@ -92,6 +92,12 @@ class BaseView(Sequence[int]):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def _is_sorted(self) -> bool:
+        return self._view.is_ascending()
+
+    def _encoded(self) -> _native.Source | bytes:
+        return self._view.source()
+
     def _check_size(self, count: int) -> None:
         """Raises an error if an array of `count` values would exceed the view's limit. The default has no limit."""
 
@@ -132,7 +138,7 @@ class BaseView(Sequence[int]):
 
     @releases_buffers
     def __bytes__(self) -> bytes:
-        return bytes(self._view.source())
+        return bytes(self._encoded())
 
     @releases_buffers
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -148,9 +154,9 @@ class BaseView(Sequence[int]):
         return type(self), (bytes(self),)
 
     def __repr__(self) -> str:
-        if isinstance(self._view, _Closed):
+        if isinstance(vars(self).get("_view"), _Closed):
             return f"<{type(self).__module__}.View, closed>"
-        return f"<{type(self).__module__}.View of {self._view.len()} values in {len(self._view.source())} bytes>"
+        return f"<{type(self).__module__}.View of {self.__len__()} values in {len(self._encoded())} bytes>"
 
     @releases_buffers
     def __eq__(self, other: object) -> Any:
@@ -315,7 +321,7 @@ class BaseView(Sequence[int]):
         If the other operand is a sorted view, it defers to that view. Otherwise it raises `TypeError`, because an array
         would take over and apply the operator element by element.
         """
-        if isinstance(other, BaseView) and other._view.is_ascending():
+        if isinstance(other, BaseView) and other._is_sorted():
             return NotImplemented
         name = type(self).__module__
         del self, other

@@ -1,14 +1,16 @@
 """Posting lists and other lists of 32-bit or 64-bit integers, compressed with patched frame of reference (PFOR)."""
 
-from typing import Any, Literal, Self
+import functools
+from collections.abc import Callable
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _native, _output
 from ._cursor import Cursor
-from ._data import Data, releases_buffers
-from ._native import Error, Source
+from ._data import Data, clear_frames, releases_buffers
+from ._native import Error, Query, Source
 from ._sets import Operation, Question, SetView, clip
 from ._values import Values, integers, narrow
 
@@ -21,12 +23,15 @@ def encode(
     values: Values,
     *,
     variant: Literal["compact", "lucene84", "lucene101", "lucene104"] = "compact",
-    mode: Literal["smallest", "plain", "frame", "delta"] = "smallest",
+    mode: Literal["auto", "smallest", "plain", "frame", "delta", "bitmap"] = "auto",
 ) -> bytes:
     """Encodes values in any order.
 
     The compact list records an array's type, widened to 32 bits if it has fewer. Values without a type get the first
     of uint32, uint64, int32 and int64 that holds them. Lucene's variants hold only uint32.
+
+    The mode "auto" stores strictly increasing values as a bitmap if that is at most three times the smallest size,
+    because set operations on it are much faster. "smallest" takes a bitmap only if it is smaller.
     """
     return _native.pfor_encode(integers(values) if variant == "compact" else narrow(values), variant, mode)
 
@@ -39,6 +44,26 @@ def decode(data: Data, *, dtype: DTypeLike | None = None, out: NDArray[Any] | No
     return _output.decode(_DECODER, source, length, code, dtype, out)
 
 
+def _operator(operation: Operation, general: Callable[["View", Any], Any]) -> Callable[["View", Any], Any]:
+    """Adds a shortcut to a set operator, for two sorted views of one dtype.
+
+    The checks and conversions of the `general` method take longer than most queries.
+    """
+
+    @functools.wraps(general)
+    def method(self: "View", other: Any) -> Any:
+        try:
+            if type(other) is View and (query := self._query.combine(operation, other._query)):
+                return self._from_query(query, self._dtype)
+            return general(self, other)
+        except BaseException as error:
+            del self, other
+            clear_frames(error)
+            raise
+
+    return method
+
+
 class View(SetView):
     """An encoded list as a read-only sequence. If it is sorted, it also has the set operators, which return new views.
 
@@ -47,9 +72,15 @@ class View(SetView):
 
     Opening a compact list does not decode it, and a lookup reads only the blocks that it needs. Any lookup can
     therefore find corrupt data and raise `crimp.Error`. Opening one of Lucene's variants converts it to a compact list.
+
+    The result of an operator is evaluated when it is needed, together with any results that are its operands. So
+    `len((a | b) & c)` builds no list at all. A result is encoded only by `bytes`, `repr` and pickling.
     """
 
     _takes_negatives = True
+    # A view that was opened from bytes starts with `_view`, and the result of an operator with `_query`. Each of the
+    # two is derived from the other when it is first needed.
+    _is_result = False
 
     @releases_buffers
     def __init__(self, data: Data) -> None:
@@ -58,20 +89,76 @@ class View(SetView):
         self._dtype = np.dtype(_native.pfor_header(source)[0])
         self._is_signed = self._dtype.kind == "i"
 
+    @functools.cached_property
+    def _view(self) -> _native.View:  # type: ignore[override]
+        return self._query.to_view()
+
+    @functools.cached_property
+    def _query(self) -> Query:
+        return self._list_as(self._dtype)
+
+    @functools.cached_property
+    def _bytes(self) -> bytes:
+        return self._query.encode()
+
+    def _list_as(self, dtype: np.dtype[Any]) -> Query:
+        return Query.of_list(self._view.opened(), dtype.str[1:], self._view.is_ascending())
+
+    def _from_query(self, query: Query, dtype: np.dtype[Any]) -> Self:
+        result = object.__new__(type(self))
+        result.__dict__ = {"_query": query, "_dtype": dtype, "_is_signed": dtype.kind == "i", "_is_result": True}
+        return result
+
+    def close(self) -> None:
+        """Releases the data, so that a mapped file can be closed. Any later use raises `ValueError`."""
+        super().close()
+        self.__dict__.pop("_bytes", None)
+        self._query = cast(Query, self._view)
+
+    def __len__(self) -> int:
+        return self._query.len() if self._is_result else self._view.len()
+
+    def __bool__(self) -> bool:
+        return self.__len__() > 0
+
+    def _is_sorted(self) -> bool:
+        return self._query.is_sorted()
+
+    def _encoded(self) -> Source | bytes:
+        return self._bytes if self._is_result else self._view.source()
+
     @releases_buffers
     def to_numpy(self) -> NDArray[Any]:
         """Decodes all the values to an array."""
+        if self._is_result:
+            return self._query.to_array(functools.partial(_output.empty, dtype=self._dtype))
         return decode(self._view.source())
+
+    __or__ = _operator("|", SetView.__or__)  # type: ignore[assignment]
+    __and__ = _operator("&", SetView.__and__)  # type: ignore[assignment]
+    __sub__ = _operator("-", SetView.__sub__)  # type: ignore[assignment]
+    __xor__ = _operator("^", SetView.__xor__)  # type: ignore[assignment]
+
+    def intersection_len(self, other: Values) -> int:
+        """Returns `len(self & other)` without building the intersection."""
+        # This is the shortcut that the operators have.
+        try:
+            count = self._query.count_with("&", other._query) if type(other) is View else None
+            return super().intersection_len(other) if count is None else count
+        except BaseException as error:
+            del self, other
+            clear_frames(error)
+            raise
 
     def _operand(self, other: object) -> tuple[Self, int | None]:
         self._check_sorted()
         return super()._operand(other)
 
     def _is_compatible(self, other: object) -> bool:
-        return isinstance(other, View) and other._view.is_ascending()
+        return isinstance(other, View) and other._is_sorted()
 
     def _from_sorted(self, values: NDArray[Any]) -> Self:
-        return type(self)(encode(values, mode="delta"))
+        return self._from_query(Query.of_values(np.ascontiguousarray(values)), values.dtype)
 
     def _fits(self, dtype: np.dtype[Any]) -> bool:
         if np.can_cast(self._dtype, dtype) or not self:
@@ -79,10 +166,13 @@ class View(SetView):
         limits = np.iinfo(dtype)
         return bool(limits.min <= self[0] and self[-1] <= limits.max)
 
-    def _clipped_source(self, dtype: np.dtype[Any]) -> Source:
-        """Returns the compact list without the values that are outside the range of `dtype`."""
-        clipped = self if self._fits(dtype) else self._from_sorted(clip(self.to_numpy(), dtype))
-        return clipped._view.opened()
+    def _query_as(self, dtype: np.dtype[Any]) -> Query:
+        """Returns the view as a query of the type `dtype`, without the values that are outside its range."""
+        if dtype == self._dtype:
+            return self._query
+        if not self._is_result and self._fits(dtype):
+            return self._list_as(dtype)
+        return Query.of_values(clip(self.to_numpy(), dtype))
 
     def _result_type(self, operation: Operation, other: Self) -> np.dtype[Any]:
         if operation == "-":
@@ -97,10 +187,11 @@ class View(SetView):
 
     def _combine(self, operation: Operation, other: Self) -> Self:
         dtype = self._result_type(operation, other)
-        return type(self)(
-            _native.pfor_combine(operation, self._clipped_source(dtype), other._clipped_source(dtype), dtype.str[1:])
-        )
+        query = self._query_as(dtype).combine(operation, other._query_as(dtype))
+        return self._from_query(cast(Query, query), dtype)
 
     def _compare(self, question: Question, other: Self) -> int:
-        dtype = self._dtype
-        return _native.pfor_compare(question, self._clipped_source(dtype), other._clipped_source(dtype), dtype.str[1:])
+        operand = other._query_as(self._dtype)
+        if question == "common":
+            return cast(int, self._query.count_with("&", operand))
+        return cast(bool, self._query.is_empty_with("-" if question == "subset" else "&", operand))
