@@ -7,9 +7,12 @@ prints is a JSON object. A row without `peer_ns` is to be set beside Rust.
 import json
 import sys
 import time
+from collections import deque
 from collections.abc import Callable
+from itertools import starmap
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 import pcodec
@@ -87,6 +90,7 @@ def integers(directory: Path) -> None:
     race(case, peer, size, lambda: rest.isdisjoint(a), lambda: theirs_rest.isdisjoint(x))
 
     ranges(values, asked)
+    filters()
     for module in column, ncrlite, pfor, quick4:
         habits(module, values)
 
@@ -141,6 +145,57 @@ def ranges(values: NDArray[np.uint32], asked: NDArray[np.int64]) -> None:
         lambda: postings.rank(asked),
         lambda: [bitmap.rank(value) for value in listed],
     )
+
+
+def filters() -> None:
+    """Times pfor's set operators on an index of 200,000 documents, whose words follow Zipf's law."""
+    rng = np.random.default_rng(3)
+    lists = [np.flatnonzero(rng.random(200_000) < 0.5 / rank).astype(np.uint32) for rank in range(1, 1001)]
+    lengths = np.array([len(ids) for ids in lists])
+    queries = rng.choice(len(lists), (200, 6), p=lengths / lengths.sum())
+    views, bitmaps = [pfor.View(pfor.encode(ids)) for ids in lists], [pyroaring.BitMap(ids) for ids in lists]
+
+    operands = [[[sets[word] for word in query] for query in queries] for sets in (views, bitmaps)]
+
+    def compare(case: str, ours: Callable[..., Any], theirs: Callable[..., Any]) -> None:
+        assert all(np.array_equal(ours(*a), theirs(*b)) for a, b in zip(*operands, strict=True))
+        race(
+            case,
+            "`pyroaring`",
+            len(queries),
+            lambda: deque(starmap(ours, operands[0]), 0),
+            lambda: deque(starmap(theirs, operands[1]), 0),
+        )
+
+    def tree(a: Any, b: Any, c: Any, d: Any, e: Any, f: Any) -> Any:
+        return ((a | b | c) & (d | e)) - f
+
+    compare(
+        "python-filter-and: `&` on two of pfor's views, to an array",
+        lambda a, b, *_: (a & b).to_numpy(),
+        lambda a, b, *_: (a & b).to_array(),
+    )
+    compare(
+        "python-filter-or: their union, to an array",
+        lambda a, b, *_: (a | b).to_numpy(),
+        lambda a, b, *_: (a | b).to_array(),
+    )
+    compare(
+        "python-filter-or-len: the size of that union",
+        lambda a, b, *_: len(a | b),
+        lambda a, b, *_: a.union_cardinality(b),
+    )
+    compare(
+        "python-filter-intersection-len: the size of their intersection",
+        lambda a, b, *_: a.intersection_len(b),
+        lambda a, b, *_: a.intersection_cardinality(b),
+    )
+    compare(
+        "python-filter-tree: (a OR b OR c) AND (d OR e) AND NOT f, to an array",
+        lambda *six: tree(*six).to_numpy(),
+        lambda *six: tree(*six).to_array(),
+    )
+    compare("python-filter-tree-len: its length", lambda *six: len(tree(*six)), lambda *six: len(tree(*six)))
 
 
 def habits(module: ModuleType, values: NDArray[np.uint32]) -> None:

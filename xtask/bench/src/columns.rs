@@ -124,7 +124,7 @@ fn measure<T: Integer + Number, L: pfor::Integer + From<T>>(
         fast.encode(values),
         small.encode(values),
         simple_compress(values, &config).unwrap(),
-        pfor::encode(&listed),
+        pfor::Options::default().mode(pfor::Mode::Smallest).encode(&listed).unwrap(),
     ];
     let mut out = vec![T::default(); values.len()];
     simple_decompress_into(&bytes[2], &mut out).unwrap();

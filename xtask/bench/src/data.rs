@@ -73,6 +73,26 @@ pub fn corpus_lines<T: FromStr<Err: Debug>>(found: &Found, name: &str) -> Option
     Some(text.lines().map(list).collect())
 }
 
+/// The same index with another density. `new_id` must keep the order of the ids.
+pub fn with_ids(lists: &[Vec<u32>], new_id: fn(u32) -> u32) -> Vec<Vec<u32>> {
+    let list = |ids: &Vec<u32>| {
+        let mut ids = Vec::from_iter(ids.iter().copied().map(new_id));
+        ids.dedup();
+        ids
+    };
+    lists.iter().map(list).collect()
+}
+
+/// Joins every 8 documents into one.
+pub fn joined(id: u32) -> u32 {
+    id / 8
+}
+
+/// Spreads the ids over 16 times the range.
+pub fn spread(id: u32) -> u32 {
+    16 * id + (id.wrapping_mul(0x9e37_79b9) >> 28)
+}
+
 /// How many values the sets hold in all.
 pub fn count<T>(sets: &[Vec<T>]) -> usize {
     sets.iter().map(Vec::len).sum()

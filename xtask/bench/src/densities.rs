@@ -8,19 +8,11 @@ pub fn run(bench: &Bench, found: &Found) {
         return;
     }
     if let Some(words) = data::corpus_lines::<u32>(found, "lists/words") {
-        let with_ids = |new_id: fn(u32) -> u32| {
-            let list = |ids: &Vec<u32>| {
-                let mut ids = Vec::from_iter(ids.iter().copied().map(new_id));
-                ids.dedup();
-                ids
-            };
-            words.iter().map(list).collect()
-        };
         other_index(bench, "dense", "with every 8 documents joined", || {
-            Some(with_ids(|id| id / 8))
+            Some(data::with_ids(&words, data::joined))
         });
         other_index(bench, "sparse", "with the ids spread over 16 times the range", || {
-            Some(with_ids(|id| 16 * id + (id.wrapping_mul(0x9e37_79b9) >> 28)))
+            Some(data::with_ids(&words, data::spread))
         });
     }
     other_index(bench, "text", "of the text for ranked search", search::postings);

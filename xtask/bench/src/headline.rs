@@ -4,17 +4,20 @@ use crate::race::{Row, Size, shown};
 use crate::report::ratio;
 
 const PCO: &str = "`pco`";
+const CROARING: &str = "CRoaring";
 const ROARING: &str = "`roaring`";
 const TANTIVY: &str = "tantivy's layout";
 const FLAT: &str = "a flat array with offsets";
 const ZSTD: &str = "Zarr's default zstd";
 
 /// Each row's case, format, operation and peer.
-const SPEEDS: [[&str; 4]; 24] = [
+const SPEEDS: [[&str; 4]; 26] = [
     ["search-and", "pfor", "Ranked search: the top 10 with all of the words", TANTIVY],
     ["search-wand", "pfor", "Ranked search: the top 10 with any, by block-max WAND", TANTIVY],
     ["search-phrase", "pfor", "Phrase search", TANTIVY],
-    ["index-and", "pfor", "AND of two terms", ROARING],
+    ["filter-and-words", "pfor", "AND of 2 to 4 terms", CROARING],
+    ["filter-or-words", "pfor", "OR of 2 to 16 terms", CROARING],
+    ["filter-tree-words", "pfor", "A filter of six terms, with AND, OR and NOT", CROARING],
     ["index-decode", "pfor", "Decoding an index", TANTIVY],
     ["index-encode", "pfor", "Encoding an index", TANTIVY],
     ["pfor-compact-decode", "pfor", "Decoding long sorted lists", "`upack`"],

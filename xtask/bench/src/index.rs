@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use bitpacking::{BitPacker, BitPacker4x};
-use pfor::{List, Options};
+use pfor::{List, Mode, Options};
 use roaring::RoaringBitmap;
 
 use crate::race::Bench;
@@ -29,6 +29,8 @@ pub fn run(bench: &Bench, found: &Found) {
             "index-decode-long: the lists of 1,000 ids or more",
             &of_len(1000..usize::MAX),
         );
+        let case = "index-decode-long-delta: the same in delta mode, so without bitmaps";
+        decode_in(Mode::Delta, bench, case, &of_len(1000..usize::MAX));
         decode(bench, "index-decode-medium: those of 100 to 999", &of_len(100..1000));
         decode(bench, "index-decode-short: those of 10 to 99", &of_len(10..100));
         decode(bench, "index-decode-tiny: those of under 10", &of_len(0..10));
@@ -136,12 +138,19 @@ impl File {
 }
 
 pub fn decode(bench: &Bench, case: &str, lists: &[&[u32]]) {
+    decode_in(Mode::Auto, bench, case, lists);
+}
+
+fn decode_in(mode: Mode, bench: &Bench, case: &str, lists: &[&[u32]]) {
     if !bench.wants(case) {
         return;
     }
-    let options = Options::default().kernel(bench.kernel());
+    let options = Options::default().mode(mode).kernel(bench.kernel());
     let engine = Engine::new();
-    let files = [File::new(lists, pfor::encode), File::new(lists, |list| engine.to_bytes(list))];
+    let files = [
+        File::new(lists, |list| options.encode(list).unwrap()),
+        File::new(lists, |list| engine.to_bytes(list)),
+    ];
     let ours = Vec::from_iter(files[0].lists());
     let theirs = Vec::from_iter(files[1].lists().zip(lists.iter().map(|list| list.len())));
     let mut out = Vec::new();

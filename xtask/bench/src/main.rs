@@ -8,6 +8,7 @@ mod columns;
 mod command;
 mod data;
 mod densities;
+mod filters;
 mod graph;
 mod headline;
 mod heap;
@@ -61,6 +62,7 @@ fn main() {
         &filters.concat(),
     );
     for run in [
+        filters::run,
         index::run,
         densities::run,
         search::run,

@@ -93,8 +93,13 @@ impl Bench {
     }
 
     /// Runs cases on the fastest kernel, and then on the others with those names appended.
-    pub fn on_every_kernel(&self, mut cases: impl FnMut()) {
-        for kernel in Vec::from_iter(Kernel::available()).into_iter().rev() {
+    pub fn on_every_kernel(&self, cases: impl FnMut()) {
+        self.on_kernels(usize::MAX, cases);
+    }
+
+    /// The same for only the `count` fastest kernels.
+    pub fn on_kernels(&self, count: usize, mut cases: impl FnMut()) {
+        for kernel in Vec::from_iter(Kernel::available()).into_iter().rev().take(count) {
             self.kernel.set(kernel);
             cases();
         }
@@ -121,9 +126,9 @@ impl Bench {
 
     /// Whether the filter may select a case with this prefix, so that its input is worth generating.
     pub fn may_want(&self, prefix: &str) -> bool {
-        const GROUPS: [&str; 13] = [
-            "index", "search", "graph", "column", "zarr", "ncrlite", "pfor", "quick4", "pathdict",
-            "cli", "python", "sweep", "sizes",
+        const GROUPS: [&str; 14] = [
+            "filter", "index", "search", "graph", "column", "zarr", "ncrlite", "pfor", "quick4",
+            "pathdict", "cli", "python", "sweep", "sizes",
         ];
         self.filter.iter().map(|part| part.trim_end_matches('$')).any(|part| {
             part.starts_with(prefix)

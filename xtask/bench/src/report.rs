@@ -11,7 +11,14 @@ use crate::headline;
 use crate::race::{Bench, Row, shown};
 
 /// The tables of README.md: each one's name, its cases, and the cases whose notes follow it.
-const CHOSEN: [(&str, &str, &str); 5] = [
+const CHOSEN: [(&str, &str, &str); 6] = [
+    (
+        "filters",
+        "filter-and-words filter-or-words filter-tree-words filter-and-text filter-or-text \
+         filter-and-table filter-or-table filter-tree-table filter-and-sorted filter-or-sorted \
+         filter-and-sparse filter-or-sparse",
+        "filter-words filter-table",
+    ),
     (
         "columns",
         "column-decode column-encode column-small-decode column-small-encode column-get \
@@ -21,7 +28,7 @@ const CHOSEN: [(&str, &str, &str); 5] = [
     (
         "jobs",
         "search-and search-or search-wand search-phrase index-decode index-decode-long \
-         index-decode-medium index-decode-short index-encode index-and index-or-16 index-or-200 \
+         index-decode-medium index-decode-short index-encode \
          graph-scan-web graph-scan-osm graph-scan graph-search graph-search-levels",
         "search index graph",
     ),
@@ -34,18 +41,19 @@ const CHOSEN: [(&str, &str, &str); 5] = [
     ("paths", "pathdict-open pathdict-match cli-encode cli-decode", "cli"),
     (
         "python",
-        "python-column-decode python-column-decode-pcodec python-and python-check-path zarr-read-zstd \
+        "python-column-decode python-column-decode-pcodec python-and python-filter-and \
+         python-filter-tree python-check-path zarr-read-zstd \
          zarr-read-blosc zarr-read-pcodec zarr-read-raw zarr-write-zstd zarr-write-pcodec",
         "zarr",
     ),
 ];
 /// The tables of TABLES.md, each with all the cases whose names have that prefix.
-const GROUPS: [&str; 11] = [
-    "column", "index", "search", "graph", "ncrlite", "pfor", "quick4", "pathdict", "cli", "python",
-    "zarr",
+const GROUPS: [&str; 12] = [
+    "filter", "column", "index", "search", "graph", "ncrlite", "pfor", "quick4", "pathdict", "cli",
+    "python", "zarr",
 ];
 /// The rows of the chart of queries.
-const QUERIES: &str = "index-and index-or-16 ncrlite-contains ncrlite-contains-each ncrlite-select \
+const QUERIES: &str = "filter-and-words filter-or-words ncrlite-contains ncrlite-contains-each ncrlite-select \
     ncrlite-successor ncrlite-union ncrlite-union-roaring ncrlite-intersection ncrlite-update \
     pfor-compact-or pfor-compact-and-cold pfor-advance quick4-short-lists \
     quick4-short-lists-chained quick4-short-lists-flat quick4-short-lists-batch pathdict-match";
