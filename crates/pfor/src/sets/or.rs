@@ -35,14 +35,15 @@ pub(super) struct Or<'a, T: Integer> {
     operands: Vec<Node<'a, T>>,
     /// The next span of each operand, as of the latest call of `next_span`.
     spans: Vec<Option<Span<T>>>,
-    /// The outputs of the merges, which are reused for each span.
-    merged: Vec<Vec<T::Unsigned>>,
+    /// The output of the last merge, and those of the merges below it. All are reused for each span.
+    merged: Vec<T::Unsigned>,
+    pool: Vec<Vec<T::Unsigned>>,
 }
 
 impl<'a, T: Integer> Or<'a, T> {
     #[inline(always)]
     pub(super) fn new(kernel: Kernel, operands: Vec<Node<'a, T>>) -> Self {
-        Self { kernel, operands, spans: Vec::new(), merged: Vec::new() }
+        Self { kernel, operands, spans: Vec::new(), merged: Vec::new(), pool: Vec::new() }
     }
 
     /// Chooses the span that starts at `first`, which is the earliest start of an operand's span.
@@ -106,16 +107,14 @@ impl<T: Integer> Operand<T> for Or<'_, T> {
         for (operand, own) in self.operands.iter_mut().zip(&self.spans) {
             if let Some(own) = own.filter(|own| own.first <= span.last) {
                 match operand.evaluate(Span { last: span.last, ..own }, window)? {
+                    Part::Values([]) => {}
                     Part::Values(values) => parts.push(values),
                     Part::Bits => unreachable!("a sparse span ends before any dense one starts"),
                 }
             }
         }
         parts.sort_unstable_by_key(|part| part.len());
-        if self.merged.len() + 1 < parts.len() {
-            self.merged.resize(parts.len() - 1, Vec::new());
-        }
-        Ok(Part::Values(merge(self.kernel, &mut parts, &mut self.merged)))
+        Ok(Part::Values(merge(self.kernel, &mut parts, &mut self.merged, &mut self.pool)))
     }
 
     fn set_bits(&mut self, window: &mut Window<T>) -> Result<(), Error> {
@@ -150,23 +149,28 @@ impl<T: Integer> Operand<T> for Or<'_, T> {
     }
 }
 
-/// The union of `parts`, which go from the shortest to the longest. Each merge takes one of `outputs`.
+/// The union of `parts`, which go from the shortest to the longest. It is in `output`, unless there is
+/// only one part. The merges below this one borrow their outputs from `pool`.
 ///
-/// Both sides of a merge have about as many values, so a long part passes through few of them.
-fn merge<'s, T: Integer>(
+/// Both sides of a merge have about as many values, so a long part passes through few merges.
+fn merge<'s, 'p: 's, T: Integer>(
     kernel: Kernel,
-    parts: &mut [&'s mut [T]],
-    outputs: &'s mut [Vec<T::Unsigned>],
+    parts: &mut [&'p mut [T]],
+    output: &'s mut Vec<T::Unsigned>,
+    pool: &mut Vec<Vec<T::Unsigned>>,
 ) -> &'s mut [T] {
     let [_, .., _] = parts else {
         return parts.first_mut().map(core::mem::take).unwrap_or_default();
     };
     let total: usize = parts.iter().map(|part| part.len()).sum();
-    let mut sums = parts.iter().scan(0, |sum, part| Some((*sum += part.len(), *sum).1));
-    let half = sums.position(|sum| 2 * sum > total).unwrap_or(parts.len() / 2).max(1);
-    let (output, outputs) = outputs.split_first_mut().expect("there is an output for each merge");
-    let (left, right) = outputs.split_at_mut(half - 1);
-    let sides =
-        [&*merge(kernel, &mut parts[..half], left), merge(kernel, &mut parts[half..], right)];
-    combine(Operation::Union, kernel, sides, output)
+    let (mut half, mut sum) = (1, parts[0].len());
+    while half + 1 < parts.len() && 2 * (sum + parts[half].len()) <= total {
+        (half, sum) = (half + 1, sum + parts[half].len());
+    }
+    let (short, long) = parts.split_at_mut(half);
+    let [mut left, mut right] = [(); 2].map(|()| pool.pop().unwrap_or_default());
+    let sides = [&*merge(kernel, short, &mut left, pool), merge(kernel, long, &mut right, pool)];
+    let union = combine(Operation::Union, kernel, sides, output);
+    pool.extend([right, left].into_iter().filter(|buffer| !buffer.is_empty()));
+    union
 }

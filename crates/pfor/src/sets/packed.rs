@@ -81,10 +81,30 @@ impl<'a, T: Integer> PackedOperand<'a, T> {
         Ok(())
     }
 
+    /// Returns the next value at or after `from`, and decodes a span's blocks if that is needed to find
+    /// it. For a list of runs, it may return a lower bound instead.
+    #[inline]
+    fn seek(&mut self, from: T) -> Result<Option<T>, Error> {
+        loop {
+            if let Some(&first) = self.unread_from(from).first() {
+                return Ok(Some(first));
+            }
+            let block = self.block_at(from);
+            if block >= self.packed.block_count() {
+                return Ok(None);
+            }
+            if self.has_runs
+                && let Some(floor) = self.floor_of_run(block, from)
+            {
+                return Ok(Some(floor));
+            }
+            self.load(block, if self.has_runs { 1 } else { self.span_blocks })?;
+        }
+    }
+
     /// A lower bound on the next value of a list of runs, if the skip data gives one that is less than
     /// a window away from it.
     fn floor_of_run(&self, block: usize, from: T) -> Option<T> {
-        (block < self.packed.block_count()).then_some(())?;
         let floor = self.packed.floor(block).max(from.into());
         let last = self.packed.claimed_last::<T>(block).into();
         (0..WINDOW_LEN.into()).contains(&(last - floor)).then(|| T::wrap(floor as u64))
@@ -95,6 +115,7 @@ impl<'a, T: Integer> PackedOperand<'a, T> {
         let (lowest, last) = (window.lowest(), window.last());
         let (packed, end) = (self.packed, distance(lowest, last) as i64 + 1);
         let groups = window.groups_mut();
+        let within = |bit: i64| bit.clamp(0, end) as usize;
         let stop = packed.kernel.run(
             #[inline(always)]
             || {
@@ -103,12 +124,7 @@ impl<'a, T: Integer> PackedOperand<'a, T> {
                     lowest.into(),
                     end,
                     #[inline(always)]
-                    |run| {
-                        groups::fill(
-                            groups,
-                            run.start.max(0) as usize..run.end.clamp(0, end) as usize,
-                        );
-                    },
+                    |run| groups::fill(groups, within(run.start)..within(run.end)),
                 )
             },
         );
@@ -136,19 +152,7 @@ impl<T: Integer> Operand<T> for PackedOperand<'_, T> {
 
     fn next_span(&mut self, from: T, demand: Demand) -> Result<Option<Span<T>>, Error> {
         self.span_blocks = demand.batch_len / BLOCK_LEN;
-        let mut first = self.unread_from(from).first().copied();
-        while first.is_none() {
-            let block = self.block_at(from);
-            if block >= self.packed.block_count() {
-                return Ok(None);
-            }
-            first = self.has_runs.then(|| self.floor_of_run(block, from)).flatten();
-            if first.is_none() {
-                self.load(block, if self.has_runs { 1 } else { self.span_blocks })?;
-                first = self.unread_from(from).first().copied();
-            }
-        }
-        let first = first.unwrap_or(from);
+        let Some(first) = self.seek(from)? else { return Ok(None) };
         if self.has_runs {
             let last = window_end(first).min(group_end(self.end.max(first)));
             return Ok(Some(Span { first, last, density: Density::Dense }));

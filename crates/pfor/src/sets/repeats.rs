@@ -7,9 +7,10 @@ use alloc::vec::Vec;
 
 use super::operand::{Keep, split_before};
 use super::query::Tree;
+use crate::error::reserve;
 use crate::integer::Order;
 use crate::query::cursor::LONG_BATCH;
-use crate::{Error, Integer, ListCursor};
+use crate::{BLOCK_LEN, Error, Integer, ListCursor};
 
 #[derive(Clone, Debug)]
 pub(super) struct Repeats<'a, T> {
@@ -61,7 +62,7 @@ impl<'a, T: Integer> Repeats<'a, T> {
 
     /// Appends the next copies to `out`. It stops after a batch, as one value can have billions.
     pub(super) fn write(&mut self, out: &mut Vec<T>) -> Result<(), Error> {
-        crate::error::reserve(out, LONG_BATCH.min(self.distinct.len()))?;
+        reserve(out, BLOCK_LEN)?;
         let end = out.len() + LONG_BATCH.min(out.capacity() - out.len());
         while let Some(&value) = self.distinct.get(self.done).filter(|_| out.len() < end) {
             let mut is_in_all = true;
