@@ -9,7 +9,7 @@ use pfor::{Integer, List, Type};
 use pyo3::prelude::*;
 
 use crate::array::{Array, Element, with_type};
-use crate::call::{error, parse_choice, run_native, try_with_capacity};
+use crate::call::{Failure, error, parse_choice, run_native, try_with_capacity};
 use crate::data::{Source, to_bytes};
 use crate::integers::{Encoded, max_encoded_len};
 use crate::sequence::Outcome;
@@ -66,12 +66,21 @@ pub(crate) use with_value_type;
 
 #[pymethods]
 impl Query {
-    /// A compact list, read as the type with this NumPy code. That type must hold all its values.
+    /// A compact list.
     #[staticmethod]
-    fn of_list(list: &Source, code: &str, is_sorted: bool) -> PyResult<Self> {
-        let types = [("u4", Type::U32), ("u8", Type::U64), ("i4", Type::I32), ("i8", Type::I64)];
-        let value_type = parse_choice("type", &types, code)?;
+    fn of_list(list: &Source, is_sorted: bool) -> PyResult<Self> {
+        let value_type = Type::of(list.as_ref()).map_err(Failure::from)?;
         Ok(Self { is_sorted, ..Self::new(Tree::of_list(list.clone()), value_type) })
+    }
+
+    /// The same query in the type with this NumPy code, which must hold the values of every operand.
+    fn with_type(&self, py: Python<'_>, code: &str) -> PyResult<Self> {
+        let types = [("u4", Type::U32), ("u8", Type::U64), ("i4", Type::I32), ("i8", Type::I64)];
+        let (from, to) = (self.value_type, parse_choice("type", &types, code)?);
+        let tree = self.as_operand(py)?;
+        let tree =
+            with_value_type!(from, F => with_value_type!(to, T => tree.converted::<F, T>()))?;
+        Ok(Self { is_sorted: self.is_sorted, ..Self::new(tree, to) })
     }
 
     /// A copy of a sorted array.
@@ -99,15 +108,15 @@ impl Query {
         // read most of it anyway, and is otherwise evaluated at once.
         let is_barely_read =
             |list: &Tree, other: &Tree| list.is_mapped() && list.size / SKEW > other.size.max(1024);
-        let is_due = match operation {
+        let must_evaluate = match operation {
             Operation::Intersection => is_barely_read(&a, &b) || is_barely_read(&b, &a),
             Operation::Difference => is_barely_read(&b, &a),
             Operation::Union | Operation::SymmetricDifference => false,
         };
         let py = other.py();
-        let operands = if is_due { [a, b] } else { [a.unmapped(py)?, b.unmapped(py)?] };
+        let operands = if must_evaluate { [a, b] } else { [a.unmapped(py)?, b.unmapped(py)?] };
         let result = Self::new(Tree::of_operation(operation, operands), self.value_type);
-        if is_due || result.tree().operands > MAX_OPERANDS {
+        if must_evaluate || result.tree().operands > MAX_OPERANDS {
             result.keep_values(py)?;
         }
         Ok(Some(result))
@@ -212,7 +221,8 @@ impl Query {
     }
 
     /// An expression that is used again would be evaluated again. So from its second use on, it is
-    /// replaced by its values if those are less to read than its operands.
+    /// replaced by its values if those are faster to read. A value takes about as long as a byte of the
+    /// encoded operands.
     fn as_operand(&self, py: Python<'_>) -> PyResult<Arc<Tree>> {
         let tree = self.tree();
         if matches!(tree.node, Node::Operation(..))
@@ -241,6 +251,23 @@ impl Tree {
             a.size.saturating_add(b.size).saturating_mul(reads),
         );
         Self { node: Node::Operation(operation, [a, b]), operands, size }
+    }
+
+    /// Converts the arrays in the tree from `F` to `T`. Lists are converted when they are read.
+    fn converted<F: Integer, T: Integer + TryFrom<i128>>(&self) -> Outcome<Self> {
+        Ok(match &self.node {
+            Node::List(list) => Self::of_list(list.clone()),
+            Node::Values(values) => {
+                let values = values.downcast_ref::<Vec<F>>().expect("operands have one type");
+                let mut wide = try_with_capacity(values.len())?;
+                wide.extend(values.iter().filter_map(|&value| T::try_from(value.into()).ok()));
+                Self::of_values(wide)
+            }
+            Node::Operation(operation, [a, b]) => Self::of_operation(
+                *operation,
+                [Arc::new(a.converted::<F, T>()?), Arc::new(b.converted::<F, T>()?)],
+            ),
+        })
     }
 
     fn is_mapped(&self) -> bool {

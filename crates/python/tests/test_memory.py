@@ -119,6 +119,7 @@ def test_a_lack_of_memory_is_a_memory_error():
         for call in calls:
             pytest.raises(MemoryError, call)
         assert len((rising - [1]) & (rising | [40_000_000])) == 29_999_999
+        assert list((rising - [1]) & np.array([-1, 1, 2])) == [2]
     """)
 
 

@@ -9,6 +9,6 @@ EXAMPLES = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[1] / "READ
 
 @pytest.mark.parametrize("number", range(4))
 def test_example(number, tmp_path):
-    assert len(EXAMPLES) == 4
+    assert len(EXAMPLES) == 5
     (tmp_path / "example.py").write_text(EXAMPLES[number])
     runpy.run_path(str(tmp_path / "example.py"))

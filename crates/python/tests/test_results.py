@@ -105,7 +105,16 @@ def test_closing_a_result_affects_no_other_view():
     a.close()
     assert list(second) == [2, 3, 9]
     assert "closed" in repr(first)
-    for use in len, bytes, list, np.asarray, lambda x: x | second, lambda x: second | x, second.intersection_len:
+    for use in (
+        len,
+        bytes,
+        list,
+        np.asarray,
+        lambda x: x | second,
+        lambda x: second | x,
+        second.intersection_len,
+        second.__eq__,
+    ):
         with pytest.raises(ValueError, match="closed"):
             use(first)
 

@@ -62,6 +62,8 @@ def _equals_array(view: "BaseView", other: Any) -> Any:
 
 def equals_view(a: "BaseView", b: "BaseView") -> bool:
     """Returns whether two views have the same values in the same order and shape, whatever their formats and types."""
+    if a.__len__() != b.__len__():
+        return False
     if a._view.has_same_bytes(b._view) and type(a) is type(b):
         return True
     kinds = {a.dtype.kind, b.dtype.kind}

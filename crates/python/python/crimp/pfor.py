@@ -95,17 +95,14 @@ class View(SetView):
 
     @functools.cached_property
     def _query(self) -> Query:
-        return self._list_as(self._dtype)
+        return Query.of_list(self._view.opened(), self._view.is_ascending())
 
     @functools.cached_property
     def _bytes(self) -> bytes:
         return self._query.encode()
 
-    def _list_as(self, dtype: np.dtype[Any]) -> Query:
-        return Query.of_list(self._view.opened(), dtype.str[1:], self._view.is_ascending())
-
     def _from_query(self, query: Query, dtype: np.dtype[Any]) -> Self:
-        result = object.__new__(type(self))
+        result = cast(Self, object.__new__(View))
         result.__dict__ = {"_query": query, "_dtype": dtype, "_is_signed": dtype.kind == "i", "_is_result": True}
         return result
 
@@ -170,8 +167,9 @@ class View(SetView):
         """Returns the view as a query of the type `dtype`, without the values that are outside its range."""
         if dtype == self._dtype:
             return self._query
-        if not self._is_result and self._fits(dtype):
-            return self._list_as(dtype)
+        # The operands of a result may have values that the result lacks, so only its dtype shows that they fit.
+        if np.can_cast(self._dtype, dtype) or (not self._is_result and self._fits(dtype)):
+            return self._query.with_type(dtype.str[1:])
         return Query.of_values(clip(self.to_numpy(), dtype))
 
     def _result_type(self, operation: Operation, other: Self) -> np.dtype[Any]:
