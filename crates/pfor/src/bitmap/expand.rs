@@ -15,7 +15,7 @@
 use kernels::cpu::{Token, Vector, compress};
 use kernels::dispatch;
 use kernels::simd::prelude::*;
-use kernels::simd::{mask8x64, u8x64, u32x8};
+use kernels::simd::{mask8x64, u8x64, u32x8, u32x16};
 use kernels::uninit::Output;
 
 use super::{GROUP_LEN, Group, Header, words};
@@ -106,23 +106,29 @@ fn by_compression<S: Simd, const USUAL: usize>(
     if words.iter().fold(0, |any, word| any | word) == 0 {
         return;
     }
-    for (at, word) in (0..).zip(words) {
-        let (first, count) = (base.wrapping_add(64 * at), word.count_ones() as usize);
+    let mut first = u32x16::splat(simd, base);
+    for word in words {
+        let count = word.count_ones() as usize;
         let positions = compress(u8x64::load_array(simd, ALL), mask8x64::from_bitmask(simd, word));
         if count <= USUAL {
             out.push_first(count, widen::<S, USUAL>(positions, first));
         } else {
             out.push_first(count, widen::<S, 64>(positions, first));
         }
+        first += 64;
     }
 }
 
-/// Adds `first` to the first `N` of `positions`.
+/// Adds `first`, which is a multiple of 64, to the first `N` of `positions`.
 #[inline(always)]
-fn widen<S: Simd, const N: usize>(positions: u8x64<S>, first: u32) -> [u32; N] {
+fn widen<S: Simd, const N: usize>(positions: u8x64<S>, first: u32x16<S>) -> [u32; N] {
+    let mut indexes = u32x16::from_fn(first.simd, |lane| lane as u32);
     let mut values = [0; N];
-    for (value, position) in values.iter_mut().zip(positions.to_array()) {
-        *value = first.wrapping_add(position.into());
+    for sixteen in values.chunks_exact_mut(16) {
+        // Each lane gets its position in its lowest byte, and the mask clears the other three.
+        let lanes: u32x16<S> = positions.swizzle_dyn(indexes.to_bytes()).bitcast();
+        (lanes & 63 | first).store_slice(sixteen);
+        indexes += 16;
     }
     values
 }

@@ -11,7 +11,7 @@ use super::operand::{Demand, Keep, Node, Operand, Part, Span, keep_found};
 use super::window::Window;
 use crate::bitmap::groups::Bitwise;
 use crate::integer::successor;
-use crate::query::cursor::BATCH;
+use crate::query::cursor::{BATCH, LONG_BATCH};
 use crate::{Error, Integer, Kernel};
 
 /// What it costs to turn a bit into a candidate and look that up, in the unit of
@@ -40,7 +40,7 @@ pub(super) struct Filter<'a, T: Integer> {
 
 /// Filters candidates in place by each of `filters`, and returns how many are left.
 #[inline]
-pub(super) fn pass<'f, 'a: 'f, T: Integer>(
+pub(super) fn keep_passing<'f, 'a: 'f, T: Integer>(
     candidates: &mut [T],
     filters: impl Iterator<Item = (Keep, &'f mut Node<'a, T>)>,
     spare: &mut Window<T>,
@@ -55,15 +55,15 @@ pub(super) fn pass<'f, 'a: 'f, T: Integer>(
     Ok(len)
 }
 
-/// Like [`pass`], but keeps the candidates that fail one of `filters`.
-pub(super) fn fail<'f, 'a: 'f, T: Integer>(
+/// Like [`keep_passing`], but keeps the candidates that fail one of `filters`.
+pub(super) fn keep_failing<'f, 'a: 'f, T: Integer>(
     kernel: Kernel,
     candidates: &mut [T],
     filters: impl Iterator<Item = (Keep, &'f mut Node<'a, T>)>,
     spare: &mut Window<T>,
 ) -> Result<usize, Error> {
     let mut passed = candidates.to_vec();
-    let len = pass(&mut passed, filters, spare)?;
+    let len = keep_passing(&mut passed, filters, spare)?;
     Ok(keep_found(kernel, Keep::Absent, candidates, &passed[..len], &mut Vec::new()))
 }
 
@@ -100,19 +100,19 @@ impl<T: Integer> Operand<T> for And<'_, T> {
         self.required().map(|operand| operand.end()).min().unwrap_or_default()
     }
 
-    fn floor(&self, from: T) -> Option<T> {
-        self.required().try_fold(from, |from, operand| operand.floor(from))
+    fn lower_bound(&self, from: T) -> Option<T> {
+        self.required().try_fold(from, |from, operand| operand.lower_bound(from))
     }
 
     fn next_span(&mut self, from: T, demand: Demand) -> Result<Option<Span<T>>, Error> {
-        let Some(from) = self.floor(from) else { return Ok(None) };
+        let Some(from) = self.lower_bound(from) else { return Ok(None) };
         self.operands[0].operand.next_span(from, demand)
     }
 
     fn evaluate(&mut self, span: Span<T>, window: &mut Window<T>) -> Result<Part<'_, T>, Error> {
         let (source, filters) = self.operands.split_first_mut().expect("there is a source");
         if let Part::Values(candidates) = source.operand.evaluate(span, window)? {
-            let len = pass(candidates, parts(filters), &mut self.spare)?;
+            let len = keep_passing(candidates, parts(filters), &mut self.spare)?;
             return Ok(Part::Values(&mut candidates[..len]));
         }
         for at in 0..filters.len() {
@@ -127,11 +127,14 @@ impl<T: Integer> Operand<T> for And<'_, T> {
             if !window.trim() {
                 return Ok(Part::Values(&mut []));
             }
-            if CANDIDATE_COST * window.count() < operand.cost_of_bits(window.first(), window.last())
+            let count = window.count();
+            if count <= LONG_BATCH
+                && CANDIDATE_COST * count < operand.cost_of_bits(window.first(), window.last())
             {
                 self.candidates.clear();
                 window.write(&mut self.candidates)?;
-                let len = pass(&mut self.candidates, parts(&mut filters[at..]), &mut self.spare)?;
+                let len =
+                    keep_passing(&mut self.candidates, parts(&mut filters[at..]), &mut self.spare)?;
                 return Ok(Part::Values(&mut self.candidates[..len]));
             }
             self.spare.reset(window.first(), window.last());
@@ -175,8 +178,8 @@ impl<T: Integer> Operand<T> for And<'_, T> {
         spare: &mut Window<T>,
     ) -> Result<usize, Error> {
         match keep {
-            Keep::Present => pass(candidates, parts(&mut self.operands), spare),
-            Keep::Absent => fail(self.kernel, candidates, parts(&mut self.operands), spare),
+            Keep::Present => keep_passing(candidates, parts(&mut self.operands), spare),
+            Keep::Absent => keep_failing(self.kernel, candidates, parts(&mut self.operands), spare),
         }
     }
 }

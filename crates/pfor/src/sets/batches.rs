@@ -46,7 +46,7 @@ impl<'a, T: Integer> Query<'a, T> {
         }
     }
 
-    /// Whether there are no values. It stops at the first span that has one.
+    /// Whether there are no values. It stops soon after finding the first.
     ///
     /// # Errors
     /// See [`Query`].
@@ -89,7 +89,7 @@ impl<'a, T: Integer> Query<'a, T> {
     /// Starts to produce the values in order, some at a time. It decodes nothing yet.
     ///
     /// # Errors
-    /// An operand is not sorted, or the query is too deep.
+    /// See [`Query`]. Corrupt data is found only by [`Batches::next_batch`].
     pub fn batches(&self) -> Result<Batches<'a, T>, Error> {
         let (tree, kernel) = self.checked()?;
         Ok(Batches { values: Some(Values::new(tree, kernel, BATCH)), batch: Vec::new() })
@@ -115,7 +115,8 @@ pub struct Batches<'a, T: Integer = u32> {
 }
 
 impl<T: Integer> Batches<'_, T> {
-    /// The next values, at least one, or `None` after the last and after an error.
+    /// The next values, at least one, or `None` after the last and after an error. Dense values come in
+    /// batches of up to 131,072.
     ///
     /// # Errors
     /// See [`Query`].
@@ -155,7 +156,7 @@ impl<'a, T: Integer> Values<'a, T> {
         let Some(repeats) = &mut self.repeats else {
             return self.spans.append_next(&mut self.root, out);
         };
-        if let Some(distinct) = repeats.vacancy()
+        if let Some(distinct) = repeats.empty_buffer()
             && !self.spans.append_next(&mut self.root, distinct)?
         {
             return Ok(false);

@@ -50,7 +50,7 @@ impl<T: Integer> Operand<T> for BitmapOperand<'_, T> {
         self.highest
     }
 
-    fn floor(&self, from: T) -> Option<T> {
+    fn lower_bound(&self, from: T) -> Option<T> {
         (from <= self.highest).then(|| from.max(self.lowest))
     }
 
@@ -60,7 +60,7 @@ impl<T: Integer> Operand<T> for BitmapOperand<'_, T> {
             last: window_end(first).min(self.highest),
             density: Density::Dense,
         };
-        Ok(self.floor(from).map(span))
+        Ok(self.lower_bound(from).map(span))
     }
 
     fn evaluate(&mut self, span: Span<T>, window: &mut Window<T>) -> Result<Part<'_, T>, Error> {

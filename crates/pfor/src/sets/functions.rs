@@ -115,7 +115,7 @@ impl<T: Integer> List<'_, T> {
         (self - other).is_empty()
     }
 
-    /// Whether no value is in both lists. It stops at the first batch that has one.
+    /// Whether no value is in both lists. It stops soon after finding one.
     ///
     /// # Errors
     /// As for [`intersection`].

@@ -19,7 +19,7 @@ use crate::{Error, Integer, Kernel};
 /// A range of values that an operand can evaluate at once, in bounded memory.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span<T> {
-    /// No value that is still to come is below this one.
+    /// A lower bound on the operand's next value.
     pub(super) first: T,
     /// This is the largest value of `T` if a sparse span has all the values that are left.
     pub(super) last: T,
@@ -66,7 +66,7 @@ pub(super) trait Operand<T: Integer>: Debug {
     fn end(&self) -> T;
 
     /// A lower bound on the values at or after `from`, or `None` if there are none. It decodes nothing.
-    fn floor(&self, from: T) -> Option<T>;
+    fn lower_bound(&self, from: T) -> Option<T>;
 
     /// The next span at or after `from`, or `None` if there are no more values.
     fn next_span(&mut self, from: T, demand: Demand) -> Result<Option<Span<T>>, Error>;

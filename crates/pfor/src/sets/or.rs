@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use kernels::sorted::Operation;
 
-use super::and::{fail, pass};
+use super::and::{keep_failing, keep_passing};
 use super::operand::{
     Demand, Density, Keep, Node, Operand, Part, Span, evaluate_as_bits, filter_by_bits,
 };
@@ -24,7 +24,7 @@ const MERGE_COST: u64 = 3;
 const BIT_COST: u64 = 2;
 const COUNTED_WINDOW_COST: u64 = WINDOW_LEN / 64;
 const EXPANDED_WINDOW_COST: u64 = WINDOW_LEN / 16;
-/// A slice that is this many times as long as the other side of a merge is mostly copied.
+/// If one side of a merge is this many times as long as the other, it is mostly copied.
 const COPY_RATIO: u64 = 32;
 /// What it costs to look a candidate up in one operand, in the unit of [`Operand::cost_of_bits`].
 const LOOK_UP_COST: usize = 4;
@@ -85,8 +85,8 @@ impl<T: Integer> Operand<T> for Or<'_, T> {
         self.operands.iter().map(|operand| operand.end()).max().unwrap_or_default()
     }
 
-    fn floor(&self, from: T) -> Option<T> {
-        self.operands.iter().filter_map(|operand| operand.floor(from)).min()
+    fn lower_bound(&self, from: T) -> Option<T> {
+        self.operands.iter().filter_map(|operand| operand.lower_bound(from)).min()
     }
 
     fn next_span(&mut self, from: T, demand: Demand) -> Result<Option<Span<T>>, Error> {
@@ -143,8 +143,8 @@ impl<T: Integer> Operand<T> for Or<'_, T> {
         // A value is absent from the union if it is absent from each operand.
         let filters = self.operands.iter_mut().map(|operand| (Keep::Absent, operand));
         match keep {
-            Keep::Present => fail(self.kernel, candidates, filters, spare),
-            Keep::Absent => pass(candidates, filters, spare),
+            Keep::Present => keep_failing(self.kernel, candidates, filters, spare),
+            Keep::Absent => keep_passing(candidates, filters, spare),
         }
     }
 }

@@ -15,6 +15,8 @@ use crate::{BLOCK_LEN, Error, Integer, List};
 
 /// The most blocks that are decoded at once for a window. They share the L1 cache with its bits.
 const BLOCKS_FOR_BITS: usize = 8;
+/// A list of runs uses a window only if this many of its next values lie in it.
+const MIN_RUN_VALUES: usize = 32;
 
 #[derive(Clone, Debug)]
 pub(super) struct PackedOperand<'a, T: Integer> {
@@ -61,8 +63,10 @@ impl<'a, T: Integer> PackedOperand<'a, T> {
         cursor.unread()
     }
 
-    /// The first block after the decoded values that may reach `from`. If no value has been skipped,
-    /// it is the next block whatever its skip entry says, so that a corrupt entry is noticed.
+    /// The first block after the decoded values that may reach `from`.
+    ///
+    /// If `from` directly follows the previous block, the skip data is not searched. A corrupt entry
+    /// could otherwise make a sequential read pass over a block without an error.
     #[inline]
     fn block_at(&self, from: T) -> usize {
         let next = self.finder.cursor.next_block();
@@ -144,7 +148,7 @@ impl<T: Integer> Operand<T> for PackedOperand<'_, T> {
         self.end
     }
 
-    fn floor(&self, from: T) -> Option<T> {
+    fn lower_bound(&self, from: T) -> Option<T> {
         let next = self.finder.cursor.unread().first();
         (from <= self.end && !self.finder.is_exhausted())
             .then(|| next.map_or(from, |&next| next.max(from)))
@@ -153,11 +157,13 @@ impl<T: Integer> Operand<T> for PackedOperand<'_, T> {
     fn next_span(&mut self, from: T, demand: Demand) -> Result<Option<Span<T>>, Error> {
         self.span_blocks = demand.batch_len / BLOCK_LEN;
         let Some(first) = self.seek(from)? else { return Ok(None) };
-        if self.has_runs {
+        let cursor = &self.finder.cursor;
+        // A list of runs may also have stretches of isolated values, which are not worth a window each.
+        let few = &cursor.unread()[..cursor.unread().len().min(MIN_RUN_VALUES)];
+        if self.has_runs && few.last().is_none_or(|&last| last <= window_end(first)) {
             let last = window_end(first).min(group_end(self.end.max(first)));
             return Ok(Some(Span { first, last, density: Density::Dense }));
         }
-        let cursor = &self.finder.cursor;
         let (mut len, mut end_block) = (cursor.unread().len(), cursor.next_block());
         let mut last = cursor.unread()[len - 1];
         // A span of a few leftover values would cut the spans of all other operands short. So it

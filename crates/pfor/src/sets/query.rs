@@ -12,9 +12,10 @@ use crate::{Error, Integer, Kernel, List};
 /// A tree of AND, OR and AND NOT over sorted lists and sorted slices.
 ///
 /// Build it with the operators `&`, `|` and `-`, or with [`all`](Self::all) and [`any`](Self::any).
-/// That decodes nothing. Then ask for its [`count`](Self::count), its values
-/// [in a vector](Self::to_vec), or its values [in batches](Self::batches). No partial result is ever
-/// built in full, so a query takes some tens of kilobytes for each operand, however long they are.
+/// That decodes no list, but reads each slice once to check its order. Then ask for its
+/// [`count`](Self::count), its values [in a vector](Self::to_vec), or its values
+/// [in batches](Self::batches). No partial result is ever built in full, so a query takes some tens or
+/// hundreds of kilobytes for each operand, however long they are.
 ///
 /// ```
 /// use pfor::{List, Query, encode};
@@ -35,9 +36,12 @@ use crate::{Error, Integer, Kernel, List};
 /// fewest copies, and AND NOT as often as its left operand.
 ///
 /// # Errors
-/// Evaluating a query fails if an operand is not sorted, if a part of a list that it reads is
-/// corrupt or has a value that does not fit in `T`, or if it is deeper than
-/// [`MAX_DEPTH`](Self::MAX_DEPTH).
+/// Evaluating a query fails if an operand is not sorted, if it is deeper than
+/// [`MAX_DEPTH`](Self::MAX_DEPTH), or if it finds a list to be corrupt. It reads only the parts that it
+/// needs, so use [`List::check`] to validate a list.
+///
+/// A list of another type than `T` is an error if a value does not fit. In a bitmap that goes for any
+/// value, and in a packed list for those that are decoded.
 #[doc(alias("filter", "expression"))]
 #[derive(Clone, Debug)]
 #[must_use]

@@ -1,7 +1,8 @@
 //! Restores the repeats of a value, in a query whose result can have them.
 //!
-//! That is a list, a slice or an AND, if none of the operands that a value must be present in is known
-//! to be strictly increasing. Each distinct value of the result is then looked up in those again.
+//! Operands give each value once. But `[5, 5, 5] & [5, 5]` is `[5, 5]`, so each distinct value of such a
+//! result is looked up again, in every list or slice that it has to be in. If one of those is strictly
+//! increasing or is a union, the result has no repeats, and nothing here is needed.
 
 use alloc::vec::Vec;
 
@@ -51,8 +52,8 @@ impl<'a, T: Integer> Repeats<'a, T> {
         })
     }
 
-    /// The place for the next distinct values, once all copies of the previous ones have been written.
-    pub(super) fn vacancy(&mut self) -> Option<&mut Vec<T>> {
+    /// The buffer to refill with distinct values, or `None` while it has some whose copies are unwritten.
+    pub(super) fn empty_buffer(&mut self) -> Option<&mut Vec<T>> {
         (self.done == self.distinct.len()).then(|| {
             self.done = 0;
             self.distinct.clear();

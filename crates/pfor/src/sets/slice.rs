@@ -41,7 +41,7 @@ impl<T: Integer> Operand<T> for SliceOperand<'_, T> {
         self.unread.last().copied().unwrap_or(min_of())
     }
 
-    fn floor(&self, from: T) -> Option<T> {
+    fn lower_bound(&self, from: T) -> Option<T> {
         split_before(self.unread, from).1.first().copied()
     }
 

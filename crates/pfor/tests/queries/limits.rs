@@ -21,6 +21,18 @@ fn empty_windows_take_no_time() {
 }
 
 #[test]
+fn isolated_values_after_a_run_do_not_get_a_window_each() {
+    let values = Vec::from_iter((0..1_000_000u64).chain((50..10_050).map(|n| n * 200_000)));
+    let list = open(Mode::Delta, &values);
+    let (mut batches, mut lens) = (Query::from(&list).batches().unwrap(), Vec::new());
+    while let Some(batch) = batches.next_batch().unwrap() {
+        lens.push(batch.len());
+    }
+    assert_eq!(lens.iter().sum::<usize>(), values.len());
+    assert!(lens.len() < 100, "{} batches", lens.len());
+}
+
+#[test]
 fn batches_are_short_however_often_a_value_repeats() {
     let list = open(Mode::Auto, &vec![7u32; 1_000_000]);
     let (mut batches, mut total) = ((&list - &[8]).batches().unwrap(), 0);

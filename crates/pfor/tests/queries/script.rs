@@ -28,7 +28,7 @@ impl Script<'_> {
         for _ in 0..self.pick(&[1, 1, 2, 2, 3, 0]) {
             let window = self.pick(&[0, 1, 1, 1, 2, 3, 9000]);
             let mut offset = WINDOW * window - self.pick(&[0, 1, 300, 512, 5000, 40_000]);
-            let len = self.pick(&[1, 3, 40, 256, 257, 700, 700, 3000, 9000]);
+            let len = self.pick(&[1, 3, 40, 256, 257, 700, 700, 3000, 9000, 9000]);
             // One value in `rarity` is followed by a gap of up to `max_gap`.
             let (rarity, max_gap) = self.pick(&[
                 (1, 1),
