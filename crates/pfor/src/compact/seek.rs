@@ -29,7 +29,7 @@ impl Packed<'_> {
     }
 
     /// The size of the list in bytes. It fails if `bytes` is shorter than that.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn size(&self) -> Result<usize, Error> {
         let Self { header, bytes, .. } = *self;
         let size = match self.block_count() {

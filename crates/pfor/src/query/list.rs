@@ -182,7 +182,10 @@ impl<'a, T: Integer> List<'a, T> {
                 header.list_size(),
             ));
         }
-        let header = compact::Header::parse(&bytes)?;
+        let header = match compact::Header::parse_short(&bytes) {
+            Some(header) => header,
+            None => compact::Header::parse(&bytes)?,
+        };
         let size = Packed { header: &header, kernel, bytes: &bytes }.size()?;
         Ok((list(bytes, Header::Packed(header), header.count, header.order), size))
     }

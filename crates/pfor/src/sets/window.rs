@@ -33,10 +33,11 @@ pub(super) fn group_end<T: Integer>(value: T) -> T {
 #[derive(Clone, Debug)]
 pub(super) struct Window<T> {
     kernel: Kernel,
-    /// The memory, which is allocated when it is first needed. `bytes[padding..]` is aligned to a cache
-    /// line, and starts with the group of the multiple of [`WINDOW_LEN`] that is at or below `first`.
+    /// `bytes[padding..]` is aligned to a cache line, and its first bit stands for `origin`. The window
+    /// starts in that group, until it shrinks.
     bytes: Vec<u8>,
     padding: usize,
+    origin: T,
     first: T,
     last: T,
 }
@@ -44,19 +45,20 @@ pub(super) struct Window<T> {
 impl<T: Integer> Window<T> {
     #[inline]
     pub(super) fn new(kernel: Kernel) -> Self {
-        Self { kernel, bytes: Vec::new(), padding: 0, first: T::default(), last: T::default() }
+        let zero = T::default();
+        Self { kernel, bytes: Vec::new(), padding: 0, origin: zero, first: zero, last: zero }
     }
 
     /// Moves the window to `first..=last`, and clears it.
     pub(super) fn reset(&mut self, first: T, last: T) {
         debug_assert!(first <= last && last <= window_end(first));
         (self.first, self.last) = (first, last);
-        if self.bytes.is_empty() {
-            self.bytes = alloc::vec![0; WINDOW_LEN as usize / 8 + GROUP_SIZE];
-            self.padding = self.bytes.as_ptr().addr().wrapping_neg() % GROUP_SIZE;
-        } else {
-            self.groups_mut().as_flattened_mut().fill(0);
-        }
+        self.origin = self.lowest();
+        let size = self.byte_range(first, last).len();
+        self.bytes.clear();
+        self.bytes.reserve(size + GROUP_SIZE);
+        self.padding = self.bytes.as_ptr().addr().wrapping_neg() % GROUP_SIZE;
+        self.bytes.resize(self.padding + size, 0);
     }
 
     #[inline(always)]
@@ -79,7 +81,7 @@ impl<T: Integer> Window<T> {
     #[inline(always)]
     fn byte_range(&self, first: T, last: T) -> Range<usize> {
         let start =
-            |value| self.padding + (bits_of(value) % WINDOW_LEN) as usize / GROUP_LEN * GROUP_SIZE;
+            |value| self.padding + distance(self.origin, value) as usize / GROUP_LEN * GROUP_SIZE;
         start(first)..start(last) + GROUP_SIZE
     }
 
