@@ -30,11 +30,16 @@ fn hashes(format: &str, bytes: &[u8], kernel: Kernel) -> Vec<String> {
         "column" => columns::<u64>(bytes, kernel),
         "pfor" => {
             let options = pfor::Options::default().kernel(kernel);
-            vec![
+            let list = &options.list::<i64>(bytes).unwrap();
+            let mut hashes = vec![
                 hash(options.decode::<i64>(bytes).unwrap()),
                 hash(options.decoder::<_, i64>(bytes).unwrap().map(Result::unwrap)),
-                hash(options.list::<i64>(bytes).unwrap().iter().map(Result::unwrap)),
-            ]
+                hash(list.iter().map(Result::unwrap)),
+            ];
+            if list.is_ascending() {
+                hashes.push(hash(pfor::intersection(&[list, list]).unwrap()));
+            }
+            hashes
         }
         "quick4" => {
             let options = quick4::Options::default().kernel(kernel);

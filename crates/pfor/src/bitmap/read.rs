@@ -63,8 +63,8 @@ impl Reader<'_> {
             let skip = (self.index - self.header.rank(self.ranks, self.group)) as usize;
             let len = match B::narrow_mut(out).filter(|out| skip == 0 && out.len() >= GROUP_LEN) {
                 Some(out) => self.expand(lowest as u32, out.len(), &mut Output::over(out))?,
-                // The loop writes whole groups of 32-bit values. So the ends of
-                // the range, and all 64-bit values, go through a buffer.
+                // The loop writes whole groups of 32-bit values. So the ends of the range, and all
+                // 64-bit values, go through a buffer.
                 None => {
                     let mut buffer = Buffer::<u32, { 3 * GROUP_LEN }>::uninit();
                     let offsets = &mut buffer.output();

@@ -1,7 +1,7 @@
 //! Builds the operands that evaluate a query.
 //!
 //! The query has been checked, so nothing here returns a `Result`. That lets each operand be built
-//! in its final place, and moving them would take a fifth of a small query's time.
+//! in its final place. Operands are large, and moving them is a noticeable part of a small query.
 
 use alloc::vec::Vec;
 
@@ -78,6 +78,7 @@ impl<'a, T: Integer> Tree<'a, T> {
         }
     }
 
+    /// Chooses the way of counting that reads the least.
     #[inline]
     pub(super) fn counting(&self) -> Counting<'a, T> {
         /// Below this ratio of lengths, the others have values nearly everywhere in the longest list.
