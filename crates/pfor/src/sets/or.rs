@@ -20,7 +20,7 @@ use crate::{BLOCK_LEN, Error, Integer, Kernel};
 const BATCH: usize = 8 * BLOCK_LEN;
 /// The relative times of passing a value through a merge and of setting its bit, and of clearing a
 /// window and then either counting its bits or turning them into values.
-const MERGE_COST: u64 = 3;
+const MERGE_COST: u64 = 5;
 const BIT_COST: u64 = 2;
 const COUNTED_WINDOW_COST: u64 = WINDOW_LEN / 64;
 const EXPANDED_WINDOW_COST: u64 = WINDOW_LEN / 16;
