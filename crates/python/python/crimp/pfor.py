@@ -131,10 +131,10 @@ class View(SetView):
             return self._query.to_array(functools.partial(_output.empty, dtype=self._dtype))
         return decode(self._view.source())
 
-    __or__ = _operator("|", SetView.__or__)  # type: ignore[assignment]
-    __and__ = _operator("&", SetView.__and__)  # type: ignore[assignment]
-    __sub__ = _operator("-", SetView.__sub__)  # type: ignore[assignment]
-    __xor__ = _operator("^", SetView.__xor__)  # type: ignore[assignment]
+    __or__ = _operator("|", SetView.__or__)
+    __and__ = _operator("&", SetView.__and__)
+    __sub__ = _operator("-", SetView.__sub__)
+    __xor__ = _operator("^", SetView.__xor__)
 
     def intersection_len(self, other: Values) -> int:
         """Returns `len(self & other)` without building the intersection."""
