@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::header::Header;
-use crate::bitmap::{self, Bitmap};
+use super::header::AnyHeader;
+use crate::bitmap::Bitmap;
 use crate::error::{check_len, cold};
 use crate::parse::{Position, check_end};
 use crate::{Error, Integer, Kernel, Options, compact};
@@ -41,7 +41,7 @@ pub fn decode_into<T: Integer>(bytes: &[u8], out: &mut Vec<T>) -> Result<(), Err
 /// # Errors
 /// The header is corrupt, or counts more values than the data can hold.
 pub fn decoded_len(bytes: &[u8]) -> Result<usize, Error> {
-    AnyList::parse(bytes).map(|list| list.len())
+    AnyHeader::parse(bytes).map(|header| header.count() as usize)
 }
 
 /// Decodes a list into a slice, which must have exactly [`decoded_len`] items.
@@ -89,11 +89,11 @@ impl Options {
 
     #[inline(never)]
     fn decode_any<T: Integer>(&self, bytes: &[u8], out: &mut Vec<T>) -> Result<(), Error> {
-        let list = AnyList::parse(bytes)?;
-        let len = list.len();
+        let header = AnyHeader::parse(bytes)?;
+        let len = header.count() as usize;
         out.try_reserve_exact(len.saturating_sub(out.len())).map_err(|_| Error::OutOfMemory)?;
         out.resize(len, T::default());
-        list.read(self.kernel, bytes, out)
+        header.read_all(self.kernel, bytes, out)
     }
 
     /// [`decode_to_slice`] with these options.
@@ -101,38 +101,21 @@ impl Options {
     /// # Errors
     /// As for [`decode_to_slice`].
     pub fn decode_to_slice<T: Integer>(&self, bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
-        let list = AnyList::parse(bytes)?;
-        check_len(out.len(), list.len())?;
-        list.read(self.kernel, bytes, out)
+        let header = AnyHeader::parse(bytes)?;
+        check_len(out.len(), header.count() as usize)?;
+        header.read_all(self.kernel, bytes, out)
     }
 }
 
-/// The header of a list of any version and mode.
-enum AnyList {
-    Blocks(Header),
-    Bitmap(bitmap::Header),
-}
-
-impl AnyList {
-    #[inline(always)]
-    fn parse(bytes: &[u8]) -> Result<Self, Error> {
-        match bitmap::Header::type_of(bytes) {
-            Some(value_type) => bitmap::Header::parse(value_type, bytes).map(Self::Bitmap),
-            None => Header::parse(bytes).map(Self::Blocks),
-        }
-    }
-
-    #[inline]
-    fn len(&self) -> usize {
-        match self {
-            Self::Blocks(header) => header.count() as usize,
-            Self::Bitmap(header) => header.count as usize,
-        }
-    }
-
+impl AnyHeader {
     /// Decodes the whole list, which `out` must have the length of.
     #[inline]
-    fn read<T: Integer>(&self, kernel: Kernel, bytes: &[u8], out: &mut [T]) -> Result<(), Error> {
+    fn read_all<T: Integer>(
+        &self,
+        kernel: Kernel,
+        bytes: &[u8],
+        out: &mut [T],
+    ) -> Result<(), Error> {
         match self {
             Self::Blocks(header) => {
                 let skips = header.skip_data();

@@ -1,4 +1,4 @@
-//! The header of a list of packed blocks of either version, for the decoders that read both.
+//! The header of a list of any version and mode, for the decoders that read them all.
 
 use crate::compact::{self, Blocks};
 use crate::convert::read_as;
@@ -6,6 +6,13 @@ use crate::lucene::{self, Variant};
 use crate::parse::Position;
 use crate::{Error, Integer, Kernel, Type, bitmap};
 
+#[derive(Clone, Copy, Debug)]
+pub(super) enum AnyHeader {
+    Blocks(Header),
+    Bitmap(bitmap::Header),
+}
+
+/// The header of a list that is made of packed blocks.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Header {
     Compact(compact::Header),
@@ -21,6 +28,34 @@ impl Type {
         match Variant::of(bytes).map(|_| Self::U32).or(bitmap::Header::type_of(bytes)) {
             Some(value_type) => Ok(value_type),
             None => compact::Header::from_first_byte(bytes).map(|header| header.value_type),
+        }
+    }
+}
+
+impl AnyHeader {
+    /// Like [`Header::read`], for any list.
+    #[cfg(feature = "std")]
+    pub(super) fn read(bytes: &[u8]) -> Result<Self, Error> {
+        match bitmap::Header::type_of(bytes) {
+            Some(value_type) => bitmap::Header::read(value_type, bytes).map(Self::Bitmap),
+            None => Header::read(bytes).map(Self::Blocks),
+        }
+    }
+
+    /// Like [`Header::parse`], for any list.
+    #[inline(always)]
+    pub(super) fn parse(bytes: &[u8]) -> Result<Self, Error> {
+        match bitmap::Header::type_of(bytes) {
+            Some(value_type) => bitmap::Header::parse(value_type, bytes).map(Self::Bitmap),
+            None => Header::parse(bytes).map(Self::Blocks),
+        }
+    }
+
+    #[inline]
+    pub(super) fn count(&self) -> u64 {
+        match self {
+            Self::Blocks(header) => header.count(),
+            Self::Bitmap(header) => header.count,
         }
     }
 }

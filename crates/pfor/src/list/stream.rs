@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use bits::{Batch, Buffer};
 
-use super::header::Header;
+use super::header::{AnyHeader, Header};
 use crate::bitmap::{self, GROUP_SIZE};
 use crate::parse::{Position, check_end};
 use crate::{BLOCK_LEN, Error, Integer, Kernel, Options, compact};
@@ -15,9 +15,8 @@ const BATCH: usize = 2 * BLOCK_LEN;
 const MAX_BLOCK_SIZE: usize = 9 * BLOCK_LEN;
 
 /// Decodes a list from a reader, block by block or as an iterator. It does its own buffering. It
-/// uses under 70 kB of memory, plus the skip data, which is about 5 bytes per 256 values, or
-/// about 4% of a bitmap. Like
-/// [`decode`](crate::decode), it also reads a list of Lucene's blocks.
+/// uses under 70 kB of memory, plus the skip data, which is about 5 bytes per 256 values, or about 4%
+/// of a bitmap. Like [`decode`](crate::decode), it also reads a list of Lucene's blocks.
 ///
 /// Values are returned before the end of the list has been checked, so act on them only after the
 /// last call has succeeded. Corrupt data, or a value that does not fit in `T`, gives an
@@ -39,16 +38,10 @@ pub struct Decoder<R, T = u32> {
 struct Source<R> {
     input: Buffer<R>,
     kernel: Kernel,
-    layout: Layout,
+    header: AnyHeader,
     /// The skip entries, or a bitmap's ranks.
     skip_data: Vec<u8>,
     at: Position,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Layout {
-    Blocks(Header),
-    Bitmap(bitmap::Header),
 }
 
 impl Options {
@@ -58,14 +51,10 @@ impl Options {
     /// As for [`Decoder::new`].
     pub fn decoder<R: Read, T: Integer>(&self, reader: R) -> io::Result<Decoder<R, T>> {
         let mut input = Buffer::new(reader);
-        let bytes = input.fill(compact::Header::MAX_SIZE)?;
-        let layout = match bitmap::Header::type_of(bytes) {
-            Some(value_type) => Layout::Bitmap(bitmap::Header::read(value_type, bytes)?),
-            None => Layout::Blocks(Header::read(bytes)?),
-        };
-        let skips = match layout {
-            Layout::Blocks(header) => header.skip_data(),
-            Layout::Bitmap(header) => header.size..header.start,
+        let header = AnyHeader::read(input.fill(compact::Header::MAX_SIZE)?)?;
+        let skips = match header {
+            AnyHeader::Blocks(header) => header.skip_data(),
+            AnyHeader::Bitmap(header) => header.size..header.start,
         };
         input.consume(skips.start);
         // Grow the buffer only as bytes arrive, so that a corrupt header cannot cause a huge
@@ -80,13 +69,13 @@ impl Options {
             skip_data.extend_from_slice(&bytes[..len]);
             input.consume(len);
         }
-        match layout {
-            Layout::Blocks(Header::Compact(header)) => header.check_skip_padding(&skip_data)?,
-            Layout::Blocks(Header::Lucene(_)) => {}
-            Layout::Bitmap(header) => header.check_ranks(&skip_data)?,
+        match header {
+            AnyHeader::Blocks(Header::Compact(header)) => header.check_skip_padding(&skip_data)?,
+            AnyHeader::Blocks(Header::Lucene(_)) => {}
+            AnyHeader::Bitmap(header) => header.check_ranks(&skip_data)?,
         }
         let at = Position::first(skips.end);
-        let source = Source { input, kernel: self.kernel, layout, skip_data, at };
+        let source = Source { input, kernel: self.kernel, header, skip_data, at };
         Ok(Decoder { source, batch: Batch::default() })
     }
 }
@@ -102,7 +91,7 @@ impl<R: Read, T: Integer> Decoder<R, T> {
 
     /// The number of values that the header claims.
     pub fn total(&self) -> u64 {
-        self.source.count()
+        self.source.header.count()
     }
 
     /// The next block's values, or up to 256 of a bitmap's, or `None` after the last.
@@ -111,31 +100,24 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     /// The reader fails, in which case the call can be retried, or the data is corrupt. Bytes after
     /// the end of the list count as corruption.
     pub fn next_batch(&mut self) -> io::Result<Option<&[T]>> {
-        let max_len = match self.source.layout {
-            Layout::Blocks(header) => header.block_len(),
-            Layout::Bitmap(_) => BLOCK_LEN,
+        let max_len = match self.source.header {
+            AnyHeader::Blocks(header) => header.block_len(),
+            AnyHeader::Bitmap(_) => BLOCK_LEN,
         };
         self.batch.take(max_len, |values| self.source.refill(values))
     }
 }
 
 impl<R: Read> Source<R> {
-    fn count(&self) -> u64 {
-        match self.layout {
-            Layout::Blocks(header) => header.count(),
-            Layout::Bitmap(header) => header.count,
-        }
-    }
-
     fn refill<T: Integer>(&mut self, values: &mut Vec<T>) -> io::Result<()> {
-        if self.at.index == self.count() {
+        if self.at.index == self.header.count() {
             values.clear();
             let offset = self.at.offset;
             return Ok(check_end(self.input.fill(1)?, 0).map_err(|error| error.offset_by(offset))?);
         }
-        match self.layout {
-            Layout::Blocks(header) => self.read_blocks(&header, values),
-            Layout::Bitmap(header) => self.read_groups(&header, values),
+        match self.header {
+            AnyHeader::Blocks(header) => self.read_blocks(&header, values),
+            AnyHeader::Bitmap(header) => self.read_groups(&header, values),
         }
     }
 

@@ -193,7 +193,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// Finds the block that [`advance_to`](Self::advance_to) would stop in, or `None` if it would
     /// reach the end. The cursor does not move.
     ///
-    /// The answer comes from the skip data or a bitmap's ranks without decoding a block, which is what block-max WAND
+    /// The answer comes from the skip data without decoding a block, which is what block-max WAND
     /// needs. The exception is a list of a single block, which has no skip data.
     ///
     /// ```
@@ -259,7 +259,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     }
 
     #[inline(always)]
-    pub(crate) fn list(&self) -> &List<'a, T> {
+    pub(super) fn list(&self) -> &List<'a, T> {
         &self.list
     }
 
@@ -285,7 +285,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
 
     /// The whole batch that was decoded last, including the values already consumed.
     #[inline(always)]
-    pub(crate) fn decoded(&self) -> &[T] {
+    pub(super) fn decoded(&self) -> &[T] {
         &self.values[self.start..]
     }
 
@@ -308,7 +308,7 @@ impl<'a, T: Integer> ListCursor<'a, T> {
     /// fall short, it decodes the block that may hold that target, and the following blocks for as
     /// long as they may hold the others. Only values below the first target are skipped.
     #[inline(always)]
-    pub(crate) fn load_to_reach(&mut self, targets: &[T]) -> Result<(), Error> {
+    pub(super) fn load_to_reach(&mut self, targets: &[T]) -> Result<(), Error> {
         if self.unread().last().is_some_and(|&last| last >= targets[0]) {
             return Ok(());
         }
@@ -357,11 +357,11 @@ impl<'a, T: Integer> ListCursor<'a, T> {
         self.stop_before(usize::MAX);
     }
 
-    /// Like [`next_batch`](Self::next_batch), but decodes up to `len` values at once.
+    /// Like [`next_batch`](Self::next_batch), but decodes up to [`LONG_BATCH`] values at once.
     #[inline]
-    pub(crate) fn next_long_batch(&mut self, len: usize) -> Result<Option<&[T]>, Error> {
+    pub(super) fn next_long_batch(&mut self) -> Result<Option<&[T]>, Error> {
         if self.unread().is_empty() {
-            self.load(self.next_block, len / BLOCK_LEN)?;
+            self.load(self.next_block, LONG_BATCH / BLOCK_LEN)?;
         }
         self.next_batch()
     }

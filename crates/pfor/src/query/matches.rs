@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 use core::mem::swap;
 
-use super::cursor::LONG_BATCH;
 use super::finder::{Finder, Indexes};
 use crate::error::reserve;
 use crate::{Error, Integer, List, ListCursor};
@@ -158,7 +157,7 @@ impl<'a, T: Integer> Pair<'a, T> {
         if let Some(min) = self.long.peek() {
             self.short.skip_blocks_below(min)?;
         }
-        if self.short.next_long_batch(LONG_BATCH)?.is_none() {
+        if self.short.next_long_batch()?.is_none() {
             return Ok(false);
         }
         let batch = self.short.decoded();
